@@ -1,0 +1,63 @@
+"""Estimation on graphs of noisy linear relations.
+
+The names listed here and in `xograph.models` are the public interface. Other modules may change.
+"""
+
+from . import models
+from .algebra.estimate import Estimate
+from .algebra.observation import Observation
+from .algebra.primitives import (
+    CanonicalForm,
+    canonical,
+    combine,
+    complement,
+    condition,
+    equivalent,
+    estimate,
+    extract,
+    reduce,
+)
+from .errors import AccuracyWarning, ModelError
+from .graph.files import dumps, load, loads, save
+from .graph.linear import Linear
+from .graph.model import Model
+from .structure.cycles import cycles
+from .structure.strategies import STRATEGIES, aggregate, merge_nodes
+from .structure.tree import XoTree
+from .sweeps.solution import Solution
+from .sweeps.solving import METHODS, solve
+from .sweeps.tracing import Step, Trace, trace
+
+__all__ = [
+    "METHODS",
+    "STRATEGIES",
+    "AccuracyWarning",
+    "CanonicalForm",
+    "Estimate",
+    "Linear",
+    "Model",
+    "ModelError",
+    "Observation",
+    "Solution",
+    "Step",
+    "Trace",
+    "XoTree",
+    "aggregate",
+    "canonical",
+    "combine",
+    "complement",
+    "condition",
+    "cycles",
+    "dumps",
+    "equivalent",
+    "estimate",
+    "extract",
+    "load",
+    "loads",
+    "merge_nodes",
+    "models",
+    "reduce",
+    "save",
+    "solve",
+    "trace",
+]

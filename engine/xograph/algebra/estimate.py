@@ -1,0 +1,102 @@
+"""Reading estimates off reduced rows."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..compiling import helper
+from .kernel import Front, clear, significant
+
+Status = Literal["estimated", "exact", "unknown"]
+STATUSES: tuple[Status, ...] = ("estimated", "exact", "unknown")
+ESTIMATED, EXACT, UNKNOWN = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What is known of a vector: `mean` is `(dim,)` and `covariance` `(dim, dim)`, NaN where unknown."""
+
+    status: tuple[Status, ...]
+    mean: Floats
+    covariance: Floats
+
+    @property
+    def variance(self) -> Floats:
+        return np.diagonal(self.covariance).copy()
+
+    @property
+    def sd(self) -> Floats:
+        return np.sqrt(self.variance)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": list(self.status), "mean": nullable(self.mean), "covariance": nullable(self.covariance)}
+
+
+def nullable(values: Floats | float) -> Any:
+    """Nested lists for strict JSON, with None in place of what is not finite."""
+    array = np.asarray(values, dtype=object)
+    array[~np.isfinite(values)] = None
+    return array.tolist()
+
+
+def as_estimate(status: Ints, mean: Floats, covariance: Floats) -> Estimate:
+    return Estimate(tuple(STATUSES[code] for code in status), mean.copy(), covariance.reshape(len(mean), -1).copy())
+
+
+@helper
+def invert(front: Front, rank: int, n: int) -> None:
+    """Solve `rank` pivot rows for their pivots. `front` needs `n + 1 + rank` columns.
+
+    Row `i` then says: its pivot unknown, plus a combination of the free ones, is `a[i, n]`, with an error
+    that takes `a[i, n + 1 + k]` of the noise of row `k`.
+    """
+    a, drift, _, pivots, _ = front
+    width = n + 1 + rank
+    for i in range(rank):
+        for k in range(n + 1, width):
+            a[i, k] = drift[i, k] = 0.0
+        a[i, n + 1 + i] = 1.0
+    for p in range(rank - 1, -1, -1):
+        j = pivots[p]
+        for i in range(p):
+            if a[i, j] != 0 or drift[i, j] != 0:
+                clear(a, drift, i, p, j, 0, width)
+        scale = a[p, j]
+        for k in range(width):
+            a[p, k] /= scale
+            drift[p, k] /= scale
+
+
+@helper
+def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats, covariance: Floats) -> None:
+    """Fill in the estimate of the `len(mean)` unknowns from column `first` of inverted rows. `covariance` is flat."""
+    a, drift, v, pivots, _ = front
+    dim = len(mean)
+    row = np.zeros(dim, np.int64)
+    for c in range(dim):
+        status[c], mean[c] = UNKNOWN, np.nan
+    for i in range(rank):
+        c = pivots[i] - first
+        if c < 0 or c >= dim:
+            continue
+        row[c], status[c] = i, EXACT
+        for k in range(i, rank):
+            if v[k] > 0 and significant(a[i, n + 1 + k], drift[i, n + 1 + k]):
+                status[c] = ESTIMATED
+        for j in range(n):
+            if j != pivots[i] and significant(a[i, j], drift[i, j]):
+                status[c] = UNKNOWN
+        if status[c] != UNKNOWN:
+            mean[c] = a[i, n] if abs(a[i, n]) > abs(drift[i, n]) or status[c] == ESTIMATED else 0.0
+    for c in range(dim):
+        for e in range(c + 1):
+            total = np.nan if status[c] == UNKNOWN or status[e] == UNKNOWN else 0.0
+            if status[c] == ESTIMATED and status[e] == ESTIMATED:
+                i, p = row[c], row[e]
+                for k in range(max(i, p), rank):
+                    j = n + 1 + k
+                    if abs(a[i, j]) > abs(drift[i, j]) and abs(a[p, j]) > abs(drift[p, j]):
+                        total += a[i, j] * v[k] * a[p, j]
+            covariance[c * dim + e] = covariance[e * dim + c] = total

@@ -1,0 +1,180 @@
+"""The one numerical step: eliminate columns from independent rows `a'x = z + noise of variance v`.
+
+An exact row has `v = 0`. Rows are mixed by Gentleman's square-root-free rotations, which keep their
+noises independent and have determinant 1.
+
+Beside each entry rides its *drift*: the first-order effect on it of a last-digit change in every
+input and in every operation so far. An entry that does not stand well clear of its drift may be a
+zero in disguise, and is never a pivot. The test is blind to units. Drifts are signed, so they grow
+as real errors do, where a bound would grow exponentially along a chain.
+"""
+
+from math import copysign, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..compiling import helper
+
+ROUNDING = 2.0**-53
+MARGIN = 2.0**10  # how far a significant entry stands above its drift
+SLACK = 16.0  # how much larger than its pivot another entry of a pivot row may be
+HARMLESS = 2.0**-30  # the largest share of a column that may be discarded as rounding error
+
+
+class Front(NamedTuple):
+    """Rows being worked on. Columns are the unknowns, then `z`, then any that ride along."""
+
+    a: Floats
+    drift: Floats
+    v: Floats
+    pivot: Ints  # for each pivot row, its column
+    done: Flags  # for each column, scratch
+
+
+@helper
+def new_front(rows: int, columns: int) -> Front:
+    return Front(
+        np.zeros((rows, columns)),
+        np.zeros((rows, columns)),
+        np.zeros(rows),
+        np.zeros(rows, np.int64),
+        np.zeros(columns, np.bool_),
+    )
+
+
+def input_drift(values: Floats) -> Floats:
+    """A few units in the last place of each value. Sign and size hash its digits: equal numbers err alike."""
+    digits = np.ascontiguousarray(values).view(np.uint64) << np.uint64(12)
+    digits = (digits ^ (digits >> np.uint64(29)) ^ np.uint64(0x5851F42D4C957F2D)) * np.uint64(0x9E3779B97F4A7C15)
+    share = digits.view(np.int64) * 2.0**-63
+    return values * (4 * ROUNDING) * (share + np.copysign(1.0, share))
+
+
+@helper
+def significant(value: float, drift: float) -> bool:
+    return abs(value) > MARGIN * abs(drift)
+
+
+@helper
+def subtract(a: Floats, drift: Floats, i: int, p: int, f: float, df: float, first: int, last: int) -> None:
+    """Row `i` -= `f` row `p` over columns `first:last`, where `df` is the drift of `f`."""
+    for j in range(first, last):
+        old, term = a[i, j], f * a[p, j]
+        carried = drift[i, j] - f * drift[p, j] - df * a[p, j]
+        fresh = min(abs(term), ROUNDING * max(abs(old), abs(term)))
+        a[i, j] = old - term
+        drift[i, j] = carried + copysign(fresh, carried)
+
+
+@helper
+def clear(a: Floats, drift: Floats, i: int, p: int, j: int, first: int, last: int) -> float:
+    """Zero entry `(i, j)` with a multiple of row `p`, and return the multiplier."""
+    f = a[i, j] / a[p, j]
+    subtract(a, drift, i, p, f, (drift[i, j] - f * drift[p, j]) / a[p, j], first, last)
+    a[i, j] = drift[i, j] = 0.0
+    return f
+
+
+@helper
+def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width: int) -> tuple[int, int]:
+    """Eliminate columns `first:last` from rows `top:bottom`, which are `width` wide and zero before `first`.
+
+    Pivot rows move to the top, and a column with no pivot is a free direction. Returns the row after the
+    pivot rows, and how many pivots had to be taken on trust. Costs O(rows x columns x width).
+    """
+    a, drift, v, pivots, done = front
+    for j in range(first, last):
+        done[j] = False
+    trusted = 0
+    while first < last and top < bottom:
+        if done[first]:
+            first += 1
+            continue
+        j = first
+        p = _best_row(a, drift, v, top, bottom, j)
+        if p < 0:
+            p = _too_large_to_discard(a, drift, v, top, bottom, j)
+            if p < 0:
+                for i in range(top, bottom):
+                    a[i, j] = drift[i, j] = 0.0
+                done[j] = True
+                continue
+            trusted += 1
+            for k in range(first, width):
+                drift[p, k] = ROUNDING * a[p, k]
+        while True:  # a rook's search, so that no multiple of the pivot row swamps another row
+            wider = _best_column(a, drift, done, p, j, first, last)
+            if wider == j:
+                break
+            j = wider
+            p = _best_row(a, drift, v, top, bottom, j)
+        for k in range(first, width):
+            a[top, k], a[p, k] = a[p, k], a[top, k]
+            drift[top, k], drift[p, k] = drift[p, k], drift[top, k]
+        v[top], v[p] = v[p], v[top]
+        for i in range(top + 1, bottom):
+            if a[i, j] != 0 or drift[i, j] != 0:
+                _rotate(a, drift, v, i, top, j, first, width)
+        pivots[top] = j
+        done[j] = True
+        top += 1
+    return top, trusted
+
+
+@helper
+def _best_row(a: Floats, drift: Floats, v: Floats, top: int, bottom: int, j: int) -> int:
+    """The row that says most about column `j`, exact rows first; -1 if none says anything."""
+    best, best_weight, best_exact = -1, 0.0, False
+    for i in range(top, bottom):
+        if significant(a[i, j], drift[i, j]):
+            exact = v[i] == 0
+            weight = abs(a[i, j]) if exact else abs(a[i, j]) / sqrt(v[i])
+            if (exact and not best_exact) or (exact == best_exact and weight > best_weight):
+                best, best_weight, best_exact = i, weight, exact
+    return best
+
+
+@helper
+def _best_column(a: Floats, drift: Floats, done: Flags, p: int, j: int, first: int, last: int) -> int:
+    size = SLACK * abs(a[p, j])
+    for k in range(first, last):
+        if abs(a[p, k]) > size and not done[k] and significant(a[p, k], drift[p, k]):
+            j, size = k, abs(a[p, k])
+    return j
+
+
+@helper
+def _too_large_to_discard(a: Floats, drift: Floats, v: Floats, top: int, bottom: int, j: int) -> int:
+    """A row whose entry is rounding error, yet has grown so that dropping it would spoil the pivot rows; or -1."""
+    limit = 0.0
+    for i in range(top):
+        if significant(a[i, j], drift[i, j]):
+            if v[i] == 0:
+                return -1
+            limit = max(limit, HARMLESS * abs(a[i, j]) / sqrt(v[i]))
+    worst = -1
+    for i in range(top, bottom):
+        if limit > 0 and v[i] > 0 and abs(a[i, j]) / sqrt(v[i]) > limit:
+            worst, limit = i, abs(a[i, j]) / sqrt(v[i])
+    return worst
+
+
+@helper
+def _rotate(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
+    if not significant(a[i, j], drift[i, j]):
+        if v[i] == 0:
+            a[i, j] = drift[i, j] = 0.0
+            return
+        # A doubtful entry of a light row is kept: in an ill-conditioned problem it holds real digits.
+        heavy = SLACK * abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i])
+        if heavy or abs(a[i, j]) <= abs(drift[i, j]):
+            drift[i, j] += copysign(a[i, j], drift[i, j])
+            a[i, j] = 0.0
+    f = clear(a, drift, i, p, j, first, width)
+    if v[p] > 0 and f != 0:
+        total = v[i] + f * v[p] * f
+        subtract(a, drift, p, i, -f * v[p] / total, 0.0, first, width)
+        v[p] *= v[i] / total
+        v[i] = total

@@ -1,0 +1,111 @@
+"""A Gaussian observation of named vectors."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints, joined
+from ..errors import ModelError, counted, quote
+from .checks import checked_noise, describe, matrices, numbers
+from .kernel import MARGIN, Front, new_front
+from .noise import independent_rows
+
+
+class Observation:
+    """`z = sum_j A[j] x_j + noise`, where the noise is one of `sigma`, `cov` or `G`, as in a model file.
+
+    It is immutable, and is kept as rows with independent noises: `z`, `A` and `variance` show those rows,
+    with the missing readings gone. A variance of zero is an exact row.
+    """
+
+    def __init__(
+        self,
+        z: ArrayLike,
+        A: Mapping[str, ArrayLike],
+        *,
+        sigma: ArrayLike | None = None,
+        cov: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+    ) -> None:
+        place = "Observation"
+        readings = np.atleast_1d(numbers(z, place, "z", missing=True))
+        if readings.ndim > 1:
+            raise ModelError(f"{place}: z is {describe(readings.shape)}. Give a flat list of readings.")
+        p = len(readings)
+        blocks = {name: matrices(block, place, f"A[{quote(name)}]", p, None) for name, block in A.items()}
+        stacked = np.concatenate([np.zeros((1, p, 0)), *blocks.values()], axis=2)
+        rows = independent_rows(stacked, readings[None], checked_noise(place, p, None, sigma, cov, G))
+        used = rows.used[0]
+        self._dims = {name: block.shape[2] for name, block in blocks.items()}
+        self._a = np.column_stack([rows.a[0], rows.z[0]])[:used]
+        self._drift = np.column_stack([rows.a_drift[0], rows.z_drift[0]])[:used]
+        self._v = rows.sd[0, :used] ** 2
+
+    @property
+    def dims(self) -> Mapping[str, int]:
+        """The size of each variable."""
+        return MappingProxyType(self._dims)
+
+    @property
+    def z(self) -> Floats:
+        return self._a[:, -1].copy()
+
+    @property
+    def A(self) -> dict[str, Floats]:
+        shown = np.where(abs(self._a) > abs(self._drift), self._a, 0.0)
+        return {name: shown[:, columns] for name, columns in _columns(self._dims).items()}
+
+    @property
+    def variance(self) -> Floats:
+        return self._v.copy()
+
+    def __len__(self) -> int:
+        return len(self._v)
+
+    def __repr__(self) -> str:
+        lines = [f"Observation of {', '.join(self._dims) or 'nothing'}, {counted(len(self), 'row')}"]
+        blocks = self.A
+        for i, (z, variance) in enumerate(zip(self.z[:12], self._v, strict=False)):
+            terms = [
+                f"{value:+.6g} {name}" + (f"[{c}]" if block.shape[1] > 1 else "")
+                for name, block in blocks.items()
+                for c, value in enumerate(block[i])
+                if value
+            ]
+            lines.append(f"  {' '.join(terms) or 0} = {z:.6g} " + (f"± {variance**0.5:.6g}" if variance else "exactly"))
+        return "\n".join(lines + ["  ..."] * (len(self) > 12))
+
+
+def from_rows(dims: Mapping[str, int], a: Floats, drift: Floats, v: Floats) -> Observation:
+    """Wrap rows `[A | z]` that are already checked and independent."""
+    result = Observation.__new__(Observation)
+    result._dims, result._a, result._drift, result._v = dict(dims), a.copy(), drift.copy(), v.copy()
+    return result
+
+
+def stacked(observations: tuple[Observation, ...], dims: Mapping[str, int], spare: int = 0) -> Front:
+    """All their rows in one front, with the columns in the order of `dims` and `spare` more after `z`."""
+    columns, n = _columns(dims), sum(dims.values())
+    front = new_front(sum(map(len, observations)), n + 1 + spare)
+    top = 0
+    for each in observations:
+        rows, places = slice(top, top + len(each)), joined([*(columns[name] for name in each._dims), np.array([n])])
+        front.a[rows, places], front.drift[rows, places], front.v[rows] = each._a, each._drift, each._v
+        top += len(each)
+    return front
+
+
+def broken_rows(observation: Observation) -> int:
+    """How many exact rows have a reading that is more than rounding error. Meant for rows without unknowns."""
+    off = abs(observation._a[:, -1]) > MARGIN * abs(observation._drift[:, -1])
+    return int((off & (observation._v == 0)).sum())
+
+
+def _columns(dims: Mapping[str, int]) -> dict[str, Ints]:
+    result, first = {}, 0
+    for name, dim in dims.items():
+        result[name] = np.arange(first, first + dim)
+        first += dim
+    return result

@@ -1,0 +1,97 @@
+"""Loops that run as plain Python on small work and compiled by numba on large.
+
+Both ways do the same floating-point operations, so they give the same bits. A hand-sized model
+never waits for the compiler, nor even for numba's import.
+"""
+
+import inspect
+import threading
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+LARGE_WORK = 1_000_000  # about two seconds of interpreted inner-loop turns
+PATIENCE = 5.0  # seconds that many small calls may add up to before compiling pays
+ZERO: Any = np.int64(0)  # to pass to helpers: a literal 0 would have each compiled a second time
+
+compiling_elsewhere = threading.Event()  # set while another process fills the cache
+_forced: ContextVar[bool | None] = ContextVar("forced", default=None)
+_helpers: list[Callable[..., Any]] = []
+_lock = threading.Lock()
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark a function that loops may call."""
+    _helpers.append(function)
+    return function
+
+
+class Loop(Generic[P, R]):
+    """An entry into loop code: `loop.sized(work)(...)`, where `work` estimates the inner turns."""
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        self._function = function
+        self._compiled: Callable[P, R] | None = None
+        self._spent = 0.0
+
+    def sized(self, work: float) -> Callable[P, R]:
+        wanted = _forced.get()
+        if wanted is None:
+            tired = self._spent > PATIENCE and not compiling_elsewhere.is_set()
+            wanted = self._compiled is not None or work > LARGE_WORK or tired
+        if not wanted:
+            return self._interpreted
+        with _lock:
+            if self._compiled is None:
+                self._compiled = _compile(self._function)
+            return self._compiled
+
+    def _interpreted(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        began = time.perf_counter()
+        with np.errstate(all="ignore"):
+            result = self._function(*args, **kwargs)
+        self._spent += time.perf_counter() - began
+        return result
+
+
+@contextmanager
+def forced(compiled: bool) -> Iterator[None]:
+    """Run every loop one way, whatever its size."""
+    token = _forced.set(compiled)
+    try:
+        yield
+    finally:
+        _forced.reset(token)
+
+
+@cache
+def _register_helpers() -> int:
+    """Returns a checksum of their source."""
+    from numba.extending import register_jitable
+
+    for function in _helpers:
+        register_jitable(error_model="numpy")(function)
+    return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted({inspect.getfile(f) for f in _helpers})))
+
+
+def _compile(function: Callable[P, R]) -> Callable[P, R]:
+    import numba
+
+    # numba's cache watches the entry's own file only, so the helpers' checksum goes into its name.
+    entry = FunctionType(function.__code__, function.__globals__, function.__name__)
+    entry.__qualname__ = f"{function.__name__}_{_register_helpers():08x}"
+    try:
+        return numba.njit(entry, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # no folder for the cache can be written
+        return numba.njit(entry, nogil=True, error_model="numpy")

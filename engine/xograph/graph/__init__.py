@@ -1,0 +1,1 @@
+"""The model: variables, observations and their file format."""

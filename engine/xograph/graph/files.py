@@ -1,0 +1,121 @@
+"""Model files: bytes to a model and back."""
+
+import json
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from ..errors import ModelError, quote
+from .document import from_document, to_document
+from .model import Model
+
+MAX_BYTES = 256 * 2**20
+_OTHER_FILES = {b"PK\3\4": "a zip or office file", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"%PDF": "a PDF"}
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model file of up to 256 MB. A `ModelError` names the place of any fault, and its cure."""
+    try:
+        with Path(path).open("rb") as file:
+            _check_size(os.fstat(file.fileno()).st_size)
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ModelError(f"Cannot read {quote(os.fspath(path))}: {error.strerror}. Check the path.") from None
+    return loads(data)
+
+
+def loads(data: str | bytes) -> Model:
+    """Read a model from a file's text, or from its bytes in UTF-8, UTF-16 or UTF-32."""
+    _check_size(len(data))
+    text = (data if isinstance(data, str) else _decoded(data)).lstrip("\ufeff")
+    if not text.strip():
+        raise ModelError("The file is empty. Choose a model file.")
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise ModelError(f"The file is not valid JSON at line {error.lineno}, column {error.colno}. {_cure(error)}") from None
+    except RecursionError:
+        raise ModelError("The file's brackets are nested too deeply for a model. Choose a model file.") from None
+    except ModelError:
+        raise
+    except ValueError:
+        raise ModelError("The file holds a number of thousands of digits. Shorten it.") from None
+    return from_document(document)
+
+
+def dumps(model: Model) -> str:
+    """A model file's text, with one line for each variable and observation."""
+    lines = []
+    for key, value in to_document(model).items():
+        text = _json(value)
+        if key in ("variables", "observations") and value:
+            text = "[\n" + ",\n".join(f"    {_json(entry)}" for entry in value) + "\n  ]"
+        lines.append(f"  {_json(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def save(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write a model file. An existing file is replaced only once the new one is whole."""
+    data, target = dumps(model).encode("utf-8", "backslashreplace"), Path(path).resolve()
+    if len(data) > MAX_BYTES:
+        raise ModelError(f"This model's file would be over the limit of {MAX_BYTES >> 20} MB. Save a part of it.")
+    draft = target.parent / f".{uuid4().hex}.part"
+    try:
+        draft.write_bytes(data)
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        if draft.exists():
+            draft.unlink()
+        raise ModelError(f"Cannot write {quote(os.fspath(path))}: {error.strerror}. Choose another path.") from None
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ModelError(f"The file is over the limit of {MAX_BYTES >> 20} MB. Build so large a model in Python.")
+
+
+def _decoded(data: bytes) -> str:
+    for signature, kind in _OTHER_FILES.items():
+        if data.startswith(signature):
+            raise ModelError(f"This is {kind}, not a model. Choose a model file, which is JSON text.")
+    try:
+        return data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ModelError(f"The text on line {line} is not Unicode. Save the file again as UTF-8.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry = dict(pairs)
+    if len(entry) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        place = f"In {quote(entry['name'])}" if "name" in entry else "In one object"
+        raise ModelError(f"{place} the key {quote(key)} appears twice. Keep one.")
+    return entry
+
+
+def _cure(error: json.JSONDecodeError) -> str:
+    before, here = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos :][:1]
+    if not before:
+        return f'A model file starts with {{"format": ...; this one starts with {quote(error.doc.split(None, 1)[0][:20])}.'
+    if not here:
+        return "It ends too early: close its brackets."
+    if here in "'‘’“”":  # noqa: RUF001
+        return 'Use straight double quotes (").'
+    if here in "/#":
+        return "Remove the comment; text can go under the key \"note\"."
+    if (before == "," and here in "]}") or "trailing comma" in error.msg:
+        return "Remove the comma before the closing bracket."
+    if "',' delimiter" in error.msg:
+        return "A comma is missing before this point, or a bracket is not closed."
+    if error.msg == "Expecting value":
+        return "Write a number such as 0.5, text in double quotes, or null for a missing reading."
+    return f"{error.msg.removesuffix(' at')}: correct the text at this point."

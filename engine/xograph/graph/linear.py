@@ -1,0 +1,146 @@
+"""Linear expressions in a model's variables, such as `x[1:] - A @ x[:-1]`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import describe, numbers
+from ..algebra.kernel import MARGIN, ROUNDING
+from ..arrays import Floats
+from ..errors import ModelError, quote
+from .families import Term, Variables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Linear:
+    """A vector of size `dim`, or a family of them of shape `shape`, that is linear in the variables.
+
+    It takes `+`, `-`, `*` and `/` by numbers, and `matrix @` with one matrix or one a member. Indexing picks
+    members of a family and components of a single vector; `[..., i]` picks components of either.
+    """
+
+    shape: tuple[int, ...]
+    terms: tuple[Term, ...]
+    constant: Floats  # (1 or count, dim)
+
+    __array_ufunc__ = None  # so that NumPy leaves `array @ self` to this class
+
+    @property
+    def dim(self) -> int:
+        return self.constant.shape[1]
+
+    def __repr__(self) -> str:
+        names = ", ".join(dict.fromkeys(term.variable for term in self.terms))
+        return f"Linear(in {names}, dim={self.dim}, shape={self.shape})"
+
+    def __iter__(self) -> Iterator["Linear"]:
+        return (self[i] for i in range(self.shape[0] if self.shape else self.dim))
+
+    def __getitem__(self, key: Any) -> "Linear":
+        if isinstance(key, tuple) and len(key) == 2 and key[0] is Ellipsis:
+            return np.atleast_2d(np.eye(self.dim)[key[1]]) @ self
+        if not self.shape:
+            return self[..., key]
+        if len(self.shape) == 1 and isinstance(key, int | np.integer):  # constant time, for loops over members
+            return self._members(np.array(range(self.shape[0])[key]))
+        return self._members(np.arange(prod(self.shape)).reshape(self.shape)[key])
+
+    def __add__(self, other: "Linear | ArrayLike") -> "Linear":
+        if not isinstance(other, Linear):
+            other = Linear(self.shape, (), self.values(numbers(other, self._place(), "the constant"), "the constant"))
+        if other.dim != self.dim:
+            raise ModelError(
+                f"{self._place()}: vectors of sizes {self.dim} and {other.dim} are added. Multiply one by a matrix."
+            )
+        left, right = self.spread(other.shape), other.spread(self.shape)
+        terms = list(left.terms)
+        for term in right.terms:
+            _add_term(terms, term)
+        return Linear(left.shape, tuple(terms), left.constant + right.constant)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> "Linear":
+        return self * -1
+
+    def __sub__(self, other: "Linear | ArrayLike") -> "Linear":
+        return self + (-other if isinstance(other, Linear) else -numbers(other, self._place(), "the constant"))
+
+    def __rsub__(self, other: ArrayLike) -> "Linear":
+        return -self + other
+
+    def __mul__(self, factor: ArrayLike) -> "Linear":
+        if isinstance(factor, Linear):
+            raise ModelError(f"{self._place()}: a product of unknowns is not linear. Multiply by numbers only.")
+        scale = self.values(numbers(factor, self._place(), "the factor"), "the factor")
+        terms = tuple(term._replace(A=term.A * scale[:, :, None]) for term in self.terms)
+        return Linear(self.shape, terms, self.constant * scale)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: ArrayLike) -> "Linear":
+        values = numbers(divisor, self._place(), "the divisor")
+        if not values.all():
+            raise ModelError(f"{self._place()}: the divisor is zero. Divide by another number.")
+        return self * (1 / values)
+
+    def __rmatmul__(self, matrix: ArrayLike) -> "Linear":
+        M = np.atleast_2d(numbers(matrix, self._place(), "the matrix"))
+        if M.shape[-1] != self.dim:
+            raise ModelError(f"{self._place()}: the matrix is {describe(M.shape)}. Give it {self.dim} columns.")
+        spread = self.spread(M.shape[:-2])
+        if M.ndim > 2:
+            M = np.broadcast_to(M, spread.shape + M.shape[-2:])
+        M = M.reshape(prod(M.shape[:-2]), *M.shape[-2:])
+        terms = tuple(term._replace(A=M @ term.A) for term in spread.terms)
+        constant = (M @ spread.constant[:, :, None])[:, :, 0] if spread.constant.any() else np.zeros((1, M.shape[1]))
+        return Linear(spread.shape, terms, constant)
+
+    def spread(self, shape: tuple[int, ...]) -> "Linear":
+        """The same expression, broadcast against a family of this shape."""
+        try:
+            shape = np.broadcast_shapes(self.shape, shape)
+        except ValueError:
+            raise ModelError(
+                f"{self._place()}: families of shapes {self.shape} and {shape} do not match. Slice them to one shape."
+            ) from None
+        if shape == self.shape:
+            return self
+        return self._members(np.broadcast_to(np.arange(prod(self.shape)).reshape(self.shape), shape))
+
+    def values(self, array: Floats, key: str, place: str = "") -> Floats:
+        """One number, one vector or one a member, as `(1 or count, dim)`."""
+        if array.shape in ((), (self.dim,)):
+            return np.full((1, self.dim), array)
+        if array.shape == (*self.shape, self.dim) or (self.dim == 1 and array.shape == self.shape):
+            return array.reshape(-1, self.dim)
+        wanted = describe((*self.shape, self.dim))
+        raise ModelError(f"{place or self._place()}: {key} is {describe(array.shape)}. Make it {wanted}.")
+
+    def _members(self, chosen: np.ndarray) -> "Linear":
+        flat = np.ravel(chosen)
+        terms = tuple(Term(t.variable, t.index[flat], t.A if len(t.A) == 1 else t.A[flat]) for t in self.terms)
+        return Linear(np.shape(chosen), terms, self.constant if len(self.constant) == 1 else self.constant[flat])
+
+    def _place(self) -> str:
+        return f"An expression in {quote(self.terms[0].variable)}" if self.terms else "An expression"
+
+
+def identity(family: Variables, index: int | None) -> Linear:
+    """A whole family, or one member of it."""
+    members = np.arange(family.count) if index is None else np.array([index])
+    term = Term(family.name, members, np.eye(family.dim)[None])
+    return Linear(family.shape if index is None else (), (term,), np.zeros((1, family.dim)))
+
+
+def _add_term(terms: list[Term], new: Term) -> None:
+    for k, old in enumerate(terms):
+        if old.variable == new.variable and np.array_equal(old.index, new.index):
+            total = old.A + new.A
+            terms[k] = old._replace(A=np.where(abs(total) > MARGIN * ROUNDING * abs(old.A), total, 0.0))
+            return
+    terms.append(new)

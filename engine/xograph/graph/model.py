@@ -1,0 +1,222 @@
+"""The model: unknown vectors, and noisy linear relations among them."""
+
+from collections.abc import Mapping
+from copy import copy
+from math import prod
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import checked_noise, describe, numbers
+from ..algebra.observation import Observation
+from ..arrays import Floats, Ints
+from ..errors import ModelError, counted, quote
+from .families import Observations, Register, Variables
+from .linear import Linear, identity
+
+MAX_DIM = 4000
+MAX_UNKNOWNS = 50_000_000
+
+
+class Model:
+    """An xo-graph.
+
+    >>> model = Model("Two readings")
+    >>> x = model.variable("x")
+    >>> model.observe(x, 1.0, sigma=0.5)
+    >>> model.observe(2 * x, 2.4, sigma=1.0)
+    >>> model
+    Model('Two readings': 1 variable, 2 observations)
+    """
+
+    def __init__(self, title: str = "", note: str = "") -> None:
+        self.title = checked_text(title, "The model", "title")
+        self.note = checked_text(note, "The model", "note")
+        self._x: Register[Variables] = Register("variable")
+        self._o: Register[Observations] = Register("observation")
+        self._unknowns = 0
+        self._extra: Mapping[str, Any] = {}
+
+    def variable(
+        self,
+        name: str,
+        dim: int = 1,
+        *,
+        shape: int | tuple[int, ...] = (),
+        label: str = "",
+        times: ArrayLike | None = None,
+        time_label: str = "",
+        position: ArrayLike | None = None,
+    ) -> Linear:
+        """Add an unknown vector of size `dim`, or with `shape` a family of them, and return it as an expression.
+
+        The rest serve pictures only: `label` says what it measures, `times` places the members of a series on
+        an axis called `time_label`, and `position`, of shape `shape + (2,)`, places its nodes.
+        """
+        family = checked_variables(name, dim, shape, label, times, time_label, position, {})
+        self._add_variables(family)
+        return identity(family, None)
+
+    def observe(
+        self,
+        expression: Linear,
+        z: ArrayLike = 0.0,
+        *,
+        sigma: ArrayLike | None = None,
+        cov: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+        name: str | None = None,
+        position: ArrayLike | None = None,
+    ) -> None:
+        """Add `z = expression + noise`: one observation, or a family if the expression is one.
+
+        The noise is one of `sigma` (one number, or one a row), `cov` or `G`; a family may give a stack, one a
+        member. Zero noise is an exact constraint, and NaN or None in `z` a missing reading.
+        """
+        if name is None:
+            first = len(self._o.families) + 1
+            name = next(f"o{k}" for k in range(first, 2 * first) if f"o{k}" not in self._o)
+        place = f"Observation {quote(checked_name(name, 'An observation'))}"
+        self._check_expression(expression, place)
+        shape, count = expression.shape, prod(expression.shape)
+        readings = expression.values(numbers(z, place, "z", missing=True), "z", place) - expression.constant
+        self._o.add(
+            Observations(
+                name=name,
+                shape=shape,
+                z=np.broadcast_to(readings, (count, expression.dim)),
+                terms=expression.terms,
+                noise=checked_noise(place, expression.dim, count if shape else None, sigma, cov, G),
+                position=checked_position(position, place, shape),
+            )
+        )
+
+    def __getitem__(self, name: str) -> Linear:
+        """A variable, a family or a member such as `"x[3]"`, as an expression."""
+        return identity(*self._x.find(name))
+
+    @property
+    def variable_names(self) -> list[str]:
+        """Every variable, families member by member. Trees number the variables in this order."""
+        return self._x.names()
+
+    @property
+    def observation_names(self) -> list[str]:
+        """Every observation, families member by member. Trees number the observations in this order."""
+        return self._o.names()
+
+    def observation(self, name: str) -> Observation:
+        """One observation, ready for the primitives."""
+        family, index = self._o.find(name)
+        if index is None and family.shape:
+            raise ModelError(f"{quote(name)} is a family of observations. Name one, as in {quote(family.member(0))}.")
+        k = index or 0
+        A: dict[str, Floats] = {}
+        for term in family.terms:
+            member = self._x.find(term.variable)[0].member(term.index[k])
+            A[member] = A.get(member, 0) + term.A[k % len(term.A)]
+        noise = {family.noise.kind: family.noise.values[k % len(family.noise.values)]}
+        return Observation(family.z[k], A, sigma=noise.get("sigma"), cov=noise.get("cov"), G=noise.get("G"))
+
+    def copy(self) -> "Model":
+        """A model that can be added to without changing this one. The arrays are shared."""
+        twin = copy(self)
+        twin._x, twin._o = self._x.copy(), self._o.copy()
+        return twin
+
+    def __repr__(self) -> str:
+        title = f"{self.title!r}: " if self.title else ""
+        return f"Model({title}{counted(len(self._x), 'variable')}, {counted(len(self._o), 'observation')})"
+
+    def _dims(self) -> Ints:
+        return np.repeat(np.array([f.dim for f in self._x.families], np.int64), np.diff(self._x.starts))
+
+    def _add_variables(self, family: Variables) -> None:
+        unknowns = self._unknowns + family.count * family.dim
+        if unknowns > MAX_UNKNOWNS:
+            raise ModelError(
+                f"Variable {quote(family.name)} brings the model to {unknowns:,} unknowns. "
+                f"The limit is {MAX_UNKNOWNS:,}: give it a smaller shape."
+            )
+        self._x.add(family)
+        self._unknowns = unknowns
+
+    def _check_expression(self, expression: object, place: str) -> None:
+        if not isinstance(expression, Linear):
+            raise ModelError(f"{place}: {quote(expression)} is no expression. Use variables, as in model['x'] * 2.")
+        for term in expression.terms:
+            family = self._x.find(term.variable, place)[0]
+            if family.dim != term.A.shape[2] or term.index.max(initial=-1) >= family.count:
+                raise ModelError(f"{place}: {quote(term.variable)} comes from another model. Take it from this one.")
+            numbers(term.A, place, f"the matrix of {quote(term.variable)}")
+
+
+def checked_variables(
+    name: object,
+    dim: object,
+    shape: object,
+    label: object,
+    times: object,
+    time_label: object,
+    position: object,
+    extra: Mapping[str, Any],
+) -> Variables:
+    name = checked_name(name, "A variable")
+    place = f"Variable {quote(name)}"
+    size = _whole(dim)
+    if size is None or not 1 <= size <= MAX_DIM:
+        raise ModelError(f"{place}: dim is {quote(dim)}. Give a whole number from 1 to {MAX_DIM:,}.")
+    shape = checked_shape(shape, place)
+    axis = None if times is None else numbers(times, place, "times")
+    if axis is not None and (len(shape) != 1 or axis.shape != shape or (np.diff(axis) <= 0).any()):
+        raise ModelError(f"{place}: times must rise, with one for each member of a one-dimensional family.")
+    return Variables(
+        name=name,
+        dim=size,
+        shape=shape,
+        label=checked_text(label, place, "label"),
+        times=axis,
+        time_label=checked_text(time_label, place, "time_label"),
+        position=checked_position(position, place, shape),
+        extra=extra,
+    )
+
+
+def checked_text(value: object, place: str, key: str) -> str:
+    if not isinstance(value, str):
+        raise ModelError(f"{place}: {key} is {quote(value)}. Give text, in quotes.")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise ModelError(f"{place}: {key} holds half of a character ({quote(value)}). Retype it.")
+    return value
+
+
+def checked_name(name: object, place: str) -> str:
+    text = checked_text(name, place, "name")
+    if not text.strip():
+        raise ModelError(f"{place} has an empty name. Give it one.")
+    return text
+
+
+def checked_shape(shape: object, place: str) -> tuple[int, ...]:
+    sizes = [_whole(size) for size in (shape if isinstance(shape, list | tuple) else [shape])]
+    result = tuple(size for size in sizes if size is not None and 0 <= size <= MAX_UNKNOWNS)
+    if len(result) < len(sizes) or len(result) > 4:
+        raise ModelError(f"{place}: shape is {quote(shape)}. Give up to four whole numbers, to {MAX_UNKNOWNS:,} each.")
+    return result
+
+
+def checked_position(position: object, place: str, shape: tuple[int, ...]) -> Floats | None:
+    if position is None:
+        return None
+    points = numbers(position, place, "position")
+    if points.shape != (*shape, 2) and (points.size or prod(shape)):
+        raise ModelError(f"{place}: position is {describe(points.shape)}. Make it {describe((*shape, 2))}.")
+    return points.reshape(*shape, 2)
+
+
+def _whole(value: object) -> int | None:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return int(value) if isinstance(value, Integral) and not isinstance(value, bool) else None

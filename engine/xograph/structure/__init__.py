@@ -1,0 +1,1 @@
+"""From a graph to a tree. Nothing here reads a model's numbers."""

@@ -1,0 +1,32 @@
+"""The cycles that keep a graph from being a tree."""
+
+from collections.abc import Iterator
+
+import networkx as nx
+
+from ..graph.model import Model
+from .pattern import Pattern, breadth_first, last_of_each, pattern_of
+import numpy as np
+
+
+def cycles(model: Model) -> list[tuple[str, ...]]:
+    """A basis of short cycles; a tree has none. Each alternates variables and observations, a variable first."""
+    names = model.variable_names + model.observation_names
+    return [tuple(names[node] for node in cycle) for cycle in short_cycles(pattern_of(model))]
+
+
+def short_cycles(pattern: Pattern) -> Iterator[tuple[int, ...]]:
+    """Each edge that a breadth-first forest leaves out closes the shortest cycle among the edges before it."""
+    if not pattern.cycle_count:
+        return
+    nodes = np.arange(len(pattern.island))
+    order, before = breadth_first(pattern.graph, last_of_each(pattern.island, nodes[::-1]))
+    rank = np.argsort(order)
+    graph = nx.Graph((node, above) for node, above in enumerate(before.tolist()) if above >= 0)
+    o, x = pattern.touches.nonzero()
+    o = o + pattern.variables
+    for k in np.argsort(np.maximum(rank[x], rank[o]), kind="stable"):
+        ends = int(x[k]), int(o[k])
+        if not graph.has_edge(*ends):
+            yield tuple(nx.bidirectional_shortest_path(graph, *ends))
+            graph.add_edge(*ends)

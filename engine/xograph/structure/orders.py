@@ -1,0 +1,129 @@
+"""Orders in which to eliminate the variables. Each returns the variables' numbers, first to go first."""
+
+import heapq
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spilu
+
+from ..arrays import Ints, integers, joined
+from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation
+
+GREEDY_LIMIT = 2000  # variables; above it min-degree is SuperLU's, which is fast but blind to their sizes
+Neighbours = list[set[int]]
+
+
+def min_degree(pattern: Pattern) -> Ints:
+    """Next goes the variable whose neighbours have the fewest components."""
+    return _hubs_last(pattern, lambda graph, dims: (_least_degree if len(dims) <= GREEDY_LIMIT else _superlu)(graph, dims))
+
+
+def min_fill(pattern: Pattern) -> Ints:
+    """Next goes the variable that adds least fill, an edge counting as the product of its ends' sizes."""
+    return _hubs_last(pattern, _least_fill)
+
+
+def dissection(pattern: Pattern) -> Ints:
+    """Last goes a separator that halves the graph, and so on within each half."""
+    return _hubs_last(pattern, _dissect)
+
+
+def _hubs_last(pattern: Pattern, order: Callable[[Matrix, Ints], Ints]) -> Ints:
+    """A variable that touches nearly everything would make each order quadratic, and would go last anyway."""
+    graph = pattern.neighbours
+    hub = np.diff(graph.indptr) > max(64, 4 * np.sqrt(pattern.variables))
+    rest = np.flatnonzero(~hub)
+    ordered = rest[order(graph[rest][:, rest], pattern.dims[rest])] if len(rest) else rest
+    return joined([ordered, np.flatnonzero(hub)])
+
+
+def _least_degree(graph: Matrix, dims: Ints) -> Ints:
+    return _greedy(graph, dims, by_fill=False)
+
+
+def _least_fill(graph: Matrix, dims: Ints) -> Ints:
+    return _greedy(graph, dims, by_fill=True)
+
+
+def _greedy(graph: Matrix, dims: Ints, by_fill: bool) -> Ints:
+    lists, size = as_lists(graph), dims.tolist()
+    near: Neighbours = [set(lists.of(v).tolist()) for v in range(len(size))]
+
+    def weight(variables: set[int]) -> int:
+        return sum(map(size.__getitem__, variables))
+
+    # `fill[v]` is the weight of the edges missing among v's neighbours, kept current as the graph changes.
+    degree = [weight(each) for each in near]
+    fill = [0] * len(size)
+    if by_fill:
+        fill = [sum(size[a] * (weight(each - near[a]) - size[a]) for a in each) // 2 for each in near]
+
+    def connect(a: int, b: int) -> set[int]:
+        common = near[a] & near[b] if by_fill else set()
+        if by_fill:
+            for c in common:
+                fill[c] -= size[a] * size[b]
+            shared = weight(common)
+            fill[a] += size[b] * (degree[a] - shared)
+            fill[b] += size[a] * (degree[b] - shared)
+        for here, there in ((a, b), (b, a)):
+            near[here].add(there)
+            degree[here] += size[there]
+        return common
+
+    heap = [(fill[v], degree[v], v) for v in range(len(size))]
+    heapq.heapify(heap)
+    order: dict[int, None] = {}
+    while heap:
+        entry = heapq.heappop(heap)
+        v = entry[2]
+        if v in order or entry != (fill[v], degree[v], v):
+            continue
+        order[v] = None
+        changed = set(near[v])
+        for a in near[v]:
+            for b in near[v] - near[a] - {a}:
+                changed |= connect(a, b)
+        for a in near[v]:
+            near[a].remove(v)
+            degree[a] -= size[v]
+            if by_fill:
+                fill[a] -= size[v] * (degree[a] - degree[v] + size[a])
+        for a in changed - {v}:
+            heapq.heappush(heap, (fill[a], degree[a], a))
+    return integers(list(order))
+
+
+def _superlu(graph: Matrix, dims: Ints) -> Ints:
+    """Only the column order is wanted, so the factorisation is told to drop all that it can."""
+    matrix = sparse.csc_array(graph + sparse.diags_array(np.full(len(dims), 4.0 * len(dims))))
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
+    options = {"SymmetricMode": True}
+    factors = spilu(matrix, drop_tol=0.5, fill_factor=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    return integers(np.argsort(factors.perm_c))
+
+
+def _dissect(graph: Matrix, dims: Ints) -> Ints:
+    """Cuts all parts at once, each at the middle layer of a search from one of its far ends."""
+    n = len(dims)
+    left, (i, j) = np.arange(n), graph.nonzero()
+    separators = []
+    while len(left):
+        size = len(left)
+        graph = relation(i, j, size, size)
+        part = components(graph)
+        far = last_of_each(part, breadth_first(graph, last_of_each(part, np.arange(size)))[0])
+        order, before = breadth_first(graph, far)
+        layer = depths(before)
+        order = order[np.argsort(part[order], kind="stable")]
+        weight = np.bincount(part, dims[left])
+        middle = layer[order[np.searchsorted(np.cumsum(dims[left][order]), np.cumsum(weight) - weight / 2)]]
+        deepest = layer[last_of_each(part, order)]
+        middle = np.minimum(middle, np.maximum(deepest - 1, 0))
+        cut = (deepest == 0)[part]
+        cut[i[(layer[i] == middle[part[i]]) & (layer[j] > layer[i])]] = True
+        separators.append(left[cut])
+        number, stays = np.cumsum(~cut) - 1, ~cut[i] & ~cut[j]
+        left, i, j = left[~cut], number[i[stays]], number[j[stays]]
+    return joined(separators[::-1])

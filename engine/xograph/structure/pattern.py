@@ -1,0 +1,114 @@
+"""A model without its numbers, and the sparse-matrix steps that the strategies share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..arrays import Ints, Lists, integers, joined, spans
+from ..graph.model import Model
+
+Matrix = sparse.csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Which observation touches which variable. As nodes of one graph, the variables come first."""
+
+    dims: Ints
+    touches: Matrix  # (observations, variables), boolean
+
+    @property
+    def variables(self) -> int:
+        return len(self.dims)
+
+    @property
+    def observations(self) -> int:
+        return int(self.touches.shape[0])
+
+    @cached_property
+    def graph(self) -> Matrix:
+        """The xo-graph's adjacency."""
+        o, x = self.touches.nonzero()
+        return undirected(x, o + self.variables, self.variables + self.observations)
+
+    @cached_property
+    def island(self) -> Ints:
+        """For each node, its connected component."""
+        return components(self.graph)
+
+    @cached_property
+    def neighbours(self) -> Matrix:
+        """Which two variables share an observation."""
+        i, j = (self.touches.T @ self.touches).nonzero()
+        return relation(i[i != j], j[i != j], self.variables, self.variables)
+
+    @property
+    def cycle_count(self) -> int:
+        """The number of independent cycles."""
+        return int(self.touches.nnz - len(self.island) + self.island.max(initial=-1) + 1)
+
+    def same_as(self, other: "Pattern") -> bool:
+        alike = np.array_equal(self.dims, other.dims) and self.observations == other.observations
+        return alike and not (self.touches != other.touches).nnz
+
+
+def pattern_of(model: Model) -> Pattern:
+    firsts, sizes, starts, indices = [], [], [], []
+    for family, first in zip(model._o.families, model._o.starts, strict=False):
+        for term in family.terms:
+            firsts.append(first)
+            sizes.append(len(term.index))
+            starts.append(model._x.first(term.variable))
+            indices.append(term.index)
+    o = spans(integers(firsts), integers(sizes))
+    x = joined(indices) + np.repeat(integers(starts), integers(sizes))
+    return Pattern(model._dims(), relation(o, x, len(model._o), len(model._x)))
+
+
+def relation(rows: Ints, columns: Ints, height: int, width: int) -> Matrix:
+    return sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(height, width))
+
+
+def undirected(first: Ints, second: Ints, size: int) -> Matrix:
+    return relation(joined([first, second]), joined([second, first]), size, size)
+
+
+def as_lists(matrix: Matrix) -> Lists:
+    matrix = sparse.csr_array(matrix)
+    matrix.sum_duplicates()
+    return Lists(integers(matrix.indptr), integers(matrix.indices))
+
+
+def components(graph: Matrix) -> Ints:
+    return integers(csgraph.connected_components(graph, directed=False)[1] if graph.shape[0] else [])
+
+
+def breadth_first(graph: Matrix, sources: Ints) -> tuple[Ints, Ints]:
+    """The nodes reached from all `sources` at once, in order, and each node's predecessor (-1 if it has none)."""
+    size = graph.shape[0]
+    start, items = as_lists(graph)
+    above = sparse.csr_array(
+        (np.ones(len(items) + len(sources)), joined([items, sources]), np.append(start, len(items) + len(sources))),
+        shape=(size + 1, size + 1),
+    )
+    order, before = csgraph.breadth_first_order(above, size)
+    return integers(order[1:]), integers(np.where((before < 0) | (before == size), -1, before)[:size])
+
+
+def depths(parent: Ints, weight: Ints | None = None) -> Ints:
+    """Each node's distance from its root, by pointer jumping; with `weight`, the sum along that path."""
+    total, above = integers(parent >= 0 if weight is None else weight).copy(), parent.copy()
+    while len(climbing := np.flatnonzero(above >= 0)):
+        total[climbing] += total[above[climbing]]
+        above[climbing] = above[above[climbing]]
+    return total
+
+
+def last_of_each(label: Ints, order: Ints) -> Ints:
+    """For each label that occurs along `order`, the last node that has it."""
+    last = np.full(label.max(initial=-1) + 1, -1)
+    np.maximum.at(last, label[order], np.arange(len(order)))
+    return order[last[last >= 0]]

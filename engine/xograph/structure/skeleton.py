@@ -1,0 +1,37 @@
+"""What a strategy hands over: a tree that has no root yet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Ints, joined
+from .pattern import Matrix, Pattern, relation
+
+
+class Skeleton(NamedTuple):
+    """A forest of x-nodes and o-nodes in which the nodes that hold any one variable are connected."""
+
+    is_x: Flags
+    edges: tuple[Ints, Ints]
+    held: tuple[Ints, Ints]  # x-node `held[0][k]` holds variable `held[1][k]`
+    seat: Ints  # for each observation, its o-node; -1 hangs a reading of one variable from wherever that ends up
+
+    def holds(self, variables: int) -> Matrix:
+        return relation(*self.held, len(self.is_x), variables)
+
+
+def grouped_nodes(pattern: Pattern, group: Ints) -> Skeleton:
+    """The paper's x- and o-aggregation: node `i` of the graph goes into node `group[i]`."""
+    n = pattern.variables
+    is_x = np.zeros(group.max(initial=-1) + 1, bool)
+    is_x[group[:n]] = True
+    o, x = pattern.touches.nonzero()
+    edges = relation(group[x], group[o + n], len(is_x), len(is_x)).nonzero()
+    return Skeleton(is_x, edges, (group[:n], np.arange(n)), group[n:])
+
+
+def with_lone_observations(skeleton: Skeleton, lone: Ints) -> Skeleton:
+    """Observations that touch no variable each become an o-node without edges."""
+    seat = skeleton.seat.copy()
+    seat[lone] = len(skeleton.is_x) + np.arange(len(lone))
+    return skeleton._replace(is_x=joined([skeleton.is_x, np.zeros(len(lone), np.int64)]).astype(bool), seat=seat)

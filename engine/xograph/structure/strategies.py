@@ -1,0 +1,87 @@
+"""Turning any xo-graph into a tree."""
+
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+
+from ..arrays import Ints, integers, joined
+from ..errors import ModelError, quote, suggest
+from ..graph.model import Model
+from . import orders
+from .cutset import cutset
+from .junction import junction_tree
+from .layers import layers
+from .pattern import Pattern, components, last_of_each, pattern_of, undirected
+from .skeleton import grouped_nodes
+from .tree import XoTree, graph_node, plant
+
+STRATEGIES = ("auto", "layers", "min-fill", "min-degree", "dissection", "cutset")
+SMALL = 500  # variables, up to which `auto` affords min-fill
+Root = str | Sequence[str] | None
+_ORDERS = {"min-fill": orders.min_fill, "min-degree": orders.min_degree, "dissection": orders.dissection}
+
+
+def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree:
+    """Triangulate and aggregate a model's graph into a tree. A graph without cycles is its own tree.
+
+    `root` names the variable or observation where the sweeps turn, by default the last variable. `layers` also
+    grows from there, and takes several names to grow from all of them, such as a grid's first column.
+    """
+    if strategy not in STRATEGIES:
+        raise ModelError(f"There is no strategy {quote(strategy)}. {suggest(strategy, STRATEGIES)}")
+    check_model(model)
+    model, pattern = model.copy(), pattern_of(model)
+    n, size = pattern.variables, len(pattern.island)
+    chosen = integers([graph_node(model, name) for name in root_names(root)])
+    roots = joined([last_of_each(pattern.island, joined([np.arange(n, size), np.arange(n)])), chosen])
+    if strategy == "layers" and (pattern.cycle_count or len(chosen) > 1):
+        return plant(strategy, model, pattern, layers(pattern, _start(pattern, roots, chosen)), roots, True)
+    if not pattern.cycle_count:
+        return plant(strategy, model, pattern, grouped_nodes(pattern, np.arange(size)), roots, True)
+    if strategy == "cutset":
+        return plant(strategy, model, pattern, cutset(pattern), roots, False)
+    if strategy == "auto":
+        strategy = "min-fill" if n <= SMALL else "min-degree"
+    return plant(strategy, model, pattern, junction_tree(pattern, _ORDERS[strategy](pattern)), roots, False)
+
+
+def merge_nodes(model: Model, *, variables: Sequence[Sequence[str]] = (), observations: Sequence[Sequence[str]] = ()) -> XoTree:
+    """The paper's x- and o-aggregation, by hand: each list of names becomes one node.
+
+    The result must be a tree; otherwise the error names a cycle that remains.
+    """
+    check_model(model)
+    model, pattern = model.copy(), pattern_of(model)
+    n, size = pattern.variables, len(pattern.island)
+    links = []
+    for register, first, groups in ((model._x, 0, variables), (model._o, n, observations)):
+        for group in groups:
+            if isinstance(group, str):
+                raise ModelError(f"Give each group as a list of names, as in [[{quote(group)}, ...]].")
+            members = [first + number for name in group for number in register.numbers(name)]
+            links += [(members[0], member) for member in members]
+    group = components(undirected(*integers(links).reshape(-1, 2).T, size))
+    skeleton = grouped_nodes(pattern, group)
+    try:
+        cycle = nx.find_cycle(nx.Graph(zip(*skeleton.edges, strict=True)))
+    except nx.NetworkXNoCycle:
+        return plant("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
+    names = model.variable_names + model.observation_names
+    through = ", ".join(names[np.argmax(group == node)] for node, _ in cycle[:12])
+    raise ModelError(f"A cycle remains, through {through}{', ...' * (len(cycle) > 12)}. Merge more of its nodes.")
+
+
+def check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise ModelError(f"{quote(model)} is not a Model. Build one, or read a file with xograph.load(path).")
+
+
+def root_names(root: Root) -> list[str]:
+    return [] if root is None else [root] if isinstance(root, str) or not isinstance(root, Sequence) else list(root)
+
+
+def _start(pattern: Pattern, roots: Ints, chosen: Ints) -> Ints:
+    if len(set((chosen < pattern.variables).tolist())) > 1:
+        raise ModelError("The layers must start from nodes of one kind. Name only variables, or only observations.")
+    return joined([roots[~np.isin(pattern.island[roots], pattern.island[chosen])], np.unique(chosen)])

@@ -1,0 +1,199 @@
+"""The aggregated graph: a rooted forest of x-nodes and o-nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Flags, Ints, Lists, grouped, integers, joined
+from ..errors import ModelError, counted, quote, suggest
+from ..graph.model import Model
+from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation, undirected
+from .skeleton import Skeleton
+
+
+class TreeNode(NamedTuple):
+    """An x-node's members are variables, and an o-node's observations. A root's parent is None."""
+
+    kind: Literal["x", "o"]
+    members: tuple[str, ...]
+    parent: int | None
+
+
+class FillEdge(NamedTuple):
+    """An edge that triangulation adds, between two variables or between two observations."""
+
+    kind: Literal["x", "o"]
+    first: str
+    second: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class XoTree:
+    """A tree to sweep on, as `aggregate` makes it. A disconnected model gives several roots.
+
+    The nodes that hold any one variable are connected. Nodes are numbered breadth-first from the roots.
+    """
+
+    strategy: str
+    _model: Model
+    _pattern: Pattern
+    _is_x: Flags
+    _parent: Ints
+    _scopes: Lists  # an x-node's variables; for an o-node, those of the x-nodes beside it
+    _seat: Ints  # for each observation, its o-node
+    _disjoint: bool  # made by the paper's x- and o-aggregation alone
+
+    def __len__(self) -> int:
+        return len(self._parent)
+
+    def __repr__(self) -> str:
+        return f"XoTree({self.strategy}: {counted(len(self), 'node')}, largest {self.largest}, cost {self.cost:,})"
+
+    @cached_property
+    def nodes(self) -> tuple[TreeNode, ...]:
+        variables, observations = self._model.variable_names, self._model.observation_names
+        return tuple(
+            TreeNode("x", tuple(variables[v] for v in self._scopes.of(node)), None if parent < 0 else parent)
+            if self._is_x[node]
+            else TreeNode("o", tuple(observations[k] for k in self._members.of(node)), None if parent < 0 else parent)
+            for node, parent in enumerate(self._parent.tolist())
+        )
+
+    @property
+    def largest(self) -> int:
+        """The most scalar unknowns that any node handles at once. An o-node handles those of all its x-nodes."""
+        return int(self._widths.max(initial=0))
+
+    @property
+    def cost(self) -> int:
+        """The sum over nodes of their number of unknowns cubed: about the multiplications in one sweep."""
+        return int((self._widths[~self._is_reading].astype(float) ** 3).sum())
+
+    @property
+    def rounds(self) -> int:
+        """The rounds that the inward sweep takes when independent branches move at once."""
+        return int(depths(self._parent, self._is_x | (self._parent < 0)).max(initial=0))
+
+    @cached_property
+    def fill_edges(self) -> tuple[FillEdge, ...]:
+        """The edges added, from the leaves inward. Their number can be the square of the largest node's size."""
+        names = self._model.variable_names + self._model.observation_names
+        n = self._pattern.variables
+        return tuple(FillEdge("x" if a < n else "o", names[a], names[b]) for _, a, b in self._fill())
+
+    def rooted_at(self, name: str) -> "XoTree":
+        """The same tree, with the sweeps turning at the node that holds this variable or observation."""
+        n = self._pattern.variables
+        node = graph_node(self._model, name)
+        return self._turned(integers([self._home[node] if node < n else self._seat[node - n]]))
+
+    def centred(self) -> "XoTree":
+        """The same tree, rooted at the x-node where filters from all its extremities meet (the paper's section 6B)."""
+        island, x = components(self._graph), np.flatnonzero(self._is_x)
+        reach, order = np.zeros(len(self), np.int64), np.arange(len(self))
+        for _ in range(2):  # each node is farthest from one of the two ends of a longest path
+            order, before = breadth_first(self._graph, last_of_each(island, order[self._is_x[order]]))
+            reach = np.maximum(reach, depths(before))
+        return self._turned(last_of_each(island, x[np.argsort(-reach[x], kind="stable")]))
+
+    @cached_property
+    def _widths(self) -> Ints:
+        return self._scopes.sums(self._pattern.dims)
+
+    @cached_property
+    def _members(self) -> Lists:
+        return grouped(self._seat, np.arange(len(self._seat)), len(self))
+
+    @cached_property
+    def _is_reading(self) -> Flags:
+        """Leaf o-nodes. They have nothing to eliminate, so their rows go straight to their x-node."""
+        return ~self._is_x & (self._parent >= 0) & (np.bincount(self._parent + 1, minlength=len(self) + 1)[1:] == 0)
+
+    @cached_property
+    def _home(self) -> Ints:
+        """For each variable, the x-node nearest the root that holds it."""
+        owner = self._scopes.owners()
+        home = np.full(self._pattern.variables, len(self))
+        np.minimum.at(home, self._scopes.items[self._is_x[owner]], owner[self._is_x[owner]])
+        return home
+
+    @cached_property
+    def _graph(self) -> Matrix:
+        below = np.flatnonzero(self._parent >= 0)
+        return undirected(below, self._parent[below], len(self))
+
+    def _fill(self) -> list[tuple[int, int, int]]:
+        """Triples of a tree node and two nodes of the graph that it joins."""
+        n = self._pattern.variables
+        known = set() if self._disjoint else set(zip(*map(np.ndarray.tolist, self._pattern.neighbours.nonzero()), strict=True))
+        edges = []
+        for node in range(len(self) - 1, -1, -1):
+            clique = self._members.of(node) + n if self._disjoint and not self._is_x[node] else self._scopes.of(node)
+            for pair in combinations(clique.tolist(), 2):
+                if pair not in known:
+                    known.add(pair)
+                    edges.append((node, *pair))
+        return edges
+
+    def _turned(self, roots: Ints) -> "XoTree":
+        order, parent, number = _rooted(self._graph, joined([np.flatnonzero(self._parent < 0), roots]))
+        scopes, seat = self._scopes.take(order), number[self._seat]
+        return XoTree(self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, seat, self._disjoint)
+
+
+def graph_node(model: Model, name: str) -> int:
+    """A variable's name wins over an observation's, and a family's stands for its last member."""
+    n = len(model._x)
+    if name in model._x:
+        nodes = model._x.numbers(name)
+    elif name in model._o:
+        nodes = range(n + model._o.numbers(name).start, n + model._o.numbers(name).stop)
+    else:
+        choices = [family.name for family in (*model._x.families, *model._o.families)]
+        raise ModelError(f"There is no node {quote(name)} to be the root. {suggest(name, choices)}")
+    if not nodes:
+        raise ModelError(f"The family {quote(name)} is empty. Choose another root.")
+    return nodes[-1]
+
+
+def plant(strategy: str, model: Model, pattern: Pattern, skeleton: Skeleton, roots: Ints, disjoint: bool) -> XoTree:
+    """Root a skeleton at the tree nodes that hold these nodes of the graph, the later winning within an island."""
+    n, size = pattern.variables, len(skeleton.is_x)
+    holder = np.zeros(n, np.int64)
+    np.maximum.at(holder, skeleton.held[1], skeleton.held[0])
+    seat, hanging = skeleton.seat.copy(), np.flatnonzero(skeleton.seat < 0)
+    read = pattern.touches.indices[pattern.touches.indptr[hanging]]
+    seat[hanging] = holder[read]
+    order, parent, number = _rooted(undirected(*skeleton.edges, size), joined([holder, seat])[roots])
+    holds = skeleton.holds(n)[order]
+    tree = _with_scopes(strategy, model, pattern, skeleton.is_x[order], parent, holds, number[seat], disjoint)
+    if not len(hanging):
+        return tree
+    # A variable's own readings hang from its home, so that the filter has seen them when it gives the estimate.
+    hosts, leaf = np.unique(tree._home[read], return_inverse=True)
+    seat = number[seat]
+    seat[hanging] = size + leaf
+    is_x = np.append(tree._is_x, np.zeros(len(hosts), bool))
+    holds = sparse.vstack([holds, relation(hosts[:0], hosts[:0], len(hosts), n)], format="csr")
+    tree = _with_scopes(strategy, model, pattern, is_x, joined([parent, hosts]), holds, seat, disjoint)
+    return tree._turned(seat[roots[roots >= n] - n])
+
+
+def _with_scopes(
+    strategy: str, model: Model, pattern: Pattern, is_x: Flags, parent: Ints, holds: Matrix, seat: Ints, disjoint: bool
+) -> XoTree:
+    below = np.flatnonzero(parent >= 0)
+    scopes = as_lists(holds + undirected(below, parent[below], len(parent)) @ holds)
+    return XoTree(strategy, model, pattern, is_x, parent, scopes, seat, disjoint)
+
+
+def _rooted(graph: Matrix, candidates: Ints) -> tuple[Ints, Ints, Ints]:
+    """Renumber breadth-first from each island's last candidate: the old numbers, the parents, the new numbers."""
+    order, before = breadth_first(graph, last_of_each(components(graph), candidates))
+    number = np.empty(len(order), np.int64)
+    number[order] = np.arange(len(order))
+    return order, np.append(number, -1)[before[order]], number

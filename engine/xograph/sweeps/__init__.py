@@ -1,0 +1,1 @@
+"""Schedules on a tree, running them, and what they yield."""

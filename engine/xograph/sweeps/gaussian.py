@@ -1,0 +1,162 @@
+"""Running a schedule on Gaussian observations."""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.blocks import Blocks, blank, empty_blocks, load, place, rescale, store
+from ..algebra.kernel import Front, eliminate, new_front, significant
+from ..arrays import Floats, Ints, Lists, joined
+from ..compiling import ZERO, Loop, helper
+from ..structure.tree import XoTree
+from .schedule import NONE, Inward, Outward, Program
+
+BROKEN, TRUSTED = 1, 2  # a step's flags: a parity check failed; a pivot was taken on trust
+
+
+class Totals(NamedTuple):
+    """What a sweep leaves behind besides its messages."""
+
+    chi_square: float
+    innovations: float
+    parity_checks: float
+    pivots: float
+    log_innovation_sd: float
+    log_pivots: float
+    log_noisy_scale: float
+    log_exact_scale: float
+
+
+_CHI_SQUARE, _INNOVATIONS, _PARITY, _PIVOTS, _LOG_SD, _LOG_PIVOTS, _LOG_NOISY, _LOG_EXACT = range(8)
+
+
+class Sources(NamedTuple):
+    """All that a step may read."""
+
+    dims: Ints
+    owned: Lists
+    observations: Blocks
+    messages: Blocks
+    recalled: Blocks
+
+
+class Sweep(NamedTuple):
+    """A finished inward sweep. `aside` holds each step's conditional rows, if they were asked for."""
+
+    tree: XoTree
+    schedule: Inward
+    sources: Sources
+    aside: Blocks
+    totals: Totals
+    flags: Ints
+
+    @property
+    def consistent(self) -> bool:
+        return not (self.flags & BROKEN).any()
+
+
+def sweep_inward(
+    tree: XoTree,
+    schedule: Inward,
+    observations: Blocks,
+    *,
+    then: Outward | None = None,
+    set_aside: bool = False,
+    recalled: Blocks | None = None,
+) -> Sweep:
+    """With `then`, the messages have room for that outward sweep."""
+    program = schedule.program
+    scopes = Lists(np.append(tree._scopes.start, tree._scopes.start[-1]), tree._scopes.items)
+    widths = np.append(tree._widths, 0)  # the scope after the last is empty, and NONE wraps round to it
+    keep = (joined([program.keep, then.program.keep]) if then else program.keep) % len(widths)
+    messages = empty_blocks(scopes, keep, widths[keep], widths[keep])
+    steps = slice(None if set_aside else 0)
+    whole = widths[program.node[steps]]
+    aside = empty_blocks(scopes, program.node[steps], whole - widths[program.keep[steps]], whole)
+    sources = Sources(tree._pattern.dims, schedule.owned, observations, messages, recalled or aside)
+    totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(program.node), np.int64)
+    _run.sized(work(tree, sources))(program, 0, sources, aside, totals, flags)
+    return Sweep(tree, schedule, sources, aside, Totals(*totals.tolist()), flags)
+
+
+def sweep_outward(sweep: Sweep, schedule: Outward) -> Ints:
+    """Adds its messages to those of `sweep`, and returns its steps' flags."""
+    nothing = np.zeros(0, np.int64)
+    unwanted = empty_blocks(sweep.aside.scopes, nothing, nothing, nothing)
+    totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(schedule.program.node), np.int64)
+    run = _run.sized(work(sweep.tree, sweep.sources))
+    run(schedule.program, len(sweep.flags), sweep.sources, unwanted, totals, flags)
+    return flags
+
+
+def work(tree: XoTree, sources: Sources) -> float:
+    rows = sources.owned.sums(sources.observations.used)
+    return tree.cost + 100.0 * len(tree) + float(rows @ (tree._widths + 2.0) ** 2)
+
+
+@helper
+def gather(front: Front, program: Program, s: int, sources: Sources, column: Ints, spare: int) -> tuple[Front, int, int, int]:
+    """Stack step `s`'s rows, messages first. Returns the front, its rows, its unwanted columns and all its unknowns."""
+    dims, owned, observations, messages, recalled = sources
+    start, variables = messages.scopes
+    node, keep, own, recall = program.node[s], program.keep[s], program.own[s], program.recall[s]
+    for k in range(start[node], start[node + 1]):
+        column[variables[k]] = 0
+    if keep != NONE:
+        for k in range(start[keep], start[keep + 1]):
+            column[variables[k]] = NONE
+    unwanted = 0
+    for k in range(start[node], start[node + 1]):
+        if column[variables[k]] != NONE:
+            column[variables[k]] = unwanted
+            unwanted += dims[variables[k]]
+    n = unwanted if keep == NONE else place(messages.scopes, keep, dims, column, unwanted)
+
+    inputs = program.inputs.items[program.inputs.start[s] : program.inputs.start[s + 1]]
+    mine = owned.items[:0] if own == NONE else owned.items[owned.start[own] : owned.start[own + 1]]
+    rows = 0 if recall == NONE else recalled.used[recall]
+    for b in inputs:
+        rows += messages.used[b]
+    for b in mine:
+        rows += observations.used[b]
+    front = blank(front, rows, n + 1 + spare)
+    top = ZERO
+    for b in inputs:
+        top = load(front, top, n, messages, b, dims, column)
+    for b in mine:
+        top = load(front, top, n, observations, b, dims, column)
+    if recall != NONE:
+        load(front, top, n, recalled, recall, dims, column)
+    return front, rows, unwanted, n
+
+
+@Loop
+def _run(program: Program, first: int, sources: Sources, aside: Blocks, totals: Floats, flags: Ints) -> None:
+    dims = sources.dims
+    front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
+    for s in range(len(program.node)):
+        front, rows, unwanted, n = gather(front, program, s, sources, column, ZERO)  # combine
+        conditional, trusted = eliminate(front, ZERO, rows, ZERO, unwanted, n + 1)  # extract
+        reduced, more = eliminate(front, conditional, rows, unwanted, n, n + 1)  # reduce
+        if trusted + more:
+            flags[s] |= TRUSTED
+
+        totals[_PIVOTS] += conditional
+        for i in range(conditional):
+            totals[_LOG_PIVOTS] += log(abs(front.a[i, front.pivot[i]]))
+        if len(aside.used):
+            store(front, ZERO, conditional, n, aside, s, dims, column)
+        for i in range(conditional, reduced):
+            totals[_LOG_NOISY if front.v[i] > 0 else _LOG_EXACT] += rescale(front, i, n)
+        store(front, conditional, reduced, n, sources.messages, first + s, dims, column)
+
+        for i in range(reduced, rows):  # the complement
+            if front.v[i] > 0:
+                totals[_INNOVATIONS] += 1
+                totals[_CHI_SQUARE] += front.a[i, n] / front.v[i] * front.a[i, n]
+                totals[_LOG_SD] += log(front.v[i]) / 2
+            else:
+                totals[_PARITY] += 1
+                if significant(front.a[i, n], front.drift[i, n]):
+                    flags[s] |= BROKEN

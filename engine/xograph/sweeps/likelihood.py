@@ -1,0 +1,68 @@
+"""The log-likelihood, with a pseudo-determinant where the bordered matrix is singular.
+
+A sweep's own determinant depends on which columns it left free and which exact rows it found redundant.
+The volumes computed here remove that dependence, so that every tree and root gives the same value.
+"""
+
+from math import log, pi
+
+import numpy as np
+
+from ..algebra.blocks import Blocks
+from ..algebra.noise import exact_part
+from ..arrays import grouped, spans
+from ..graph.model import Model
+from ..structure.tree import XoTree
+from .gaussian import Totals, sweep_inward
+from .packing import Packed, pack
+from .schedule import inward
+
+
+def log_likelihood(tree: XoTree, packed: Packed, totals: Totals) -> float:
+    """Costs nothing more for a regular model, and up to six inward sweeps for a singular one."""
+    return -(totals.innovations * log(2 * pi) + totals.chi_square) / 2 - _log_volume(tree, packed, totals) + 0.0
+
+
+def _log_volume(tree: XoTree, packed: Packed, totals: Totals) -> float:
+    """Half the log pseudo-determinant of `[[W, A], [A', 0]]`."""
+    noisy, exact = _noisy_part(packed, totals), -packed.log_exact_scale - totals.log_exact_scale
+    pivots, free = totals.log_pivots, totals.pivots < tree._pattern.dims.sum()
+    if free or totals.parity_checks:
+        aside = sweep_inward(tree, inward(tree), packed.blocks, set_aside=True).aside
+        if free:
+            pivots = _log_row_volume(tree, aside)
+        if totals.parity_checks:
+            rows = pack(tree._model, exact_part)
+            whole = _log_volume(tree, rows, sweep_inward(tree, inward(tree), rows.blocks).totals)
+            exact = whole - _log_row_volume(tree, _exact_rows(tree, aside))
+    return noisy + exact + pivots
+
+
+def _noisy_part(packed: Packed, totals: Totals) -> float:
+    return totals.log_innovation_sd - packed.log_noisy_scale - totals.log_noisy_scale
+
+
+def _log_row_volume(tree: XoTree, aside: Blocks) -> float:
+    """Half of log det `RR'` for the rows `R` set aside: the spread of exact readings `Rx` when `x` is white noise."""
+    white = Model()
+    for family in tree._model._x.families:
+        white.observe(white.variable(family.name, family.dim, shape=family.shape), sigma=1)
+    priors, schedule = pack(white), inward(tree)
+    schedule = schedule._replace(
+        program=schedule.program._replace(recall=np.arange(len(aside.used))),
+        owned=grouped(tree._home, np.arange(len(tree._home)), len(tree)),
+    )
+    recalled = aside._replace(z=np.zeros_like(aside.z), z_drift=np.zeros_like(aside.z), v=np.zeros_like(aside.v))
+    totals = sweep_inward(tree, schedule, priors.blocks, recalled=recalled).totals
+    return _noisy_part(priors, totals) - totals.log_exact_scale + totals.log_pivots
+
+
+def _exact_rows(tree: XoTree, aside: Blocks) -> Blocks:
+    """The same blocks with their noisy rows made zero."""
+    rows = spans(aside.row, aside.used)
+    block = np.repeat(np.arange(len(aside.used)), aside.used)
+    width, noisy = tree._widths[aside.scope[block]], aside.v[rows] > 0
+    entries = spans((aside.at[block] + (rows - aside.row[block]) * width)[noisy], width[noisy])
+    a, drift = aside.a.copy(), aside.a_drift.copy()
+    a[entries] = drift[entries] = 0
+    return aside._replace(a=a, a_drift=drift)

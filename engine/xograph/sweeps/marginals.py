@@ -1,0 +1,77 @@
+"""Every variable's estimate, read off the messages into flat arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.blocks import Blocks, blank, load, place
+from ..algebra.estimate import UNKNOWN, Estimate, as_estimate, invert, read
+from ..algebra.kernel import new_front
+from ..arrays import Floats, Ints, Lists, grouped, offsets
+from ..compiling import ZERO, Loop
+from .gaussian import Sweep
+
+AGREEMENT = 1e-9
+
+
+class Marginals(NamedTuple):
+    """Variable `v` starts at `first[v]` in `status` and `mean`, and at `corner[v]` in `covariance`."""
+
+    first: Ints
+    corner: Ints
+    status: Ints
+    mean: Floats
+    covariance: Floats
+
+    def of(self, v: int) -> Estimate:
+        part = slice(self.first[v], self.first[v + 1])
+        return as_estimate(self.status[part], self.mean[part], self.covariance[self.corner[v] : self.corner[v + 1]])
+
+
+def unknown(dims: Ints) -> Marginals:
+    first, corner = offsets(dims), offsets(dims**2)
+    return Marginals(first, corner, np.full(first[-1], UNKNOWN), np.full(first[-1], np.nan), np.full(corner[-1], np.nan))
+
+
+def read_marginals(sweep: Sweep, belief: Ints) -> Marginals:
+    """Each variable from the message `belief[node]` of its home node. Contradictory data give no estimates."""
+    tree, dims = sweep.tree, sweep.sources.dims
+    result = unknown(dims)
+    if sweep.consistent:
+        residents = grouped(tree._home, np.arange(len(dims)), len(tree))
+        _read_homes.sized(tree.cost + 30 * len(tree))(sweep.sources.messages, belief, residents, dims, result)
+    return result
+
+
+def first_disagreement(one: Marginals, other: Marginals) -> int | None:
+    """The first variable whose estimates differ by more than `AGREEMENT` of their size and standard deviation."""
+    dims = np.diff(one.first)
+    owner = np.repeat(np.arange(len(dims)), dims**2)
+    i, j = np.divmod(np.arange(len(owner)) - one.corner[owner], dims[owner])
+    i, j = i + one.first[owner], j + one.first[owner]
+    with np.errstate(all="ignore"):
+        sd = np.sqrt(one.covariance[i == j])
+        close = abs(one.mean - other.mean) <= AGREEMENT * (abs(one.mean) + sd)
+        alike = close[i] & (abs(one.covariance - other.covariance) <= AGREEMENT * sd[i] * sd[j])
+    alike |= (one.status[i] == UNKNOWN) | (one.status[j] == UNKNOWN)
+    wrong = owner[~alike | (one.status != other.status)[i]]
+    return int(wrong[0]) if len(wrong) else None
+
+
+@Loop
+def _read_homes(messages: Blocks, belief: Ints, residents: Lists, dims: Ints, result: Marginals) -> None:
+    front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
+    first, corner, status, mean, covariance = result
+    for node in range(len(belief)):
+        if residents.start[node] == residents.start[node + 1]:
+            continue
+        b = belief[node]
+        rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
+        front = blank(front, rank, n + 1 + rank)
+        load(front, ZERO, n, messages, b, dims, column)
+        for i in range(rank):
+            front.pivot[i] = messages.tag[messages.row[b] + i]
+        invert(front, rank, n)
+        for v in residents.items[residents.start[node] : residents.start[node + 1]]:
+            part = slice(first[v], first[v + 1])
+            read(front, rank, n, column[v], status[part], mean[part], covariance[corner[v] : corner[v + 1]])

@@ -1,0 +1,111 @@
+"""A model's observations as flat blocks of independent, rescaled rows."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.blocks import RANGE, Blocks
+from ..algebra.noise import Noise, Rows, independent_rows
+from ..algebra.observation import Observation, from_rows
+from ..arrays import Floats, Ints, Lists, joined, offsets
+from ..graph.families import Observations
+from ..graph.model import Model
+
+
+class Packed(NamedTuple):
+    """Block `k` is observation `k`. Row `i` was divided by `2 ** exponent[i]`."""
+
+    blocks: Blocks
+    exponent: Ints
+    log_noisy_scale: float  # the logarithm of the product of the noisy rows' factors
+    log_exact_scale: float
+
+
+class _Batch(NamedTuple):
+    """Observations of one shape."""
+
+    numbers: Ints
+    variables: Ints  # (n, terms)
+    A: Floats
+    z: Floats
+    noise: Noise
+
+
+def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = independent_rows) -> Packed:
+    scope, used, at, row = np.zeros((4, len(model._o)), np.int64)
+    variables, arities, exponents, tags = [], [], [], []
+    pools: list[list[Floats]] = [[np.zeros(0)] for _ in range(5)]
+    placed = entries = rows_so_far = 0
+    log_scale = np.zeros(2)
+    for batch in _batches(model):
+        rows = decorrelate(batch.A, batch.z, batch.noise)
+        n, (_, p, width), design = len(batch.z), rows.a.shape, rows.design
+        size = abs(rows.a).max(axis=2, initial=0)
+        exponent = np.frexp(np.where(rows.sd > 0, np.maximum(rows.sd, size / RANGE), size))[1].clip(min=-1000)
+        factor = np.ldexp(1.0, -exponent)
+        v = np.where(rows.sd > 0, np.maximum((rows.sd * factor) ** 2, 0.25), 0)
+        uses = np.bincount(design, minlength=len(v))[:, None] * (np.arange(p) < rows.used[:, None])
+        log_scale -= np.log(2) * np.array([(uses * exponent)[v > 0].sum(), (uses * exponent)[v == 0].sum()])
+
+        scope[batch.numbers], used[batch.numbers] = placed + np.arange(n), rows.used[design]
+        at[batch.numbers], row[batch.numbers] = entries + design * p * width, rows_so_far + np.arange(n) * p
+        a, a_drift = rows.a * factor[..., None], rows.a_drift * factor[..., None]
+        for pool, values in zip(pools, (a, a_drift, rows.z * factor[design], rows.z_drift * factor[design], v[design]), strict=True):
+            pool.append(values.ravel())
+        variables.append(batch.variables.ravel())
+        arities.append(np.full(n, batch.variables.shape[1]))
+        exponents.append(exponent[design].ravel())
+        tags.append(rows.origin[design].ravel())
+        placed, entries, rows_so_far = placed + n, entries + a.size, rows_so_far + n * p
+    a, a_drift, z, z_drift, v = map(np.concatenate, pools)
+    scopes = Lists(offsets(joined(arities)), joined(variables))
+    blocks = Blocks(scopes, scope, used, at, row, a, a_drift, z, z_drift, v, joined(tags))
+    return Packed(blocks, joined(exponents), float(log_scale[0]), float(log_scale[1]))
+
+
+def unpack(blocks: Blocks, b: int, model: Model, exact_only: bool = False) -> Observation:
+    """One block as an observation, each row scaled so that its largest coefficient is 1."""
+    members = [model._x.locate(v) for v in blocks.scopes.of(blocks.scope[b])]
+    m, n = blocks.used[b], sum(family.dim for family, _ in members)
+    entries, rows = slice(blocks.at[b], blocks.at[b] + m * n), slice(blocks.row[b], blocks.row[b] + m)
+    # A family's observation may name one variable twice.
+    dims = {family.member(index): family.dim for family, index in members}
+    first = dict(zip(dims, offsets(np.array(list(dims.values()), np.int64)), strict=False))
+    columns = joined([first[family.member(index)] + np.arange(family.dim) for family, index in members])
+    a, drift = np.zeros((2, m, sum(dims.values()) + 1))
+    np.add.at(a, (slice(None), columns), blocks.a[entries].reshape(m, n))
+    np.add.at(drift, (slice(None), columns), blocks.a_drift[entries].reshape(m, n))
+    lead = a[np.arange(m), abs(a).argmax(axis=1)][:, None]
+    a[:, -1], drift[:, -1], v = blocks.z[rows], blocks.z_drift[rows], blocks.v[rows]
+    lead[abs(lead) * RANGE < 1] = 1
+    kept = v == 0 if exact_only else slice(None)
+    return from_rows(dims, (a / lead)[kept], (drift / lead)[kept], (v / lead[:, 0] ** 2)[kept])
+
+
+def _batches(model: Model) -> Iterator[_Batch]:
+    """Each family is a batch, and single observations of one shape are batched together."""
+    singles: dict[object, list[tuple[int, Observations]]] = defaultdict(list)
+    for family, first in zip(model._o.families, model._o.starts, strict=False):
+        if not family.z.size:
+            continue
+        if family.count == 1:
+            shapes = family.z.shape, family.noise.kind, family.noise.values.shape, *(t.A.shape for t in family.terms)
+            singles[shapes].append((first, family))
+            continue
+        depth = max(len(term.A) for term in family.terms)
+        A = np.concatenate([np.broadcast_to(t.A, (depth, *t.A.shape[1:])) for t in family.terms], axis=2)
+        variables = np.column_stack([model._x.first(t.variable) + t.index for t in family.terms])
+        yield _Batch(first + np.arange(family.count), variables, A, family.z, family.noise)
+    for alike in singles.values():
+        families = [family for _, family in alike]
+        z = np.concatenate([family.z for family in families])
+        blocks = [np.concatenate([t.A for t in terms]) for terms in zip(*(f.terms for f in families), strict=True)]
+        yield _Batch(
+            np.array([first for first, _ in alike]),
+            np.array([[model._x.first(t.variable) + t.index[0] for t in f.terms] for f in families], np.int64),
+            np.concatenate([np.zeros((*z.shape, 0)), *blocks], axis=2),
+            z,
+            Noise(families[0].noise.kind, np.concatenate([family.noise.values for family in families])),
+        )

@@ -1,0 +1,138 @@
+"""What a solve yields."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..algebra.estimate import STATUSES, Estimate, nullable
+from ..arrays import Floats
+from ..errors import ModelError, counted, quote
+from ..graph.linear import Linear
+from ..structure.strategies import aggregate
+from ..structure.tree import XoTree
+from .combination import estimate_combination
+from .conflicts import conflicts
+from .directions import free_directions
+from .gaussian import Sweep, sweep_inward
+from .likelihood import log_likelihood
+from .marginals import Marginals
+from .packing import Packed
+from .residuals import Innovations, Parities, residuals
+from .schedule import inward
+
+
+class Solution:
+    """Estimates and diagnostics, as `solve` returns them. What is unknown is NaN, never a number.
+
+    If the data contradict each other, `consistent` is False, `conflicts` says where, and everything is unknown.
+    The diagnostics beyond the counts are worked out when first asked for.
+    """
+
+    def __init__(self, sweep: Sweep, packed: Packed, marginals: Marginals, method: str, warnings: tuple[str, ...]) -> None:
+        self.tree: XoTree = sweep.tree
+        self.method = method
+        self.warnings = warnings
+        self.consistent = sweep.consistent
+        self.chi_square = sweep.totals.chi_square if self.consistent else inf
+        self.dof = int(sweep.totals.innovations)
+        self.parity_checks = int(sweep.totals.parity_checks)
+        self._model, self._packed, self._marginals, self._totals = sweep.tree._model, packed, marginals, sweep.totals
+
+    def means(self, name: str) -> Floats:
+        """Of a variable, a family or one member: index shape + `(dim,)`."""
+        return self._part(name, self._marginals.mean, axes=1)
+
+    def covariances(self, name: str) -> Floats:
+        """Index shape + `(dim, dim)`."""
+        return self._part(name, self._marginals.covariance, axes=2)
+
+    def status(self, name: str) -> NDArray[np.str_]:
+        """`"estimated"`, `"exact"` or `"unknown"` for each component: index shape + `(dim,)`."""
+        return np.array(STATUSES)[self._part(name, self._marginals.status, axes=1)]
+
+    def __getitem__(self, name: str) -> Estimate:
+        """The estimate of one variable."""
+        family, index = self._model._x.find(name)
+        if family.shape and index is None:
+            raise ModelError(f"{quote(name)} is a family. Use means({quote(name)}), or name one, as in {quote(name + '[0]')}.")
+        return self._marginals.of(self._model._x.numbers(name)[0])
+
+    def estimate(self, combination: Linear | Mapping[str, ArrayLike]) -> Estimate:
+        """Any linear combination, as an expression (`x2 - x0`) or by names (`{"x2": 1, "x0": -1}`).
+
+        It may be estimable where its parts are not. A coefficient is a number, a row or a matrix; several rows, or
+        a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep.
+        """
+        if self.method == "filter":
+            raise ModelError("A filter gives each variable from different data. Solve with method='auto' to combine them.")
+        if isinstance(combination, Mapping):
+            terms = [self._model[name] * c if np.ndim(c) == 0 else self._model[name].__rmatmul__(c) for name, c in combination.items()]
+            if not terms:
+                raise ModelError("The combination is empty. Give a coefficient for at least one variable.")
+            combination = sum(terms[1:], terms[0])
+        return estimate_combination(self._model, combination)
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """Minus infinity for contradictory data. docs/numerics.md gives the convention for singular models."""
+        return log_likelihood(self.tree, self._packed, self._totals) if self.consistent else -inf
+
+    @cached_property
+    def conflicts(self) -> tuple[str, ...]:
+        """Observations that contradict each other. Each belongs to a set that has no member to spare."""
+        if self.consistent:
+            return ()
+        # The default tree, so that the answer is the same for every strategy and root.
+        found = conflicts(aggregate(self._model), self._packed.blocks) or conflicts(self.tree, self._packed.blocks)
+        return tuple(self._model._o.name(k) for k in found)
+
+    @cached_property
+    def free_directions(self) -> tuple[dict[str, Floats], ...]:
+        """A basis of the moves that no observation notices. Each maps the variables that move to their `(dim,)` step."""
+        if self._totals.pivots == len(self._marginals.mean):
+            return ()
+        return tuple(free_directions(sweep_inward(self.tree, inward(self.tree), self._packed.blocks, set_aside=True)))
+
+    @property
+    def innovations(self) -> Innovations:
+        """The `dof` independent prediction errors."""
+        return self._residuals[0]
+
+    @property
+    def parities(self) -> Parities:
+        """The `parity_checks` exact relations, and by how much the data miss each."""
+        return self._residuals[1]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for strict JSON, with None for what is unknown."""
+        return {
+            "consistent": self.consistent,
+            "conflicts": list(self.conflicts),
+            "variables": {name: self._marginals.of(v).to_dict() for v, name in enumerate(self._model.variable_names)},
+            "chi_square": nullable(self.chi_square),
+            "dof": self.dof,
+            "parity_checks": self.parity_checks,
+            "log_likelihood": nullable(self.log_likelihood),
+            "warnings": list(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        if not self.consistent:
+            return "Solution(the data contradict each other; see conflicts)"
+        tally = np.bincount(self._marginals.status, minlength=len(STATUSES))
+        kinds = ", ".join(f"{count:,} {status}" for status, count in zip(STATUSES, tally, strict=True) if count)
+        return f"Solution({kinds or 'no variables'}; chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')})"
+
+    @cached_property
+    def _residuals(self) -> tuple[Innovations, Parities]:
+        return residuals(sweep_inward(self.tree, inward(self.tree), self._packed.blocks), self._packed)
+
+    def _part(self, name: str, values: np.ndarray, axes: int) -> np.ndarray:
+        family, index = self._model._x.find(name)
+        members, start = self._model._x.numbers(name), self._marginals.first if axes == 1 else self._marginals.corner
+        shape = (family.shape if index is None else ()) + (family.dim,) * axes
+        return values[start[members.start] : start[members.stop]].reshape(shape).copy()

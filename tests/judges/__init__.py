@@ -1,0 +1,1 @@
+"""Independent answers, and the random models on which they judge the engine."""
