@@ -19,7 +19,7 @@ from .algebra.primitives import (
 )
 from .errors import AccuracyWarning, ModelError
 from .graph.files import dumps, load, loads, save
-from .graph.linear import Linear
+from .graph.linear import Linear, stack
 from .graph.model import Model
 from .structure.cycles import cycles
 from .structure.strategies import STRATEGIES, aggregate, merge_nodes
@@ -59,5 +59,6 @@ __all__ = [
     "reduce",
     "save",
     "solve",
+    "stack",
     "trace",
 ]

@@ -114,7 +114,7 @@ class Problem:
         both = rank(np.hstack([self.A, self.W]))
         return both - rank(self.A), self.m - both
 
-    @property
+    @cached_property
     def chi_square(self):
         multipliers = self._solved[0]
         return float(multipliers @ self.W @ multipliers) if self.m else 0.0
@@ -135,8 +135,10 @@ class Problem:
         mean[unknown] = covariance[unknown] = covariance[:, unknown] = np.nan
         return xograph.Estimate(tuple(status), mean, covariance)
 
-    def variable(self, name):
-        return self.estimate(np.eye(self.n, dtype=int).astype(object)[self.columns[name]])
+    @cached_property
+    def variables(self):
+        identity = np.eye(self.n, dtype=int).astype(object)
+        return {name: self.estimate(identity[columns]) for name, columns in self.columns.items()}
 
 
 def assert_same_estimate(got, want, tolerance=1e-8, scale=0.0):
@@ -155,6 +157,6 @@ def assert_solves(solution, problem, tolerance=1e-8):
     assert (solution.dof, solution.parity_checks) == problem.counts
     if problem.consistent:
         for name in problem.dims:
-            assert_same_estimate(solution[name], problem.variable(name), tolerance)
+            assert_same_estimate(solution[name], problem.variables[name], tolerance)
         for got, want in (solution.chi_square, problem.chi_square), (solution.log_likelihood, problem.log_likelihood):
             assert abs(got - want) <= tolerance * (1 + abs(want)), (got, want)

@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..compiling import helper
+from ..compiling import ZERO, helper
 
 ROUNDING = 2.0**-53
 MARGIN = 2.0**10  # how far a significant entry stands above its drift
 SLACK = 16.0  # how much larger than its pivot another entry of a pivot row may be
-HARMLESS = 2.0**-30  # the largest share of a column that may be discarded as rounding error
+SPOILT = 2.0**-26  # the relative drift beside a free direction at which results come with a warning
 
 
 class Front(NamedTuple):
@@ -58,36 +58,40 @@ def significant(value: float, drift: float) -> bool:
 
 
 @helper
+def _difference(old: float, term: float, carried: float, i: int, j: int) -> tuple[float, float]:
+    """`old - term` and its drift: what was `carried`, and this rounding. A result within its drift is zero."""
+    # The rounding's share varies by place, or proportional columns would drift in proportion and cancel.
+    share = 1 + ((j * 40503 + i * 27145 + j * i * 9973) & 0xFFFF) / 0x8000
+    drift = carried + copysign(share * min(abs(term), ROUNDING * max(abs(old), abs(term))), carried)
+    return (old - term if abs(old - term) > abs(drift) else 0.0), drift
+
+
+@helper
 def subtract(a: Floats, drift: Floats, i: int, p: int, f: float, df: float, first: int, last: int) -> None:
     """Row `i` -= `f` row `p` over columns `first:last`, where `df` is the drift of `f`."""
     for j in range(first, last):
-        old, term = a[i, j], f * a[p, j]
-        carried = drift[i, j] - f * drift[p, j] - df * a[p, j]
-        fresh = min(abs(term), ROUNDING * max(abs(old), abs(term)))
-        a[i, j] = old - term
-        drift[i, j] = carried + copysign(fresh, carried)
+        a[i, j], drift[i, j] = _difference(a[i, j], f * a[p, j], drift[i, j] - f * drift[p, j] - df * a[p, j], i, j)
 
 
 @helper
-def clear(a: Floats, drift: Floats, i: int, p: int, j: int, first: int, last: int) -> float:
-    """Zero entry `(i, j)` with a multiple of row `p`, and return the multiplier."""
+def clear(a: Floats, drift: Floats, i: int, p: int, j: int, first: int, last: int) -> None:
+    """Zero entry `(i, j)` with a multiple of row `p`."""
     f = a[i, j] / a[p, j]
     subtract(a, drift, i, p, f, (drift[i, j] - f * drift[p, j]) / a[p, j], first, last)
     a[i, j] = drift[i, j] = 0.0
-    return f
 
 
 @helper
-def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width: int) -> tuple[int, int]:
+def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width: int) -> tuple[int, bool]:
     """Eliminate columns `first:last` from rows `top:bottom`, which are `width` wide and zero before `first`.
 
     Pivot rows move to the top, and a column with no pivot is a free direction. Returns the row after the
-    pivot rows, and how many pivots had to be taken on trust. Costs O(rows x columns x width).
+    pivot rows, and whether rounding has spoilt a free direction. Costs O(rows x columns x width).
     """
     a, drift, v, pivots, done = front
     for j in range(first, last):
         done[j] = False
-    trusted = 0
+    spoilt = False
     while first < last and top < bottom:
         if done[first]:
             first += 1
@@ -95,15 +99,11 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width:
         j = first
         p = _best_row(a, drift, v, top, bottom, j)
         if p < 0:
-            p = _too_large_to_discard(a, drift, v, top, bottom, j)
-            if p < 0:
-                for i in range(top, bottom):
-                    a[i, j] = drift[i, j] = 0.0
-                done[j] = True
-                continue
-            trusted += 1
-            for k in range(first, width):
-                drift[p, k] = ROUNDING * a[p, k]
+            spoilt |= _spoilt(a, drift, v, pivots, top, j)
+            for i in range(top, bottom):
+                a[i, j] = drift[i, j] = 0.0
+            done[j] = True
+            continue
         while True:  # a rook's search, so that no multiple of the pivot row swamps another row
             wider = _best_column(a, drift, done, p, j, first, last)
             if wider == j:
@@ -120,7 +120,7 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width:
         pivots[top] = j
         done[j] = True
         top += 1
-    return top, trusted
+    return top, spoilt
 
 
 @helper
@@ -146,19 +146,17 @@ def _best_column(a: Floats, drift: Floats, done: Flags, p: int, j: int, first: i
 
 
 @helper
-def _too_large_to_discard(a: Floats, drift: Floats, v: Floats, top: int, bottom: int, j: int) -> int:
-    """A row whose entry is rounding error, yet has grown so that dropping it would spoil the pivot rows; or -1."""
-    limit = 0.0
-    for i in range(top):
-        if significant(a[i, j], drift[i, j]):
-            if v[i] == 0:
-                return -1
-            limit = max(limit, HARMLESS * abs(a[i, j]) / sqrt(v[i]))
-    worst = -1
-    for i in range(top, bottom):
-        if limit > 0 and v[i] > 0 and abs(a[i, j]) / sqrt(v[i]) > limit:
-            worst, limit = i, abs(a[i, j]) / sqrt(v[i])
-    return worst
+def _spoilt(a: Floats, drift: Floats, v: Floats, pivots: Ints, top: int, j: int) -> bool:
+    """Whether the pivot rows have lost the digits that say which direction column `j` leaves free.
+
+    That happens when the direction decays along a chain faster than the filter forgets its rounding errors.
+    """
+    i = _best_row(a, drift, v, ZERO, top, j)
+    if i < 0:
+        return False
+    pivot = a[i, pivots[i]]
+    error = abs(drift[i, j] - drift[i, pivots[i]] / pivot * a[i, j])
+    return error > SPOILT * abs(a[i, j]) and error > 16 * MARGIN * ROUNDING * abs(pivot)
 
 
 @helper
@@ -172,9 +170,26 @@ def _rotate(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: 
         if heavy or abs(a[i, j]) <= abs(drift[i, j]):
             drift[i, j] += copysign(a[i, j], drift[i, j])
             a[i, j] = 0.0
-    f = clear(a, drift, i, p, j, first, width)
-    if v[p] > 0 and f != 0:
-        total = v[i] + f * v[p] * f
-        subtract(a, drift, p, i, -f * v[p] / total, 0.0, first, width)
-        v[p] *= v[i] / total
-        v[i] = total
+    if v[p] == 0 or a[i, j] == 0:
+        clear(a, drift, i, p, j, first, width)
+        return
+    pivot, f = a[p, j], a[i, j] / a[p, j]
+    stretch, df = drift[p, j] / pivot, (drift[i, j] - f * drift[p, j]) / pivot
+    total = v[i] + f * v[p] * f
+    c = f * v[p] / total
+    for k in range(first, width):
+        old, gap, gain = a[i, k], a[i, k] - f * a[p, k], c
+        # Drifts turn with their rows. Only then does `df` take row i's out of column j, which cannot enlarge them.
+        shear = df * (a[p, k] + c * gap)
+        a[i, k], drift[i, k] = _difference(old, f * a[p, k], drift[i, k] - f * drift[p, k] - shear, i, k)
+        if a[i, k] == 0 and old != 0:
+            # The rows agree here to within rounding, so the pivot row may take the more accurate of the two values.
+            # Otherwise its error would grow beside a free direction that decays along a chain.
+            blame = f * (drift[p, k] - stretch * a[p, k])
+            if abs(blame) > abs(drift[i, k] + blame) and k != j:
+                gain = 1 / f
+        carried = drift[p, k] + gain * drift[i, k] + c * shear
+        a[p, k], drift[p, k] = _difference(a[p, k], -gain * gap, carried, p, k)
+    a[p, j], a[i, j], drift[i, j] = pivot, 0.0, 0.0
+    v[p] *= v[i] / total
+    v[i] = total

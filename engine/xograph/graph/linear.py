@@ -1,6 +1,6 @@
 """Linear expressions in a model's variables, such as `x[1:] - A @ x[:-1]`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -128,6 +128,16 @@ class Linear:
 
     def _place(self) -> str:
         return f"An expression in {quote(self.terms[0].variable)}" if self.terms else "An expression"
+
+
+def stack(expressions: Iterable[Linear]) -> Linear:
+    """The expressions one above another, as the rows of one observation."""
+    parts = list(expressions)
+    if not parts or not all(isinstance(part, Linear) for part in parts):
+        raise ModelError("stack takes a list of one or more expressions, as in stack([x1 + x2, x1 - x2]).")
+    slots = np.split(np.eye(sum(part.dim for part in parts)), np.cumsum([part.dim for part in parts[:-1]], dtype=int), axis=1)
+    placed = [part.__rmatmul__(slot) for slot, part in zip(slots, parts, strict=True)]
+    return sum(placed[1:], placed[0])
 
 
 def identity(family: Variables, index: int | None) -> Linear:

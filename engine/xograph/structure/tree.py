@@ -79,6 +79,17 @@ class XoTree:
         return int(depths(self._parent, self._is_x | (self._parent < 0)).max(initial=0))
 
     @cached_property
+    def fill_count(self) -> int:
+        """The number of fill edges, found without listing them."""
+        if self._disjoint:
+            sizes = np.where(self._is_x, self._scopes.sizes(), self._members.sizes())
+            return int((sizes * (sizes - 1) // 2).sum())
+        # Each pair in the triangulated graph is counted at the node nearest the root that holds both.
+        sizes, below = self._scopes.sizes(), np.flatnonzero(self._parent >= 0)
+        shared = np.minimum(sizes[below], sizes[self._parent[below]])
+        return int((sizes * (sizes - 1)).sum() - (shared * (shared - 1)).sum() - self._pattern.neighbours.nnz) // 2
+
+    @cached_property
     def fill_edges(self) -> tuple[FillEdge, ...]:
         """The edges added, from the leaves inward. Their number can be the square of the largest node's size."""
         names = self._model.variable_names + self._model.observation_names

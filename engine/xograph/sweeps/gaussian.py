@@ -12,7 +12,7 @@ from ..compiling import ZERO, Loop, helper
 from ..structure.tree import XoTree
 from .schedule import NONE, Inward, Outward, Program
 
-BROKEN, TRUSTED = 1, 2  # a step's flags: a parity check failed; a pivot was taken on trust
+BROKEN, SPOILT = 1, 2  # a step's flags: a parity check failed; rounding has spoilt a free direction
 
 
 class Totals(NamedTuple):
@@ -137,10 +137,10 @@ def _run(program: Program, first: int, sources: Sources, aside: Blocks, totals: 
     front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
     for s in range(len(program.node)):
         front, rows, unwanted, n = gather(front, program, s, sources, column, ZERO)  # combine
-        conditional, trusted = eliminate(front, ZERO, rows, ZERO, unwanted, n + 1)  # extract
+        conditional, spoilt = eliminate(front, ZERO, rows, ZERO, unwanted, n + 1)  # extract
         reduced, more = eliminate(front, conditional, rows, unwanted, n, n + 1)  # reduce
-        if trusted + more:
-            flags[s] |= TRUSTED
+        if spoilt or more:
+            flags[s] |= SPOILT
 
         totals[_PIVOTS] += conditional
         for i in range(conditional):

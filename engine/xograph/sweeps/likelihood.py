@@ -9,6 +9,7 @@ from math import log, pi
 import numpy as np
 
 from ..algebra.blocks import Blocks
+from ..algebra.kernel import input_drift
 from ..algebra.noise import exact_part
 from ..arrays import grouped, spans
 from ..graph.model import Model
@@ -52,7 +53,8 @@ def _log_row_volume(tree: XoTree, aside: Blocks) -> float:
         program=schedule.program._replace(recall=np.arange(len(aside.used))),
         owned=grouped(tree._home, np.arange(len(tree._home)), len(tree)),
     )
-    recalled = aside._replace(z=np.zeros_like(aside.z), z_drift=np.zeros_like(aside.z), v=np.zeros_like(aside.v))
+    zero = np.zeros_like(aside.z)  # the rows are independent as they stand, so their history no longer matters
+    recalled = aside._replace(a_drift=input_drift(aside.a), z=zero, z_drift=zero, v=zero)
     totals = sweep_inward(tree, schedule, priors.blocks, recalled=recalled).totals
     return _noisy_part(priors, totals) - totals.log_exact_scale + totals.log_pivots
 
@@ -63,6 +65,6 @@ def _exact_rows(tree: XoTree, aside: Blocks) -> Blocks:
     block = np.repeat(np.arange(len(aside.used)), aside.used)
     width, noisy = tree._widths[aside.scope[block]], aside.v[rows] > 0
     entries = spans((aside.at[block] + (rows - aside.row[block]) * width)[noisy], width[noisy])
-    a, drift = aside.a.copy(), aside.a_drift.copy()
-    a[entries] = drift[entries] = 0
-    return aside._replace(a=a, a_drift=drift)
+    a = aside.a.copy()
+    a[entries] = 0
+    return aside._replace(a=a)

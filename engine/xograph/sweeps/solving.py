@@ -12,7 +12,7 @@ from ..structure.pattern import pattern_of
 from ..structure.strategies import Root, aggregate, check_model, root_names
 from ..structure.tree import XoTree
 from . import schedule
-from .gaussian import TRUSTED, Sweep, sweep_inward, sweep_outward
+from .gaussian import SPOILT, Sweep, sweep_inward, sweep_outward
 from .limits import check_size
 from .marginals import Marginals, first_disagreement, read_marginals
 from .packing import Packed, pack
@@ -72,8 +72,8 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
     if checked.doubtful_nodes:
         name = tree._model._x.name(tree._scopes.of(checked.doubtful_nodes[0])[0])
         notes.append(
-            f"Near {quote(name)}, rounding hides whether some direction is observed or free, and it was taken as observed. "
-            "Its estimates, the dof and the likelihood may mean nothing. Give that direction a prior."
+            f"Near {quote(name)}, rounding hides whether a direction is free or observed, so these results cannot be "
+            "trusted. Give the first variable a prior, or take that direction out of the model."
         )
     return Solution(run.sweep, packed, run.marginals, method, tuple(notes)), run
 
@@ -82,7 +82,7 @@ def _sweeps(tree: XoTree, packed: Packed, method: str, set_aside: bool) -> Run:
     filters = schedule.inward(tree)
     outward = None if method == "filter" else (schedule.rts if method == "rts" else schedule.two_filter)(tree, filters)
     sweep = sweep_inward(tree, filters, packed.blocks, then=outward, set_aside=set_aside or method == "rts")
-    doubtful = filters.program.node[np.flatnonzero(sweep.flags & TRUSTED)].tolist()
+    doubtful = filters.program.node[np.flatnonzero(sweep.flags & SPOILT)].tolist()
     if outward:
-        doubtful += outward.program.node[np.flatnonzero(sweep_outward(sweep, outward) & TRUSTED)].tolist()
+        doubtful += outward.program.node[np.flatnonzero(sweep_outward(sweep, outward) & SPOILT)].tolist()
     return Run(sweep, outward, read_marginals(sweep, outward.belief if outward else filters.up), doubtful)

@@ -1,0 +1,103 @@
+// Which part of the drawing is in view. It follows the action until the user drags or zooms.
+import { between, clamp, tween } from "./elements.js";
+
+const MARGIN = 24;
+const LARGEST = 1.5;
+const LEGIBLE = 0.5; // a graph that fits only below this scale is followed instead of shown whole
+const FOLLOWING = 0.9;
+
+export class Camera {
+  constructor(surface, world) {
+    Object.assign(this, { surface, world, view: [0, 0, 1], subject: null, manual: false, stop: () => {} });
+    this.watcher = new ResizeObserver(([{ contentRect }]) => {
+      this.size = [contentRect.width, contentRect.height];
+      this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
+    });
+    this.watcher.observe(surface);
+    surface.addEventListener("pointerdown", (event) => this.drag(event));
+    surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+  }
+
+  // Boxes are [left, top, right, bottom]. `whole` is the drawing, and `parts` are at work, the main one first.
+  aim(subject, milliseconds) {
+    this.subject = subject;
+    if (!subject || !this.size?.[0]) return;
+    const { whole, parts } = subject;
+    if (this.manual && (!parts.length || this.sees(parts[0]))) return;
+    const fit = this.scaleFor(whole);
+    const long = whole[2] - whole[0] > 5 * (whole[3] - whole[1]);
+    if (!this.manual && (fit >= LEGIBLE || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
+    const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
+    const part = !this.manual && this.scaleFor(all) >= LEGIBLE ? all : (parts[0] ?? all);
+    const scale = this.manual ? this.view[2] : Math.min(FOLLOWING, this.scaleFor(part));
+    const centre = middle(part).map((value, axis) => {
+      const reach = (this.size[axis] / 2 - MARGIN) / scale;
+      const [low, high] = [whole[axis] + reach, whole[axis + 2] - reach];
+      return low < high ? clamp(value, low, high) : (low + high) / 2;
+    });
+    this.glide([...centre, scale], milliseconds);
+  }
+
+  sees(box) {
+    return middle(box).every((value, axis) => Math.abs(value - this.view[axis]) * this.view[2] < this.size[axis] / 2 - MARGIN);
+  }
+
+  scaleFor([left, top, right, bottom]) {
+    const [width, height] = this.size.map((side) => Math.max(side - 2 * MARGIN, 1));
+    return Math.min(width / (right - left), height / (bottom - top), LARGEST);
+  }
+
+  follow() {
+    this.manual = false;
+    this.aim(this.subject, 250);
+  }
+
+  zoom(factor, [dx, dy] = [0, 0]) {
+    const [x, y, old] = this.view;
+    const scale = clamp(old * factor, Math.min(this.scaleFor(this.subject.whole), 0.2), 4);
+    this.take([x + dx / old - dx / scale, y + dy / old - dy / scale, scale]);
+  }
+
+  take(view) {
+    this.manual = true;
+    this.glide(view, 0);
+  }
+
+  glide(target, milliseconds) {
+    this.stop();
+    const from = this.view;
+    this.stop = tween(milliseconds, (share) => {
+      const [x, y, scale] = (this.view = between(from, target, share));
+      this.world.setAttribute("transform", `translate(${this.size[0] / 2} ${this.size[1] / 2}) scale(${scale}) translate(${-x} ${-y})`);
+    });
+  }
+
+  drag(start) {
+    if (start.button !== 0) return;
+    const [x, y, scale] = this.view;
+    const gesture = new AbortController();
+    const listen = (type, action) => window.addEventListener(type, action, { signal: gesture.signal });
+    listen("pointermove", (event) => {
+      const [dx, dy] = [event.clientX - start.clientX, event.clientY - start.clientY];
+      if (Math.hypot(dx, dy) > 4) this.take([x - dx / scale, y - dy / scale, scale]);
+    });
+    listen("pointerup", () => gesture.abort());
+    listen("pointercancel", () => gesture.abort());
+  }
+
+  wheel(event) {
+    event.preventDefault();
+    const box = this.surface.getBoundingClientRect();
+    const pointer = [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
+    this.zoom(Math.exp(-clamp(event.deltaY, -100, 100) / 400), pointer);
+  }
+}
+
+function middle([left, top, right, bottom]) {
+  return [(left + right) / 2, (top + bottom) / 2];
+}
+
+export function union(boxes) {
+  const outer = (a, b) => a.map((value, k) => (k < 2 ? Math.min : Math.max)(value, b[k]));
+  return boxes.length ? boxes.reduce(outer) : [0, 0, 1, 1];
+}

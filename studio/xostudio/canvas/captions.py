@@ -1,0 +1,135 @@
+"""One plain sentence for each step."""
+
+from collections.abc import Sequence
+
+from xograph import Step, Trace
+from xograph.errors import counted
+from xograph.structure.tree import FillEdge
+
+from ..wording import estimate_text, listed, shortened
+from .graph import Graph
+
+LONG_CYCLE = 8
+
+
+class Narrator:
+    def __init__(self, graph: Graph, trace: Trace) -> None:
+        self._graph, self._trace, self._nodes = graph, trace, trace.tree.nodes
+        self._has_children = {node.parent for node in self._nodes}
+
+    def model(self) -> str:
+        graph, cycles = self._graph, len(self._trace.cycles)
+        if not graph.names:
+            return "This model is empty: choose an example, or open a model file."
+        shape = f"with {counted(cycles, 'cycle')} to remove before any sweep" if cycles else "with no cycles"
+        return (
+            f"The graph has {counted(graph.variables, 'unknown')} (circles) and "
+            f"{counted(len(graph.names) - graph.variables, 'observation')} (squares), {shape}."
+        )
+
+    def cycles(self, cycles: Sequence[tuple[str, ...]]) -> str:
+        names = [shortened(name) for name in cycles[0]]
+        route = " – ".join([*names, names[0]] if len(names) <= LONG_CYCLE else [*names[:4], "…", *names[-2:], names[0]])
+        others = f", and so it would round {counted(len(cycles) - 1, 'other')}" if len(cycles) > 1 else ""
+        return f"Round the cycle {route} a filter would meet its own evidence again{others}."
+
+    def no_fill(self) -> str:
+        if self._trace.cycles:
+            return "Variables that share an observation count as joined, so no cycle here needs a fill edge."
+        return "No path leads back to where it began, so there is nothing to triangulate."
+
+    def fill(self, edges: Sequence[FillEdge]) -> str:
+        pairs = [f"{shortened(edge.first)} to {shortened(edge.second)}" for edge in edges]
+        if len(pairs) == 1:
+            return f"A fill edge joins {pairs[0]}, so that they can be handled together."
+        return f"{len(pairs):,} fill edges cut across the cycles, joining {listed(pairs, 3)}."
+
+    def gather(self, kind: str) -> str:
+        groups = [self._name(k) for k, node in enumerate(self._nodes) if node.kind == kind and len(node.members) > 1]
+        members = [name for node in self._nodes if node.kind == "x" for name in node.members]
+        shared = len(set(members)) < len(members)
+        if kind == "x" and not groups:
+            return "Each x-node takes a variable that the observations on either side of it share."
+        if kind == "x":
+            copies = ", with a copy of a variable wherever it is needed" if shared else ""
+            return f"Variables stack into {'one x-node' if len(groups) == 1 else 'the x-nodes'} {listed(groups, 3)}{copies}."
+        return f"Observations stack into {'one o-node' if len(groups) == 1 else 'the o-nodes'} {listed(groups, 3)}."
+
+    def tree(self) -> str:
+        roots = [self._name(k) for k, node in enumerate(self._nodes) if node.parent is None]
+        shape = "a tree" if len(roots) == 1 else f"{len(roots):,} separate trees"
+        start = "No cycle is left: the graph settles into" if self._trace.cycles else "Nothing needs stacking: the graph is already"
+        return f"{start} {shape}, and the filters will run toward {listed(roots, 3)}."
+
+    def sweep(self, steps: Sequence[Step]) -> str:
+        """Tells of one branch in full, a merge if there is one, and names the others."""
+        ends = [step for step in steps if step.kind == "smooth"] or [
+            step for step in steps if self._nodes[step.node].kind == "x" or step.target is None
+        ]
+        feeders = {step.node: step for step in steps}
+        main = max(ends, key=lambda s: (self._is_merge(s, feeders), bool(s.estimates), len(s.sources)))
+        sentence = self._smoothing(main) if main.kind == "smooth" else self._filtering(main, feeders)
+        others = [self._name(arrival(step)) for step in ends if step is not main]
+        if others:
+            sentence += f", while {listed(others, 3)} {'moves' if len(others) == 1 else 'move'} at the same time"
+        return sentence + "."
+
+    def _is_merge(self, step: Step, feeders: dict[int, Step]) -> bool:
+        return step.kind == "merge" or any(feeders[s].kind == "merge" for s in step.sources if s in feeders)
+
+    def _filtering(self, step: Step, feeders: dict[int, Step]) -> str:
+        here, sources = self._name(step.node), step.sources
+        if self._nodes[step.node].kind == "o":
+            if not sources:
+                return f"{here} touches no variable, so it only adds to the likelihood"
+            verb = "filters from {} merge" if len(sources) > 1 else "filter from {} ends"
+            return f"The {verb.format(self._names(sources))} at the root, {here}"
+        readings = [s for s in sources if s not in self._has_children]
+        links = [feeders[s] for s in sources if s in self._has_children]
+        reads = f" and takes in {self._names(readings)}" if readings else ""
+        if not links:
+            start = f"A filter starts at {here}" + (f" from {self._names(readings)}" if readings else " with no data")
+        elif len(links) > 1:
+            start = f"The filters that arrive through {self._names([s.node for s in links])} merge at {here}"
+            start += f" with {self._names(readings)}" if readings else ""
+        elif links[0].kind == "merge":
+            start = f"{self._name(links[0].node)} merges the filters from {self._names(links[0].sources)} into one for {here}"
+            start += f", which takes in {self._names(readings)}" if readings else ""
+        else:
+            start = f"The filter moves from {self._names(links[0].sources)} through {self._name(links[0].node)} to {here}{reads}"
+        return start + self._outcome(step, "so far ")
+
+    def _smoothing(self, step: Step) -> str:
+        node = arrival(step)
+        here, link = self._name(node), self._nodes[node].parent
+        if link is None:
+            start = f"The root {here} has seen all the data, so the sweep turns"
+        elif step.target is None:
+            start = f"At {here} the backward filter from {self._name(link)} meets the forward one"
+        elif step.sources:
+            start = f"The smoother carries {self._names(step.sources)} back through {self._name(link)} to {here}"
+        else:
+            start = f"The smoother sets out from the root {self._name(link)} to {here}"
+        return start + self._outcome(step, "")
+
+    def _outcome(self, step: Step, when: str) -> str:
+        if not self._trace.solution.consistent:
+            return ", but contradictory data give no estimate"
+        parts = [f"{shortened(name)} is {estimate_text(estimate)}" for name, estimate in step.estimates.items()]
+        return f": {when}{listed(parts, 2) if len(parts) <= 2 else parts[0]}" if parts else ""
+
+    def _names(self, nodes: Sequence[int]) -> str:
+        return listed([self._name(node) for node in nodes], 3)
+
+    def _name(self, node: int) -> str:
+        kind, members, _ = self._nodes[node]
+        names = [shortened(name) for name in members]
+        if len(names) != 1:
+            shown = names if len(names) <= 4 else [*names[:2], "…", names[-1]]
+            return "{" + ", ".join(shown) + "}" if names else "an empty o-node"
+        return names[0]
+
+
+def arrival(step: Step) -> int:
+    """The x-node whose estimates a step gives, or else the node where it works."""
+    return step.target if step.kind == "smooth" and step.target is not None else step.node

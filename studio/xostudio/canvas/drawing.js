@@ -1,0 +1,173 @@
+// One film's graph in SVG. `show` draws any frame from any other, so stepping back and scrubbing need nothing more.
+import { between, svg, tween } from "./elements.js";
+import { union } from "./camera.js";
+import { HALF_SIDE, RADIUS, body, token } from "./symbols.js";
+
+const GATHERED_FROM = { x: 1, o: 2 }; // the first pose in which each kind of node is in its aggregate
+const TREE = 3;
+
+export class Drawing {
+  constructor(world, film) {
+    Object.assign(this, { world, film, pose: null, stop: () => {}, classes: new Map() });
+    this.edges = film.edges.map(() => svg("line", { class: "edge" }));
+    this.fills = film.fills.map(([a, b]) => svg("path", { class: "fill", d: this.fillPath(a, b) }));
+    this.branches = film.groups.map((group, g) => group.parent !== null && this.branch(g));
+    this.boxes = film.groups.map((group) => groupBox(group));
+    this.glyphs = film.glyphs.map((glyph) => this.glyph(glyph));
+    this.tokens = svg("g");
+    const layer = (name, elements) => {
+      const group = svg("g", { class: name });
+      for (const element of elements) if (element) group.append(element);
+      return group;
+    };
+    const layers = { edges: this.edges, fills: this.fills, branches: this.branches, boxes: this.boxes, glyphs: this.glyphs };
+    world.replaceChildren(...Object.entries(layers).map(([name, elements]) => layer(name, elements)), this.tokens);
+    this.passed = film.groups.map(() => []); // for the branch above each tree node: when which message went by
+    film.frames.forEach((frame, position) => {
+      for (const [kind, source, target] of frame.moves) {
+        const inward = film.groups[source].parent === target;
+        if (!inward || frame.stage === "Filter") this.passed[inward ? source : target].push([position, inward ? "filter" : kind]);
+      }
+    });
+  }
+
+  glyph({ node, copy, label, inside, group }) {
+    const { name, kind, time } = this.film.nodes[node];
+    const element = svg("g", { [copy ? "data-copy" : "data-node"]: name, "data-kind": kind }, ...body(kind));
+    const below = (kind === "x" ? RADIUS : HALF_SIDE) + 12;
+    element.append(svg("text", { class: inside ? "inside" : "outside", y: inside ? 0 : below }, label), svg("title", {}, name));
+    if (time && this.film.groups[group].members === 1) element.append(svg("text", { class: "time", y: -RADIUS - 15 }, time));
+    element.graphNode = node;
+    return element;
+  }
+
+  branch(g) {
+    const [[x1, y1], [x2, y2]] = [g, this.film.groups[g].parent].map((end) => this.film.groups[end].at[TREE]);
+    return svg("line", { x1, y1, x2, y2 });
+  }
+
+  // A fill edge that would pass through other nodes bows round them.
+  fillPath(a, b) {
+    const { nodes, glyphs } = this.film;
+    const [[x1, y1], [x2, y2]] = [a, b].map((node) => glyphs[nodes[node].glyph].at[0]);
+    const [dx, dy, length] = [x2 - x1, y2 - y1, Math.hypot(x2 - x1, y2 - y1)];
+    const blocks = ({ at: [[x, y]] }) => {
+      const along = ((x - x1) * dx + (y - y1) * dy) / length;
+      return along > RADIUS && along < length - RADIUS && Math.abs((x - x1) * dy - (y - y1) * dx) < RADIUS * length;
+    };
+    const bow = glyphs.length < 400 && glyphs.some(blocks) ? (3.4 * RADIUS) / length : 0;
+    return `M${x1} ${y1}Q${(x1 + x2) / 2 + bow * dy} ${(y1 + y2) / 2 - bow * dx} ${x2} ${y2}`;
+  }
+
+  show(position, milliseconds, forward) {
+    const frame = (this.frame = this.film.frames[position]);
+    this.position = position;
+    if (frame.pose !== this.pose) this.move(frame.pose, this.pose === null ? 0 : milliseconds);
+    this.paint();
+    this.tokens.replaceChildren(...frame.moves.map((move) => this.message(move, forward ? milliseconds : 0)));
+  }
+
+  hover(node) {
+    this.hovered = node;
+    this.paint();
+  }
+
+  paint() {
+    const { film, frame, position } = this;
+    const looks = new Map(film.conflicts.map((node) => [node, "conflict"]));
+    for (const [when, node, phase, look] of film.looks) if (when <= position) looks.set(node, `${phase} ${look}`);
+    const lit = new Set(frame.cycles.flat());
+    const links = new Set(frame.cycles.flatMap((cycle) => cycle.flatMap((a, k) => [`${a} ${cycle.at(k - 1)}`, `${cycle.at(k - 1)} ${a}`])));
+    const active = new Map(frame.active);
+    const moving = new Map(frame.moves.map(([kind, a, b]) => [film.groups[a].parent === b ? a : b, kind]));
+
+    film.glyphs.forEach(({ node, copy }, k) => {
+      const flags = { copy, lit: lit.has(node), hovered: node === this.hovered };
+      this.style(this.glyphs[k], `glyph ${film.nodes[node].kind} ${looks.get(node) ?? ""}`, flags);
+    });
+    film.edges.forEach(([x, o], k) => {
+      this.style(this.edges[k], "edge", { lit: links.has(`${film.glyphs[x].node} ${film.glyphs[o].node}`) });
+    });
+    this.fills.forEach((fill, k) => this.style(fill, "fill", { old: k < frame.fills[0], new: k >= frame.fills[0] && k < frame.fills[1] }));
+    film.groups.forEach((group, g) => {
+      const flags = { formed: frame.pose >= GATHERED_FROM[group.kind], single: group.members === 1, active: active.has(g) };
+      this.style(this.boxes[g], `box ${group.kind} ${active.get(g) ?? ""}`, flags);
+      const trail = this.passed[g].findLast(([when]) => when <= position)?.[1] ?? "";
+      if (this.branches[g]) this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, { moving: moving.has(g) });
+    });
+  }
+
+  style(element, base, flags) {
+    const classes = [base, ...Object.keys(flags).filter((name) => flags[name])].join(" ");
+    if (this.classes.get(element) !== classes) element.setAttribute("class", classes);
+    this.classes.set(element, classes);
+  }
+
+  // Edges run to a node until it joins an aggregate, and then to the aggregate's centre.
+  move(pose, milliseconds) {
+    const { glyphs, groups, nodes, edges } = this.film;
+    const anchor = (glyph) => (pose >= GATHERED_FROM[nodes[glyph.node].kind] ? groups[glyph.group] : glyph).at[pose];
+    const target = [glyphs.map((glyph) => glyph.at[pose]), glyphs.map(anchor), groups.map((group) => group.at[pose])];
+    const from = this.places ?? target;
+    this.pose = pose;
+    this.world.setAttribute("class", `world pose-${pose}`);
+    this.stop();
+    this.stop = tween(milliseconds, (share) => {
+      this.places = target.map((points, k) => points.map((point, j) => between(from[k][j], point, share)));
+      const [spots, anchors, centres] = this.places;
+      spots.forEach((spot, k) => this.glyphs[k].setAttribute("transform", `translate(${spot})`));
+      centres.forEach((centre, g) => this.boxes[g].setAttribute("transform", `translate(${centre})`));
+      edges.forEach(([x, o], k) => {
+        const line = this.edges[k];
+        [line.x1.baseVal.value, line.y1.baseVal.value] = anchors[x];
+        [line.x2.baseVal.value, line.y2.baseVal.value] = anchors[o];
+      });
+      this.world.classList.toggle("settled", pose === TREE && share === 1);
+    });
+  }
+
+  // A message travels along its edge and comes to rest just short of its target, so a still frame shows it too.
+  message([kind, source, target, leg], milliseconds) {
+    const [from, to] = [source, target].map((g) => this.film.groups[g]);
+    const [dx, dy] = [0, 1].map((axis) => to.at[TREE][axis] - from.at[TREE][axis]);
+    const length = Math.hypot(dx, dy);
+    const rim = (group) => Math.min(...halfSize(group).map((half, axis) => (half * length) / Math.abs(axis ? dy : dx)));
+    const [start, end] = [rim(from), length - rim(to)];
+    const at = (distance) => `translate(${from.at[TREE][0]}px, ${from.at[TREE][1]}px) rotate(${Math.atan2(dy, dx)}rad) translate(${distance}px)`;
+    const element = token(kind);
+    element.style.transform = at(Math.max(end - 24, (start + end) / 2));
+    if (milliseconds) {
+      const waits = leg && this.frame.moves.some((move) => !move[3]);
+      const timing = { duration: milliseconds / 2, delay: waits ? milliseconds / 2 : 0, easing: "ease-out", fill: "backwards" };
+      element.animate([{ transform: at(start - 12), opacity: 0 }, { opacity: 1, offset: 0.25 }, { opacity: 1 }], timing);
+    }
+    return element;
+  }
+
+  // What the camera should show: the whole drawing, and the parts at work or under the pointer.
+  subject(pointedAt = -1) {
+    const { glyphs, groups, nodes, fills } = this.film;
+    const { pose, active, cycles, fills: fresh } = this.frame;
+    const around = ([x, y], [width, height]) => [x - width, y - height, x + width, y + height];
+    const glyphBox = (glyph) => around(glyph.at[pose], glyph.inside ? [44, 46] : [Math.max(44, 4.5 * glyph.label.length), 46]);
+    const nodeBox = (node) => glyphBox(glyphs[nodes[node].glyph]);
+    const whole = union(glyphs.map(glyphBox));
+    if (pointedAt >= 0) return { whole, parts: [nodeBox(pointedAt)] };
+    if (pose === TREE) return { whole, parts: active.map(([g]) => around(groups[g].at[pose], groups[g].size.map((side) => side / 2 + 60))) };
+    const named = fresh[1] ? fills.slice(...fresh).flat() : cycles.flat();
+    return { whole, parts: named.length && named.length <= 40 ? named.map(nodeBox) : [] };
+  }
+}
+
+function halfSize({ kind, members, size }) {
+  return members === 1 ? Array(2).fill(kind === "x" ? RADIUS : HALF_SIDE) : size.map((side) => side / 2);
+}
+
+// An aggregate's outline. For a node on its own it is only the halo that shows it at work.
+function groupBox(group) {
+  const [width, height] = halfSize(group).map((half) => half + (group.members === 1 ? 6 : 0));
+  const rx = group.kind === "x" ? Math.min(width, 31) : group.members ? 8 : 3;
+  const box = svg("g", {}, svg("rect", { x: -width, y: -height, width: 2 * width, height: 2 * height, rx }));
+  if (group.parent === null) box.append(svg("text", { class: "root", y: -height - 13 }, "root"));
+  return box;
+}

@@ -1,0 +1,47 @@
+// Building DOM nodes. Text always goes in as text, never as markup.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+export function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+export function iconButton(name, path, action) {
+  const icon = svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: path }));
+  const button = html("button", { type: "button", class: "icon", "aria-label": name, title: name }, icon);
+  button.addEventListener("click", action);
+  return button;
+}
+
+export function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+// Calls `draw` with a share that eases from 0 to 1. Returns a function that stops it where it is.
+export function tween(milliseconds, draw) {
+  if (!milliseconds) {
+    draw(1);
+    return () => {};
+  }
+  const began = performance.now();
+  let request;
+  const tick = () => {
+    const t = Math.min((performance.now() - began) / milliseconds, 1);
+    draw(t * t * (3 - 2 * t));
+    if (t < 1) request = requestAnimationFrame(tick);
+  };
+  tick();
+  return () => cancelAnimationFrame(request);
+}
+
+export function between(from, to, share) {
+  return from.map((value, k) => value + (to[k] - value) * share);
+}

@@ -1,0 +1,128 @@
+"""A trace cut into frames. The browser plays them without asking the server again."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from itertools import groupby
+from math import ceil
+from typing import NamedTuple
+
+from xograph import Estimate, Step, Trace
+
+from .captions import Narrator, arrival
+from .graph import Graph
+from .scene import ALL_GATHERED, MODEL, TREE, X_GATHERED, Data
+
+STAGES = ("Model", "Triangulate", "Aggregate", "Filter", "Smooth")
+MOST_CYCLE_FRAMES, MOST_FILL_FRAMES = 3, 10
+
+
+class Move(NamedTuple):
+    """A message on its way between two tree nodes, in the first or the second half of a frame."""
+
+    kind: str
+    source: int
+    target: int
+    leg: int
+
+
+@dataclass
+class Frame:
+    stage: str
+    caption: str
+    pose: int = MODEL
+    cycles: list[list[int]] = field(default_factory=list)  # lit, as nodes of the graph
+    fills: tuple[int, int] = (0, 0)  # the fill edges before the first are old; up to the second they are new
+    moves: list[Move] = field(default_factory=list)
+    active: list[tuple[int, str]] = field(default_factory=list)  # tree nodes at work, with the kind of their step
+
+
+class Reveal(NamedTuple):
+    """In this frame a variable gets an estimate."""
+
+    frame: int
+    variable: int
+    smoothed: bool
+    estimate: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    frames: list[Frame]
+    reveals: list[Reveal]
+    fills: list[tuple[int, int]]
+    conflicts: list[int]
+
+    def data(self) -> Data:
+        looks = [(r.frame, r.variable, "smoothed" if r.smoothed else "filtered", _look(r.estimate)) for r in self.reveals]
+        frames = [asdict(frame) for frame in self.frames]
+        return {"stages": STAGES, "frames": frames, "looks": looks, "fills": self.fills, "conflicts": self.conflicts}
+
+
+def film(graph: Graph, trace: Trace) -> Film:
+    narrator = Narrator(graph, trace)
+    frames, reveals = [Frame("Model", narrator.model())], []
+    if graph.names:
+        frames += [*_triangulation(graph, trace, narrator), *_aggregation(trace, narrator)]
+    for _, group in groupby(trace.steps, key=lambda step: step.round):
+        steps = list(group)
+        if trace.solution.consistent:
+            reveals += [
+                Reveal(len(frames), graph.node("x", name), step.kind == "smooth", estimate)
+                for step in steps
+                for name, estimate in step.estimates.items()
+            ]
+        frames.append(_round(trace, steps, narrator))
+    fills = [(graph.node(edge.kind, edge.first), graph.node(edge.kind, edge.second)) for edge in trace.fill_edges]
+    return Film(frames, reveals, fills, [graph.node("o", name) for name in trace.solution.conflicts])
+
+
+def _triangulation(graph: Graph, trace: Trace, narrator: Narrator) -> Iterator[Frame]:
+    cycles = [[graph.node("xo"[k % 2], name) for k, name in enumerate(cycle)] for cycle in trace.cycles]
+    for k in range(min(len(cycles), MOST_CYCLE_FRAMES)):
+        shown = slice(k, None if k == MOST_CYCLE_FRAMES - 1 else k + 1)
+        yield Frame("Triangulate", narrator.cycles(trace.cycles[shown]), cycles=cycles[shown])
+    edges = trace.fill_edges
+    if not edges:
+        yield Frame("Triangulate", narrator.no_fill(), cycles=cycles)
+    batch = max(1, ceil(len(edges) / MOST_FILL_FRAMES))
+    for first in range(0, len(edges), batch):
+        new = edges[first : first + batch]
+        ends = [{graph.node(edge.kind, edge.first), graph.node(edge.kind, edge.second)} for edge in new[:50]]
+        crossed = [cycle for cycle in cycles if any(pair.issubset(cycle) for pair in ends)]
+        yield Frame("Triangulate", narrator.fill(new), cycles=crossed, fills=(first, first + len(new)))
+
+
+def _aggregation(trace: Trace, narrator: Narrator) -> Iterator[Frame]:
+    nodes = trace.tree.nodes
+    copies = sum(len(node.members) for node in nodes if node.kind == "x") > len(trace.tree._pattern.dims)
+    for kind, pose in ("x", X_GATHERED), ("o", ALL_GATHERED):
+        stacked = [(k, "gather") for k, node in enumerate(nodes) if node.kind == kind and len(node.members) > 1]
+        if stacked or (kind == "x" and copies):
+            yield Frame("Aggregate", narrator.gather(kind), pose, active=stacked)
+    yield Frame("Aggregate", narrator.tree(), TREE)
+
+
+def _round(trace: Trace, steps: list[Step], narrator: Narrator) -> Frame:
+    nodes, moves, active = trace.tree.nodes, [], []
+
+    def send(kind: str, source: int, target: int) -> None:
+        moves.append(Move(kind, source, target, leg=int(nodes[target].kind == "x")))
+
+    for step in steps:
+        if step.kind != "backward":
+            for source in step.sources:
+                if step.kind != "smooth" or step.target is not None:
+                    send(step.kind, source, step.node)
+                elif nodes[step.node].parent not in (None, source):
+                    send("filter", source, step.node)
+            if nodes[arrival(step)].kind == "x" or step.kind == "merge" or step.target is None:
+                active.append((arrival(step), step.kind))
+        if step.kind in ("backward", "smooth") and step.target is not None:
+            send(step.kind, step.node, step.target)
+    stage = "Filter" if steps[0].kind in ("filter", "merge") else "Smooth"
+    return Frame(stage, narrator.sweep(steps), TREE, moves=list(dict.fromkeys(moves)), active=active)
+
+
+def _look(estimate: Estimate) -> str:
+    kinds = set(estimate.status)
+    return kinds.pop() if len(kinds) == 1 else "partly-unknown" if "unknown" in kinds else "partly-exact"

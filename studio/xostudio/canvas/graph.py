@@ -1,0 +1,51 @@
+"""A model as the pictures need it: numbered nodes, the variables first, and the edges between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xograph import Model
+from xograph.arrays import Floats
+from xograph.structure.pattern import pattern_of
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    names: list[str]
+    variables: int
+    edges: list[tuple[int, int]]  # (variable, observation)
+    positions: Floats  # NaN where the model gives none
+    times: dict[int, str]  # for members of a series
+
+    def kind(self, node: int) -> str:
+        return "x" if node < self.variables else "o"
+
+    def node(self, kind: str, name: str) -> int:
+        return self._numbers[kind, name]
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, str], int]:
+        return {(self.kind(node), name): node for node, name in enumerate(self.names)}
+
+
+def graph_of(model: Model) -> Graph:
+    pattern = pattern_of(model)
+    o, x = pattern.touches.nonzero()
+    positions = [
+        np.full((family.count, 2), np.nan) if family.position is None else family.position.reshape(-1, 2)
+        for family in (*model._x.families, *model._o.families)
+    ]
+    times = {
+        first + index: f"{time:.10g}"
+        for family, first in zip(model._x.families, model._x.starts, strict=False)
+        if family.times is not None
+        for index, time in enumerate(family.times)
+    }
+    return Graph(
+        names=model.variable_names + model.observation_names,
+        variables=pattern.variables,
+        edges=list(zip(x.tolist(), (o + pattern.variables).tolist(), strict=True)),
+        positions=np.concatenate([np.zeros((0, 2)), *positions]),
+        times=times,
+    )

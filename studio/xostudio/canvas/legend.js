@@ -1,0 +1,40 @@
+// The key under the canvas. It lists only what the current stage of this film can show.
+import { html, svg } from "./elements.js";
+import { body, token } from "./symbols.js";
+
+const MESSAGES = { filter: "filter", merge: "merge", backward: "backward filter", smooth: "smoother" };
+
+function entry(text, size, ...marks) {
+  const box = `${-size} ${-size} ${2 * size} ${2 * size}`;
+  return html("span", {}, svg("svg", { viewBox: box, "aria-hidden": "true" }, ...marks), text);
+}
+
+function node(text, kind, classes = "") {
+  return entry(text, 28, svg("g", { class: `glyph ${kind} ${classes}` }, ...body(kind)));
+}
+
+function line(text, classes) {
+  return entry(text, 14, svg("path", { class: classes, d: "M-14 0H14" }));
+}
+
+export function legend(film, stage) {
+  const frames = film.frames.filter((frame) => frame.stage === stage);
+  const conflict = film.conflicts.length ? [node("contradiction", "o", "conflict")] : [];
+  if (stage !== "Filter" && stage !== "Smooth") {
+    const entries = [node("variable", "x"), node("observation", "o"), ...conflict];
+    if (frames.some((frame) => frame.cycles.length)) entries.push(line("cycle", "edge lit"));
+    if (frames.some((frame) => frame.fills[1])) entries.push(line("fill edge", "fill new"));
+    if (stage === "Aggregate" && film.glyphs.some((glyph) => glyph.copy)) entries.push(node("copy", "x", "copy"));
+    return entries;
+  }
+  const kinds = new Set(frames.flatMap((frame) => frame.moves.map((move) => move[0])));
+  const looks = new Set(film.looks.map((look) => look[3]));
+  const phase = stage === "Filter" ? "filtered" : "smoothed";
+  return [
+    ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry(MESSAGES[kind], 15, token(kind))),
+    ...["estimated", "exact", "partly-exact", "unknown", "partly-unknown"]
+      .filter((look) => looks.has(look))
+      .map((look) => node(look.replace("-", " "), "x", `${phase} ${look}`)),
+    ...conflict,
+  ];
+}

@@ -1,0 +1,41 @@
+"""How much room nodes and aggregates take, in the canvas's units."""
+
+from math import ceil, sqrt
+from typing import NamedTuple
+from unicodedata import east_asian_width
+
+import numpy as np
+
+from xograph.arrays import Floats
+
+from ..wording import shortened
+
+SIDE = {"x": 48.0, "o": 40.0}  # a circle's diameter and a square's side
+LETTER, LINE, PADDING = 8.6, 19.0, 7.0
+FITS_INSIDE = {"x": 5, "o": 3}
+
+
+class Label(NamedTuple):
+    text: str
+    inside: bool
+    room: tuple[float, float]  # for the node and its label
+
+
+def label(name: str, kind: str) -> Label:
+    text = shortened(name, 14)
+    letters = sum(1.8 if east_asian_width(c) in "WF" else 1.4 if c in "mwMW@" else 1 for c in text)
+    if letters <= FITS_INSIDE[kind]:
+        return Label(text, True, (SIDE[kind], SIDE[kind]))
+    return Label(text, False, (max(SIDE[kind], letters * LETTER), SIDE[kind] + LINE))
+
+
+def arrange(labels: list[Label], kind: str) -> tuple[Floats, Floats]:
+    """Members in columns, as in the paper's figures: their offsets from the centre, and the aggregate's size."""
+    if len(labels) < 2:
+        return np.zeros((len(labels), 2)), np.array(labels[0].room if labels else (SIDE[kind] / 2,) * 2)
+    cell = np.max([each.room for each in labels], axis=0) + PADDING
+    columns = ceil(sqrt(len(labels) / 4))
+    rows = ceil(len(labels) / columns)
+    grid = np.column_stack(np.divmod(np.arange(len(labels)), rows)) - (np.array([columns, rows]) - 1) / 2
+    lift = 0 if all(each.inside for each in labels) else LINE / 2
+    return grid * cell - (0, lift), cell * (columns, rows) + PADDING

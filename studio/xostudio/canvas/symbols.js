@@ -1,0 +1,30 @@
+// The marks that the drawing and its legend share. Each kind differs in shape or pattern as well as in colour.
+import { svg } from "./elements.js";
+
+export const RADIUS = 24;
+export const HALF_SIDE = 20;
+
+const TOKENS = {
+  filter: "M-10 -11L12 0L-10 11Z",
+  merge: "M-14 -12L0 -3V-12L15 0L0 12V3L-14 12Z",
+  backward: "M-10 -11L12 0L-10 11L-4 0Z",
+  smooth: "M-12 0a12 12 0 1 0 24 0a12 12 0 1 0 -24 0",
+};
+
+export function patterns() {
+  const hatch = { id: "hatch", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
+  return svg("defs", {}, svg("pattern", hatch, svg("rect", { width: 7, height: 7 }), svg("path", { d: "M1 0V7" })));
+}
+
+export function body(kind) {
+  if (kind === "o") {
+    return [svg("rect", { class: "body", x: -HALF_SIDE, y: -HALF_SIDE, width: 2 * HALF_SIDE, height: 2 * HALF_SIDE, rx: 4 })];
+  }
+  const half = `M0 ${-RADIUS}A${RADIUS} ${RADIUS} 0 0 1 0 ${RADIUS}Z`;
+  return [svg("circle", { class: "body", r: RADIUS }), svg("path", { class: "half", d: half })];
+}
+
+export function token(kind) {
+  const arrow = kind === "smooth" ? [svg("path", { class: "chevron", d: "M-3 -6L4 0L-3 6" })] : [];
+  return svg("g", { class: `token ${kind}` }, svg("path", { d: TOKENS[kind] }), ...arrow);
+}

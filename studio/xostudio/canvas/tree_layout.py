@@ -1,0 +1,90 @@
+"""Places for the nodes of a tree: branches run sideways to the root, and readings hang below their variables."""
+
+import numpy as np
+
+from xograph import XoTree
+from xograph.arrays import Floats
+
+from .graph_layout import shelved
+
+ALONG, ACROSS, DROP = 44.0, 22.0, 42.0  # the gaps along a branch, between branches, and above a reading
+MOST_HANGING = 3
+
+
+def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
+    """`rank` orders nodes from left to right and from top to bottom; it is NaN for one with no preference."""
+    parent = [node.parent for node in tree.nodes]
+    children: list[list[int]] = [[] for _ in parent]
+    total, count = np.nan_to_num(rank), (~np.isnan(rank)).astype(float)
+    for node in reversed(range(len(parent))):
+        if (above := parent[node]) is not None:
+            children[above].insert(0, node)
+            total[above], count[above] = total[above] + total[node], count[above] + count[node]
+    middle = total / np.maximum(count, 1)
+    hanging = _hanging(tree, children)
+    branches = [sorted(set(each) - set(hung), key=lambda c: (middle[c], c)) for each, hung in zip(children, hanging, strict=True)]
+
+    extent = np.column_stack([sizes[:, 0], -sizes[:, 1] / 2, sizes[:, 1] / 2])  # width, top, bottom
+    for node, hung in enumerate(hanging):
+        if hung:
+            extent[node, 0] = max(sizes[node, 0], (sizes[hung, 0] + ACROSS / 2).sum() - ALONG)
+            extent[node, 2] += DROP + sizes[hung, 1].max()
+
+    points, islands = np.zeros((len(parent), 2)), []
+    for root in (node for node, above in enumerate(parent) if above is None):
+        below = branches[root]
+        own = rank[root] if not np.isnan(rank[root]) else np.inf if len(below) != 1 else -np.inf
+        cut = (len(below) + 1) // 2 if len(below) > 1 else int(bool(below) and middle[below[0]] <= own)
+        island = [root]
+        for direction, side in (-1, below[:cut]), (1, below[cut:]):
+            branches[root] = side
+            island += _place_side(root, direction, branches, extent, points)
+        for node in island.copy():
+            widths = sizes[hanging[node], 0] + ACROSS / 2
+            for reading, offset in zip(hanging[node], np.cumsum(widths) - (widths + widths.sum()) / 2, strict=True):
+                points[reading] = points[node] + (offset, DROP + (sizes[node, 1] + sizes[reading, 1]) / 2)
+                island.append(reading)
+        islands.append(island)
+    lows = [(points[island] - sizes[island] / 2).min(axis=0) for island in islands]
+    highs = [(points[island] + sizes[island] / 2).max(axis=0) + ALONG for island in islands]
+    for island, low, corner in zip(islands, lows, shelved([b - a for a, b in zip(lows, highs, strict=True)]), strict=True):
+        points[island] += corner - low
+    return points
+
+
+def _hanging(tree: XoTree, children: list[list[int]]) -> list[list[int]]:
+    """For each node, the leaf o-nodes that go below it. At the tip of a branch they continue the branch instead,
+    unless this is a chain along which readings hang already."""
+    leaves = [[c for c in each if tree.nodes[c].kind == "o" and not children[c]] for each in children]
+    tips = {node for node, each in enumerate(children) if tree.nodes[node].kind == "x" and each == leaves[node]}
+    in_a_row = len(tips) <= 2 and sum(map(bool, leaves)) > len(tips) + 1
+    return [each if len(each) <= MOST_HANGING and (in_a_row or node not in tips) else [] for node, each in enumerate(leaves)]
+
+
+def _place_side(root: int, direction: int, branches: list[list[int]], extent: Floats, points: Floats) -> list[int]:
+    """Reingold and Tilford's packing of outlines. A node lines up with its longest branch, so a chain is straight."""
+    levels = [[root]]
+    while level := [child for node in levels[-1] for child in branches[node]]:
+        levels.append(level)
+    outline: dict[int, Floats] = {}  # for each subtree, its top and bottom at each depth
+    shift: dict[int, float] = {}
+    for node in (node for level in reversed(levels) for node in level):
+        parts = [outline.pop(child) for child in branches[node]]
+        merged = np.tile([np.inf, -np.inf], (max(map(len, parts), default=0), 1))
+        offsets = []
+        for part in parts:
+            near = merged[: len(part)]
+            offsets.append((near[:, 1] - part[:, 0]).max() + ACROSS if offsets else 0.0)
+            near[:, 0], near[:, 1] = np.minimum(near[:, 0], part[:, 0] + offsets[-1]), part[:, 1] + offsets[-1]
+        longest = [offset for offset, part in zip(offsets, parts, strict=True) if len(part) == len(merged)] or [0.0]
+        centre = (longest[0] + longest[-1]) / 2
+        shift.update((child, offset - centre) for child, offset in zip(branches[node], offsets, strict=True))
+        outline[node] = np.vstack([extent[node, 1:], merged - centre])
+    widths = np.array([extent[level, 0].max() for level in levels])
+    for depth, level in enumerate(levels[:-1]):
+        spread = max((abs(shift[child]) for child in levels[depth + 1]), default=0)
+        x = points[level[0], 0] + direction * ((widths[depth] + widths[depth + 1]) / 2 + ALONG + min(spread / 8, 300))
+        for node in level:
+            for child in branches[node]:
+                points[child] = x, points[node, 1] + shift[child]
+    return [node for level in levels[1:] for node in level]

@@ -1,0 +1,73 @@
+"""Serving the page."""
+
+import asyncio
+import errno
+import socket
+import threading
+import webbrowser
+from contextlib import suppress
+
+from bokeh.server.server import Server
+from panel.io.server import get_server
+
+from xograph import ModelError
+from xograph.errors import quote
+
+from .app import page
+from .state.show import Show
+from .warming import warm_up
+
+PORTS = range(5006, 5106)
+EVERYWHERE = ("0.0.0.0", "::", "")
+
+
+def serve(first: Show, host: str, port: int | None, open_browser: bool) -> None:
+    """Runs until Ctrl-C."""
+    asyncio.run(_serve(first, host, port, open_browser))
+
+
+async def _serve(first: Show, host: str, port: int | None, open_browser: bool) -> None:
+    server = _listening(first, host, port)
+    server.start()
+    name = "localhost" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
+    address = f"http://{name}:{server.port}/"
+    print(f"xograph studio is at {address} (Ctrl-C stops it)", flush=True)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    asyncio.get_running_loop().call_later(5, warm_up)
+    try:
+        with suppress(asyncio.CancelledError):
+            await asyncio.Event().wait()
+    finally:
+        server.unlisten()
+
+
+def _listening(first: Show, host: str, port: int | None) -> Server:
+    try:
+        for candidate in PORTS if port is None else [port or _any_port(host)]:
+            try:
+                origins = [f"{name}:{candidate}" for name in _names(host)]
+                pages = {"/": lambda: page(first)}
+                return get_server(pages, port=candidate, address=host, websocket_origin=origins, title="xograph studio", start=False)
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE:
+                    raise
+    except (OSError, ValueError) as error:
+        raise ModelError(f"Cannot listen on {quote(host)}: {error}. Check --host and --port.") from None
+    raise ModelError(f"Port {port or PORTS[-1]} is in use. Choose another with --port, or --port 0 for any free one.")
+
+
+def _any_port(host: str) -> int:
+    with socket.create_server((host, 0), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        return int(probe.getsockname()[1])
+
+
+def _names(host: str) -> set[str]:
+    """The names by which a page of ours may have been reached. A websocket from any other page is refused."""
+    names = {"localhost", "127.0.0.1", host}
+    if host in EVERYWHERE:
+        own = socket.gethostname().lower()
+        names |= {own, f"{own}.local"}
+        with suppress(OSError):
+            names.update(socket.gethostbyname_ex(own)[2])
+    return {name for name in names if name and ":" not in name}

@@ -1,0 +1,1 @@
+"""The open model and the playback position. No widgets here."""

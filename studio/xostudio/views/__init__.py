@@ -1,0 +1,1 @@
+"""One thin viewer for each panel of the page."""

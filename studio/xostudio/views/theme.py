@@ -1,0 +1,23 @@
+"""The page's colours and controls. page.css is the one place where the colours are set."""
+
+import re
+from pathlib import Path
+
+import panel as pn
+
+from ..assets import text
+
+HERE = Path(__file__).parent
+PAGE_STYLE = text(HERE / "page.css")
+PANEL_STYLE = text(HERE / "panels.css")
+COLOURS: dict[str, str] = dict(re.findall(r"--([\w-]+): (#\w+);", PAGE_STYLE))
+FONT = "system-ui, sans-serif"
+
+
+def select(label: str, rems: float) -> pn.widgets.Select:
+    return pn.widgets.Select(label=label, width=None, margin=0, styles={"width": f"{rems}rem"}, stylesheets=[PANEL_STYLE])
+
+
+def markup() -> pn.pane.HTML:
+    """A pane for HTML that we write. Users' text must be escaped; it is never taken for mathematics."""
+    return pn.pane.HTML(margin=0, sizing_mode="stretch_width", disable_math=True, stylesheets=[PANEL_STYLE])

@@ -1,0 +1,33 @@
+"""Compiling the engine's loops in the background, so that no visitor waits for it."""
+
+import subprocess
+import sys
+import threading
+
+import xograph
+from xoexamples import EXAMPLES
+from xograph.compiling import compiling_elsewhere, forced
+
+
+def warm_up() -> None:
+    """Another process fills numba's cache, since compiling here would hold the interpreter's lock for seconds."""
+
+    def work() -> None:
+        quiet = subprocess.DEVNULL
+        done = subprocess.run([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet, check=False)
+        if done.returncode == 0:
+            _exercise()
+        compiling_elsewhere.clear()
+
+    compiling_elsewhere.set()
+    threading.Thread(target=work, daemon=True).start()
+
+
+def _exercise() -> None:
+    with forced(True):
+        for strategy in "layers", "min-fill":
+            xograph.solve(EXAMPLES["ring"].build(), strategy=strategy)
+
+
+if __name__ == "__main__":
+    _exercise()

@@ -1,0 +1,42 @@
+"""Numbers and lists of names, as people read them."""
+
+from collections.abc import Sequence
+from math import floor, isfinite, log10
+
+from xograph import Estimate
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def shortened(name: str, most: int = 28) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def component(name: str, index: int, dim: int) -> str:
+    return name if dim == 1 else f"{name}[{index}]"
+
+
+def value_text(estimate: Estimate, index: int) -> str:
+    """One component, to the digits that its standard deviation warrants."""
+    mean, sd = estimate.mean[index], estimate.sd[index]
+    if estimate.status[index] == "unknown":
+        return "unknown"
+    if estimate.status[index] == "exact":
+        return f"exactly {mean:.6g}".replace("-", "−")
+    if not (isfinite(mean) and isfinite(sd)):
+        return "lost to rounding"
+    if 1e-5 <= sd < 1e7 and abs(mean) < 1e12:
+        places = max(0, 1 - floor(log10(sd)))
+        return f"{round(mean, places) + 0:.{places}f} ± {sd:.{places}f}".replace("-", "−")
+    return f"{mean:.6g} ± {sd:.2g}".replace("-", "−")
+
+
+def estimate_text(estimate: Estimate) -> str:
+    parts = [value_text(estimate, index) for index in range(min(len(estimate.status), 4))]
+    if len(estimate.status) == 1 or set(estimate.status) == {"unknown"}:
+        return parts[0]
+    return f"({', '.join(parts + ['…'] * (len(estimate.status) > 4))})"
