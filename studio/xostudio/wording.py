@@ -5,6 +5,8 @@ from math import floor, isfinite, log10
 
 from xograph import Estimate
 
+PLUS_MINUS = "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"
+
 
 def listed(names: Sequence[str], most: int = 4) -> str:
     if len(names) > most:
@@ -13,7 +15,8 @@ def listed(names: Sequence[str], most: int = 4) -> str:
 
 
 def shortened(name: str, most: int = 28) -> str:
-    return name if len(name) <= most else name[: most - 1] + "…"
+    """Long names often differ only at the end, so that is kept."""
+    return name if len(name) <= most else f"{name[: most - 5]}…{name[-4:]}"
 
 
 def component(name: str, index: int, dim: int) -> str:
@@ -31,8 +34,8 @@ def value_text(estimate: Estimate, index: int) -> str:
         return "lost to rounding"
     if 1e-5 <= sd < 1e7 and abs(mean) < 1e12:
         places = max(0, 1 - floor(log10(sd)))
-        return f"{round(mean, places) + 0:.{places}f} ± {sd:.{places}f}".replace("-", "−")
-    return f"{mean:.6g} ± {sd:.2g}".replace("-", "−")
+        return f"{round(mean, places) + 0:.{places}f}{PLUS_MINUS}{sd:.{places}f}".replace("-", "−")
+    return f"{mean:.6g}{PLUS_MINUS}{sd:.2g}".replace("-", "−")
 
 
 def estimate_text(estimate: Estimate) -> str:

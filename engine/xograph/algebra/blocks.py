@@ -74,7 +74,7 @@ def place(scopes: Lists, scope: int, dims: Ints, column: Ints, first: int) -> in
 @helper
 def load(front: Front, top: int, n: int, blocks: Blocks, b: int, dims: Ints, column: Ints) -> int:
     """Add block `b` to the zero rows from `top`, in a front with `n` unknowns. Returns the next row."""
-    a, drift, v, _, _ = front
+    a, drift, v = front.a, front.drift, front.v
     start, variables = blocks.scopes
     at, scope = blocks.at[b], blocks.scope[b]
     for row in range(blocks.row[b], blocks.row[b] + blocks.used[b]):
@@ -91,7 +91,7 @@ def load(front: Front, top: int, n: int, blocks: Blocks, b: int, dims: Ints, col
 @helper
 def store(front: Front, top: int, bottom: int, n: int, blocks: Blocks, b: int, dims: Ints, column: Ints) -> None:
     """Keep pivot rows `top:bottom` as block `b`."""
-    a, drift, v, pivots, _ = front
+    a, drift, v, pivots = front.a, front.drift, front.v, front.pivot
     start, variables = blocks.scopes
     at, row, scope = blocks.at[b], blocks.row[b], blocks.scope[b]
     blocks.used[b] = bottom - top
@@ -116,7 +116,7 @@ def rescale(front: Front, i: int, n: int) -> float:
 
     A variance too small for the range of entries stops shrinking: it stays positive, and negligible.
     """
-    a, drift, v, _, _ = front
+    a, drift, v = front.a, front.drift, front.v
     size = 0.0
     for j in range(n):
         size = max(size, abs(a[i, j]))

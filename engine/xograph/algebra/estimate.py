@@ -52,7 +52,7 @@ def invert(front: Front, rank: int, n: int) -> None:
     Row `i` then says: its pivot unknown, plus a combination of the free ones, is `a[i, n]`, with an error
     that takes `a[i, n + 1 + k]` of the noise of row `k`.
     """
-    a, drift, _, pivots, _ = front
+    a, drift, pivots = front.a, front.drift, front.pivot
     width = n + 1 + rank
     for i in range(rank):
         for k in range(n + 1, width):
@@ -72,7 +72,7 @@ def invert(front: Front, rank: int, n: int) -> None:
 @helper
 def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats, covariance: Floats) -> None:
     """Fill in the estimate of the `len(mean)` unknowns from column `first` of inverted rows. `covariance` is flat."""
-    a, drift, v, pivots, _ = front
+    a, drift, v, pivots = front.a, front.drift, front.v, front.pivot
     dim = len(mean)
     row = np.zeros(dim, np.int64)
     for c in range(dim):

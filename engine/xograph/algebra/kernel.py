@@ -19,7 +19,8 @@ from ..compiling import ZERO, helper
 
 ROUNDING = 2.0**-53
 MARGIN = 2.0**10  # how far a significant entry stands above its drift
-SLACK = 16.0  # how much larger than its pivot another entry of a pivot row may be
+CANCELLED = 2.0**-40  # the largest share of its operands that a difference may be and still be made zero
+SLACK = 16.0  # how much larger than a pivot the entries of the rows that it mixes may be
 SPOILT = 2.0**-26  # the relative drift beside a free direction at which results come with a warning
 
 
@@ -30,6 +31,7 @@ class Front(NamedTuple):
     drift: Floats
     v: Floats
     pivot: Ints  # for each pivot row, its column
+    spread: Floats  # for each row, scratch
     done: Flags  # for each column, scratch
 
 
@@ -40,6 +42,7 @@ def new_front(rows: int, columns: int) -> Front:
         np.zeros((rows, columns)),
         np.zeros(rows),
         np.zeros(rows, np.int64),
+        np.zeros(rows),
         np.zeros(columns, np.bool_),
     )
 
@@ -59,11 +62,11 @@ def significant(value: float, drift: float) -> bool:
 
 @helper
 def _difference(old: float, term: float, carried: float, i: int, j: int) -> tuple[float, float]:
-    """`old - term` and its drift: what was `carried`, and this rounding. A result within its drift is zero."""
+    """`old - term` and its drift: what was `carried`, and this rounding. What cancels to within its drift is zero."""
     # The rounding's share varies by place, or proportional columns would drift in proportion and cancel.
     share = 1 + ((j * 40503 + i * 27145 + j * i * 9973) & 0xFFFF) / 0x8000
     drift = carried + copysign(share * min(abs(term), ROUNDING * max(abs(old), abs(term))), carried)
-    return (old - term if abs(old - term) > abs(drift) else 0.0), drift
+    return (old - term if abs(old - term) > min(abs(drift), CANCELLED * abs(old)) else 0.0), drift
 
 
 @helper
@@ -82,13 +85,15 @@ def clear(a: Floats, drift: Floats, i: int, p: int, j: int, first: int, last: in
 
 
 @helper
-def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width: int) -> tuple[int, bool]:
-    """Eliminate columns `first:last` from rows `top:bottom`, which are `width` wide and zero before `first`.
+def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int, width: int) -> tuple[int, bool]:
+    """Eliminate columns `first:last` from rows `top:bottom`, which are zero before `first`.
+
+    The rows have `n` unknowns and `width` columns in all.
 
     Pivot rows move to the top, and a column with no pivot is a free direction. Returns the row after the
     pivot rows, and whether rounding has spoilt a free direction. Costs O(rows x columns x width).
     """
-    a, drift, v, pivots, done = front
+    a, drift, v, done = front.a, front.drift, front.v, front.done
     for j in range(first, last):
         done[j] = False
     spoilt = False
@@ -99,28 +104,62 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, width:
         j = first
         p = _best_row(a, drift, v, top, bottom, j)
         if p < 0:
-            spoilt |= _spoilt(a, drift, v, pivots, top, j)
+            spoilt |= _spoilt(a, drift, v, front.pivot, top, j)
             for i in range(top, bottom):
                 a[i, j] = drift[i, j] = 0.0
             done[j] = True
             continue
-        while True:  # a rook's search, so that no multiple of the pivot row swamps another row
-            wider = _best_column(a, drift, done, p, j, first, last)
+        while True:  # a tiny pivot would swamp the other rows' digits, or turn them by an ill-defined angle
+            wider = _best_column(front, top, bottom, p, j, first, last)
             if wider == j:
                 break
             j = wider
             p = _best_row(a, drift, v, top, bottom, j)
+        p = _concentrate(front, top, bottom, j, first, n, width)
         for k in range(first, width):
             a[top, k], a[p, k] = a[p, k], a[top, k]
             drift[top, k], drift[p, k] = drift[p, k], drift[top, k]
         v[top], v[p] = v[p], v[top]
         for i in range(top + 1, bottom):
             if a[i, j] != 0 or drift[i, j] != 0:
-                _rotate(a, drift, v, i, top, j, first, width)
-        pivots[top] = j
+                _clear_doubtful(a, drift, v, i, top, j, first, width)
+        front.pivot[top] = j
         done[j] = True
         top += 1
     return top, spoilt
+
+
+@helper
+def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int, width: int) -> int:
+    """Rotate all the significant entries of column `j` into one row, and return that row.
+
+    A row that is large elsewhere, compared with its entry in column `j`, goes late. Going early, it would leave a
+    large multiple of itself in each later row, and taking those out again would cancel their digits.
+    """
+    a, drift, v, spread = front.a, front.drift, front.v, front.spread
+    least = np.inf
+    for i in range(top, bottom):
+        spread[i] = np.inf
+        if significant(a[i, j], drift[i, j]):
+            size = 0.0
+            for k in range(first, n):
+                size = max(size, abs(a[i, k]))
+            spread[i] = min(size / abs(a[i, j]), 1e300)
+            least = min(least, spread[i])
+    p, held = -1, 0.0
+    while least < np.inf:
+        limit, least = SLACK * least, np.inf
+        for i in range(top, bottom):
+            if spread[i] > limit:
+                least = min(least, spread[i])
+                continue
+            other = i
+            if p < 0 or (spread[i] < held if v[p] == v[i] == 0 else abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i])):
+                other, p, held = p, i, spread[i]
+            if other >= 0:
+                _rotate(a, drift, v, other, p, j, first, width)
+            spread[i] = np.inf
+    return p
 
 
 @helper
@@ -137,12 +176,18 @@ def _best_row(a: Floats, drift: Floats, v: Floats, top: int, bottom: int, j: int
 
 
 @helper
-def _best_column(a: Floats, drift: Floats, done: Flags, p: int, j: int, first: int, last: int) -> int:
-    size = SLACK * abs(a[p, j])
-    for k in range(first, last):
-        if abs(a[p, k]) > size and not done[k] and significant(a[p, k], drift[p, k]):
-            j, size = k, abs(a[p, k])
-    return j
+def _best_column(front: Front, top: int, bottom: int, p: int, j: int, first: int, last: int) -> int:
+    """`j`, unless a row that would be mixed with the pivot row `p` says far more about another column."""
+    a, drift, v, done = front.a, front.drift, front.v, front.done
+    exact = v[p] == 0
+    best, weight = j, SLACK * abs(a[p, j]) / (1.0 if exact else sqrt(v[p]))
+    for i in range(p if exact else top, p + 1 if exact else bottom):
+        if a[i, j] != 0 and (exact or v[i] > 0):
+            sd = 1.0 if exact else sqrt(v[i])
+            for k in range(first, last):
+                if abs(a[i, k]) > weight * sd and not done[k] and significant(a[i, k], drift[i, k]):
+                    best, weight = k, abs(a[i, k]) / sd
+    return best
 
 
 @helper
@@ -160,16 +205,20 @@ def _spoilt(a: Floats, drift: Floats, v: Floats, pivots: Ints, top: int, j: int)
 
 
 @helper
+def _clear_doubtful(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
+    """In a light row a doubtful entry is treated as any other: in an ill-conditioned problem it holds real digits."""
+    if v[i] == 0:
+        a[i, j] = drift[i, j] = 0.0
+        return
+    if SLACK * abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i]):
+        drift[i, j] += copysign(a[i, j], drift[i, j])
+        a[i, j] = 0.0
+    _rotate(a, drift, v, i, p, j, first, width)
+
+
+@helper
 def _rotate(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
-    if not significant(a[i, j], drift[i, j]):
-        if v[i] == 0:
-            a[i, j] = drift[i, j] = 0.0
-            return
-        # A doubtful entry of a light row is kept: in an ill-conditioned problem it holds real digits.
-        heavy = SLACK * abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i])
-        if heavy or abs(a[i, j]) <= abs(drift[i, j]):
-            drift[i, j] += copysign(a[i, j], drift[i, j])
-            a[i, j] = 0.0
+    """Zero entry `(i, j)` with row `p`, which says at least as much about column `j`."""
     if v[p] == 0 or a[i, j] == 0:
         clear(a, drift, i, p, j, first, width)
         return

@@ -153,7 +153,7 @@ def _part(front: Front, dims: dict[str, int], rows: slice, first: int = 0) -> Ob
 
 @Loop
 def _eliminate(front: Front, columns: int, width: int) -> int:
-    return eliminate(front, 0, len(front.v), 0, columns, width)[0]
+    return eliminate(front, 0, len(front.v), 0, columns, width - 1, width)[0]
 
 
 @Loop

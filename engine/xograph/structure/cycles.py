@@ -28,5 +28,8 @@ def short_cycles(pattern: Pattern) -> Iterator[tuple[int, ...]]:
     for k in np.argsort(np.maximum(rank[x], rank[o]), kind="stable"):
         ends = int(x[k]), int(o[k])
         if not graph.has_edge(*ends):
-            yield tuple(nx.bidirectional_shortest_path(graph, *ends))
+            path = nx.bidirectional_shortest_path(graph, *ends)
+            lowest = path.index(min(path))
+            first, *rest = path[lowest:] + path[:lowest]
+            yield (first, *min(rest, rest[::-1], key=lambda way: (way[1], way[0])))
             graph.add_edge(*ends)

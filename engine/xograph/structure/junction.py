@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Ints, Lists, integers, joined
 from ..compiling import Loop
 from .pattern import Pattern, as_lists, relation
-from .skeleton import Skeleton, with_lone_observations
+from .skeleton import Skeleton, with_lone_observations, without_idle_leaves
 
 
 def junction_tree(pattern: Pattern, order: Ints) -> Skeleton:
@@ -47,7 +47,7 @@ def junction_tree(pattern: Pattern, order: Ints) -> Skeleton:
         (joined([link[links.owners()], first_leaf + leaf]), order[joined([links.items, private])]),
         seat,
     )
-    return with_lone_observations(skeleton, np.flatnonzero(touched == 0))
+    return with_lone_observations(without_idle_leaves(skeleton), np.flatnonzero(touched == 0))
 
 
 @Loop

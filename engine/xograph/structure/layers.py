@@ -16,7 +16,24 @@ def layers(pattern: Pattern, start: Ints) -> Skeleton:
     order, before = breadth_first(pattern.graph, start)
     group = np.zeros(len(order), np.int64)
     _join_layers.sized(pattern.graph.nnz)(as_lists(pattern.graph), order, depths(before), group)
-    return grouped_nodes(pattern, np.unique(group, return_inverse=True)[1])
+    return grouped_nodes(pattern, np.unique(_with_rims_joined(pattern, group, before), return_inverse=True)[1])
+
+
+def _with_rims_joined(pattern: Pattern, group: Ints, before: Ints) -> Ints:
+    """Nothing deeper connects the outermost ring of a grid. Joining the tips that hang from one aggregate closes it,
+    as in the paper's Fig. 10: first variables with only readings below them, then readings."""
+    nodes = np.flatnonzero(before >= 0)
+    has_children, has_grandchildren = np.zeros((2, len(group)), bool)
+    has_children[group[before[nodes]]] = True
+    has_grandchildren[group[before[nodes[has_children[group[nodes]]]]]] = True
+    is_x = nodes < pattern.variables
+    for tips in nodes[is_x & ~has_grandchildren[group[nodes]]], nodes[~is_x & ~has_children[group[nodes]]]:
+        above = group[before[tips]]
+        shared = np.bincount(group)[above] > 1
+        label = np.zeros(len(group), np.int64)
+        label[above] = group[tips]
+        group[tips[shared]] = label[above[shared]]
+    return group
 
 
 @Loop

@@ -35,3 +35,12 @@ def with_lone_observations(skeleton: Skeleton, lone: Ints) -> Skeleton:
     seat = skeleton.seat.copy()
     seat[lone] = len(skeleton.is_x) + np.arange(len(lone))
     return skeleton._replace(is_x=joined([skeleton.is_x, np.zeros(len(lone), np.int64)]).astype(bool), seat=seat)
+
+
+def without_idle_leaves(skeleton: Skeleton) -> Skeleton:
+    """An o-node with one edge and no observation does nothing."""
+    is_x, (first, second), (holder, variable), seat = skeleton
+    kept = is_x | (np.bincount(joined([first, second]), minlength=len(is_x)) > 1)
+    kept[seat[seat >= 0]] = True
+    number, edge = np.append(np.cumsum(kept) - 1, -1), kept[first] & kept[second]
+    return Skeleton(is_x[kept], (number[first[edge]], number[second[edge]]), (number[holder], variable), number[seat])

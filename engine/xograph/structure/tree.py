@@ -103,13 +103,13 @@ class XoTree:
         return self._turned(integers([self._home[node] if node < n else self._seat[node - n]]))
 
     def centred(self) -> "XoTree":
-        """The same tree, rooted at the x-node where filters from all its extremities meet (the paper's section 6B)."""
-        island, x = components(self._graph), np.flatnonzero(self._is_x)
+        """The same tree, rooted at the node where filters from all its extremities meet (the paper's section 6B)."""
+        island = components(self._graph)
         reach, order = np.zeros(len(self), np.int64), np.arange(len(self))
         for _ in range(2):  # each node is farthest from one of the two ends of a longest path
             order, before = breadth_first(self._graph, last_of_each(island, order[self._is_x[order]]))
             reach = np.maximum(reach, depths(before))
-        return self._turned(last_of_each(island, x[np.argsort(-reach[x], kind="stable")]))
+        return self._turned(last_of_each(island, np.argsort(-reach, kind="stable")))
 
     @cached_property
     def _widths(self) -> Ints:

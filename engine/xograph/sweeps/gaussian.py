@@ -137,8 +137,8 @@ def _run(program: Program, first: int, sources: Sources, aside: Blocks, totals: 
     front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
     for s in range(len(program.node)):
         front, rows, unwanted, n = gather(front, program, s, sources, column, ZERO)  # combine
-        conditional, spoilt = eliminate(front, ZERO, rows, ZERO, unwanted, n + 1)  # extract
-        reduced, more = eliminate(front, conditional, rows, unwanted, n, n + 1)  # reduce
+        conditional, spoilt = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1)  # extract
+        reduced, more = eliminate(front, conditional, rows, unwanted, n, n, n + 1)  # reduce
         if spoilt or more:
             flags[s] |= SPOILT
 

@@ -73,7 +73,7 @@ def _one_by_one(program: Program, sources: Sources, observation: Ints, row: Ints
         if program.own[s] == NONE:
             continue
         front, rows, _, n = gather(front, program, s, sources, column, ZERO + 1)
-        a, drift, v, _, _ = front
+        a, drift, v = front.a, front.drift, front.v
         whose, where, i = np.full(rows, NONE), np.zeros(rows, np.int64), rows
         for k in owned.items[owned.start[program.own[s]] : owned.start[program.own[s] + 1]][::-1]:
             for r in range(blocks.used[k] - 1, -1, -1):
@@ -86,7 +86,7 @@ def _one_by_one(program: Program, sources: Sources, observation: Ints, row: Ints
             v[rank] = v[i]
             for r in range(rank + 1):  # the spare column follows the new row through the rotations
                 a[r, n + 1], drift[r, n + 1] = r == rank, 0.0
-            before, rank = rank, eliminate(front, ZERO, rank + 1, ZERO, n, n + 2)[0]
+            before, rank = rank, eliminate(front, ZERO, rank + 1, ZERO, n, n, n + 2)[0]
             for r in range(rank, before + 1):
                 share = a[r, n + 1] if a[r, n + 1] != 0 else 1.0
                 observation[count], row[count], variance[count] = whose[i], where[i], v[r] / share / share

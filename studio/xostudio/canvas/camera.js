@@ -3,12 +3,13 @@ import { between, clamp, tween } from "./elements.js";
 
 const MARGIN = 24;
 const LARGEST = 1.5;
-const LEGIBLE = 0.5; // a graph that fits only below this scale is followed instead of shown whole
-const FOLLOWING = 0.9;
+const LEGIBLE = 0.66; // a graph that fits only below this scale is followed instead of shown whole
+const FOLLOWING = 1;
 
 export class Camera {
-  constructor(surface, world) {
-    Object.assign(this, { surface, world, view: [0, 0, 1], subject: null, manual: false, stop: () => {} });
+  // `moved(box)` is told the part in view whenever it changes.
+  constructor(surface, world, moved) {
+    Object.assign(this, { surface, world, moved, view: [0, 0, 1], subject: null, manual: false, stop: () => {} });
     this.watcher = new ResizeObserver(([{ contentRect }]) => {
       this.size = [contentRect.width, contentRect.height];
       this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
@@ -29,7 +30,7 @@ export class Camera {
     if (!this.manual && (fit >= LEGIBLE || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
     const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
     const part = !this.manual && this.scaleFor(all) >= LEGIBLE ? all : (parts[0] ?? all);
-    const scale = this.manual ? this.view[2] : Math.min(FOLLOWING, this.scaleFor(part));
+    const scale = this.manual ? this.view[2] : Math.min(this.scaleFor(part), clamp(this.scaleFor([0, whole[1], 1, whole[3]]), LEGIBLE, FOLLOWING));
     const centre = middle(part).map((value, axis) => {
       const reach = (this.size[axis] / 2 - MARGIN) / scale;
       const [low, high] = [whole[axis] + reach, whole[axis + 2] - reach];
@@ -69,6 +70,8 @@ export class Camera {
     this.stop = tween(milliseconds, (share) => {
       const [x, y, scale] = (this.view = between(from, target, share));
       this.world.setAttribute("transform", `translate(${this.size[0] / 2} ${this.size[1] / 2}) scale(${scale}) translate(${-x} ${-y})`);
+      const [dx, dy] = this.size.map((side) => side / 2 / scale);
+      this.moved([x - dx, y - dy, x + dx, y + dy]);
     });
   }
 

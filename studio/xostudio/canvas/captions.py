@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from xograph import Step, Trace
 from xograph.errors import counted
-from xograph.structure.tree import FillEdge
 
 from ..wording import estimate_text, listed, shortened
+from .fills import Batch
 from .graph import Graph
 
 LONG_CYCLE = 8
@@ -38,11 +38,14 @@ class Narrator:
             return "Variables that share an observation count as joined, so no cycle here needs a fill edge."
         return "No path leads back to where it began, so there is nothing to triangulate."
 
-    def fill(self, edges: Sequence[FillEdge]) -> str:
-        pairs = [f"{shortened(edge.first)} to {shortened(edge.second)}" for edge in edges]
-        if len(pairs) == 1:
+    def fill(self, batch: Batch) -> str:
+        names, count = self._graph.names, len(batch.edges)
+        pairs = [f"{shortened(names[a])} to {shortened(names[b])}" for a, b in batch.edges]
+        if count == 1:
             return f"A fill edge joins {pairs[0]}, so that they can be handled together."
-        return f"{len(pairs):,} fill edges cut across the cycles, joining {listed(pairs, 3)}."
+        if len(batch.drawn) < count:
+            return f"{count:,} fill edges join every pair within {self._names(batch.nodes)}; only the shortest are drawn."
+        return f"{count:,} fill edges cut across the cycles, joining {listed(pairs, 3)}."
 
     def gather(self, kind: str) -> str:
         groups = [self._name(k) for k, node in enumerate(self._nodes) if node.kind == kind and len(node.members) > 1]
@@ -71,7 +74,10 @@ class Narrator:
         sentence = self._smoothing(main) if main.kind == "smooth" else self._filtering(main, feeders)
         others = [self._name(arrival(step)) for step in ends if step is not main]
         if others:
-            sentence += f", while {listed(others, 3)} {'moves' if len(others) == 1 else 'move'} at the same time"
+            named = listed(others, 3)
+            if len(named) > 24:
+                named = "another branch" if len(others) == 1 else f"{len(others):,} other branches"
+            sentence += f", while {named} {'moves' if len(others) == 1 else 'move'} at the same time"
         return sentence + "."
 
     def _is_merge(self, step: Step, feeders: dict[int, Step]) -> bool:
@@ -84,7 +90,8 @@ class Narrator:
                 return f"{here} touches no variable, so it only adds to the likelihood"
             verb = "filters from {} merge" if len(sources) > 1 else "filter from {} ends"
             return f"The {verb.format(self._names(sources))} at the root, {here}"
-        readings = [s for s in sources if s not in self._has_children]
+        leaves = [s for s in sources if s not in self._has_children]
+        readings = [s for s in leaves if not self._is_missing(s)]
         links = [feeders[s] for s in sources if s in self._has_children]
         reads = f" and takes in {self._names(readings)}" if readings else ""
         if not links:
@@ -97,7 +104,12 @@ class Narrator:
             start += f", which takes in {self._names(readings)}" if readings else ""
         else:
             start = f"The filter moves from {self._names(links[0].sources)} through {self._name(links[0].node)} to {here}{reads}"
+        if links and leaves and not readings:
+            start += f", but {self._names(leaves)} {'is' if len(leaves) == 1 else 'are'} missing"
         return start + self._outcome(step, "so far ")
+
+    def _is_missing(self, node: int) -> bool:
+        return all(self._graph.node("o", name) in self._graph.missing for name in self._nodes[node].members)
 
     def _smoothing(self, step: Step) -> str:
         node = arrival(step)
@@ -116,6 +128,8 @@ class Narrator:
         if not self._trace.solution.consistent:
             return ", but contradictory data give no estimate"
         parts = [f"{shortened(name)} is {estimate_text(estimate)}" for name, estimate in step.estimates.items()]
+        if len(parts) > 1 and all(set(estimate.status) == {"unknown"} for estimate in step.estimates.values()):
+            return f": {when}{'both' if len(parts) == 2 else 'all'} are unknown"
         return f": {when}{listed(parts, 2) if len(parts) <= 2 else parts[0]}" if parts else ""
 
     def _names(self, nodes: Sequence[int]) -> str:

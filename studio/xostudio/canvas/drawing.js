@@ -12,7 +12,8 @@ export class Drawing {
     this.edges = film.edges.map(() => svg("line", { class: "edge" }));
     this.fills = film.fills.map(([a, b]) => svg("path", { class: "fill", d: this.fillPath(a, b) }));
     this.branches = film.groups.map((group, g) => group.parent !== null && this.branch(g));
-    this.boxes = film.groups.map((group) => groupBox(group));
+    const timed = new Set(film.glyphs.filter((glyph) => film.nodes[glyph.node].time).map((glyph) => glyph.group));
+    this.boxes = film.groups.map((group, g) => groupBox(group, group.members === 1 && timed.has(g)));
     this.glyphs = film.glyphs.map((glyph) => this.glyph(glyph));
     this.tokens = svg("g");
     const layer = (name, elements) => {
@@ -23,7 +24,9 @@ export class Drawing {
     const layers = { edges: this.edges, fills: this.fills, branches: this.branches, boxes: this.boxes, glyphs: this.glyphs };
     world.replaceChildren(...Object.entries(layers).map(([name, elements]) => layer(name, elements)), this.tokens);
     this.passed = film.groups.map(() => []); // for the branch above each tree node: when which message went by
+    this.reached = film.groups.map(() => ({})); // for each tree node: when each stage gets there
     film.frames.forEach((frame, position) => {
+      for (const [g] of frame.active) this.reached[g][frame.stage] = position;
       for (const [kind, source, target] of frame.moves) {
         const inward = film.groups[source].parent === target;
         if (!inward || frame.stage === "Filter") this.passed[inward ? source : target].push([position, inward ? "filter" : kind]);
@@ -31,12 +34,12 @@ export class Drawing {
     });
   }
 
-  glyph({ node, copy, label, inside, group }) {
+  glyph({ node, copy, label, style, group }) {
     const { name, kind, time } = this.film.nodes[node];
     const element = svg("g", { [copy ? "data-copy" : "data-node"]: name, "data-kind": kind }, ...body(kind));
     const below = (kind === "x" ? RADIUS : HALF_SIDE) + 12;
-    element.append(svg("text", { class: inside ? "inside" : "outside", y: inside ? 0 : below }, label), svg("title", {}, name));
-    if (time && this.film.groups[group].members === 1) element.append(svg("text", { class: "time", y: -RADIUS - 15 }, time));
+    element.append(svg("text", { class: style, y: style === "outside" ? below : 0 }, label), svg("title", {}, name));
+    if (time && this.film.groups[group].members === 1) element.append(svg("text", { class: "time", y: -RADIUS - 18 }, time));
     element.graphNode = node;
     return element;
   }
@@ -55,7 +58,8 @@ export class Drawing {
       const along = ((x - x1) * dx + (y - y1) * dy) / length;
       return along > RADIUS && along < length - RADIUS && Math.abs((x - x1) * dy - (y - y1) * dx) < RADIUS * length;
     };
-    const bow = glyphs.length < 400 && glyphs.some(blocks) ? (3.4 * RADIUS) / length : 0;
+    const [x, y] = (glyphs.length < 400 && glyphs.find(blocks))?.at?.[0] ?? [];
+    const bow = x === undefined ? 0 : (((x - x1) * dy - (y - y1) * dx > 0 ? -3.4 : 3.4) * RADIUS) / length;
     return `M${x1} ${y1}Q${(x1 + x2) / 2 + bow * dy} ${(y1 + y2) / 2 - bow * dx} ${x2} ${y2}`;
   }
 
@@ -74,16 +78,20 @@ export class Drawing {
 
   paint() {
     const { film, frame, position } = this;
-    const looks = new Map(film.conflicts.map((node) => [node, "conflict"]));
+    const looks = (this.looks = new Map(film.conflicts.map((node) => [node, "conflict"])));
     for (const [when, node, phase, look] of film.looks) if (when <= position) looks.set(node, `${phase} ${look}`);
     const lit = new Set(frame.cycles.flat());
     const links = new Set(frame.cycles.flatMap((cycle) => cycle.flatMap((a, k) => [`${a} ${cycle.at(k - 1)}`, `${cycle.at(k - 1)} ${a}`])));
     const active = new Map(frame.active);
     const moving = new Map(frame.moves.map(([kind, a, b]) => [film.groups[a].parent === b ? a : b, kind]));
 
-    film.glyphs.forEach(({ node, copy }, k) => {
-      const flags = { copy, lit: lit.has(node), hovered: node === this.hovered };
-      this.style(this.glyphs[k], `glyph ${film.nodes[node].kind} ${looks.get(node) ?? ""}`, flags);
+    film.glyphs.forEach(({ node, copy, group }, k) => {
+      const { kind, missing } = film.nodes[node];
+      // A copy shows its variable's estimate only once the smoother has brought it there.
+      const { Filter = Infinity, Smooth = Infinity } = this.reached[group];
+      const look = copy && position < Smooth ? position >= Filter && "carried" : looks.get(node);
+      const flags = { copy, missing, lit: lit.has(node), hovered: node === this.hovered };
+      this.style(this.glyphs[k], `glyph ${kind} ${look || ""}`, flags);
     });
     film.edges.forEach(([x, o], k) => {
       this.style(this.edges[k], "edge", { lit: links.has(`${film.glyphs[x].node} ${film.glyphs[o].node}`) });
@@ -144,12 +152,17 @@ export class Drawing {
     return element;
   }
 
+  variables() {
+    const shown = this.film.glyphs.filter((glyph) => !glyph.copy && this.film.nodes[glyph.node].kind === "x");
+    return shown.map((glyph) => [glyph.at[this.pose][0], this.looks.get(glyph.node) ?? ""]);
+  }
+
   // What the camera should show: the whole drawing, and the parts at work or under the pointer.
   subject(pointedAt = -1) {
     const { glyphs, groups, nodes, fills } = this.film;
     const { pose, active, cycles, fills: fresh } = this.frame;
     const around = ([x, y], [width, height]) => [x - width, y - height, x + width, y + height];
-    const glyphBox = (glyph) => around(glyph.at[pose], glyph.inside ? [44, 46] : [Math.max(44, 4.5 * glyph.label.length), 46]);
+    const glyphBox = (glyph) => around(glyph.at[pose], glyph.style !== "outside" ? [44, 46] : [Math.max(44, 4.5 * glyph.label.length), 46]);
     const nodeBox = (node) => glyphBox(glyphs[nodes[node].glyph]);
     const whole = union(glyphs.map(glyphBox));
     if (pointedAt >= 0) return { whole, parts: [nodeBox(pointedAt)] };
@@ -164,10 +177,10 @@ function halfSize({ kind, members, size }) {
 }
 
 // An aggregate's outline. For a node on its own it is only the halo that shows it at work.
-function groupBox(group) {
+function groupBox(group, timed) {
   const [width, height] = halfSize(group).map((half) => half + (group.members === 1 ? 6 : 0));
   const rx = group.kind === "x" ? Math.min(width, 31) : group.members ? 8 : 3;
   const box = svg("g", {}, svg("rect", { x: -width, y: -height, width: 2 * width, height: 2 * height, rx }));
-  if (group.parent === null) box.append(svg("text", { class: "root", y: -height - 13 }, "root"));
+  if (group.parent === null) box.append(svg("text", { class: "root", y: -height - (timed ? 32 : 13) }, "root"));
   return box;
 }

@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import groupby
-from math import ceil
 from typing import NamedTuple
 
 from xograph import Estimate, Step, Trace
+from xograph.arrays import Floats
 
 from .captions import Narrator, arrival
+from .fills import Batch, fill_batches
 from .graph import Graph
 from .scene import ALL_GATHERED, MODEL, TREE, X_GATHERED, Data
 
 STAGES = ("Model", "Triangulate", "Aggregate", "Filter", "Smooth")
-MOST_CYCLE_FRAMES, MOST_FILL_FRAMES = 3, 10
+MOST_CYCLE_FRAMES = 3
 
 
 class Move(NamedTuple):
@@ -58,13 +59,18 @@ class Film:
         return {"stages": STAGES, "frames": frames, "looks": looks, "fills": self.fills, "conflicts": self.conflicts}
 
 
-def film(graph: Graph, trace: Trace) -> Film:
-    narrator = Narrator(graph, trace)
+def film(graph: Graph, trace: Trace, points: Floats) -> Film:
+    narrator, batches = Narrator(graph, trace), fill_batches(trace.tree, points)
+
+    def first_member(node: int) -> int:
+        kind, members, _ = trace.tree.nodes[node]
+        return graph.node(kind, members[0]) if members else -1
+
     frames, reveals = [Frame("Model", narrator.model())], []
     if graph.names:
-        frames += [*_triangulation(graph, trace, narrator), *_aggregation(trace, narrator)]
+        frames += [*_triangulation(graph, trace, narrator, batches), *_aggregation(trace, narrator)]
     for _, group in groupby(trace.steps, key=lambda step: step.round):
-        steps = list(group)
+        steps = sorted(group, key=lambda step: first_member(arrival(step)))
         if trace.solution.consistent:
             reveals += [
                 Reveal(len(frames), graph.node("x", name), step.kind == "smooth", estimate)
@@ -72,24 +78,21 @@ def film(graph: Graph, trace: Trace) -> Film:
                 for name, estimate in step.estimates.items()
             ]
         frames.append(_round(trace, steps, narrator))
-    fills = [(graph.node(edge.kind, edge.first), graph.node(edge.kind, edge.second)) for edge in trace.fill_edges]
+    fills = [edge for batch in batches for edge in batch.drawn]
     return Film(frames, reveals, fills, [graph.node("o", name) for name in trace.solution.conflicts])
 
 
-def _triangulation(graph: Graph, trace: Trace, narrator: Narrator) -> Iterator[Frame]:
+def _triangulation(graph: Graph, trace: Trace, narrator: Narrator, batches: list[Batch]) -> Iterator[Frame]:
     cycles = [[graph.node("xo"[k % 2], name) for k, name in enumerate(cycle)] for cycle in trace.cycles]
     for k in range(min(len(cycles), MOST_CYCLE_FRAMES)):
         shown = slice(k, None if k == MOST_CYCLE_FRAMES - 1 else k + 1)
         yield Frame("Triangulate", narrator.cycles(trace.cycles[shown]), cycles=cycles[shown])
-    edges = trace.fill_edges
-    if not edges:
+    if not batches:
         yield Frame("Triangulate", narrator.no_fill(), cycles=cycles)
-    batch = max(1, ceil(len(edges) / MOST_FILL_FRAMES))
-    for first in range(0, len(edges), batch):
-        new = edges[first : first + batch]
-        ends = [{graph.node(edge.kind, edge.first), graph.node(edge.kind, edge.second)} for edge in new[:50]]
-        crossed = [cycle for cycle in cycles if any(pair.issubset(cycle) for pair in ends)]
-        yield Frame("Triangulate", narrator.fill(new), cycles=crossed, fills=(first, first + len(new)))
+    drawn = 0
+    for batch in batches:
+        crossed = [cycle for cycle in cycles if any(a in cycle and b in cycle for a, b in batch.drawn[:50])]
+        yield Frame("Triangulate", narrator.fill(batch), cycles=crossed, fills=(drawn, drawn := drawn + len(batch.drawn)))
 
 
 def _aggregation(trace: Trace, narrator: Narrator) -> Iterator[Frame]:

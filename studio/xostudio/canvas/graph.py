@@ -17,6 +17,7 @@ class Graph:
     edges: list[tuple[int, int]]  # (variable, observation)
     positions: Floats  # NaN where the model gives none
     times: dict[int, str]  # for members of a series
+    missing: frozenset[int]  # observations with no reading left
 
     def kind(self, node: int) -> str:
         return "x" if node < self.variables else "o"
@@ -42,10 +43,12 @@ def graph_of(model: Model) -> Graph:
         if family.times is not None
         for index, time in enumerate(family.times)
     }
+    missing = np.concatenate([np.zeros(0, bool), *(np.isnan(family.z).all(axis=1) for family in model._o.families)])
     return Graph(
         names=model.variable_names + model.observation_names,
         variables=pattern.variables,
         edges=list(zip(x.tolist(), (o + pattern.variables).tolist(), strict=True)),
         positions=np.concatenate([np.zeros((0, 2)), *positions]),
         times=times,
+        missing=frozenset((np.flatnonzero(missing) + pattern.variables).tolist()),
     )

@@ -9,7 +9,7 @@ from xograph.arrays import Floats
 
 from .graph import Graph
 
-EDGE = 92.0
+EDGE = 90.0
 GAP = 16.0
 STRESS_LIMIT = 300  # nodes; above it the first guess is kept
 PIVOTS = 40
@@ -49,10 +49,13 @@ def separated(centres: Floats, sizes: Floats) -> Floats:
 
 
 def _to_scale(points: Floats, graph: Graph) -> Floats:
+    if len(points) < 2:
+        return np.zeros_like(points)
     ends = np.array(graph.edges, dtype=int).reshape(-1, 2)
     lengths = np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1)
-    typical = np.quantile(lengths[lengths > 0], 0.3) if lengths.any() else np.ptp(points) or 1.0
-    return np.clip((points - np.median(points, axis=0)) / typical, -5000, 5000) * EDGE
+    nearest = KDTree(points).query(points, 2)[0][:, 1]
+    spacings = [np.quantile(gaps[gaps > 0], share) * k for gaps, share, k in ((lengths, 0.3, 1), (nearest, 0.6, 1.1)) if gaps.any()]
+    return np.clip((points - np.median(points, axis=0)) / min(spacings, default=1.0), -5000, 5000) * EDGE
 
 
 def _completed(network: nx.Graph, positions: Floats, given: np.ndarray) -> Floats:
@@ -111,6 +114,7 @@ def _by_distance(island: nx.Graph, nodes: list[int]) -> Floats:
         layout = nx.kamada_kawai_layout(island, pos=dict(zip(nodes, points, strict=True)))
         points = np.array([layout[node] for node in nodes])
         points /= np.linalg.norm(points[i] - points[j], axis=1).mean()
-    points -= points.mean(axis=0)
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
+    turns = np.multiply.outer(np.exp(1j * np.radians(np.arange(180))), (points - points.mean(axis=0)) @ [1, 1j])
+    best = turns[np.argmin(np.maximum(np.ptp(turns.real, axis=1), 1.7 * np.ptp(turns.imag, axis=1)))]  # to fill a screen
+    points = np.column_stack([best.real, best.imag])
     return points * np.where(points[0] > 0, -1, 1)

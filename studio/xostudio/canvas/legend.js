@@ -22,6 +22,7 @@ export function legend(film, stage) {
   const conflict = film.conflicts.length ? [node("contradiction", "o", "conflict")] : [];
   if (stage !== "Filter" && stage !== "Smooth") {
     const entries = [node("variable", "x"), node("observation", "o"), ...conflict];
+    if (film.nodes.some((each) => each.missing)) entries.push(node("missing reading", "o", "missing"));
     if (frames.some((frame) => frame.cycles.length)) entries.push(line("cycle", "edge lit"));
     if (frames.some((frame) => frame.fills[1])) entries.push(line("fill edge", "fill new"));
     if (stage === "Aggregate" && film.glyphs.some((glyph) => glyph.copy)) entries.push(node("copy", "x", "copy"));
@@ -36,5 +37,6 @@ export function legend(film, stage) {
       .filter((look) => looks.has(look))
       .map((look) => node(look.replace("-", " "), "x", `${phase} ${look}`)),
     ...conflict,
+    ...(film.looks.length ? [html("span", {}, "± is one standard deviation")] : []),
   ];
 }

@@ -3,6 +3,7 @@ import { html, iconButton, svg } from "./elements.js";
 import { Camera } from "./camera.js";
 import { Drawing } from "./drawing.js";
 import { legend } from "./legend.js";
+import { Overview } from "./overview.js";
 import { patterns } from "./symbols.js";
 import { Transport } from "./transport.js";
 
@@ -16,11 +17,12 @@ export function render({ model }) {
   const world = svg("g");
   const surface = svg("svg", { class: "surface", "data-role": "canvas", tabindex: 0, role: "img", "aria-label": "The graph" }, patterns(), world);
   const key = html("div", { class: "legend" });
+  const camera = new Camera(surface, world, (view) => overview.follow(view));
+  const overview = new Overview((x) => camera.take([x, ...camera.view.slice(1)]));
   // In a shadow root of its own, the drawing is spared the page's style rules on every animation frame.
   const canvas = html("div", { class: "canvas" });
-  canvas.attachShadow({ mode: "open" }).append(html("style", {}, DRAWING_STYLE), surface, key);
+  canvas.attachShadow({ mode: "open" }).append(html("style", {}, DRAWING_STYLE), overview.element, surface, key);
   const caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite" });
-  const camera = new Camera(surface, world);
   const transport = new Transport(show);
   const still = matchMedia("(prefers-reduced-motion: reduce)");
   let drawing, stage, pointedAt = -1;
@@ -30,10 +32,13 @@ export function render({ model }) {
     const frame = drawing.film.frames[position];
     if (frame.pose !== drawing.pose) camera.manual = false;
     drawing.show(position, milliseconds, position > transport.position);
-    camera.aim(drawing.subject(), milliseconds);
+    const subject = drawing.subject();
+    overview.draw(subject.whole, drawing.variables());
+    camera.aim(subject, milliseconds);
     transport.display(position);
     caption.textContent = frame.caption;
     caption.dataset.stage = frame.stage;
+    caption.classList.toggle("long", frame.caption.length * 10 > 2 * (caption.clientWidth || Infinity));
     if (stage !== frame.stage) key.replaceChildren(...legend(drawing.film, (stage = frame.stage)));
     model.position = position;
   }

@@ -56,10 +56,10 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
     glyph_in: dict[tuple[int, int], int] = {}
     glyphs = []
     for k, (node, group) in enumerate(zip(members.node.tolist(), members.group.tolist(), strict=True)):
-        text, inside, _ = label(graph.names[node], graph.kind(node))
+        text, style, _ = label(graph.names[node], graph.kind(node))
         glyph_in[node, group] = k
         copy = first.setdefault(node, k) != k
-        glyphs.append({"node": node, "group": group, "copy": copy, "label": text, "inside": inside, "at": _rounded(spots[:, k])})
+        glyphs.append({"node": node, "group": group, "copy": copy, "label": text, "style": style, "at": _rounded(spots[:, k])})
 
     beside: list[list[int]] = [[] for _ in tree.nodes]
     for group, (_, _, above) in enumerate(tree.nodes):
@@ -74,7 +74,7 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
         for g, (kind, names, above) in enumerate(tree.nodes)
     ]
     nodes = [
-        {"name": name, "kind": graph.kind(node), "glyph": first[node], "time": graph.times.get(node, "")}
+        {"name": name, "kind": graph.kind(node), "glyph": first[node], "time": graph.times.get(node, ""), "missing": node in graph.missing}
         for node, name in enumerate(graph.names)
     ]
     return {"nodes": nodes, "glyphs": glyphs, "groups": groups, "edges": edges}

@@ -12,21 +12,21 @@ from ..wording import shortened
 
 SIDE = {"x": 48.0, "o": 40.0}  # a circle's diameter and a square's side
 LETTER, LINE, PADDING = 8.6, 19.0, 7.0
-FITS_INSIDE = {"x": 5, "o": 3}
+FITS_INSIDE = {"x": 4.4, "o": 3.6}  # letters, and a quarter more in smaller type
 
 
 class Label(NamedTuple):
     text: str
-    inside: bool
+    style: str  # its CSS classes
     room: tuple[float, float]  # for the node and its label
 
 
 def label(name: str, kind: str) -> Label:
     text = shortened(name, 14)
-    letters = sum(1.8 if east_asian_width(c) in "WF" else 1.4 if c in "mwMW@" else 1 for c in text)
-    if letters <= FITS_INSIDE[kind]:
-        return Label(text, True, (SIDE[kind], SIDE[kind]))
-    return Label(text, False, (max(SIDE[kind], letters * LETTER), SIDE[kind] + LINE))
+    letters = sum(1.8 if east_asian_width(c) in "WF" else 1.4 if c in "mwMW@" else 0.6 if c in "[],.il" else 1 for c in text)
+    if letters <= 1.25 * FITS_INSIDE[kind]:
+        return Label(text, "inside" if letters <= FITS_INSIDE[kind] else "inside tight", (SIDE[kind], SIDE[kind]))
+    return Label(text, "outside", (max(SIDE[kind], letters * LETTER), SIDE[kind] + LINE))
 
 
 def arrange(labels: list[Label], kind: str) -> tuple[Floats, Floats]:
@@ -37,5 +37,5 @@ def arrange(labels: list[Label], kind: str) -> tuple[Floats, Floats]:
     columns = ceil(sqrt(len(labels) / 4))
     rows = ceil(len(labels) / columns)
     grid = np.column_stack(np.divmod(np.arange(len(labels)), rows)) - (np.array([columns, rows]) - 1) / 2
-    lift = 0 if all(each.inside for each in labels) else LINE / 2
+    lift = 0 if all(each.style != "outside" for each in labels) else LINE / 2
     return grid * cell - (0, lift), cell * (columns, rows) + PADDING

@@ -73,7 +73,7 @@ def make_show(document: Document, settings: Settings) -> Show:
     tree = tree.centred() if settings.centred else tree
     _check_drawable(tree)
     trace = trace_tree(tree, settings.method)
-    return Show(document, settings, trace, film(document.graph, trace), scene(document.graph, tree, document.points))
+    return Show(document, settings, trace, film(document.graph, trace, document.points), scene(document.graph, tree, document.points))
 
 
 def file_show(file_name: str, model: Model) -> Show:

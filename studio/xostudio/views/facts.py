@@ -92,7 +92,7 @@ def _facts(show: Show) -> str:
 
 
 def _number(value: float, places: int) -> str:
-    return (f"{value:.{places}f}" if abs(value) < 1e6 else f"{value:.4g}").replace("-", "−")
+    return (f"{round(value, places) + 0:.{places}f}" if abs(value) < 1e6 else f"{value:.4g}").replace("-", "−")
 
 
 class Problem(pn.viewable.Viewer):

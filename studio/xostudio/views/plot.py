@@ -28,7 +28,7 @@ class Figure:
         self.layers = bands.layer(self.show, axis, False), bands.layer(self.show, axis, True)
         data = bands.readings(self.show, axis)
         dots = hv.Scatter((data["x"], data["y"])).opts(
-            backend="bokeh", color=COLOURS["muted"], size=5 if len(axis.x) > 30 else 8, alpha=0.75, responsive=True, default_tools=[]
+            backend="bokeh", color=COLOURS["muted"], size=float(np.interp(len(axis.x), [20, 100, 600], [8, 5, 2.5])), alpha=0.75, responsive=True, default_tools=[]
         )
         self.plot: figure = hv.render(dots, backend="bokeh")
         self._frame(*bands.extent(*self.layers, data["y"]))
@@ -55,7 +55,7 @@ class Figure:
         margin = max(0.6 * axis.step, 0.015 * (last - first))
         self._low, self._high = low, high
         plot.update(x_range=Range1d(first - margin, last + margin), y_range=Range1d(low, high), toolbar_location=None)
-        plot.update(sizing_mode="stretch_both", outline_line_color=None, min_border_right=14, name="estimates")
+        plot.update(sizing_mode="stretch_both", outline_line_color=None, min_border_right=14, name="estimates", output_backend="canvas")
         plot.xaxis.axis_label, plot.yaxis.axis_label = (
             PlainText(shortened(label, 50)) if label else None for label in (axis.x_label, axis.y_label)
         )
@@ -82,7 +82,7 @@ class Figure:
         plot.vbar(**column, source=self._unknown, fill_color=None, hatch_pattern="/", hatch_color=COLOURS["wire"], hatch_alpha=0.6)
         if len(self.axis.x) <= 30:
             style = {"text_align": "center", "text_baseline": "middle", "text_font_size": "22px", "text_font_style": "bold"}
-            plot.text("x", (self._low + self._high) / 2, text={"value": "?"}, source=self._unknown, text_color=COLOURS["ink"], **style)
+            plot.text("x", 0.05 * self._low + 0.95 * self._high, text={"value": "?"}, source=self._unknown, text_color=COLOURS["ink"], **style)
         self._bands = [ColumnDataSource({"xs": [], "ys": [], "line_xs": [], "line_ys": []}, name=n) for n in ("filtered", "smoothed")]
         for source, colour, alpha, dash in zip(self._bands, ("filter", "smooth"), (0.17, 0.36), ("dashed", "solid"), strict=True):
             plot.patches("xs", "ys", source=source, fill_color=COLOURS[colour], fill_alpha=alpha, line_color=None, level="underlay")

@@ -1,0 +1,60 @@
+"""Install into `.venv` beside this file, then start the studio or run the checks. Needs only Python 3.11 or newer.
+
+python run.py [ARGUMENTS]        the `xograph` command; with no arguments, the studio
+python run.py test [ARGUMENTS]   pytest
+python run.py lint               ruff and mypy
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def run(*arguments: object, cwd: Path = ROOT) -> int:
+    process = subprocess.Popen([str(PYTHON), *map(str, arguments)], cwd=cwd)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:  # the child has had it too, and decides how to stop
+            continue
+
+
+def install(extra: str) -> None:
+    """Does nothing if this version of pyproject.toml has been installed here already."""
+    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()[:12]
+    stamp = VENV / f"installed-{extra}-{digest}"
+    if stamp.exists():
+        return
+    print(f"Installing into {VENV}. This takes a minute or two, once.", file=sys.stderr, flush=True)
+    if not any(VENV.glob("installed-*")) and subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
+        sys.exit("Python could not make a virtual environment. On Debian or Ubuntu, install python3-venv.")
+    if run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]" if extra else "."):
+        sys.exit("The installation failed. Check the connection, and run this again.")
+    stamp.touch()
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"xograph studio needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if arguments[:1] == ["test"]:
+        install("test")
+        run(ROOT / "tests" / "chromium.py")
+        return run("-m", "pytest", *arguments[1:])
+    if arguments == ["lint"]:
+        install("lint")
+        return max(run("-m", "ruff", "check"), run("-m", "ruff", "format", "--check"), run("-m", "mypy"))
+    install("")
+    command = [str(PYTHON), "-P", "-m", "xostudio", *arguments]
+    if os.name == "posix":
+        os.execv(PYTHON, command)
+    return run(*command[1:], cwd=Path.cwd())
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,44 @@
+"""Which fill edges appear together, and which of them are drawn."""
+
+from itertools import groupby
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from xograph import XoTree
+from xograph.arrays import Floats
+
+MOST_FRAMES = 10
+Edge = tuple[int, int]
+
+
+class Batch(NamedTuple):
+    """One frame's fill edges, between nodes of the graph. `nodes` are the tree nodes that need them."""
+
+    nodes: list[int]
+    edges: list[Edge]
+    drawn: list[Edge]
+
+
+def fill_batches(tree: XoTree, points: Floats) -> list[Batch]:
+    needs = [(node, [(a, b) for _, a, b in triples]) for node, triples in groupby(tree._fill(), key=lambda triple: triple[0])]
+    size = max(1, ceil(len(needs) / MOST_FRAMES))
+    return [
+        Batch(
+            [node for node, _ in part],
+            [edge for _, edges in part for edge in edges],
+            [edge for _, edges in part for edge in (_outline(edges, points) if tree._disjoint else edges)],
+        )
+        for part in (needs[first : first + size] for first in range(0, len(needs), size))
+    ]
+
+
+def _outline(clique: list[Edge], points: Floats) -> list[Edge]:
+    """Every pair of a large group would be a tangle. Joining each node to its two nearest shows the group's shape."""
+    members = np.unique(clique)
+    if len(members) <= 4:
+        return clique
+    nearest = members[KDTree(points[members]).query(points[members], 3)[1]]
+    return sorted({(min(a, b), max(a, b)) for a, row in zip(members.tolist(), nearest.tolist(), strict=True) for b in row if a != b})

@@ -1,0 +1,33 @@
+"""Starting the real command on loopback, and reading the page as the tests and benchmarks need to."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+COMMAND = (sys.executable, "-m", "xostudio")
+
+
+@contextmanager
+def studio(*arguments, command=COMMAND, **options):
+    """Yields the address, the process, and a function that returns all that it has printed."""
+    with tempfile.TemporaryDirectory() as folder, (path := Path(folder, "log")).open("w") as log:
+        process = subprocess.Popen([*command, "--port", "0", *arguments], stdout=log, stderr=log, **options)
+        try:
+            deadline = time.monotonic() + 120
+            while not (match := re.search(r"http://\S+", path.read_text())):
+                assert process.poll() is None and time.monotonic() < deadline, path.read_text()
+                time.sleep(0.02)
+            yield SimpleNamespace(address=match[0], process=process, output=path.read_text)
+        finally:
+            process.terminate()
+            process.wait(30)
+
+
+def source(name):
+    """JavaScript for the columns of one of the plot's data sources, as the browser has them."""
+    return f"Bokeh.documents[0].get_model_by_name('{name}').data"
