@@ -30,4 +30,4 @@ def studio(*arguments, command=COMMAND, **options):
 
 def source(name):
     """JavaScript for the columns of one of the plot's data sources, as the browser has them."""
-    return f"Bokeh.documents[0].get_model_by_name('{name}').data"
+    return f"[...Bokeh.documents[0].all_models].findLast((model) => model.name === '{name}').data"

@@ -35,7 +35,7 @@ class Lists(NamedTuple):
         return Lists(offsets(sizes), self.items[spans(self.start[chosen], sizes)])
 
 
-def offsets(sizes: Ints) -> Ints:
+def offsets(sizes: Ints | Flags) -> Ints:
     """Where consecutive pieces of these sizes start, and then their total."""
     result = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=result[1:])

@@ -6,9 +6,9 @@ from .example import Example
 
 TITLE = "Exact, estimated and unknown"
 NOTE = (
-    "Example 2 of the xo-graph paper. Component 0 is a tank's level, known exactly at the start and gauged at each step. "
-    "Component 1 (choose it above) is the inflow, which only the next level reveals: the filter never knows it, the smoother does, "
-    "and the last one stays unknown."
+    "Example 2 of the xo-graph paper. Component 0 is a tank's level, known exactly at the start and gauged at each "
+    "step. Component 1 is the inflow, which only the next level reveals: the filter never knows it, the smoother "
+    "does, and the last one stays unknown."
 )
 LEVELS = (2.2, 3.1, 4.4, 4.1, 2.6)
 

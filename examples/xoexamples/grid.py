@@ -8,8 +8,9 @@ from .example import Example
 
 TITLE = "A grid, in rings"
 NOTE = (
-    "Example 4 of the xo-graph paper. Each observation ties four neighbours together and reads those that no earlier one "
-    "has read. Layers grown from the middle give the concentric rings of the paper's Fig. 10. Compare the other strategies."
+    "Example 4 of the xo-graph paper. Each observation ties four neighbours together and reads those that no "
+    "earlier one has read. Layers grown from the middle give the concentric rings of the paper's Fig. 10. Compare "
+    "the other strategies."
 )
 HEIGHTS = ((0.2, 0.9, 1.1, 0.4), (0.8, 2.3, 2.0, 1.2), (1.1, 2.1, 2.6, 0.7), (0.1, 1.2, 0.9, 0.3))
 

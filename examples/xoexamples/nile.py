@@ -10,8 +10,9 @@ from .example import Example
 
 TITLE = "The Nile at Aswan"
 NOTE = (
-    "The river's level takes a random step each year, and each year's flow is a noisy reading of it. There is no prior. "
-    "The graph is a chain, so the sweeps are the Kalman filter and its smoother. Data: Cobb (1978), public domain."
+    "The river's level takes a random step each year, and each year's flow is a noisy reading of it. There is no "
+    "prior. The graph is a chain, so the sweeps are the Kalman filter and its smoother. Data: Cobb (1978), public "
+    "domain."
 )
 
 

@@ -8,8 +8,8 @@ from .example import Example
 
 TITLE = "A ring"
 NOTE = (
-    "Example 3 of the xo-graph paper. Each of o1 to o7 holds a step and a reading, one of them missing, and o0 says that "
-    "the end equals the start. Layers grown from o0 fold the ring into the chain of the paper's Fig. 9."
+    "Example 3 of the xo-graph paper. Each of o1 to o7 holds a step and a reading, one of them missing, and o0 says "
+    "that the end equals the start. Layers grown from o0 fold the ring into the chain of the paper's Fig. 9."
 )
 READINGS = (1.6, 2.7, None, 0.9, -1.1, -1.8, 0.2)
 

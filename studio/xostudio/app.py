@@ -26,7 +26,6 @@ def page(first: Show) -> pn.Template:
             session = Session(example_show(names[0].decode(errors="replace")))
         except ModelError as error:
             session.problem = str(error)
-    session.param.watch(lambda event: _remember(event.new), "show")
 
     plot = Plot(session)
     template = pn.Template(text(VIEWS / "page.html"))
@@ -49,13 +48,7 @@ def page(first: Show) -> pn.Template:
 def _player(session: Session) -> Player:
     player = Player(film=session.show.as_json(0), sizing_mode="stretch_both", margin=0)
     session.param.watch(lambda event: player.param.update(film=event.new.as_json(session.position)), "show")
-    session.param.watch(lambda event: player.param.update(hovered=event.new), "hovered")
-    player.param.watch(lambda event: session.param.update({event.name: event.new}), "hovered")
-    player.param.watch(lambda event: session.param.update({event.name: event.new}), "position")
+    session.param.watch(lambda event: player.param.update(spotlight=event.new), "hovered")
+    for name in "position", "hovered":
+        player.param.watch(lambda event: session.param.update({event.name: event.new}), name)
     return player
-
-
-def _remember(show: Show) -> None:
-    """Keep the address in step, so that a reload or a bookmark opens the same example."""
-    if pn.state.location:
-        pn.state.location.search = f"?example={show.document.example}" if show.document.example else ""

@@ -83,9 +83,8 @@ def _studio(arguments: list[str]) -> int:
     parser.add_argument("--version", action="version", version=f"xograph-studio {version('xograph-studio')}")
     options, rest = parser.parse_known_args(arguments)
     if options.file and options.file.isalpha() and not Path(options.file).exists() and options.file not in EXAMPLES:
-        raise xograph.ModelError(
-            f"There is no command, example or file {quote(options.file)}. {suggest(options.file, [*COMMANDS, *EXAMPLES])}"
-        )
+        hint = suggest(options.file, [*COMMANDS, *EXAMPLES])
+        raise xograph.ModelError(f"There is no command, example or file {quote(options.file)}. {hint}")
     if rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if options.port is not None and not 0 <= options.port <= 65535:

@@ -33,6 +33,7 @@ def table(model: Model, solution: Solution) -> str:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         lines.append(f"{row[0]}{gaps[0]}  {row[1]}{gaps[1]}  {gaps[2]}{row[2]}  {gaps[3]}{row[3]}")
     tree = solution.tree
+    figures = f"{counted(tree.fill_count, 'fill edge')}, largest node {tree.largest}, cost {tree.cost:,}"
     return "\n".join(
         [
             *lines,
@@ -41,7 +42,7 @@ def table(model: Model, solution: Solution) -> str:
             f"chi-square      {solution.chi_square:.10g}, from {counted(solution.dof, 'innovation')}",
             f"parity checks   {solution.parity_checks}",
             f"method          {solution.method}",
-            f"tree            {tree.strategy}: {counted(tree.fill_count, 'fill edge')}, largest node {tree.largest}, cost {tree.cost:,}",
+            f"tree            {tree.strategy}: {figures}",
         ]
     )
 

@@ -6,6 +6,7 @@ import socket
 import threading
 import webbrowser
 from contextlib import suppress
+from typing import Any
 
 from bokeh.server.server import Server
 from panel.io.server import get_server
@@ -18,15 +19,14 @@ from .state.show import Show
 from .warming import warm_up
 
 PORTS = range(5006, 5106)
+WARM_UP_DELAY = 8  # seconds, so that the first picture has the machine to itself
 EVERYWHERE = ("0.0.0.0", "::", "")
 
 
 def serve(first: Show, host: str, port: int | None, open_browser: bool) -> None:
     """Runs until Ctrl-C."""
-    asyncio.run(_serve(first, host, port, open_browser))
-
-
-async def _serve(first: Show, host: str, port: int | None, open_browser: bool) -> None:
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
     server = _listening(first, host, port)
     server.start()
     name = "localhost" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
@@ -34,12 +34,9 @@ async def _serve(first: Show, host: str, port: int | None, open_browser: bool) -
     print(f"xograph studio is at {address} (Ctrl-C stops it)", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-    asyncio.get_running_loop().call_later(5, warm_up)
-    try:
-        with suppress(asyncio.CancelledError):
-            await asyncio.Event().wait()
-    finally:
-        server.unlisten()
+    loop.call_later(WARM_UP_DELAY, warm_up)
+    loop.run_forever()  # Panel's handler of Ctrl-C stops it
+    server.unlisten()
 
 
 def _listening(first: Show, host: str, port: int | None) -> Server:
@@ -47,8 +44,10 @@ def _listening(first: Show, host: str, port: int | None) -> Server:
         for candidate in PORTS if port is None else [port or _any_port(host)]:
             try:
                 origins = [f"{name}:{candidate}" for name in _names(host)]
-                pages = {"/": lambda: page(first)}
-                return get_server(pages, port=candidate, address=host, websocket_origin=origins, title="xograph studio", start=False)
+                pages: dict[str, Any] = {"/": lambda: page(first)}
+                return get_server(
+                    pages, port=candidate, address=host, websocket_origin=origins, title="xograph studio", start=False
+                )
             except OSError as error:
                 if error.errno != errno.EADDRINUSE:
                     raise

@@ -14,7 +14,9 @@ def warm_up() -> None:
 
     def work() -> None:
         quiet = subprocess.DEVNULL
-        done = subprocess.run([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet, check=False)
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet, check=False
+        )
         if done.returncode == 0:
             _exercise()
         compiling_elsewhere.clear()

@@ -15,7 +15,10 @@ from xograph.graph import files
 
 def document(variable=(), observation=(), **top):
     gauge = {"name": "gauge", "z": [1, 2], "A": {"level": [[1, 0], [0, 1]]}, "sigma": 1} | dict(observation)
-    return json.dumps({"format": "xograph/1", "variables": [{"name": "level", "dim": 2} | dict(variable)], "observations": [gauge]} | top)
+    return json.dumps(
+        {"format": "xograph/1", "variables": [{"name": "level", "dim": 2} | dict(variable)], "observations": [gauge]}
+        | top
+    )
 
 
 def answer(model):
@@ -48,13 +51,17 @@ def test_a_file_of_format_1_opens_whole(cases):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_files_as_windows_saves_them(encoding):
-    text = "\r\n" + json.dumps(json.loads(document(title="温度 é")), indent="\t", ensure_ascii=False).replace("\n", "\r\n")
+    text = "\r\n" + json.dumps(json.loads(document(title="温度 é")), indent="\t", ensure_ascii=False).replace(
+        "\n", "\r\n"
+    )
     assert xograph.dumps(xograph.loads(text.encode(encoding))) == xograph.dumps(xograph.loads(text))
 
 
 def test_harmless_shorthand():
     full = document(observation={"z": [1], "A": {"level": [[1, 0]]}, "sigma": [2]})
-    assert answer(xograph.loads(document({"dim": 2.0}, {"z": 1, "A": {"level": [1, 0]}, "sigma": 2}))) == answer(xograph.loads(full))
+    assert answer(xograph.loads(document({"dim": 2.0}, {"z": 1, "A": {"level": [1, 0]}, "sigma": 2}))) == answer(
+        xograph.loads(full)
+    )
     missing = answer(xograph.loads(document(observation={"z": [1, None]})))
     assert answer(xograph.loads(document(observation={"z": [1, float("nan")]}))) == missing
 
@@ -98,7 +105,10 @@ FAMILY = {"name": "y", "shape": [2], "z": [[1], [2]], "sigma": 1}
         (document(observation={"sigma": [1, 1, 1]}), "'gauge': sigma is a list of 3"),
         (document(observation={"covariance": [[1, 0], [0, 1]]}), "Did you mean 'cov'"),
         (document(observation={"sigma": None, "G": [[1]]}), "'gauge': G is 1 x 1"),
-        (document(observations=[FAMILY | {"terms": [{"variable": "level", "index": [0, 1], "A": [[1, 0]]}]}]), "'y'.*from 0 to 0"),
+        (
+            document(observations=[FAMILY | {"terms": [{"variable": "level", "index": [0, 1], "A": [[1, 0]]}]}]),
+            "'y'.*from 0 to 0",
+        ),
         (document(observations=[FAMILY]), "'y' has no \"terms\""),
     ],
     ids=lambda value: str(value)[:40],

@@ -173,3 +173,39 @@ def test_a_long_exact_loop_tells_rounding_from_a_blunder():
         solution = xograph.solve(model)
         assert (solution.parity_checks, len(solution.conflicts)) == (1, conflicts)
         assert "datum" not in solution.conflicts
+
+
+@pytest.mark.parametrize("strategy", ["layers", "min-fill", "min-degree", "dissection"])
+def test_a_field_with_exact_rows_whose_couplings_fade_below_rounding(strategy):
+    n, rng, model = 28, np.random.default_rng(9), xograph.Model()
+    y, A, g = rng.normal(size=(n, n)), 0.3 * rng.normal(size=(3, 2, 2)), np.array([1, 0.5])
+    x = model.variable("x", 2, shape=(n, n))
+    model.observe(x[..., 0], y, sigma=1)
+    model.observe(x[1:, 1:] + A[0] @ x[1:, :-1] + A[1] @ x[:-1, 1:] + A[2] @ x[:-1, :-1], G=g[:, None])
+    model.observe(x[0], sigma=1)
+    model.observe(x[1:, 0], sigma=1)
+    response = np.zeros((n, n, 2, n, n, 2))  # of the field to each white noise
+    for i, j in np.ndindex(n, n):
+        if i and j:
+            before = response[i, j - 1], response[i - 1, j], response[i - 1, j - 1]
+            response[i, j] = -sum(np.tensordot(a, part, 1) for a, part in zip(A, before, strict=True))
+        response[i, j, :, i, j] = np.column_stack([g, [0, 0]]) if i and j else np.eye(2)
+    seen, response = response[:, :, 0].reshape(n * n, -1), response.reshape(2 * n * n, -1)
+    gain = np.linalg.solve(np.eye(len(response)) + seen.T @ seen, response.T).T
+    solution = xograph.solve(model, strategy=strategy)
+    np.testing.assert_allclose(solution.means("x").ravel(), gain @ seen.T @ y.ravel(), atol=1e-9 * abs(y).max())
+    variances = np.diagonal(solution.covariances("x"), axis1=2, axis2=3)
+    np.testing.assert_allclose(variances.ravel(), (gain * response).sum(axis=1), rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_nearly_singular_dynamics_without_noise(seed):
+    rng = np.random.default_rng(seed)
+    U, V = np.linalg.qr(rng.normal(size=(2, 3, 3)))[0]
+    y, system = rng.normal(size=(5, 2)), {"A": U @ np.diag([1, 1e-5, 1e-10]) @ V, "C": rng.normal(size=(2, 3))}
+    system |= {"Q": np.zeros((3, 3)), "R": np.eye(2)}
+    want = peer(y, **system)
+    assert (
+        error(xograph.solve(state_space(y, **system, P0=np.eye(3))), want.smoothed_state, want.smoothed_state_cov)
+        < 1e-12
+    )

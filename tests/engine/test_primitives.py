@@ -45,7 +45,9 @@ def test_the_papers_identities(seed):
 
 
 def test_the_canonical_blocks_restate_the_observation():
-    original = Observation([1, 2, 4, 8], {"x": [[1, 0, 0], [1, 1, 0], [0, 1, 1], [2, 1, 1]]}, G=[[1, 0], [1, 0], [0, 2], [1, 1]])
+    original = Observation(
+        [1, 2, 4, 8], {"x": [[1, 0, 0], [1, 1, 0], [0, 1, 1], [2, 1, 1]]}, G=[[1, 0], [1, 0], [0, 2], [1, 1]]
+    )
     form = canonical(original)
     noisy, exact = Observation(form.y1, {"x": form.M1}, sigma=1), Observation(form.y2, {"x": form.M2}, sigma=0)
     assert equivalent(original, combine(noisy, exact))

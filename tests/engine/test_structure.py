@@ -49,7 +49,10 @@ def test_every_strategy_gives_a_valid_tree(seed, strategy):
     assert nx.is_forest(graph) and nx.number_connected_components(graph) == nx.number_connected_components(moral)
     assert all(nodes[a].kind != nodes[b].kind for a, b in graph.edges)
     assert any(root in node.members for node in nodes if node.parent is None)
-    holds = [set().union(*(nodes[j].members for j in ([k] if node.kind == "x" else graph[k]))) for k, node in enumerate(nodes)]
+    holds = [
+        set().union(*(nodes[j].members for j in ([k] if node.kind == "x" else graph[k])))
+        for k, node in enumerate(nodes)
+    ]
     for name in dims:
         assert nx.is_connected(graph.subgraph(k for k in graph if name in holds[k]))
     seated = [(k, name) for k, node in enumerate(nodes) if node.kind == "o" for name in node.members]
@@ -109,7 +112,17 @@ def test_figure_7():
 
 
 def test_figure_9():
-    folded = [{"o0"}, {"x0", "x7"}, {"o1", "o7"}, {"x1", "x6"}, {"o2", "o6"}, {"x2", "x5"}, {"o3", "o5"}, {"x3", "x4"}, {"o4"}]
+    folded = [
+        {"o0"},
+        {"x0", "x7"},
+        {"o1", "o7"},
+        {"x1", "x6"},
+        {"o2", "o6"},
+        {"x2", "x5"},
+        {"o3", "o5"},
+        {"x3", "x4"},
+        {"o4"},
+    ]
     assert chain(xograph.aggregate(EXAMPLES["ring"].build(), "layers", "o0")) == folded
 
 

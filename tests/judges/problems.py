@@ -1,4 +1,4 @@
-"""Seeded random models: loopy, singular and in wild units. They are exact in fractions, and only nearly so in floats."""
+"""Seeded random models, loopy and in wild units. They are singular in fractions, and only nearly so in floats."""
 
 import random
 from fractions import Fraction

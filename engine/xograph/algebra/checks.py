@@ -16,7 +16,7 @@ ASYMMETRY = 2.0**-30  # of the two standard deviations' product
 def numbers(value: object, place: str, key: str, *, missing: bool = False) -> Floats:
     """A private float copy of `value`. With `missing`, None, NaN and masked entries become NaN."""
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value, dtype=object if isinstance(value, list | tuple) else None)
         if array.dtype.kind not in "fiu":

@@ -89,7 +89,7 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
             if j != pivots[i] and significant(a[i, j], drift[i, j]):
                 status[c] = UNKNOWN
         if status[c] != UNKNOWN:
-            mean[c] = a[i, n] if abs(a[i, n]) > abs(drift[i, n]) or status[c] == ESTIMATED else 0.0
+            mean[c] = a[i, n] if abs(a[i, n]) > 16 * abs(drift[i, n]) or status[c] == ESTIMATED else 0.0
     for c in range(dim):
         for e in range(c + 1):
             total = np.nan if status[c] == UNKNOWN or status[e] == UNKNOWN else 0.0

@@ -20,7 +20,7 @@ from ..compiling import ZERO, helper
 ROUNDING = 2.0**-53
 MARGIN = 2.0**10  # how far a significant entry stands above its drift
 CANCELLED = 2.0**-40  # the largest share of its operands that a difference may be and still be made zero
-SLACK = 16.0  # how much larger than a pivot the entries of the rows that it mixes may be
+SLACK = 2.0  # how much larger than a pivot the entries of the rows that it mixes may be
 SPOILT = 2.0**-26  # the relative drift beside a free direction at which results come with a warning
 
 
@@ -120,9 +120,6 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
             a[top, k], a[p, k] = a[p, k], a[top, k]
             drift[top, k], drift[p, k] = drift[p, k], drift[top, k]
         v[top], v[p] = v[p], v[top]
-        for i in range(top + 1, bottom):
-            if a[i, j] != 0 or drift[i, j] != 0:
-                _clear_doubtful(a, drift, v, i, top, j, first, width)
         front.pivot[top] = j
         done[j] = True
         top += 1
@@ -130,23 +127,38 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
 
 
 @helper
+def settle(front: Front, top: int, bottom: int, first: int, width: int) -> None:
+    """Take out of the drift of reduced rows `top:bottom` the part that only remixes them.
+
+    It cannot bear on any later question of rank, yet from message to message it could grow until it hid real entries.
+    """
+    a, drift, v = front.a, front.drift, front.v
+    for i in range(top, bottom):
+        for p in range(i, bottom):
+            j = front.pivot[p]
+            if drift[i, j] != 0 and (v[i] > 0 or v[p] == 0):
+                share = drift[i, j] / a[p, j]
+                for k in range(first, width):
+                    drift[i, k] -= share * a[p, k]
+                drift[i, j] = 0.0
+        for k in range(first, width):
+            drift[i, k] += copysign(ROUNDING * a[i, k], drift[i, k])
+
+
+@helper
 def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int, width: int) -> int:
-    """Rotate all the significant entries of column `j` into one row, and return that row.
+    """Rotate all of column `j` into one row, and return that row.
 
     A row that is large elsewhere, compared with its entry in column `j`, goes late. Going early, it would leave a
     large multiple of itself in each later row, and taking those out again would cancel their digits.
     """
     a, drift, v, spread = front.a, front.drift, front.v, front.spread
-    least = np.inf
+    p = _triage(front, top, bottom, j, first, n)
     for i in range(top, bottom):
-        spread[i] = np.inf
-        if significant(a[i, j], drift[i, j]):
-            size = 0.0
-            for k in range(first, n):
-                size = max(size, abs(a[i, k]))
-            spread[i] = min(size / abs(a[i, j]), 1e300)
-            least = min(least, spread[i])
-    p, held = -1, 0.0
+        if a[i, j] == 0 and drift[i, j] != 0:
+            clear(a, drift, i, p, j, first, width)
+    held = least = spread[p]
+    spread[p] = np.inf
     while least < np.inf:
         limit, least = SLACK * least, np.inf
         for i in range(top, bottom):
@@ -154,12 +166,41 @@ def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int
                 least = min(least, spread[i])
                 continue
             other = i
-            if p < 0 or (spread[i] < held if v[p] == v[i] == 0 else abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i])):
+            if spread[i] < held if v[p] == v[i] == 0 else abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i]):
                 other, p, held = p, i, spread[i]
-            if other >= 0:
-                _rotate(a, drift, v, other, p, j, first, width)
+            _rotate(a, drift, v, other, p, j, first, width)
             spread[i] = np.inf
+    for i in range(top, bottom):
+        if a[i, j] != 0 and i != p:
+            _rotate(a, drift, v, i, p, j, first, width)
     return p
+
+
+@helper
+def _triage(front: Front, top: int, bottom: int, j: int, first: int, n: int) -> int:
+    """Note the spread of each row with a significant entry in column `j`, and return the row with the least.
+
+    A doubtful entry is made zero, unless it is light and no trifle in its own row: in an ill-conditioned problem
+    such an entry holds real digits.
+    """
+    a, drift, v, spread = front.a, front.drift, front.v, front.spread
+    best = narrowest = _best_row(a, drift, v, top, bottom, j)
+    spread[best] = np.inf
+    for i in range(top, bottom):
+        spread[i], size = np.inf, 0.0
+        if a[i, j] != 0:
+            for k in range(first, n):
+                size = max(size, abs(a[i, k]))
+        if significant(a[i, j], drift[i, j]):
+            spread[i] = min(size / abs(a[i, j]), 1e300)
+            if spread[i] < spread[narrowest]:
+                narrowest = i
+        elif v[i] == 0:
+            a[i, j] = drift[i, j] = 0.0
+        elif abs(a[i, j]) < CANCELLED * size or 16 * abs(a[i, j]) * sqrt(v[best]) > abs(a[best, j]) * sqrt(v[i]):
+            drift[i, j] += copysign(a[i, j], drift[i, j])
+            a[i, j] = 0.0
+    return narrowest
 
 
 @helper
@@ -200,26 +241,17 @@ def _spoilt(a: Floats, drift: Floats, v: Floats, pivots: Ints, top: int, j: int)
     if i < 0:
         return False
     pivot = a[i, pivots[i]]
+    for other in range(top):  # a row that says next to nothing may be inaccurate without harm
+        if v[other] > 0 and abs(pivot) * sqrt(v[other]) < SPOILT * abs(a[other, pivots[other]]) * sqrt(v[i]):
+            return False
     error = abs(drift[i, j] - drift[i, pivots[i]] / pivot * a[i, j])
     return error > SPOILT * abs(a[i, j]) and error > 16 * MARGIN * ROUNDING * abs(pivot)
 
 
 @helper
-def _clear_doubtful(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
-    """In a light row a doubtful entry is treated as any other: in an ill-conditioned problem it holds real digits."""
-    if v[i] == 0:
-        a[i, j] = drift[i, j] = 0.0
-        return
-    if SLACK * abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i]):
-        drift[i, j] += copysign(a[i, j], drift[i, j])
-        a[i, j] = 0.0
-    _rotate(a, drift, v, i, p, j, first, width)
-
-
-@helper
 def _rotate(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
     """Zero entry `(i, j)` with row `p`, which says at least as much about column `j`."""
-    if v[p] == 0 or a[i, j] == 0:
+    if v[p] == 0:
         clear(a, drift, i, p, j, first, width)
         return
     pivot, f = a[p, j], a[i, j] / a[p, j]

@@ -59,7 +59,7 @@ def exact_part(A: Floats, z: Floats, noise: Noise) -> Rows:
 def semidefinite(covariances: Floats) -> Flags:
     """For each of a stack of symmetric matrices, whether it is a covariance, to within rounding."""
     if _is_diagonal(covariances):
-        return (covariances >= 0).all(axis=(1, 2))
+        return np.asarray((covariances >= 0).all(axis=(1, 2)))
     return _mixing(Noise("cov", covariances), np.ones(covariances.shape[:2], bool)).valid
 
 

@@ -3,7 +3,7 @@
 On `m` rows and `n` unknowns each costs O(m n^2).
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -146,7 +146,7 @@ def _split(observation: Observation, names: tuple[str, ...]) -> tuple[Observatio
     return _part(front, dims, slice(rank)), _part(front, kept, slice(rank, None), unwanted)
 
 
-def _part(front: Front, dims: dict[str, int], rows: slice, first: int = 0) -> Observation:
+def _part(front: Front, dims: Mapping[str, int], rows: slice, first: int = 0) -> Observation:
     columns = slice(first, first + sum(dims.values()) + 1)
     return from_rows(dims, front.a[rows, columns], front.drift[rows, columns], front.v[rows])
 

@@ -143,7 +143,11 @@ def _indexed_terms(listed: object, place: str, model: Model, rows: int, count: i
             raise ModelError(f"{place}: a term has the unknown key {quote(next(iter(unknown)))}. Remove it.")
         family, member = model._x.find(_required(term, f"{place}: a term", "variable", '"x"'), place)
         index = numbers(_required(term, f"{place}: a term", "index", "[0, 1]"), place, "index")
-        if member is not None or index.shape != (count,) or ((index < 0) | (index >= family.count) | (index % 1 != 0)).any():
+        if (
+            member is not None
+            or index.shape != (count,)
+            or ((index < 0) | (index >= family.count) | (index % 1 != 0)).any()
+        ):
             raise ModelError(
                 f"{place}: a term must name the whole of {quote(family.name)}, and its index must list "
                 f"{counted(count, 'whole number')} from 0 to {family.count - 1}."
@@ -180,10 +184,10 @@ def _observation_entry(family: Observations, model: Model) -> Entry:
     kind, values = family.noise
     if family.shape:
         z = family.z if family.z.any() else np.zeros((1, family.z.shape[1]))
-        terms = [{"variable": t.variable, "index": t.index.tolist(), "A": _shared(t.A)} for t in family.terms]
+        terms = [{"variable": t.variable, "index": t.members.tolist(), "A": _shared(t.A)} for t in family.terms]
         body = {"z": nullable(z), "terms": terms}
     else:
-        A = {model._x.find(t.variable)[0].member(t.index[0]): _shared(t.A) for t in family.terms}
+        A = {model._x.find(t.variable)[0].member(t.members[0]): _shared(t.A) for t in family.terms}
         body = {"z": nullable(family.z[0]), "A": A}
     noise = _shared(values)
     if kind == "sigma" and len(values) == 1 and len(set(noise)) == 1:
@@ -193,7 +197,13 @@ def _observation_entry(family: Observations, model: Model) -> Entry:
 
 def _entry(family: Family, body: Entry) -> Entry:
     position = None if family.position is None else family.position.tolist()
-    return {"name": family.name, **_present(shape=list(family.shape)), **body, **_present(position=position), **family.extra}
+    return {
+        "name": family.name,
+        **_present(shape=list(family.shape)),
+        **body,
+        **_present(position=position),
+        **family.extra,
+    }
 
 
 def _shared(stack: Floats) -> Any:

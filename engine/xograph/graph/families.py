@@ -44,10 +44,10 @@ class Variables(Family):
 
 
 class Term(NamedTuple):
-    """Member `k` of an observation family reads `A[k]` times member `index[k]` of `variable`."""
+    """Member `k` of an observation family reads `A[k]` times `members[k]` of `variable`."""
 
     variable: str
-    index: Ints  # (count,), into the flattened family
+    members: Ints  # (count,), into the flattened family
     A: Floats  # (1 or count, rows, dim)
 
 

@@ -12,7 +12,12 @@ from .document import from_document, to_document
 from .model import Model
 
 MAX_BYTES = 256 * 2**20
-_OTHER_FILES = {b"PK\3\4": "a zip or office file", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"%PDF": "a PDF"}
+_OTHER_FILES = {
+    b"PK\3\4": "a zip or office file",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"%PDF": "a PDF",
+}
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -35,7 +40,9 @@ def loads(data: str | bytes) -> Model:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise ModelError(f"The file is not valid JSON at line {error.lineno}, column {error.colno}. {_cure(error)}") from None
+        raise ModelError(
+            f"The file is not valid JSON at line {error.lineno}, column {error.colno}. {_cure(error)}"
+        ) from None
     except RecursionError:
         raise ModelError("The file's brackets are nested too deeply for a model. Choose a model file.") from None
     except ModelError:
@@ -105,13 +112,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _cure(error: json.JSONDecodeError) -> str:
     before, here = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos :][:1]
     if not before:
-        return f'A model file starts with {{"format": ...; this one starts with {quote(error.doc.split(None, 1)[0][:20])}.'
+        return (
+            f'A model file starts with {{"format": ...; this one starts with {quote(error.doc.split(None, 1)[0][:20])}.'
+        )
     if not here:
         return "It ends too early: close its brackets."
     if here in "'‘’“”":  # noqa: RUF001
         return 'Use straight double quotes (").'
     if here in "/#":
-        return "Remove the comment; text can go under the key \"note\"."
+        return 'Remove the comment; text can go under the key "note".'
     if (before == "," and here in "]}") or "trailing comma" in error.msg:
         return "Remove the comma before the closing bracket."
     if "',' delimiter" in error.msg:

@@ -123,7 +123,7 @@ class Linear:
 
     def _members(self, chosen: np.ndarray) -> "Linear":
         flat = np.ravel(chosen)
-        terms = tuple(Term(t.variable, t.index[flat], t.A if len(t.A) == 1 else t.A[flat]) for t in self.terms)
+        terms = tuple(Term(t.variable, t.members[flat], t.A if len(t.A) == 1 else t.A[flat]) for t in self.terms)
         return Linear(np.shape(chosen), terms, self.constant if len(self.constant) == 1 else self.constant[flat])
 
     def _place(self) -> str:
@@ -135,7 +135,9 @@ def stack(expressions: Iterable[Linear]) -> Linear:
     parts = list(expressions)
     if not parts or not all(isinstance(part, Linear) for part in parts):
         raise ModelError("stack takes a list of one or more expressions, as in stack([x1 + x2, x1 - x2]).")
-    slots = np.split(np.eye(sum(part.dim for part in parts)), np.cumsum([part.dim for part in parts[:-1]], dtype=int), axis=1)
+    slots = np.split(
+        np.eye(sum(part.dim for part in parts)), np.cumsum([part.dim for part in parts[:-1]], dtype=int), axis=1
+    )
     placed = [part.__rmatmul__(slot) for slot, part in zip(slots, parts, strict=True)]
     return sum(placed[1:], placed[0])
 
@@ -149,7 +151,7 @@ def identity(family: Variables, index: int | None) -> Linear:
 
 def _add_term(terms: list[Term], new: Term) -> None:
     for k, old in enumerate(terms):
-        if old.variable == new.variable and np.array_equal(old.index, new.index):
+        if old.variable == new.variable and np.array_equal(old.members, new.members):
             total = old.A + new.A
             terms[k] = old._replace(A=np.where(abs(total) > MARGIN * ROUNDING * abs(old.A), total, 0.0))
             return

@@ -115,7 +115,7 @@ class Model:
         k = index or 0
         A: dict[str, Floats] = {}
         for term in family.terms:
-            member = self._x.find(term.variable)[0].member(term.index[k])
+            member = self._x.find(term.variable)[0].member(term.members[k])
             A[member] = A.get(member, 0) + term.A[k % len(term.A)]
         noise = {family.noise.kind: family.noise.values[k % len(family.noise.values)]}
         return Observation(family.z[k], A, sigma=noise.get("sigma"), cov=noise.get("cov"), G=noise.get("G"))
@@ -148,7 +148,7 @@ class Model:
             raise ModelError(f"{place}: {quote(expression)} is no expression. Use variables, as in model['x'] * 2.")
         for term in expression.terms:
             family = self._x.find(term.variable, place)[0]
-            if family.dim != term.A.shape[2] or term.index.max(initial=-1) >= family.count:
+            if family.dim != term.A.shape[2] or term.members.max(initial=-1) >= family.count:
                 raise ModelError(f"{place}: {quote(term.variable)} comes from another model. Take it from this one.")
             numbers(term.A, place, f"the matrix of {quote(term.variable)}")
 

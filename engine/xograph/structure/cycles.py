@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import networkx as nx
+import numpy as np
 
 from ..graph.model import Model
 from .pattern import Pattern, breadth_first, last_of_each, pattern_of
-import numpy as np
 
 
 def cycles(model: Model) -> list[tuple[str, ...]]:

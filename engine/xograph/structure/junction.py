@@ -29,7 +29,10 @@ def junction_tree(pattern: Pattern, order: Ints) -> Skeleton:
     # Children that hang from one parent by the same separator share an x-node.
     keys: dict[tuple[int, bytes], int] = {}
     link = integers(
-        [keys.setdefault((p, separators.of(c).tobytes()), len(keys)) for c, p in zip(children.tolist(), parents.tolist(), strict=True)]
+        [
+            keys.setdefault((p, separators.of(c).tobytes()), len(keys))
+            for c, p in zip(children.tolist(), parents.tolist(), strict=True)
+        ]
     )
     links = separators.take(children)
 

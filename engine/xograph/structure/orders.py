@@ -16,7 +16,9 @@ Neighbours = list[set[int]]
 
 def min_degree(pattern: Pattern) -> Ints:
     """Next goes the variable whose neighbours have the fewest components."""
-    return _hubs_last(pattern, lambda graph, dims: (_least_degree if len(dims) <= GREEDY_LIMIT else _superlu)(graph, dims))
+    return _hubs_last(
+        pattern, lambda graph, dims: (_least_degree if len(dims) <= GREEDY_LIMIT else _superlu)(graph, dims)
+    )
 
 
 def min_fill(pattern: Pattern) -> Ints:
@@ -100,7 +102,9 @@ def _superlu(graph: Matrix, dims: Ints) -> Ints:
     matrix = sparse.csc_array(graph + sparse.diags_array(np.full(len(dims), 4.0 * len(dims))))
     matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
     options = {"SymmetricMode": True}
-    factors = spilu(matrix, drop_tol=0.5, fill_factor=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    factors = spilu(
+        matrix, drop_tol=0.5, fill_factor=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options
+    )
     return integers(np.argsort(factors.perm_c))
 
 

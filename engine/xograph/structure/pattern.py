@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Ints, Lists, integers, joined, spans
+from ..arrays import Flags, Ints, Lists, integers, joined, spans
 from ..graph.model import Model
 
-Matrix = sparse.csr_array
+Matrix: TypeAlias = sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +61,9 @@ def pattern_of(model: Model) -> Pattern:
     for family, first in zip(model._o.families, model._o.starts, strict=False):
         for term in family.terms:
             firsts.append(first)
-            sizes.append(len(term.index))
+            sizes.append(len(term.members))
             starts.append(model._x.first(term.variable))
-            indices.append(term.index)
+            indices.append(term.members)
     o = spans(integers(firsts), integers(sizes))
     x = joined(indices) + np.repeat(integers(starts), integers(sizes))
     return Pattern(model._dims(), relation(o, x, len(model._o), len(model._x)))
@@ -98,8 +99,8 @@ def breadth_first(graph: Matrix, sources: Ints) -> tuple[Ints, Ints]:
     return integers(order[1:]), integers(np.where((before < 0) | (before == size), -1, before)[:size])
 
 
-def depths(parent: Ints, weight: Ints | None = None) -> Ints:
-    """Each node's distance from its root, by pointer jumping; with `weight`, the sum along that path."""
+def depths(parent: Ints, weight: Flags | None = None) -> Ints:
+    """Each node's distance from its root, by pointer jumping; with `weight`, how many nodes of that path have it."""
     total, above = integers(parent >= 0 if weight is None else weight).copy(), parent.copy()
     while len(climbing := np.flatnonzero(above >= 0)):
         total[climbing] += total[above[climbing]]

@@ -34,7 +34,7 @@ def with_lone_observations(skeleton: Skeleton, lone: Ints) -> Skeleton:
     """Observations that touch no variable each become an o-node without edges."""
     seat = skeleton.seat.copy()
     seat[lone] = len(skeleton.is_x) + np.arange(len(lone))
-    return skeleton._replace(is_x=joined([skeleton.is_x, np.zeros(len(lone), np.int64)]).astype(bool), seat=seat)
+    return skeleton._replace(is_x=np.append(skeleton.is_x, np.zeros(len(lone), bool)), seat=seat)
 
 
 def without_idle_leaves(skeleton: Skeleton) -> Skeleton:

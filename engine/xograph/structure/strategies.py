@@ -46,7 +46,9 @@ def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree
     return plant(strategy, model, pattern, junction_tree(pattern, _ORDERS[strategy](pattern)), roots, False)
 
 
-def merge_nodes(model: Model, *, variables: Sequence[Sequence[str]] = (), observations: Sequence[Sequence[str]] = ()) -> XoTree:
+def merge_nodes(
+    model: Model, *, variables: Sequence[Sequence[str]] = (), observations: Sequence[Sequence[str]] = ()
+) -> XoTree:
     """The paper's x- and o-aggregation, by hand: each list of names becomes one node.
 
     The result must be a tree; otherwise the error names a cycle that remains.
@@ -56,12 +58,13 @@ def merge_nodes(model: Model, *, variables: Sequence[Sequence[str]] = (), observ
     n, size = pattern.variables, len(pattern.island)
     links = []
     for register, first, groups in ((model._x, 0, variables), (model._o, n, observations)):
-        for group in groups:
-            if isinstance(group, str):
-                raise ModelError(f"Give each group as a list of names, as in [[{quote(group)}, ...]].")
-            members = [first + number for name in group for number in register.numbers(name)]
+        for listed in groups:
+            if isinstance(listed, str):
+                raise ModelError(f"Give each group as a list of names, as in [[{quote(listed)}, ...]].")
+            members = [first + number for name in listed for number in register.numbers(name)]
             links += [(members[0], member) for member in members]
-    group = components(undirected(*integers(links).reshape(-1, 2).T, size))
+    ends = integers(links).reshape(-1, 2)
+    group = components(undirected(ends[:, 0], ends[:, 1], size))
     skeleton = grouped_nodes(pattern, group)
     try:
         cycle = nx.find_cycle(nx.Graph(zip(*skeleton.edges, strict=True)))

@@ -140,7 +140,11 @@ class XoTree:
     def _fill(self) -> list[tuple[int, int, int]]:
         """Triples of a tree node and two nodes of the graph that it joins."""
         n = self._pattern.variables
-        known = set() if self._disjoint else set(zip(*map(np.ndarray.tolist, self._pattern.neighbours.nonzero()), strict=True))
+        known = (
+            set()
+            if self._disjoint
+            else set(zip(*map(np.ndarray.tolist, self._pattern.neighbours.nonzero()), strict=True))
+        )
         edges = []
         for node in range(len(self) - 1, -1, -1):
             clique = self._members.of(node) + n if self._disjoint and not self._is_x[node] else self._scopes.of(node)
@@ -153,7 +157,9 @@ class XoTree:
     def _turned(self, roots: Ints) -> "XoTree":
         order, parent, number = _rooted(self._graph, joined([np.flatnonzero(self._parent < 0), roots]))
         scopes, seat = self._scopes.take(order), number[self._seat]
-        return XoTree(self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, seat, self._disjoint)
+        return XoTree(
+            self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, seat, self._disjoint
+        )
 
 
 def graph_node(model: Model, name: str) -> int:

@@ -28,7 +28,7 @@ def estimate_combination(model: Model, expression: Linear) -> Estimate:
         raise ModelError(f"The combination has {count * dim:,} components. Ask for 1 to {MAX_COMPONENTS:,} at a time.")
     parts: dict[int, np.ndarray] = {}
     for term in expression.terms:
-        for k, v in enumerate((model._x.first(term.variable) + term.index).tolist()):
+        for k, v in enumerate((model._x.first(term.variable) + term.members).tolist()):
             part = parts.setdefault(v, np.zeros((count, dim, term.A.shape[2])))
             part[k] += term.A[k % len(term.A)]
 

@@ -25,9 +25,11 @@ def free_directions(sweep: Sweep) -> list[dict[str, Floats]]:
     x, drift = np.zeros((2, first[-1]))
     moved, stack = np.zeros(first[-1], np.int64), np.zeros(len(aside.used), np.int64)
     directions = []
-    for column in np.flatnonzero(free):
+    for column in np.flatnonzero(free).tolist():
         substitute = _substitute.sized(10 * len(aside.a))
-        count = substitute(aside, columns, sweep.schedule.program.inputs, last_step[column], column, x, drift, moved, stack)
+        count = substitute(
+            aside, columns, sweep.schedule.program.inputs, last_step[column], column, x, drift, moved, stack
+        )
         changed = moved[:count]
         x[changed] /= abs(x[changed]).max()
         owners = np.unique(np.searchsorted(first, changed[x[changed] != 0], side="right") - 1)
@@ -38,7 +40,15 @@ def free_directions(sweep: Sweep) -> list[dict[str, Floats]]:
 
 @Loop
 def _substitute(
-    aside: Blocks, columns: Lists, below: Lists, step: int, free: int, x: Floats, drift: Floats, moved: Ints, stack: Ints
+    aside: Blocks,
+    columns: Lists,
+    below: Lists,
+    step: int,
+    free: int,
+    x: Floats,
+    drift: Floats,
+    moved: Ints,
+    stack: Ints,
 ) -> int:
     """Fills `x`, lists in `moved` the columns that it set, and returns their number."""
     x[free], moved[0], stack[0] = 1.0, free, step

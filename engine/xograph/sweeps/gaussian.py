@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.blocks import Blocks, blank, empty_blocks, load, place, rescale, store
-from ..algebra.kernel import Front, eliminate, new_front, significant
+from ..algebra.kernel import Front, eliminate, new_front, settle, significant
 from ..arrays import Floats, Ints, Lists, joined
 from ..compiling import ZERO, Loop, helper
 from ..structure.tree import XoTree
@@ -96,7 +96,9 @@ def work(tree: XoTree, sources: Sources) -> float:
 
 
 @helper
-def gather(front: Front, program: Program, s: int, sources: Sources, column: Ints, spare: int) -> tuple[Front, int, int, int]:
+def gather(
+    front: Front, program: Program, s: int, sources: Sources, column: Ints, spare: int
+) -> tuple[Front, int, int, int]:
     """Stack step `s`'s rows, messages first. Returns the front, its rows, its unwanted columns and all its unknowns."""
     dims, owned, observations, messages, recalled = sources
     start, variables = messages.scopes
@@ -147,6 +149,7 @@ def _run(program: Program, first: int, sources: Sources, aside: Blocks, totals: 
             totals[_LOG_PIVOTS] += log(abs(front.a[i, front.pivot[i]]))
         if len(aside.used):
             store(front, ZERO, conditional, n, aside, s, dims, column)
+        settle(front, conditional, reduced, unwanted, n + 1)
         for i in range(conditional, reduced):
             totals[_LOG_NOISY if front.v[i] > 0 else _LOG_EXACT] += rescale(front, i, n)
         store(front, conditional, reduced, n, sources.messages, first + s, dims, column)

@@ -30,7 +30,9 @@ class Marginals(NamedTuple):
 
 def unknown(dims: Ints) -> Marginals:
     first, corner = offsets(dims), offsets(dims**2)
-    return Marginals(first, corner, np.full(first[-1], UNKNOWN), np.full(first[-1], np.nan), np.full(corner[-1], np.nan))
+    return Marginals(
+        first, corner, np.full(first[-1], UNKNOWN), np.full(first[-1], np.nan), np.full(corner[-1], np.nan)
+    )
 
 
 def read_marginals(sweep: Sweep, belief: Ints) -> Marginals:

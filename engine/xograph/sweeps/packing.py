@@ -52,7 +52,9 @@ def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = in
         scope[batch.numbers], used[batch.numbers] = placed + np.arange(n), rows.used[design]
         at[batch.numbers], row[batch.numbers] = entries + design * p * width, rows_so_far + np.arange(n) * p
         a, a_drift = rows.a * factor[..., None], rows.a_drift * factor[..., None]
-        for pool, values in zip(pools, (a, a_drift, rows.z * factor[design], rows.z_drift * factor[design], v[design]), strict=True):
+        for pool, values in zip(
+            pools, (a, a_drift, rows.z * factor[design], rows.z_drift * factor[design], v[design]), strict=True
+        ):
             pool.append(values.ravel())
         variables.append(batch.variables.ravel())
         arities.append(np.full(n, batch.variables.shape[1]))
@@ -75,8 +77,8 @@ def unpack(blocks: Blocks, b: int, model: Model, exact_only: bool = False) -> Ob
     first = dict(zip(dims, offsets(np.array(list(dims.values()), np.int64)), strict=False))
     columns = joined([first[family.member(index)] + np.arange(family.dim) for family, index in members])
     a, drift = np.zeros((2, m, sum(dims.values()) + 1))
-    np.add.at(a, (slice(None), columns), blocks.a[entries].reshape(m, n))
-    np.add.at(drift, (slice(None), columns), blocks.a_drift[entries].reshape(m, n))
+    np.add.at(a.T, columns, blocks.a[entries].reshape(m, n).T)
+    np.add.at(drift.T, columns, blocks.a_drift[entries].reshape(m, n).T)
     lead = a[np.arange(m), abs(a).argmax(axis=1)][:, None]
     a[:, -1], drift[:, -1], v = blocks.z[rows], blocks.z_drift[rows], blocks.v[rows]
     lead[abs(lead) * RANGE < 1] = 1
@@ -96,7 +98,7 @@ def _batches(model: Model) -> Iterator[_Batch]:
             continue
         depth = max(len(term.A) for term in family.terms)
         A = np.concatenate([np.broadcast_to(t.A, (depth, *t.A.shape[1:])) for t in family.terms], axis=2)
-        variables = np.column_stack([model._x.first(t.variable) + t.index for t in family.terms])
+        variables = np.column_stack([model._x.first(t.variable) + t.members for t in family.terms])
         yield _Batch(first + np.arange(family.count), variables, A, family.z, family.noise)
     for alike in singles.values():
         families = [family for _, family in alike]
@@ -104,7 +106,7 @@ def _batches(model: Model) -> Iterator[_Batch]:
         blocks = [np.concatenate([t.A for t in terms]) for terms in zip(*(f.terms for f in families), strict=True)]
         yield _Batch(
             np.array([first for first, _ in alike]),
-            np.array([[model._x.first(t.variable) + t.index[0] for t in f.terms] for f in families], np.int64),
+            np.array([[model._x.first(t.variable) + t.members[0] for t in f.terms] for f in families], np.int64),
             np.concatenate([np.zeros((*z.shape, 0)), *blocks], axis=2),
             z,
             Noise(families[0].noise.kind, np.concatenate([family.noise.values for family in families])),

@@ -54,19 +54,24 @@ class Parities(Residuals):
 def residuals(sweep: Sweep, packed: Packed) -> tuple[Innovations, Parities]:
     """Repeats the inward steps, taking their rows one at a time."""
     room = int(packed.blocks.used.sum() + sweep.sources.messages.used.sum())
-    observation, row, value, variance = *np.zeros((2, room), np.int64), *np.zeros((2, room))
+    observation, row = np.zeros((2, room), np.int64)
+    value, variance = np.zeros((2, room))
     run = _one_by_one.sized(3 * work(sweep.tree, sweep.sources))
     count = run(sweep.schedule.program, sweep.sources, observation, row, value, variance)
     observation, row, noisy = observation[:count], row[:count], variance[:count] > 0
     exponent = np.where(observation == NONE, 0, packed.exponent[row])
     reading = np.where(observation == NONE, NONE, packed.blocks.tag[row])
-    columns = reading, np.ldexp(value[:count], exponent), np.ldexp(variance[:count], 2 * exponent), observation
-    innovations, parities = ([column[part] for column in columns] for part in (noisy, ~noisy))
-    return Innovations(*innovations, sweep.tree._model), Parities(*parities, sweep.tree._model)
+    value, variance = np.ldexp(value[:count], exponent), np.ldexp(variance[:count], 2 * exponent)
+    return (
+        Innovations(reading[noisy], value[noisy], variance[noisy], observation[noisy], sweep.tree._model),
+        Parities(reading[~noisy], value[~noisy], variance[~noisy], observation[~noisy], sweep.tree._model),
+    )
 
 
 @Loop
-def _one_by_one(program: Program, sources: Sources, observation: Ints, row: Ints, value: Floats, variance: Floats) -> int:
+def _one_by_one(
+    program: Program, sources: Sources, observation: Ints, row: Ints, value: Floats, variance: Floats
+) -> int:
     front, column = new_front(ZERO, ZERO), np.zeros(len(sources.dims), np.int64)
     blocks, owned, count = sources.observations, sources.owned, 0
     for s in range(len(program.node)):

@@ -32,7 +32,9 @@ class Solution:
     The diagnostics beyond the counts are worked out when first asked for.
     """
 
-    def __init__(self, sweep: Sweep, packed: Packed, marginals: Marginals, method: str, warnings: tuple[str, ...]) -> None:
+    def __init__(
+        self, sweep: Sweep, packed: Packed, marginals: Marginals, method: str, warnings: tuple[str, ...]
+    ) -> None:
         self.tree: XoTree = sweep.tree
         self.method = method
         self.warnings = warnings
@@ -58,7 +60,9 @@ class Solution:
         """The estimate of one variable."""
         family, index = self._model._x.find(name)
         if family.shape and index is None:
-            raise ModelError(f"{quote(name)} is a family. Use means({quote(name)}), or name one, as in {quote(name + '[0]')}.")
+            raise ModelError(
+                f"{quote(name)} is a family. Use means({quote(name)}), or name one, as in {quote(name + '[0]')}."
+            )
         return self._marginals.of(self._model._x.numbers(name)[0])
 
     def estimate(self, combination: Linear | Mapping[str, ArrayLike]) -> Estimate:
@@ -68,9 +72,14 @@ class Solution:
         a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep.
         """
         if self.method == "filter":
-            raise ModelError("A filter gives each variable from different data. Solve with method='auto' to combine them.")
+            raise ModelError(
+                "A filter gives each variable from different data. Solve with method='auto' to combine them."
+            )
         if isinstance(combination, Mapping):
-            terms = [self._model[name] * c if np.ndim(c) == 0 else self._model[name].__rmatmul__(c) for name, c in combination.items()]
+            terms = [
+                self._model[name] * c if np.ndim(c) == 0 else self._model[name].__rmatmul__(c)
+                for name, c in combination.items()
+            ]
             if not terms:
                 raise ModelError("The combination is empty. Give a coefficient for at least one variable.")
             combination = sum(terms[1:], terms[0])
@@ -92,7 +101,7 @@ class Solution:
 
     @cached_property
     def free_directions(self) -> tuple[dict[str, Floats], ...]:
-        """A basis of the moves that no observation notices. Each maps the variables that move to their `(dim,)` step."""
+        """A basis of the moves that no observation notices. Each maps the variables that move to their steps."""
         if self._totals.pivots == len(self._marginals.mean):
             return ()
         return tuple(free_directions(sweep_inward(self.tree, inward(self.tree), self._packed.blocks, set_aside=True)))
@@ -125,7 +134,8 @@ class Solution:
             return "Solution(the data contradict each other; see conflicts)"
         tally = np.bincount(self._marginals.status, minlength=len(STATUSES))
         kinds = ", ".join(f"{count:,} {status}" for status, count in zip(STATUSES, tally, strict=True) if count)
-        return f"Solution({kinds or 'no variables'}; chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')})"
+        fit = f"chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')}"
+        return f"Solution({kinds or 'no variables'}; {fit})"
 
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:

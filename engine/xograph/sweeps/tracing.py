@@ -49,9 +49,9 @@ class Step:
 
     @cached_property
     def inputs(self) -> tuple[Observation, ...]:
-        """The messages, then the observations, that were combined. The RTS sweep uses rows set aside instead of data."""
+        """What was combined: messages, then observations or, in the RTS sweep, the rows set aside."""
         sources, model = self._sweep.sources, self._sweep.tree._model
-        own = [] if self._own == NONE else sources.owned.of(self._own)
+        own = [] if self._own == NONE else sources.owned.of(self._own).tolist()
         return (
             *(unpack(sources.messages, b, model) for b in self._messages),
             *(model.observation(model._o.name(k)) for k in own),
@@ -90,7 +90,7 @@ class Trace:
 
 
 def trace(model: Model, method: str = "auto", strategy: str | XoTree = "auto", root: Root = None) -> Trace:
-    """`solve`, with the same arguments and the same arithmetic, keeping every message. Makes an object for each step."""
+    """`solve`, with the same arguments and arithmetic, keeping every message. Makes an object for each step."""
     result = trace_tree(prepared_tree(model, method, strategy, root), method)
     for message in result.solution.warnings:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -161,7 +161,21 @@ def _outward_steps(run: Run, method: str) -> Iterator[Step]:
         if is_x and above >= 0 and method == "rts":
             sources, messages = (parent[above],) * (parent[above] >= 0), _messages(down, [above])
             recall = int(up[above])
-            yield Step("smooth", rounds[node], above, sources, node, estimates, sweep, messages, NONE, recall, int(belief[node]))
+            yield Step(
+                "smooth",
+                rounds[node],
+                above,
+                sources,
+                node,
+                estimates,
+                sweep,
+                messages,
+                NONE,
+                recall,
+                int(belief[node]),
+            )
         elif is_x:
             sources, messages = (*[above] * (above >= 0), *children[node]), (*arrived, int(up[node]))
-            yield Step("smooth", rounds[node], node, sources, None, estimates, sweep, messages, NONE, NONE, int(belief[node]))
+            yield Step(
+                "smooth", rounds[node], node, sources, None, estimates, sweep, messages, NONE, NONE, int(belief[node])
+            )

@@ -23,8 +23,8 @@ class Narrator:
             return "This model is empty: choose an example, or open a model file."
         shape = f"with {counted(cycles, 'cycle')} to remove before any sweep" if cycles else "with no cycles"
         return (
-            f"The graph has {counted(graph.variables, 'unknown')} (circles) and "
-            f"{counted(len(graph.names) - graph.variables, 'observation')} (squares), {shape}."
+            f"The graph has {counted(graph.variables, 'variable')} (round) and "
+            f"{counted(len(graph.names) - graph.variables, 'observation')} (square), {shape}."
         )
 
     def cycles(self, cycles: Sequence[tuple[str, ...]]) -> str:
@@ -44,7 +44,9 @@ class Narrator:
         if count == 1:
             return f"A fill edge joins {pairs[0]}, so that they can be handled together."
         if len(batch.drawn) < count:
-            return f"{count:,} fill edges join every pair within {self._names(batch.nodes)}; only the shortest are drawn."
+            return (
+                f"{count:,} fill edges join every pair within {self._names(batch.nodes)}; only the shortest are drawn."
+            )
         return f"{count:,} fill edges cut across the cycles, joining {listed(pairs, 3)}."
 
     def gather(self, kind: str) -> str:
@@ -53,15 +55,18 @@ class Narrator:
         shared = len(set(members)) < len(members)
         if kind == "x" and not groups:
             return "Each x-node takes a variable that the observations on either side of it share."
-        if kind == "x":
-            copies = ", with a copy of a variable wherever it is needed" if shared else ""
-            return f"Variables stack into {'one x-node' if len(groups) == 1 else 'the x-nodes'} {listed(groups, 3)}{copies}."
-        return f"Observations stack into {'one o-node' if len(groups) == 1 else 'the o-nodes'} {listed(groups, 3)}."
+        into = f"one {kind}-node" if len(groups) == 1 else f"the {kind}-nodes"
+        copies = ", with a copy of a variable wherever it is needed" if kind == "x" and shared else ""
+        return f"{'Variables' if kind == 'x' else 'Observations'} stack into {into} {listed(groups, 3)}{copies}."
 
     def tree(self) -> str:
         roots = [self._name(k) for k, node in enumerate(self._nodes) if node.parent is None]
         shape = "a tree" if len(roots) == 1 else f"{len(roots):,} separate trees"
-        start = "No cycle is left: the graph settles into" if self._trace.cycles else "Nothing needs stacking: the graph is already"
+        start = (
+            "No cycle is left: the graph settles into"
+            if self._trace.cycles
+            else "Nothing needs stacking: the graph is already"
+        )
         return f"{start} {shape}, and the filters will run toward {listed(roots, 3)}."
 
     def sweep(self, steps: Sequence[Step]) -> str:
@@ -99,11 +104,13 @@ class Narrator:
         elif len(links) > 1:
             start = f"The filters that arrive through {self._names([s.node for s in links])} merge at {here}"
             start += f" with {self._names(readings)}" if readings else ""
-        elif links[0].kind == "merge":
-            start = f"{self._name(links[0].node)} merges the filters from {self._names(links[0].sources)} into one for {here}"
-            start += f", which takes in {self._names(readings)}" if readings else ""
         else:
-            start = f"The filter moves from {self._names(links[0].sources)} through {self._name(links[0].node)} to {here}{reads}"
+            link, origins = self._name(links[0].node), self._names(links[0].sources)
+            if links[0].kind == "merge":
+                start = f"{link} merges the filters from {origins} into one for {here}"
+                start += f", which takes in {self._names(readings)}" if readings else ""
+            else:
+                start = f"The filter moves from {origins} through {link} to {here}{reads}"
         if links and leaves and not readings:
             start += f", but {self._names(leaves)} {'is' if len(leaves) == 1 else 'are'} missing"
         return start + self._outcome(step, "so far ")
@@ -136,8 +143,7 @@ class Narrator:
         return listed([self._name(node) for node in nodes], 3)
 
     def _name(self, node: int) -> str:
-        kind, members, _ = self._nodes[node]
-        names = [shortened(name) for name in members]
+        names = [shortened(name) for name in self._nodes[node].members]
         if len(names) != 1:
             shown = names if len(names) <= 4 else [*names[:2], "…", names[-1]]
             return "{" + ", ".join(shown) + "}" if names else "an empty o-node"

@@ -12,11 +12,12 @@ HERE = Path(__file__).parent
 
 
 class Player(JSComponent):
-    """The canvas, the caption and the timeline. Python sets the film; either side may set the rest."""
+    """The canvas, the caption and the timeline. Each parameter is set by one side only, so none can race."""
 
     film = param.String()
-    position = param.Integer(0)
-    hovered = param.Integer(-1, doc="The graph node under the pointer, here or in the plot")
+    spotlight = param.Integer(-1, doc="The graph node that the pointer is on elsewhere in the page")
+    position = param.Integer(0, doc="Set by the browser")
+    hovered = param.Integer(-1, doc="Set by the browser: the graph node under the pointer")
 
     _esm = bundle(HERE / "player.js", drawing_style=text(HERE / "drawing.css"))
     _stylesheets: ClassVar = [text(HERE / "player.css")]

@@ -23,7 +23,9 @@ class Batch(NamedTuple):
 
 
 def fill_batches(tree: XoTree, points: Floats) -> list[Batch]:
-    needs = [(node, [(a, b) for _, a, b in triples]) for node, triples in groupby(tree._fill(), key=lambda triple: triple[0])]
+    needs = [
+        (node, [(a, b) for _, a, b in triples]) for node, triples in groupby(tree._fill(), key=lambda triple: triple[0])
+    ]
     size = max(1, ceil(len(needs) / MOST_FRAMES))
     return [
         Batch(
@@ -41,4 +43,11 @@ def _outline(clique: list[Edge], points: Floats) -> list[Edge]:
     if len(members) <= 4:
         return clique
     nearest = members[KDTree(points[members]).query(points[members], 3)[1]]
-    return sorted({(min(a, b), max(a, b)) for a, row in zip(members.tolist(), nearest.tolist(), strict=True) for b in row if a != b})
+    return sorted(
+        {
+            (min(a, b), max(a, b))
+            for a, row in zip(members.tolist(), nearest.tolist(), strict=True)
+            for b in row
+            if a != b
+        }
+    )

@@ -54,7 +54,9 @@ class Film:
     conflicts: list[int]
 
     def data(self) -> Data:
-        looks = [(r.frame, r.variable, "smoothed" if r.smoothed else "filtered", _look(r.estimate)) for r in self.reveals]
+        looks = [
+            (r.frame, r.variable, "smoothed" if r.smoothed else "filtered", _look(r.estimate)) for r in self.reveals
+        ]
         frames = [asdict(frame) for frame in self.frames]
         return {"stages": STAGES, "frames": frames, "looks": looks, "fills": self.fills, "conflicts": self.conflicts}
 
@@ -92,7 +94,9 @@ def _triangulation(graph: Graph, trace: Trace, narrator: Narrator, batches: list
     drawn = 0
     for batch in batches:
         crossed = [cycle for cycle in cycles if any(a in cycle and b in cycle for a, b in batch.drawn[:50])]
-        yield Frame("Triangulate", narrator.fill(batch), cycles=crossed, fills=(drawn, drawn := drawn + len(batch.drawn)))
+        yield Frame(
+            "Triangulate", narrator.fill(batch), cycles=crossed, fills=(drawn, drawn := drawn + len(batch.drawn))
+        )
 
 
 def _aggregation(trace: Trace, narrator: Narrator) -> Iterator[Frame]:
@@ -106,7 +110,8 @@ def _aggregation(trace: Trace, narrator: Narrator) -> Iterator[Frame]:
 
 
 def _round(trace: Trace, steps: list[Step], narrator: Narrator) -> Frame:
-    nodes, moves, active = trace.tree.nodes, [], []
+    nodes, moves = trace.tree.nodes, []
+    active: list[tuple[int, str]] = []
 
     def send(kind: str, source: int, target: int) -> None:
         moves.append(Move(kind, source, target, leg=int(nodes[target].kind == "x")))

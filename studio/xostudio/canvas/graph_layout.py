@@ -54,7 +54,11 @@ def _to_scale(points: Floats, graph: Graph) -> Floats:
     ends = np.array(graph.edges, dtype=int).reshape(-1, 2)
     lengths = np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1)
     nearest = KDTree(points).query(points, 2)[0][:, 1]
-    spacings = [np.quantile(gaps[gaps > 0], share) * k for gaps, share, k in ((lengths, 0.3, 1), (nearest, 0.6, 1.1)) if gaps.any()]
+    spacings = [
+        np.quantile(gaps[gaps > 0], share) * k
+        for gaps, share, k in ((lengths, 0.3, 1), (nearest, 0.6, 1.1))
+        if gaps.any()
+    ]
     return np.clip((points - np.median(points, axis=0)) / min(spacings, default=1.0), -5000, 5000) * EDGE
 
 
@@ -69,7 +73,9 @@ def _completed(network: nx.Graph, positions: Floats, given: np.ndarray) -> Float
             points[node] = near.mean(axis=0) + (0 if len(near) > 1 else step * np.array([0.5, 1]))
     lost = np.flatnonzero(np.isnan(points[:, 0]))
     if len(lost):
-        points[lost] = _islands(network.subgraph(lost.tolist())) * step + np.nanmax(points, axis=0) * (1, 0) + (2 * step, 0)
+        points[lost] = (
+            _islands(network.subgraph(lost.tolist())) * step + np.nanmax(points, axis=0) * (1, 0) + (2 * step, 0)
+        )
     return points
 
 
@@ -105,7 +111,9 @@ def _by_distance(island: nx.Graph, nodes: list[int]) -> Floats:
     adjacency = nx.to_scipy_sparse_array(island, nodes).astype(float)
     pivots = np.unique(np.linspace(0, len(nodes) - 1, PIVOTS).astype(int))
     squares = shortest_path(adjacency, unweighted=True, indices=pivots).T ** 2
-    left, values, _ = np.linalg.svd(squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean(), full_matrices=False)
+    left, values, _ = np.linalg.svd(
+        squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean(), full_matrices=False
+    )
     points = left[:, :2] * np.sqrt(values[:2])
     i, j = adjacency.nonzero()
     points /= np.linalg.norm(points[i] - points[j], axis=1).mean() or 1.0
@@ -115,6 +123,8 @@ def _by_distance(island: nx.Graph, nodes: list[int]) -> Floats:
         points = np.array([layout[node] for node in nodes])
         points /= np.linalg.norm(points[i] - points[j], axis=1).mean()
     turns = np.multiply.outer(np.exp(1j * np.radians(np.arange(180))), (points - points.mean(axis=0)) @ [1, 1j])
-    best = turns[np.argmin(np.maximum(np.ptp(turns.real, axis=1), 1.7 * np.ptp(turns.imag, axis=1)))]  # to fill a screen
+    best = turns[
+        np.argmin(np.maximum(np.ptp(turns.real, axis=1), 1.7 * np.ptp(turns.imag, axis=1)))
+    ]  # to fill a screen
     points = np.column_stack([best.real, best.imag])
     return points * np.where(points[0] > 0, -1, 1)

@@ -25,7 +25,7 @@ export function render({ model }) {
   const caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite" });
   const transport = new Transport(show);
   const still = matchMedia("(prefers-reduced-motion: reduce)");
-  let drawing, stage, pointedAt = -1;
+  let drawing, stage;
 
   function show(position, wanted) {
     const milliseconds = still.matches ? 0 : wanted;
@@ -54,17 +54,21 @@ export function render({ model }) {
   }
 
   function point(node) {
-    pointedAt = node;
-    if (model.hovered !== node) model.hovered = node;
+    drawing.hover(node);
+    model.hovered = node;
   }
 
-  model.on("film", load);
-  model.on("hovered", () => {
-    const node = model.hovered < drawing.film.nodes.length ? model.hovered : -1;
-    drawing.hover(node);
-    // Pointing at the plot brings that node into view, and leaving the plot brings the action back.
-    if (surface.matches(":hover") || (node >= 0 && node === pointedAt)) return;
-    camera.aim(drawing.subject(node), still.matches ? 0 : 250);
+  model.on("film", () => {
+    load();
+    // The address keeps in step, so that a reload or a bookmark opens the same example.
+    const { example } = drawing.film;
+    history.replaceState(null, "", example ? `?example=${example}` : location.pathname);
+  });
+  // Pointing at the plot brings that node into view, and leaving the plot brings the action back.
+  model.on("spotlight", () => {
+    if (surface.matches(":hover") || model.spotlight >= drawing.film.nodes.length) return;
+    drawing.hover(model.spotlight);
+    camera.aim(drawing.subject(model.spotlight), still.matches ? 0 : 250);
   });
   surface.addEventListener("pointerover", (event) => point(event.target.closest(".glyph")?.graphNode ?? -1));
   surface.addEventListener("pointerleave", () => point(-1));

@@ -38,7 +38,9 @@ def members_of(graph: Graph, tree: XoTree) -> Members:
         offsets.append(offset)
         sizes.append(size)
         ranks.append(np.mean(own) if kind == "x" else np.nan)
-    return Members(np.array(nodes, int), np.array(groups, int), np.vstack(offsets), np.reshape(sizes, (-1, 2)), np.array(ranks))
+    return Members(
+        np.array(nodes, int), np.array(groups, int), np.vstack(offsets), np.reshape(sizes, (-1, 2)), np.array(ranks)
+    )
 
 
 def model_points(graph: Graph, plain_tree: XoTree | None) -> Floats:
@@ -59,7 +61,9 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
         text, style, _ = label(graph.names[node], graph.kind(node))
         glyph_in[node, group] = k
         copy = first.setdefault(node, k) != k
-        glyphs.append({"node": node, "group": group, "copy": copy, "label": text, "style": style, "at": _rounded(spots[:, k])})
+        glyphs.append(
+            {"node": node, "group": group, "copy": copy, "label": text, "style": style, "at": _rounded(spots[:, k])}
+        )
 
     beside: list[list[int]] = [[] for _ in tree.nodes]
     for group, (_, _, above) in enumerate(tree.nodes):
@@ -67,14 +71,27 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
             beside[group].append(above)
             beside[above].append(group)
     edges = [
-        (next(glyph_in[x, g] for g in beside[members.group[first[o]]] if (x, g) in glyph_in), first[o]) for x, o in graph.edges
+        (next(glyph_in[x, g] for g in beside[members.group[first[o]]] if (x, g) in glyph_in), first[o])
+        for x, o in graph.edges
     ]
     groups = [
-        {"kind": kind, "parent": above, "members": len(names), "size": _rounded(members.size[g]), "at": _rounded(centres[:, g])}
+        {
+            "kind": kind,
+            "parent": above,
+            "members": len(names),
+            "size": _rounded(members.size[g]),
+            "at": _rounded(centres[:, g]),
+        }
         for g, (kind, names, above) in enumerate(tree.nodes)
     ]
     nodes = [
-        {"name": name, "kind": graph.kind(node), "glyph": first[node], "time": graph.times.get(node, ""), "missing": node in graph.missing}
+        {
+            "name": name,
+            "kind": graph.kind(node),
+            "glyph": first[node],
+            "time": graph.times.get(node, ""),
+            "missing": node in graph.missing,
+        }
         for node, name in enumerate(graph.names)
     ]
     return {"nodes": nodes, "glyphs": glyphs, "groups": groups, "edges": edges}
@@ -93,7 +110,8 @@ def _poses(graph: Graph, tree: XoTree, members: Members, points: Floats) -> tupl
     is_x = np.array([node.kind == "x" for node in tree.nodes], bool)
     loose = ~is_x[members.group]
     bodies = separated(
-        np.vstack([centres[MODEL, is_x], spots[MODEL, loose]]), np.vstack([members.size[is_x], _rooms(graph)[members.node[loose]]])
+        np.vstack([centres[MODEL, is_x], spots[MODEL, loose]]),
+        np.vstack([members.size[is_x], _rooms(graph)[members.node[loose]]]),
     )
     centres[X_GATHERED] = centres[MODEL]
     centres[X_GATHERED, is_x] = bodies[: is_x.sum()]

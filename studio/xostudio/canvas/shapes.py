@@ -23,7 +23,9 @@ class Label(NamedTuple):
 
 def label(name: str, kind: str) -> Label:
     text = shortened(name, 14)
-    letters = sum(1.8 if east_asian_width(c) in "WF" else 1.4 if c in "mwMW@" else 0.6 if c in "[],.il" else 1 for c in text)
+    letters = sum(
+        1.8 if east_asian_width(c) in "WF" else 1.4 if c in "mwMW@" else 0.6 if c in "[],.il" else 1 for c in text
+    )
     if letters <= 1.25 * FITS_INSIDE[kind]:
         return Label(text, "inside" if letters <= FITS_INSIDE[kind] else "inside tight", (SIDE[kind], SIDE[kind]))
     return Label(text, "outside", (max(SIDE[kind], letters * LETTER), SIDE[kind] + LINE))

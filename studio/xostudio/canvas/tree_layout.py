@@ -22,7 +22,10 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
             total[above], count[above] = total[above] + total[node], count[above] + count[node]
     middle = total / np.maximum(count, 1)
     hanging = _hanging(tree, children)
-    branches = [sorted(set(each) - set(hung), key=lambda c: (middle[c], c)) for each, hung in zip(children, hanging, strict=True)]
+    branches = [
+        sorted(set(each) - set(hung), key=lambda c: (middle[c], c))
+        for each, hung in zip(children, hanging, strict=True)
+    ]
 
     extent = np.column_stack([sizes[:, 0], -sizes[:, 1] / 2, sizes[:, 1] / 2])  # width, top, bottom
     for node, hung in enumerate(hanging):
@@ -47,7 +50,9 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
         islands.append(island)
     lows = [(points[island] - sizes[island] / 2).min(axis=0) for island in islands]
     highs = [(points[island] + sizes[island] / 2).max(axis=0) + ALONG for island in islands]
-    for island, low, corner in zip(islands, lows, shelved([b - a for a, b in zip(lows, highs, strict=True)]), strict=True):
+    for island, low, corner in zip(
+        islands, lows, shelved([b - a for a, b in zip(lows, highs, strict=True)]), strict=True
+    ):
         points[island] += corner - low
     return points
 
@@ -58,7 +63,9 @@ def _hanging(tree: XoTree, children: list[list[int]]) -> list[list[int]]:
     leaves = [[c for c in each if tree.nodes[c].kind == "o" and not children[c]] for each in children]
     tips = {node for node, each in enumerate(children) if tree.nodes[node].kind == "x" and each == leaves[node]}
     in_a_row = len(tips) <= 2 and sum(map(bool, leaves)) > len(tips) + 1
-    return [each if len(each) <= MOST_HANGING and (in_a_row or node not in tips) else [] for node, each in enumerate(leaves)]
+    return [
+        each if len(each) <= MOST_HANGING and (in_a_row or node not in tips) else [] for node, each in enumerate(leaves)
+    ]
 
 
 def _place_side(root: int, direction: int, branches: list[list[int]], extent: Floats, points: Floats) -> list[int]:
@@ -71,7 +78,7 @@ def _place_side(root: int, direction: int, branches: list[list[int]], extent: Fl
     for node in (node for level in reversed(levels) for node in level):
         parts = [outline.pop(child) for child in branches[node]]
         merged = np.tile([np.inf, -np.inf], (max(map(len, parts), default=0), 1))
-        offsets = []
+        offsets: list[float] = []
         for part in parts:
             near = merged[: len(part)]
             offsets.append((near[:, 1] - part[:, 0]).max() + ACROSS if offsets else 0.0)

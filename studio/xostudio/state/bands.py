@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,9 @@ def _views(show: Show) -> dict[str, Axis]:
             continue
         x = np.arange(family.count, dtype=float) if family.times is None else family.times
         for index in range(family.dim):
-            views[_title(family.name, index, family.dim)] = _series(members, index, x, names, dims, True, family.time_label, family.label)
+            views[_title(family.name, index, family.dim)] = _series(
+                members, index, x, names, dims, True, family.time_label, family.label
+            )
     if _is_chain(show, rest):
         members, stem = np.array(rest), names[rest[0]].rstrip("0123456789")
         for index in range(dims[rest[0]]):
@@ -74,7 +77,9 @@ def _views(show: Show) -> dict[str, Axis]:
         labels = [component(names[v], index, dims[v]) for v, index in slots]
         measures = {model._x.locate(v)[0].label for v in rest}
         y_label = measures.pop() if len(measures) == 1 else ""
-        views["other variables"] = Axis(slots[:, 0], slots[:, 1], np.arange(len(slots), dtype=float), labels, False, False, "", y_label)
+        views["other variables"] = Axis(
+            slots[:, 0], slots[:, 1], np.arange(len(slots), dtype=float), labels, False, False, "", y_label
+        )
     return views
 
 
@@ -95,7 +100,7 @@ def _is_chain(show: Show, variables: list[int]) -> bool:
     touching: dict[int, set[int]] = {v: set() for v in variables}
     for x, o in graph.edges:
         touching.get(x, set()).add(o)
-    return all(touching[a] & touching[b] for a, b in zip(variables, variables[1:], strict=False))
+    return all(touching[a] & touching[b] for a, b in pairwise(variables))
 
 
 def layer(show: Show, axis: Axis, smoothed: bool) -> Layer:
@@ -118,7 +123,9 @@ def readings(show: Show, axis: Axis) -> Columns:
     points = []
     for family in model._o.families:
         for k, z in enumerate(family.z):
-            blocks = [(model._x.first(term.variable) + term.index[k], term.A[k % len(term.A)]) for term in family.terms]
+            blocks = [
+                (model._x.first(term.variable) + term.members[k], term.A[k % len(term.A)]) for term in family.terms
+            ]
             direct = ~np.isnan(z) & (sum(np.count_nonzero(A, axis=1) for _, A in blocks) == 1)
             for v, A in blocks:
                 for row, index in np.argwhere((A != 0) & direct[:, None]):
@@ -160,4 +167,6 @@ def marks(axis: Axis, filtered: Layer, smoothed: Layer, position: int) -> tuple[
     later = smoothed.frame <= position
     status = np.where(later, smoothed.status, np.where(filtered.frame <= position, filtered.status, ESTIMATED))
     exact = status == EXACT
-    return {"x": axis.x[exact], "y": np.where(later, smoothed.mean, filtered.mean)[exact]}, {"x": axis.x[status == UNKNOWN]}
+    return {"x": axis.x[exact], "y": np.where(later, smoothed.mean, filtered.mean)[exact]}, {
+        "x": axis.x[status == UNKNOWN]
+    }

@@ -30,7 +30,9 @@ class Session(param.Parameterized):
     def hovered_variables(self) -> list[int]:
         """The variable under the pointer, or those of the observation under it."""
         graph = self.show.document.graph
-        return [self.hovered] if 0 <= self.hovered < graph.variables else [x for x, o in graph.edges if o == self.hovered]
+        return (
+            [self.hovered] if 0 <= self.hovered < graph.variables else [x for x, o in graph.edges if o == self.hovered]
+        )
 
     async def open_example(self, name: str) -> None:
         await self._switch(lambda: example_show(name))

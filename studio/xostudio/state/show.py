@@ -58,7 +58,8 @@ class Show:
     scene: Data
 
     def as_json(self, start: int) -> str:
-        return json.dumps({**self.scene, **self.film.data(), "start": start}, separators=(",", ":"), allow_nan=False)
+        data = {**self.scene, **self.film.data(), "start": start, "example": self.document.example}
+        return json.dumps(data, separators=(",", ":"), allow_nan=False)
 
 
 def make_show(document: Document, settings: Settings) -> Show:
@@ -73,7 +74,13 @@ def make_show(document: Document, settings: Settings) -> Show:
     tree = tree.centred() if settings.centred else tree
     _check_drawable(tree)
     trace = trace_tree(tree, settings.method)
-    return Show(document, settings, trace, film(document.graph, trace, document.points), scene(document.graph, tree, document.points))
+    return Show(
+        document,
+        settings,
+        trace,
+        film(document.graph, trace, document.points),
+        scene(document.graph, tree, document.points),
+    )
 
 
 def file_show(file_name: str, model: Model) -> Show:
@@ -87,7 +94,9 @@ def example_show(name: str) -> Show:
     if name not in EXAMPLES:
         raise ModelError(f"There is no example {quote(name)}. {suggest(name, EXAMPLES)}")
     example = EXAMPLES[name]
-    return make_show(Document(example.build(), example.title, name), Settings(example.strategy, example.method, example.root))
+    return make_show(
+        Document(example.build(), example.title, name), Settings(example.strategy, example.method, example.root)
+    )
 
 
 def _check_drawable(tree: XoTree) -> None:

@@ -12,7 +12,13 @@ from ..state.show import Show
 from ..wording import estimate_text, listed, shortened
 from .theme import PANEL_STYLE, markup
 
-KEY = (("reading", "reading"), ("filtered", "filtered"), ("smoothed", "smoothed"), ("exact", "exact"), ("unknown", "unknown"))
+KEY = (
+    ("reading", "reading"),
+    ("filtered", "filtered"),
+    ("smoothed", "smoothed"),
+    ("exact", "exact"),
+    ("unknown", "unknown"),
+)
 
 
 class Readout(pn.viewable.Viewer):
@@ -43,7 +49,8 @@ def _numbers(session: Session) -> str:
     time = f" ({graph.times[node]})" if node in graph.times else ""
     name = f"<b>{escape(shortened(graph.names[node]))}{time}</b>"
     if graph.kind(node) == "o":
-        return f"{name}<span>observes {escape(listed([shortened(graph.names[v]) for v in session.hovered_variables]))}</span>"
+        observed = listed([shortened(graph.names[v]) for v in session.hovered_variables])
+        return f"{name}<span>observes {escape(observed)}</span>"
     parts = [
         f'<span><i class="{phase}"></i>{phase} {estimate_text(reveal.estimate)}</span>'
         for reveal in session.show.film.reveals
@@ -102,8 +109,10 @@ class Problem(pn.viewable.Viewer):
         super().__init__()
         self._session, self._text, self._bar = session, markup(), markup()
         dismiss = pn.widgets.Button(label="Dismiss", margin=0, align="center", stylesheets=[PANEL_STYLE])
-        dismiss.on_click(lambda _: session.param.update(problem=""))
-        self._row = pn.Row(self._text, dismiss, css_classes=["problem"], sizing_mode="stretch_width", stylesheets=[PANEL_STYLE])
+        dismiss.on_click(lambda _: setattr(session, "problem", ""))
+        self._row = pn.Row(
+            self._text, dismiss, css_classes=["problem"], sizing_mode="stretch_width", stylesheets=[PANEL_STYLE]
+        )
         self._update()
         session.param.watch(lambda *_: self._update(), ["problem", "busy"])
 

@@ -15,7 +15,9 @@ FONT = "system-ui, sans-serif"
 
 
 def select(label: str, rems: float) -> pn.widgets.Select:
-    return pn.widgets.Select(label=label, width=None, margin=0, styles={"width": f"{rems}rem"}, stylesheets=[PANEL_STYLE])
+    return pn.widgets.Select(
+        label=label, width=None, margin=0, styles={"width": f"{rems}rem"}, stylesheets=[PANEL_STYLE]
+    )
 
 
 def markup() -> pn.pane.HTML:

@@ -60,7 +60,9 @@ class Toolbar(pn.viewable.Viewer):
         document, settings = self._session.show.document, self._session.show.settings
         examples = {example.title: name for name, example in EXAMPLES.items()}
         own = {} if document.example in EXAMPLES else {f"{shortened(document.title, 40)} ": OWN}
-        roots = {"(last variable)": LAST, "(centre of the tree)": CENTRE} | {f"{name} ": f":{name}" for name in document.graph.names}
+        roots = {"(last variable)": LAST, "(centre of the tree)": CENTRE} | {
+            f"{name} ": f":{name}" for name in document.graph.names
+        }
         root = CENTRE if settings.centred else LAST if settings.root is None else f":{settings.root}"
         self._mirroring = True
         self._example.param.update(options=own | examples, value=OWN if own else document.example)
@@ -75,7 +77,9 @@ class Toolbar(pn.viewable.Viewer):
         if event.obj is self._example:
             pn.state.execute(partial(session.open_example, value))
         elif event.obj is not self._root:
-            pn.state.execute(partial(session.change, **{"strategy" if event.obj is self._strategy else "method": value}))
+            pn.state.execute(
+                partial(session.change, **{"strategy" if event.obj is self._strategy else "method": value})
+            )
         elif value == CENTRE:
             pn.state.execute(partial(session.change, centred=True))
         else:
@@ -88,6 +92,8 @@ class Toolbar(pn.viewable.Viewer):
         if "data" in event.new:
             await self._session.open_file(name, base64.b64decode(event.new["data"]))
         elif event.new["size"] > MAX_UPLOAD:
-            self._session.problem = f"{name} was not opened. The page takes up to {MAX_UPLOAD >> 20} MB; run 'xograph solve' on it."
+            self._session.problem = (
+                f"{name} was not opened. The page takes up to {MAX_UPLOAD >> 20} MB; run 'xograph solve' on it."
+            )
         else:
             self._session.problem = f"{name} could not be read. Choose a model file, not a folder."
