@@ -19,5 +19,6 @@ class Player(JSComponent):
     position = param.Integer(0, doc="Set by the browser")
     hovered = param.Integer(-1, doc="Set by the browser: the graph node under the pointer")
 
+    _debounce = 0  # Panel would wait 50 ms before passing on each step
     _esm = bundle(HERE / "player.js", drawing_style=text(HERE / "drawing.css"))
     _stylesheets: ClassVar = [text(HERE / "player.css")]
