@@ -1,0 +1,1 @@
+"""What people type or paste, read into numbers and expressions."""
