@@ -1,0 +1,1 @@
+"""A model, its estimates and its picture, for use in other programs."""
