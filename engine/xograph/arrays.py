@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Drifts = NDArray[np.complex128]  # see algebra/kernel.py
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 

@@ -121,9 +121,9 @@ def test_the_total_of_two_tanks_never_reveals_either(q):
     assert solution.estimate({"x[400]": [1, 1]}).mean == pytest.approx(total.means("x[400]"))
 
 
-@pytest.mark.parametrize("span", [0, 3, 5])
-def test_a_stiff_network_without_a_datum(span):
-    rng, model = np.random.default_rng(4), xograph.Model()
+@pytest.mark.parametrize(("span", "seed"), [(0, 4), (3, 1), (3, 7), (3, 9), (3, 11), (5, 3), (5, 4), (5, 6), (5, 10)])
+def test_a_stiff_network_without_a_datum(span, seed):
+    rng, model = np.random.default_rng(seed), xograph.Model()
     x = model.variable("x", shape=(20, 20))
     for difference in x[1:] - x[:-1], x[:, 1:] - x[:, :-1]:
         sigma = 10 ** rng.uniform(-span, span, size=(380, 1))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Lists, offsets
+from ..arrays import Drifts, Floats, Ints, Lists, offsets
 from ..compiling import helper
-from .kernel import Front, new_front
+from .kernel import Front, extent, new_front
 
 RANGE = 2.0**480  # stored entries lie within this factor of 1, so a product of two is finite
 
@@ -25,9 +25,9 @@ class Blocks(NamedTuple):
     at: Ints
     row: Ints
     a: Floats
-    a_drift: Floats
+    a_drift: Drifts
     z: Floats
-    z_drift: Floats
+    z_drift: Drifts
     v: Floats
     tag: Ints  # of a stored pivot row, its pivot's column; of an observation's row, the reading that it adds
 
@@ -42,9 +42,9 @@ def empty_blocks(scopes: Lists, scope: Ints, rows: Ints, columns: Ints) -> Block
         at[:-1],
         row[:-1],
         np.zeros(at[-1]),
-        np.zeros(at[-1]),
+        np.zeros(at[-1], np.complex128),
         np.zeros(row[-1]),
-        np.zeros(row[-1]),
+        np.zeros(row[-1], np.complex128),
         np.zeros(row[-1]),
         np.zeros(row[-1], np.int64),
     )
@@ -104,7 +104,7 @@ def store(front: Front, top: int, bottom: int, n: int, blocks: Blocks, b: int, d
                 if abs(a[i, j]) * RANGE >= 1 or j == pivots[i]:
                     blocks.a[at], blocks.a_drift[at] = a[i, j], drift[i, j]
                 else:
-                    blocks.a[at], blocks.a_drift[at] = 0.0, drift[i, j] if abs(drift[i, j]) * RANGE >= 1 else 0.0
+                    blocks.a[at], blocks.a_drift[at] = 0.0, drift[i, j] if extent(drift[i, j]) * RANGE >= 1 else 0j
                 at += 1
         blocks.z[row], blocks.z_drift[row], blocks.v[row] = a[i, n], drift[i, n], v[i]
         row += 1

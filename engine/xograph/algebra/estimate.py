@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiling import helper
-from .kernel import Front, clear, significant
+from .kernel import Front, clear, divided, extent, significant
 
 Status = Literal["estimated", "exact", "unknown"]
 STATUSES: tuple[Status, ...] = ("estimated", "exact", "unknown")
@@ -66,7 +66,7 @@ def invert(front: Front, rank: int, n: int) -> None:
         scale = a[p, j]
         for k in range(width):
             a[p, k] /= scale
-            drift[p, k] /= scale
+            drift[p, k] = divided(drift[p, k], scale)
 
 
 @helper
@@ -89,7 +89,7 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
             if j != pivots[i] and significant(a[i, j], drift[i, j]):
                 status[c] = UNKNOWN
         if status[c] != UNKNOWN:
-            mean[c] = a[i, n] if abs(a[i, n]) > 16 * abs(drift[i, n]) or status[c] == ESTIMATED else 0.0
+            mean[c] = a[i, n] if abs(a[i, n]) > 16 * extent(drift[i, n]) or status[c] == ESTIMATED else 0.0
     for c in range(dim):
         for e in range(c + 1):
             total = np.nan if status[c] == UNKNOWN or status[e] == UNKNOWN else 0.0
@@ -97,6 +97,6 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
                 i, p = row[c], row[e]
                 for k in range(max(i, p), rank):
                     j = n + 1 + k
-                    if abs(a[i, j]) > abs(drift[i, j]) and abs(a[p, j]) > abs(drift[p, j]):
+                    if abs(a[i, j]) > extent(drift[i, j]) and abs(a[p, j]) > extent(drift[p, j]):
                         total += a[i, j] * v[k] * a[p, j]
             covariance[c * dim + e] = covariance[e * dim + c] = total

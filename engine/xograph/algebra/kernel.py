@@ -6,7 +6,8 @@ noises independent and have determinant 1.
 Beside each entry rides its *drift*: the first-order effect on it of a last-digit change in every
 input and in every operation so far. An entry that does not stand well clear of its drift may be a
 zero in disguise, and is never a pivot. The test is blind to units. Drifts are signed, so they grow
-as real errors do, where a bound would grow exponentially along a chain.
+as real errors do, where a bound would grow exponentially along a chain. One signed sample would cancel
+by chance in about one test in 100,000, so a drift is two independent ones, held as a complex number.
 """
 
 from math import copysign, sqrt
@@ -14,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Drifts, Flags, Floats, Ints
 from ..compiling import ZERO, helper
 
 ROUNDING = 2.0**-53
@@ -28,7 +29,7 @@ class Front(NamedTuple):
     """Rows being worked on. Columns are the unknowns, then `z`, then any that ride along."""
 
     a: Floats
-    drift: Floats
+    drift: Drifts
     v: Floats
     pivot: Ints  # for each pivot row, its column
     spread: Floats  # for each row, scratch
@@ -39,7 +40,7 @@ class Front(NamedTuple):
 def new_front(rows: int, columns: int) -> Front:
     return Front(
         np.zeros((rows, columns)),
-        np.zeros((rows, columns)),
+        np.zeros((rows, columns), np.complex128),
         np.zeros(rows),
         np.zeros(rows, np.int64),
         np.zeros(rows),
@@ -47,40 +48,60 @@ def new_front(rows: int, columns: int) -> Front:
     )
 
 
-def input_drift(values: Floats) -> Floats:
+def input_drift(values: Floats) -> Drifts:
     """A few units in the last place of each value. Sign and size hash its digits: equal numbers err alike."""
     digits = np.ascontiguousarray(values).view(np.uint64) << np.uint64(12)
-    digits = (digits ^ (digits >> np.uint64(29)) ^ np.uint64(0x5851F42D4C957F2D)) * np.uint64(0x9E3779B97F4A7C15)
-    share = digits.view(np.int64) * 2.0**-63
-    return values * (4 * ROUNDING) * (share + np.copysign(1.0, share))
+    shares = []
+    for _ in range(2):
+        digits = (digits ^ (digits >> np.uint64(29)) ^ np.uint64(0x5851F42D4C957F2D)) * np.uint64(0x9E3779B97F4A7C15)
+        share = digits.view(np.int64) * 2.0**-63
+        shares.append(share + np.copysign(1.0, share))
+    return values * (4 * ROUNDING) * (shares[0] + 1j * shares[1])
 
 
 @helper
-def significant(value: float, drift: float) -> bool:
-    return abs(value) > MARGIN * abs(drift)
+def extent(drift: complex) -> float:
+    return max(abs(drift.real), abs(drift.imag))
 
 
 @helper
-def _difference(old: float, term: float, carried: float, i: int, j: int) -> tuple[float, float]:
+def divided(drift: complex, divisor: float) -> complex:
+    """Complex division would be slower, and when compiled it would raise on a zero."""
+    return complex(drift.real / divisor, drift.imag / divisor)
+
+
+@helper
+def widened(drift: complex, first: float, second: float) -> complex:
+    """Each sample, moved away from zero by this much."""
+    return drift + complex(copysign(first, drift.real), copysign(second, drift.imag))
+
+
+@helper
+def significant(value: float, drift: complex) -> bool:
+    return abs(value) > MARGIN * extent(drift)
+
+
+@helper
+def _difference(old: float, term: float, carried: complex, i: int, j: int) -> tuple[float, complex]:
     """`old - term` and its drift: what was `carried`, and this rounding. What cancels to within its drift is zero."""
     # The rounding's share varies by place, or proportional columns would drift in proportion and cancel.
-    share = 1 + ((j * 40503 + i * 27145 + j * i * 9973) & 0xFFFF) / 0x8000
-    drift = carried + copysign(share * min(abs(term), ROUNDING * max(abs(old), abs(term))), carried)
-    return (old - term if abs(old - term) > min(abs(drift), CANCELLED * abs(old)) else 0.0), drift
+    place, size = j * 40503 + i * 27145 + j * i * 9973, min(abs(term), ROUNDING * max(abs(old), abs(term)))
+    drift = widened(carried, size * (1 + (place & 0xFFFF) / 0x8000), size * (1 + (place & 0xFF) / 0x80))
+    return (old - term if abs(old - term) > min(extent(drift), CANCELLED * abs(old)) else 0.0), drift
 
 
 @helper
-def subtract(a: Floats, drift: Floats, i: int, p: int, f: float, df: float, first: int, last: int) -> None:
+def subtract(a: Floats, drift: Drifts, i: int, p: int, f: float, df: complex, first: int, last: int) -> None:
     """Row `i` -= `f` row `p` over columns `first:last`, where `df` is the drift of `f`."""
     for j in range(first, last):
         a[i, j], drift[i, j] = _difference(a[i, j], f * a[p, j], drift[i, j] - f * drift[p, j] - df * a[p, j], i, j)
 
 
 @helper
-def clear(a: Floats, drift: Floats, i: int, p: int, j: int, first: int, last: int) -> None:
+def clear(a: Floats, drift: Drifts, i: int, p: int, j: int, first: int, last: int) -> None:
     """Zero entry `(i, j)` with a multiple of row `p`."""
     f = a[i, j] / a[p, j]
-    subtract(a, drift, i, p, f, (drift[i, j] - f * drift[p, j]) / a[p, j], first, last)
+    subtract(a, drift, i, p, f, divided(drift[i, j] - f * drift[p, j], a[p, j]), first, last)
     a[i, j] = drift[i, j] = 0.0
 
 
@@ -132,17 +153,22 @@ def settle(front: Front, top: int, bottom: int, first: int, width: int) -> None:
 
     It cannot bear on any later question of rank, yet from message to message it could grow until it hid real entries.
     """
-    a, drift, v = front.a, front.drift, front.v
+    a, drift, v, size = front.a, front.drift, front.v, front.spread
+    for p in range(top, bottom):
+        size[p] = 0.0
+        for k in range(first, width - 1):
+            size[p] = max(size[p], abs(a[p, k]))
     for i in range(top, bottom):
         for p in range(i, bottom):
             j = front.pivot[p]
-            if drift[i, j] != 0 and (v[i] > 0 or v[p] == 0):
-                share = drift[i, j] / a[p, j]
+            # A pivot far below the rest of its row stands among doubtful entries, which a multiple would magnify.
+            if drift[i, j] != 0 and (v[i] > 0 or v[p] == 0) and size[p] < MARGIN * abs(a[p, j]):
+                share = divided(drift[i, j], a[p, j])
                 for k in range(first, width):
                     drift[i, k] -= share * a[p, k]
                 drift[i, j] = 0.0
         for k in range(first, width):
-            drift[i, k] += copysign(ROUNDING * a[i, k], drift[i, k])
+            drift[i, k] = widened(drift[i, k], ROUNDING * a[i, k], ROUNDING * a[i, k])
 
 
 @helper
@@ -180,8 +206,8 @@ def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int
 def _triage(front: Front, top: int, bottom: int, j: int, first: int, n: int) -> int:
     """Note the spread of each row with a significant entry in column `j`, and return the row with the least.
 
-    A doubtful entry is made zero, unless it is light and no trifle in its own row: in an ill-conditioned problem
-    such an entry holds real digits.
+    A doubtful entry is made zero, unless it is light and more than a rounding error of its own row: in a stiff or
+    ill-conditioned problem such an entry holds real digits.
     """
     a, drift, v, spread = front.a, front.drift, front.v, front.spread
     best = narrowest = _best_row(a, drift, v, top, bottom, j)
@@ -197,14 +223,14 @@ def _triage(front: Front, top: int, bottom: int, j: int, first: int, n: int) -> 
                 narrowest = i
         elif v[i] == 0:
             a[i, j] = drift[i, j] = 0.0
-        elif abs(a[i, j]) < CANCELLED * size or 16 * abs(a[i, j]) * sqrt(v[best]) > abs(a[best, j]) * sqrt(v[i]):
-            drift[i, j] += copysign(a[i, j], drift[i, j])
+        elif abs(a[i, j]) < ROUNDING * size or 16 * abs(a[i, j]) * sqrt(v[best]) > abs(a[best, j]) * sqrt(v[i]):
+            drift[i, j] -= a[i, j] * (1 + 1j)
             a[i, j] = 0.0
     return narrowest
 
 
 @helper
-def _best_row(a: Floats, drift: Floats, v: Floats, top: int, bottom: int, j: int) -> int:
+def _best_row(a: Floats, drift: Drifts, v: Floats, top: int, bottom: int, j: int) -> int:
     """The row that says most about column `j`, exact rows first; -1 if none says anything."""
     best, best_weight, best_exact = -1, 0.0, False
     for i in range(top, bottom):
@@ -232,7 +258,7 @@ def _best_column(front: Front, top: int, bottom: int, p: int, j: int, first: int
 
 
 @helper
-def _spoilt(a: Floats, drift: Floats, v: Floats, pivots: Ints, top: int, j: int) -> bool:
+def _spoilt(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int) -> bool:
     """Whether the pivot rows have lost the digits that say which direction column `j` leaves free.
 
     That happens when the direction decays along a chain faster than the filter forgets its rounding errors.
@@ -244,18 +270,18 @@ def _spoilt(a: Floats, drift: Floats, v: Floats, pivots: Ints, top: int, j: int)
     for other in range(top):  # a row that says next to nothing may be inaccurate without harm
         if v[other] > 0 and abs(pivot) * sqrt(v[other]) < SPOILT * abs(a[other, pivots[other]]) * sqrt(v[i]):
             return False
-    error = abs(drift[i, j] - drift[i, pivots[i]] / pivot * a[i, j])
+    error = extent(drift[i, j] - divided(drift[i, pivots[i]], pivot) * a[i, j])
     return error > SPOILT * abs(a[i, j]) and error > 16 * MARGIN * ROUNDING * abs(pivot)
 
 
 @helper
-def _rotate(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
+def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
     """Zero entry `(i, j)` with row `p`, which says at least as much about column `j`."""
     if v[p] == 0:
         clear(a, drift, i, p, j, first, width)
         return
     pivot, f = a[p, j], a[i, j] / a[p, j]
-    stretch, df = drift[p, j] / pivot, (drift[i, j] - f * drift[p, j]) / pivot
+    stretch, df = divided(drift[p, j], pivot), divided(drift[i, j] - f * drift[p, j], pivot)
     total = v[i] + f * v[p] * f
     c = f * v[p] / total
     for k in range(first, width):
@@ -267,7 +293,7 @@ def _rotate(a: Floats, drift: Floats, v: Floats, i: int, p: int, j: int, first: 
             # The rows agree here to within rounding, so the pivot row may take the more accurate of the two values.
             # Otherwise its error would grow beside a free direction that decays along a chain.
             blame = f * (drift[p, k] - stretch * a[p, k])
-            if abs(blame) > abs(drift[i, k] + blame) and k != j:
+            if extent(blame) > extent(drift[i, k] + blame) and k != j:
                 gain = 1 / f
         carried = drift[p, k] + gain * drift[i, k] + c * shear
         a[p, k], drift[p, k] = _difference(a[p, k], -gain * gap, carried, p, k)

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Drifts, Flags, Floats, Ints
 from ..compiling import Loop, helper
-from .kernel import ROUNDING, clear, input_drift, significant, subtract
+from .kernel import ROUNDING, clear, divided, input_drift, significant, subtract
 
 NoiseKind = Literal["sigma", "cov", "G"]
 
@@ -23,20 +23,20 @@ class Rows(NamedTuple):
     """`n` observations of up to `p` independent rows. Those that differ only in `z` share a design."""
 
     a: Floats  # (designs, p, columns)
-    a_drift: Floats
+    a_drift: Drifts
     sd: Floats  # (designs, p)
     origin: Ints  # (designs, p): the reading that each row adds to those before it
     used: Ints  # (designs,): the rows after these are padding
     design: Ints  # (n,)
     z: Floats  # (n, p)
-    z_drift: Floats
+    z_drift: Drifts
 
 
 class _Mixing(NamedTuple):
     """Row operations of determinant 1 that make the noises independent."""
 
     matrix: Floats
-    drift: Floats
+    drift: Drifts
     sd: Floats
     origin: Ints
     valid: Flags
@@ -116,15 +116,16 @@ def _mixed(rows: Rows, mixing: _Mixing, present: Flags) -> Rows:
     return Rows(a, a_drift, mixing.sd, mixing.origin, present.sum(axis=1), rows.design, z[..., 0], z_drift[..., 0])
 
 
-def _product(left: Floats, left_drift: Floats, right: Floats, right_drift: Floats) -> tuple[Floats, Floats]:
+def _product(left: Floats, left_drift: Drifts, right: Floats, right_drift: Drifts) -> tuple[Floats, Drifts]:
     carried = left_drift @ right + left @ right_drift
-    return left @ right, carried + np.copysign(4 * ROUNDING * (abs(left) @ abs(right)), carried)
+    size = 4 * ROUNDING * (abs(left) @ abs(right))
+    return left @ right, carried + np.copysign(size, carried.real) + 1j * np.copysign(size, carried.imag)
 
 
 def _mixing(noise: Noise, present: Flags) -> _Mixing:
     count, p, q = noise.values.shape
     work = np.concatenate([noise.values, np.broadcast_to(np.eye(p), (count, p, p))], axis=2)
-    drift = np.zeros_like(work)
+    drift = np.zeros_like(work, np.complex128)
     drift[:, :, :q] = input_drift(noise.values)
     if noise.kind == "cov":  # a computed covariance errs in proportion to its two standard deviations
         sd = np.sqrt(abs(np.diagonal(noise.values, axis1=1, axis2=2)))
@@ -137,7 +138,7 @@ def _mixing(noise: Noise, present: Flags) -> _Mixing:
 
 
 @Loop
-def _factor(work: Floats, drifts: Floats, is_cov: bool, waiting: Flags, sd: Floats, origin: Ints, valid: Flags) -> None:
+def _factor(work: Floats, drifts: Drifts, is_cov: bool, waiting: Flags, sd: Floats, origin: Ints, valid: Flags) -> None:
     """Pivoted LDL' of each `[cov | I]`, or Gram-Schmidt on each `[G | I]`, which never forms `GG'`."""
     count, p, width = work.shape
     q = width - p
@@ -171,7 +172,7 @@ def _factor(work: Floats, drifts: Floats, is_cov: bool, waiting: Flags, sd: Floa
 
 
 @helper
-def _variance(a: Floats, drift: Floats, i: int, q: int, is_cov: bool) -> float:
+def _variance(a: Floats, drift: Drifts, i: int, q: int, is_cov: bool) -> float:
     if is_cov:
         return a[i, i] if a[i, i] > 0 and significant(a[i, i], drift[i, i]) else 0.0
     total = 0.0
@@ -182,12 +183,12 @@ def _variance(a: Floats, drift: Floats, i: int, q: int, is_cov: bool) -> float:
 
 
 @helper
-def _project_out(a: Floats, drift: Floats, i: int, p: int, q: int, variance: float) -> None:
-    f = df = 0.0
+def _project_out(a: Floats, drift: Drifts, i: int, p: int, q: int, variance: float) -> None:
+    f, df = 0.0, 0j
     for j in range(q):
         if significant(a[p, j], drift[p, j]):
             f += a[i, j] * a[p, j] / variance
     for j in range(q):
         if significant(a[p, j], drift[p, j]):
-            df += ((drift[i, j] - f * drift[p, j]) * a[p, j] + (a[i, j] - f * a[p, j]) * drift[p, j]) / variance
-    subtract(a, drift, i, p, f, df, 0, a.shape[1])
+            df += (drift[i, j] - f * drift[p, j]) * a[p, j] + (a[i, j] - f * a[p, j]) * drift[p, j]
+    subtract(a, drift, i, p, f, divided(df, variance), 0, a.shape[1])

@@ -6,7 +6,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, joined
+from ..arrays import Drifts, Floats, Ints, joined
 from ..errors import ModelError, counted, quote
 from .checks import checked_noise, describe, matrices, numbers
 from .kernel import MARGIN, Front, new_front
@@ -78,7 +78,7 @@ class Observation:
         return "\n".join(lines + ["  ..."] * (len(self) > 12))
 
 
-def from_rows(dims: Mapping[str, int], a: Floats, drift: Floats, v: Floats) -> Observation:
+def from_rows(dims: Mapping[str, int], a: Floats, drift: Drifts, v: Floats) -> Observation:
     """Wrap rows `[A | z]` that are already checked and independent."""
     result = Observation.__new__(Observation)
     result._dims, result._a, result._drift, result._v = dict(dims), a.copy(), drift.copy(), v.copy()

@@ -1,12 +1,10 @@
 """The free directions: ways to move the unknowns that no observation notices."""
 
-from math import copysign
-
 import numpy as np
 
 from ..algebra.blocks import RANGE, Blocks
-from ..algebra.kernel import ROUNDING, significant
-from ..arrays import Floats, Ints, Lists, offsets, spans
+from ..algebra.kernel import ROUNDING, divided, significant, widened
+from ..arrays import Drifts, Floats, Ints, Lists, offsets, spans
 from ..compiling import Loop
 from .gaussian import Sweep
 
@@ -22,7 +20,7 @@ def free_directions(sweep: Sweep) -> list[dict[str, Floats]]:
     free = np.ones(first[-1], bool)
     free[columns.items[np.repeat(columns.start[:-1], aside.used) + aside.tag[spans(aside.row, aside.used)]]] = False
 
-    x, drift = np.zeros((2, first[-1]))
+    x, drift = np.zeros(first[-1]), np.zeros(first[-1], np.complex128)
     moved, stack = np.zeros(first[-1], np.int64), np.zeros(len(aside.used), np.int64)
     directions = []
     for column in np.flatnonzero(free).tolist():
@@ -46,7 +44,7 @@ def _substitute(
     step: int,
     free: int,
     x: Floats,
-    drift: Floats,
+    drift: Drifts,
     moved: Ints,
     stack: Ints,
 ) -> int:
@@ -61,16 +59,17 @@ def _substitute(
             continue
         for i in range(aside.used[s] - 1, -1, -1):
             at, pivot = aside.at[s] + i * len(scope), aside.tag[aside.row[s] + i]
-            total = error = size = 0.0
+            total, error, size = 0.0, 0j, 0.0
             for j in range(len(scope)):
                 total -= aside.a[at + j] * x[scope[j]]
                 error -= aside.a[at + j] * drift[scope[j]] + aside.a_drift[at + j] * x[scope[j]]
                 size += abs(aside.a[at + j] * x[scope[j]])
             value = total / aside.a[at + pivot]
-            error += copysign(ROUNDING * size, error) - aside.a_drift[at + pivot] * value
+            error = widened(error, ROUNDING * size, ROUNDING * size) - aside.a_drift[at + pivot] * value
             if not significant(total, error):
                 continue
-            x[scope[pivot]], drift[scope[pivot]], moved[count] = value, error / aside.a[at + pivot], scope[pivot]
+            x[scope[pivot]], drift[scope[pivot]] = value, divided(error, aside.a[at + pivot])
+            moved[count] = scope[pivot]
             count += 1
             if abs(value) > RANGE:  # a direction that grows along a chain would overflow
                 for j in moved[faded:count]:

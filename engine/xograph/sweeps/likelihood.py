@@ -54,7 +54,7 @@ def _log_row_volume(tree: XoTree, aside: Blocks) -> float:
         owned=grouped(tree._home, np.arange(len(tree._home)), len(tree)),
     )
     zero = np.zeros_like(aside.z)  # the rows are independent as they stand, so their history no longer matters
-    recalled = aside._replace(a_drift=input_drift(aside.a), z=zero, z_drift=zero, v=zero)
+    recalled = aside._replace(a_drift=input_drift(aside.a), z=zero, z_drift=np.zeros_like(aside.z_drift), v=zero)
     totals = sweep_inward(tree, schedule, priors.blocks, recalled=recalled).totals
     return _noisy_part(priors, totals) - totals.log_exact_scale + totals.log_pivots
 

@@ -4,7 +4,7 @@ from ..errors import ModelError
 from ..structure.tree import XoTree
 
 MAX_COST = 200_000_000_000
-MAX_ENTRIES = 600_000_000  # the sum over nodes of their unknowns squared; messages take about 16 bytes for each
+MAX_ENTRIES = 400_000_000  # the sum over nodes of their unknowns squared; messages take about 24 bytes for each
 
 
 def check_size(tree: XoTree) -> None:

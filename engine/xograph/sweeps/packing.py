@@ -23,7 +23,7 @@ class Packed(NamedTuple):
     log_exact_scale: float
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     """Observations of one shape."""
 
     numbers: Ints
@@ -36,10 +36,10 @@ class _Batch(NamedTuple):
 def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = independent_rows) -> Packed:
     scope, used, at, row = np.zeros((4, len(model._o)), np.int64)
     variables, arities, exponents, tags = [], [], [], []
-    pools: list[list[Floats]] = [[np.zeros(0)] for _ in range(5)]
+    pools: list[list[np.ndarray]] = [[np.zeros(0, kind)] for kind in (float, complex, float, complex, float)]
     placed = entries = rows_so_far = 0
     log_scale = np.zeros(2)
-    for batch in _batches(model):
+    for batch in batches(model):
         rows = decorrelate(batch.A, batch.z, batch.noise)
         n, (_, p, width), design = len(batch.z), rows.a.shape, rows.design
         size = abs(rows.a).max(axis=2, initial=0)
@@ -76,7 +76,8 @@ def unpack(blocks: Blocks, b: int, model: Model, exact_only: bool = False) -> Ob
     dims = {family.member(index): family.dim for family, index in members}
     first = dict(zip(dims, offsets(np.array(list(dims.values()), np.int64)), strict=False))
     columns = joined([first[family.member(index)] + np.arange(family.dim) for family, index in members])
-    a, drift = np.zeros((2, m, sum(dims.values()) + 1))
+    a = np.zeros((m, sum(dims.values()) + 1))
+    drift = np.zeros_like(a, np.complex128)
     np.add.at(a.T, columns, blocks.a[entries].reshape(m, n).T)
     np.add.at(drift.T, columns, blocks.a_drift[entries].reshape(m, n).T)
     lead = a[np.arange(m), abs(a).argmax(axis=1)][:, None]
@@ -86,7 +87,7 @@ def unpack(blocks: Blocks, b: int, model: Model, exact_only: bool = False) -> Ob
     return from_rows(dims, (a / lead)[kept], (drift / lead)[kept], (v / lead[:, 0] ** 2)[kept])
 
 
-def _batches(model: Model) -> Iterator[_Batch]:
+def batches(model: Model) -> Iterator[Batch]:
     """Each family is a batch, and single observations of one shape are batched together."""
     singles: dict[object, list[tuple[int, Observations]]] = defaultdict(list)
     for family, first in zip(model._o.families, model._o.starts, strict=False):
@@ -99,12 +100,12 @@ def _batches(model: Model) -> Iterator[_Batch]:
         depth = max(len(term.A) for term in family.terms)
         A = np.concatenate([np.broadcast_to(t.A, (depth, *t.A.shape[1:])) for t in family.terms], axis=2)
         variables = np.column_stack([model._x.first(t.variable) + t.members for t in family.terms])
-        yield _Batch(first + np.arange(family.count), variables, A, family.z, family.noise)
+        yield Batch(first + np.arange(family.count), variables, A, family.z, family.noise)
     for alike in singles.values():
         families = [family for _, family in alike]
         z = np.concatenate([family.z for family in families])
         blocks = [np.concatenate([t.A for t in terms]) for terms in zip(*(f.terms for f in families), strict=True)]
-        yield _Batch(
+        yield Batch(
             np.array([first for first, _ in alike]),
             np.array([[model._x.first(t.variable) + t.members[0] for t in f.terms] for f in families], np.int64),
             np.concatenate([np.zeros((*z.shape, 0)), *blocks], axis=2),
