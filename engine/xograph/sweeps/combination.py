@@ -1,28 +1,49 @@
 """The estimate of any linear combination of the variables."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..algebra.estimate import Estimate
 from ..errors import ModelError
 from ..graph.linear import Linear
 from ..graph.model import Model
 from ..structure.strategies import aggregate
-from .gaussian import sweep_inward
+from .gaussian import Sweep, sweep_inward
 from .limits import check_size
 from .marginals import read_marginals
-from .packing import pack
+from .packing import Packed, pack
 from .schedule import inward
 
 MAX_COMPONENTS = 1000
 
 
-def estimate_combination(model: Model, expression: Linear) -> Estimate:
+class Filtered(NamedTuple):
+    """A sweep over a longer model: the user's nodes come first, and the last variable is the combination."""
+
+    sweep: Sweep
+    packed: Packed
+    estimate: Estimate
+
+
+def as_expression(model: Model, combination: Linear | Mapping[str, ArrayLike]) -> Linear:
+    if isinstance(combination, Mapping):
+        terms = [model[name] * c if np.ndim(c) == 0 else model[name].__rmatmul__(c) for name, c in combination.items()]
+        if not terms:
+            raise ModelError("The combination is empty. Give a coefficient for at least one variable.")
+        combination = sum(terms[1:], terms[0])
+    model._check_expression(combination, "The combination")
+    return combination
+
+
+def filter_toward(model: Model, expression: Linear) -> Filtered:
     """Make the combination a variable of its own, and filter toward it.
 
     Substituting back through the rows set aside would be cheaper, but it is as unstable as the RTS sweep.
     Running sums keep each new observation small, however many variables the combination has.
     """
-    model._check_expression(expression, "The combination")
     count, dim = int(np.prod(expression.shape)), expression.dim
     if not 0 < count * dim <= MAX_COMPONENTS:
         raise ModelError(f"The combination has {count * dim:,} components. Ask for 1 to {MAX_COMPONENTS:,} at a time.")
@@ -41,5 +62,6 @@ def estimate_combination(model: Model, expression: Linear) -> Estimate:
         extended.observe(sums[k + 1] - sums[k] - added, sigma=0, name=f"{name}{k}")
     tree = aggregate(extended)
     check_size(tree)
-    schedule = inward(tree)
-    return read_marginals(sweep_inward(tree, schedule, pack(extended).blocks), schedule.up).of(len(extended._x) - 1)
+    schedule, packed = inward(tree), pack(extended)
+    sweep = sweep_inward(tree, schedule, packed.blocks)
+    return Filtered(sweep, packed, read_marginals(sweep, schedule.up).of(len(extended._x) - 1))

@@ -14,7 +14,8 @@ from ..errors import ModelError, counted, quote
 from ..graph.linear import Linear
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
-from .combination import estimate_combination
+from .accuracy import inward_doubt, warn
+from .combination import as_expression, filter_toward
 from .conflicts import conflicts
 from .directions import free_directions
 from .gaussian import Sweep, sweep_inward
@@ -33,7 +34,13 @@ class Solution:
     """
 
     def __init__(
-        self, sweep: Sweep, packed: Packed, marginals: Marginals, method: str, warnings: tuple[str, ...]
+        self,
+        sweep: Sweep,
+        packed: Packed,
+        marginals: Marginals,
+        method: str,
+        warnings: tuple[str, ...],
+        doubt: str | None,
     ) -> None:
         self.tree: XoTree = sweep.tree
         self.method = method
@@ -43,6 +50,7 @@ class Solution:
         self.dof = int(sweep.totals.innovations)
         self.parity_checks = int(sweep.totals.parity_checks)
         self._model, self._packed, self._marginals, self._totals = sweep.tree._model, packed, marginals, sweep.totals
+        self._doubt = doubt  # the warning, if any, that holds for all that is worked out later
 
     def means(self, name: str) -> Floats:
         """Of a variable, a family or one member: index shape + `(dim,)`."""
@@ -69,21 +77,16 @@ class Solution:
         """Any linear combination, as an expression (`x2 - x0`) or by names (`{"x2": 1, "x0": -1}`).
 
         It may be estimable where its parts are not. A coefficient is a number, a row or a matrix; several rows, or
-        a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep.
+        a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep, and
+        issues an `AccuracyWarning` if rounding has spoilt that sweep or the solve's.
         """
         if self.method == "filter":
             raise ModelError(
                 "A filter gives each variable from different data. Solve with method='auto' to combine them."
             )
-        if isinstance(combination, Mapping):
-            terms = [
-                self._model[name] * c if np.ndim(c) == 0 else self._model[name].__rmatmul__(c)
-                for name, c in combination.items()
-            ]
-            if not terms:
-                raise ModelError("The combination is empty. Give a coefficient for at least one variable.")
-            combination = sum(terms[1:], terms[0])
-        return estimate_combination(self._model, combination)
+        filtered = filter_toward(self._model, as_expression(self._model, combination))
+        warn(self._doubt or inward_doubt(filtered.sweep, self._model))
+        return filtered.estimate
 
     @cached_property
     def log_likelihood(self) -> float:

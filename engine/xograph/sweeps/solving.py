@@ -4,15 +4,14 @@ import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ..errors import AccuracyWarning, ModelError, quote, suggest
 from ..graph.model import Model
 from ..structure.pattern import pattern_of
 from ..structure.strategies import Root, aggregate, check_model, root_names
 from ..structure.tree import XoTree
 from . import schedule
-from .gaussian import SPOILT, Sweep, sweep_inward, sweep_outward
+from .accuracy import doubt, spoilt_nodes
+from .gaussian import Sweep, sweep_inward, sweep_outward
 from .limits import check_size
 from .marginals import Marginals, first_disagreement, read_marginals
 from .packing import Packed, pack
@@ -69,20 +68,16 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
                 f"The RTS sweep is unstable on this model: at {quote(tree._model._x.name(v))} it has drifted from the "
                 "two-filter smoother. Use the two-filter smoother instead."
             )
-    if checked.doubtful_nodes:
-        name = tree._model._x.name(tree._scopes.of(checked.doubtful_nodes[0])[0])
-        notes.append(
-            f"Near {quote(name)}, rounding hides whether a direction is free or observed, so these results cannot be "
-            "trusted. Give the first variable a prior, or take that direction out of the model."
-        )
-    return Solution(run.sweep, packed, run.marginals, method, tuple(notes)), run
+    if spoilt := doubt(tree, checked.doubtful_nodes, tree._model):
+        notes.append(spoilt)
+    return Solution(run.sweep, packed, run.marginals, method, tuple(notes), spoilt), run
 
 
 def _sweeps(tree: XoTree, packed: Packed, method: str, set_aside: bool) -> Run:
     filters = schedule.inward(tree)
     outward = None if method == "filter" else (schedule.rts if method == "rts" else schedule.two_filter)(tree, filters)
     sweep = sweep_inward(tree, filters, packed.blocks, then=outward, set_aside=set_aside or method == "rts")
-    doubtful = filters.program.node[np.flatnonzero(sweep.flags & SPOILT)].tolist()
+    doubtful = spoilt_nodes(filters.program, sweep.flags)
     if outward:
-        doubtful += outward.program.node[np.flatnonzero(sweep_outward(sweep, outward) & SPOILT)].tolist()
+        doubtful += spoilt_nodes(outward.program, sweep_outward(sweep, outward))
     return Run(sweep, outward, read_marginals(sweep, outward.belief if outward else filters.up), doubtful)
