@@ -17,10 +17,14 @@ from .algebra.primitives import (
     extract,
     reduce,
 )
+from .analysis.misfit import standardised_residuals
+from .analysis.sampling import Simulation, simulate
+from .analysis.weights import Weights, weights
 from .errors import AccuracyWarning, ModelError
 from .graph.files import dumps, load, loads, save
 from .graph.linear import Linear, stack
 from .graph.model import Model
+from .graph.networks import from_networkx, to_networkx
 from .structure.cycles import cycles
 from .structure.strategies import STRATEGIES, aggregate, merge_nodes
 from .structure.tree import XoTree
@@ -38,9 +42,11 @@ __all__ = [
     "Model",
     "ModelError",
     "Observation",
+    "Simulation",
     "Solution",
     "Step",
     "Trace",
+    "Weights",
     "XoTree",
     "aggregate",
     "canonical",
@@ -52,13 +58,18 @@ __all__ = [
     "equivalent",
     "estimate",
     "extract",
+    "from_networkx",
     "load",
     "loads",
     "merge_nodes",
     "models",
     "reduce",
     "save",
+    "simulate",
     "solve",
     "stack",
+    "standardised_residuals",
+    "to_networkx",
     "trace",
+    "weights",
 ]

@@ -1,0 +1,108 @@
+"""How badly each reading fits, in units of what is to be expected of it.
+
+The innovations are all that the data say about the noises. With `t` an innovation's weights on the rows, `y` its
+value and `s` its variance, the residuals are the sum of `W t y / s`, and their covariance `W - A P A'` is the sum of
+`W t t' W / s`. So nothing is subtracted, no variable need be known, and a residual has no variance just when every
+`W t` is zero there. Going outward, the innovations that bear on a message are reduced like any other rows.
+"""
+
+from math import sqrt
+
+import numpy as np
+
+from ..algebra.blocks import blank, rescale
+from ..algebra.kernel import ROUNDING, eliminate, extent, new_front, settle, significant, subtract, widened
+from ..arrays import Drifts, Floats
+from ..compiling import ZERO, Loop
+from ..sweeps.accuracy import warn
+from ..sweeps.gaussian import sweep_inward
+from ..sweeps.schedule import NONE, inward
+from ..sweeps.solution import Solution
+from .checks import check_smoothed
+from .rows import Mixing, mixing_of, readings_of
+from .tape import Ledger, Stages, record
+
+
+def standardised_residuals(solution: Solution) -> dict[str, Floats]:
+    """For each observation, `z - A x` at the estimate, each row divided by that residual's own standard deviation.
+
+    Each is standard normal if the model is right. It is NaN where the row is missing, exact, or checked by no other
+    data. Contradictory data give an empty dict. Costs about six inward sweeps.
+    """
+    check_smoothed(solution, "standardised_residuals")
+    warn(solution._doubt)
+    if not solution.consistent:
+        return {}
+    model, packed = solution._model, solution._packed
+    mixing, readings = mixing_of(model, packed), readings_of(model, packed.blocks)
+    tape = record(sweep_inward(solution.tree, inward(solution.tree), packed.blocks), mixing.earlier.sizes())
+    by_row, values = np.full(len(packed.blocks.z), np.nan), np.full(readings.first[-1], np.nan)
+    _standardise.sized(tape.work)(tape.stages, tape.ledger, tape.T, tape.drift, mixing, by_row)
+    values[readings.place] = by_row[readings.rows]
+    return {name: readings.of(values, k) for k, name in enumerate(model.observation_names)}
+
+
+@Loop
+def _standardise(stages: Stages, ledger: Ledger, T: Floats, T_drift: Drifts, mixing: Mixing, result: Floats) -> None:
+    # What later innovations say of the rows that stage `s` hands on: `heard[s]` rows, kept at its places on the tape.
+    heard = np.zeros(len(stages.first), np.int64)
+    news, news_drift = np.zeros_like(T), np.zeros_like(T_drift)
+    news_y, news_v = np.zeros(len(ledger.z)), np.zeros(len(ledger.z))
+    front = new_front(ZERO, ZERO)
+    for s in range(len(stages.first) - 1, -1, -1):
+        first, at, size = stages.first[s], stages.at[s], stages.last[s] - stages.first[s]
+        skipped, live = stages.live[s] - first, stages.spent[s] - stages.live[s]
+        fresh = stages.spent[s] + np.flatnonzero(ledger.v[stages.spent[s] : stages.last[s]] > 0)
+        m = heard[s] + len(fresh)
+        t, drift, y, v = np.zeros((size, m)), np.zeros((size, m), np.complex128), np.zeros(m), np.zeros(m)
+        for i in range(m):
+            own = fresh[i - heard[s]] if i >= heard[s] else NONE
+            y[i], v[i] = (news_y[first + i], news_v[first + i]) if own == NONE else (ledger.z[own], ledger.v[own])
+            for j in range(size):
+                if ledger.v[ledger.source[first + j]] == 0:  # an exact row has no noise to hear of
+                    continue
+                if own != NONE:
+                    t[j, i], drift[j, i] = T[at + (own - first) * size + j], T_drift[at + (own - first) * size + j]
+                    continue
+                total, error, bulk = 0.0, 0j, 0.0
+                for r in range(live):
+                    left, right = at + i * live + r, at + (skipped + r) * size + j
+                    total += news[left] * T[right]
+                    error += news_drift[left] * T[right] + news[left] * T_drift[right]
+                    bulk += ROUNDING * abs(news[left] * T[right])
+                t[j, i], drift[j, i] = total, widened(error, bulk, bulk)
+
+        for j in range(size):
+            row = ledger.source[first + j]
+            below = ledger.stage[row]
+            if below == NONE:  # an observation's row: make it `W t`, for the reading as it was written
+                for i in range(m):
+                    t[j, i] *= ledger.v[row]
+                    drift[j, i] *= ledger.v[row]
+                for k in range(mixing.earlier.start[row], mixing.earlier.start[row + 1]):
+                    subtract(t, drift, j, j + mixing.earlier.items[k] - row, mixing.factor[k], mixing.drift[k], ZERO, m)
+                largest = residual = variance = 0.0
+                for i in range(m):
+                    if significant(t[j, i], drift[j, i]):
+                        largest = max(largest, abs(t[j, i]) / sqrt(v[i]))
+                if largest > 0:
+                    for i in range(m):
+                        share = t[j, i] / sqrt(v[i]) / largest if abs(t[j, i]) > extent(drift[j, i]) else 0.0
+                        residual += share * y[i] / sqrt(v[i])
+                        variance += share * share
+                    result[row] = residual / sqrt(variance)
+            elif row == stages.live[below]:  # the first row of a message: reduce what is heard of it
+                n = stages.spent[below] - row
+                front = blank(front, m, n + 1)
+                for i in range(m):
+                    for r in range(n):
+                        front.a[i, r], front.drift[i, r] = t[j + r, i], drift[j + r, i]
+                    front.a[i, n], front.v[i] = y[i], v[i]
+                heard[below] = eliminate(front, ZERO, m, ZERO, n, n, n + 1)[0]
+                settle(front, ZERO, heard[below], ZERO, n + 1)
+                for i in range(heard[below]):
+                    rescale(front, i, n)
+                    news_y[stages.first[below] + i], news_v[stages.first[below] + i] = front.a[i, n], front.v[i]
+                    for r in range(n):
+                        k = stages.at[below] + i * n + r
+                        news[k], news_drift[k] = front.a[i, r], front.drift[i, r]

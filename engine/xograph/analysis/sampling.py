@@ -1,0 +1,185 @@
+"""New readings for a model, from a truth that is known."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral
+
+import numpy as np
+
+from ..algebra.blocks import Blocks
+from ..algebra.checks import LARGEST
+from ..algebra.kernel import CANCELLED
+from ..algebra.noise import Noise
+from ..arrays import Flags, Floats, offsets, spans
+from ..errors import ModelError, quote
+from ..graph.model import Model
+from ..structure.strategies import aggregate
+from ..structure.tree import XoTree
+from ..sweeps.accuracy import doubt, warn
+from ..sweeps.conflicts import conflicts
+from ..sweeps.gaussian import sweep_inward
+from ..sweeps.limits import check_size
+from ..sweeps.packing import Packed, batches, pack
+from ..sweeps.schedule import inward
+from .nearest import entries_of, nearest_fit
+from .rows import Readings, readings_of, unit_rows
+from .tape import pull_back, record
+
+TRIFLES = 2.0**-46, 2.0**-40, 2.0**-51, 0.0  # tried in turn: the share of its terms below which a reading is zero
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """A copy of a model with new readings, and the value of each variable, `(dim,)`, that they were made from."""
+
+    model: Model
+    truth: dict[str, Floats]
+
+
+def simulate(model: Model, seed: int) -> Simulation:
+    """Draw a truth, and read it again with fresh noise. The same model and seed give the same result.
+
+    *Laws* keep their `z`: exact observations, and those whose `z` is all zero, a family being judged as a whole. The
+    truth is drawn from the distribution that they define. Its orthogonal projection on the directions that they
+    leave free is that of a draw from the posterior, and is unit normal where that too is free or the data contradict
+    each other. Other observations get `z = A truth + G u`, and what is missing stays so. Costs 3 to 12 solves.
+    """
+    if not isinstance(seed, Integral) or isinstance(seed, bool) or seed < 0:
+        raise ModelError(f"simulate: the seed is {quote(seed)}. Give a whole number, 0 or more.")
+    tree, rng = aggregate(model), np.random.default_rng(int(seed))
+    check_size(tree)
+    blocks = pack(model).blocks
+    readings = readings_of(model, blocks)
+    is_law = _laws(model, blocks, readings)
+    seen, unseen, spoilt = _truth(tree, blocks, is_law, rng)
+    _check_range(seen)
+    z = _read(model, readings, is_law, seen, rng)
+    _check_range(z[readings.place])
+    simulated, consistent = _reconciled(tree, readings, is_law, seen, z)
+    warn(doubt(tree, spoilt, model))
+    if not consistent:
+        warn("Rounding has left the simulated exact readings in conflict. Give them noise, or try another seed.")
+    parts = np.split(seen + unseen, offsets(tree._pattern.dims)[1:])
+    return Simulation(simulated, dict(zip(model.variable_names, parts, strict=False)))
+
+
+def _laws(model: Model, blocks: Blocks, readings: Readings) -> Flags:
+    zero = np.array([not np.nan_to_num(family.z).any() for family in model._o.families], bool)
+    exact = np.ones(len(model._o), bool)
+    exact[readings.owner[blocks.v[readings.rows] > 0]] = False
+    return exact | np.repeat(zero, np.diff(model._o.starts))
+
+
+def _truth(tree: XoTree, blocks: Blocks, is_law: Flags, rng: np.random.Generator) -> tuple[Floats, Floats, list[int]]:
+    """The truth in two parts, and the spoilt nodes. No row sees the second, which could only drown digits in `z`.
+
+    The best fit to rows whose `z` has been given fresh noise is a draw from the distribution that they define.
+    """
+
+    def shaken(rows: Blocks) -> Blocks:
+        return rows._replace(z=rows.z + np.sqrt(rows.v) * rng.standard_normal(len(rows.z)))
+
+    laws, filters = blocks._replace(used=blocks.used * is_law), inward(tree)
+    normal = rng.standard_normal(tree._pattern.dims.sum())
+    posterior, unseen, spoilt = normal, np.zeros_like(normal), list[int]()
+    sweep = sweep_inward(tree, filters, blocks)
+    if sweep.consistent:
+        posterior, spoilt = nearest_fit(tree, shaken(blocks), np.zeros_like(normal))
+        if sweep.totals.pivots < len(normal):
+            unseen = nearest_fit(tree, blocks._replace(z=0 * blocks.z, z_drift=0 * blocks.z_drift), normal)[0]
+    elif clash := conflicts(tree, laws):
+        names = ", ".join(quote(tree._model._o.name(k)) for k in clash[:20]) + ", ..." * (len(clash) > 20)
+        raise ModelError(
+            f"simulate: no truth obeys the exact rows of {names}, which contradict each other. "
+            "Correct one, or give it noise."
+        )
+    _check_range(posterior)
+    seen, more = nearest_fit(tree, shaken(laws), posterior)
+    return seen, unseen, spoilt + more
+
+
+def _check_range(values: Floats) -> None:
+    if not (abs(values) <= LARGEST).all():
+        raise ModelError(f"simulate: the truth grows past {LARGEST:g}. Shorten the model, or make its dynamics stable.")
+
+
+def _read(model: Model, readings: Readings, is_law: Flags, x: Floats, rng: np.random.Generator) -> Floats:
+    """Every entry of every `z`, end to end."""
+    z, dims = np.zeros(readings.first[-1]), model._dims()
+    first = offsets(dims)
+    for batch in batches(model):
+        variables = batch.variables.ravel()
+        values = x[spans(first[variables], dims[variables])].reshape(len(batch.z), -1, 1)
+        new = (batch.A @ values)[..., 0] + _noise(batch.z, batch.noise, rng)
+        places = readings.first[batch.numbers, None] + np.arange(batch.z.shape[1])
+        z[places] = np.where(is_law[batch.numbers, None] | np.isnan(batch.z), batch.z, new)
+    return z
+
+
+def _noise(z: Floats, noise: Noise, rng: np.random.Generator) -> Floats:
+    """A draw for each entry of `z` that is present."""
+    if noise.kind == "sigma":
+        return noise.values * rng.standard_normal(z.shape)
+    if noise.kind == "G":
+        return (noise.values @ rng.standard_normal((len(z), noise.values.shape[2], 1)))[..., 0]
+    rows, draw = unit_rows(z, noise), np.zeros(z.shape)
+    independent = rows.sd[rows.design] * rng.standard_normal(z.shape)
+    for i in range(z.shape[1]):  # row `i` is one more reading, plus a combination of those already drawn
+        k = np.flatnonzero(i < rows.used[rows.design])
+        design = rows.design[k]
+        draw[k, rows.origin[design, i]] = independent[k, i] - (rows.a[design, i] * draw[k]).sum(axis=1)
+    return draw
+
+
+def _reconciled(tree: XoTree, readings: Readings, is_law: Flags, x: Floats, z: Floats) -> tuple[Model, bool]:
+    """The model with readings `z`, mended for the parity checks, and whether those now hold.
+
+    A small difference of large values carries their rounding errors, but is checked to its own last digits. It is
+    mended even if the checks hold, as one that barely holds on this tree could fail on another.
+    """
+    model, filters = _with_readings(tree._model, readings, z), inward(tree)
+    packed = pack(model)
+    new_exact_rows = (packed.blocks.v[readings.rows] == 0) & ~is_law[readings.owner]
+    if not new_exact_rows.any() or not sweep_inward(tree, filters, packed.blocks).totals.parity_checks:
+        return model, True
+    for trifle in TRIFLES:
+        model = _with_readings(model, readings, _mended(tree, packed, readings, is_law, x, z, trifle))
+        if sweep_inward(tree, filters, pack(model).blocks).consistent:
+            return model, True
+    return model, False
+
+
+def _mended(
+    tree: XoTree, packed: Packed, readings: Readings, is_law: Flags, x: Floats, z: Floats, trifle: float
+) -> Floats:
+    """Take from each new exact row its residual, as if it had noise in proportion to the terms that it adds up.
+
+    One that cancels to a `trifle` of its terms is held at zero: no sum with larger readings could keep its digits.
+    """
+    exact = packed.blocks.v[readings.rows] == 0
+    rows, place, new = readings.rows[exact], readings.place[exact], ~is_law[readings.owner[exact]]
+    entries = entries_of(packed.blocks, tree._pattern.dims, packed.blocks.v == 0)
+    old = entries.blocks
+    size = entries.sums(abs(old.a * x[entries.column])) + abs(old.z)
+    kept = ~new | (abs(old.z) > trifle * size)
+    v = np.where(new & kept, size**2, 0.0)
+    loosened = old._replace(z=old.z * kept, v=v)
+    tape = record(sweep_inward(tree, inward(tree), loosened), np.zeros(len(v), np.int64))
+    spent = spans(tape.stages.spent, tape.stages.last - tape.stages.spent)
+    innovations = spent[tape.ledger.v[spent] > 0]
+    weight, drift = tape.no_weights()
+    weight[innovations] = tape.ledger.z[innovations] / tape.ledger.v[innovations]
+    pull_back(tape, weight, drift)
+    residual = np.where(kept, v * weight[: len(v)], old.z)
+    mended, z = z[place] - np.ldexp(residual, packed.exponent[rows]), z.copy()
+    z[place] = np.where(abs(mended) > CANCELLED * abs(z[place]), mended, 0.0)
+    return z
+
+
+def _with_readings(model: Model, readings: Readings, z: Floats) -> Model:
+    twin = model.copy()
+    starts = readings.first[model._o.starts]
+    twin._o.families = [
+        replace(family, z=z[start : start + family.z.size].reshape(family.z.shape))
+        for family, start in zip(model._o.families, starts, strict=False)
+    ]
+    return twin

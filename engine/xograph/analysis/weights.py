@@ -1,0 +1,111 @@
+"""Which observations an estimate rests on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.blocks import Blocks, blank, load, place
+from ..algebra.estimate import Estimate, invert
+from ..algebra.kernel import MARGIN, new_front
+from ..arrays import Drifts, Floats, Ints
+from ..compiling import ZERO, Loop
+from ..errors import ModelError
+from ..graph.linear import Linear
+from ..sweeps.accuracy import inward_doubt, warn
+from ..sweeps.combination import as_expression, filter_toward
+from ..sweeps.gaussian import Sweep
+from ..sweeps.solution import Solution
+from .checks import check_smoothed
+from .rows import Mixing, mixing_of, readings_of
+from .tape import pull_back, record
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """`estimate.mean` is the sum of `gains[name] @ z` over the observations, plus the combination's constant.
+
+    `gains[name]` has a weight for each row as written, and 0 for a missing one. `shares[name]` is the part of the
+    variance that the observation's noise causes: they add up to 1, or are all 0 if the estimate is exact. An
+    observation with no weight is in neither.
+    """
+
+    estimate: Estimate
+    gains: dict[str, Floats]
+    shares: dict[str, float]
+
+
+def weights(solution: Solution, combination: Linear | Mapping[str, ArrayLike]) -> Weights:
+    """The weight of each reading in the estimate of one number, given as `Solution.estimate` takes it.
+
+    There are none if it is unknown or the data contradict each other. Where exact rows repeat each other, many gains
+    give the same estimate and these are one such choice; the shares are unique. Costs about four inward sweeps.
+    """
+    check_smoothed(solution, "weights")
+    model = solution._model
+    expression = as_expression(model, combination)
+    if (size := prod(expression.shape) * expression.dim) != 1:
+        raise ModelError(f"weights: the combination has {size:,} components. Ask for one at a time, as in x[0].")
+    sweep, packed, estimate = filter_toward(model, expression)
+    warn(solution._doubt or inward_doubt(sweep, model))
+    if estimate.status == ("unknown",) or not solution.consistent:
+        return Weights(estimate, {}, {})
+
+    mixing, readings = mixing_of(model, packed), readings_of(model, packed.blocks)
+    weight, drift = _row_weights(sweep, mixing)
+    if estimate.status == ("exact",):
+        weight[packed.blocks.v > 0] = drift[packed.blocks.v > 0] = 0.0
+    gains, rows = np.zeros(readings.first[-1]), readings.rows
+    gains[readings.place] = np.ldexp(_cleared(*_unmixed(weight, drift, mixing))[rows], -packed.exponent[rows])
+    error = abs(_cleared(weight, drift)[rows]) * np.sqrt(packed.blocks.v[rows])
+    variance = np.bincount(readings.owner, (error / (error.max(initial=0) or 1)) ** 2)
+    shares = variance / (variance.sum() or 1)
+    names = {k: model._o.name(k) for k in np.unique(readings.owner[gains[readings.place] != 0]).tolist()}
+    return Weights(
+        estimate,
+        gains={name: readings.of(gains, k) for k, name in names.items()},
+        shares={name: float(shares[k]) for k, name in names.items()},
+    )
+
+
+def _row_weights(sweep: Sweep, mixing: Mixing) -> tuple[Floats, Drifts]:
+    """Each packed row's weight in the estimate of the last variable, and its drift."""
+    tape, dims = record(sweep, mixing.earlier.sizes()), sweep.sources.dims
+    weight, drift = tape.no_weights()
+    step = sweep.schedule.up[sweep.tree._home[-1]]
+    top, messages = tape.sent[step], sweep.sources.messages
+    _message_weights.sized(float(messages.used[step]) ** 3)(messages, step, dims, weight[top:], drift[top:])
+    pull_back(tape, weight, drift)
+    count = len(sweep.sources.observations.z)
+    return weight[:count], drift[:count]
+
+
+def _unmixed(weight: Floats, drift: Drifts, mixing: Mixing) -> tuple[Floats, Drifts]:
+    """From weights on independent rows to weights on their readings."""
+    later, earlier = mixing.earlier.owners(), mixing.earlier.items
+    total, total_drift = weight.copy(), drift.copy()
+    np.add.at(total, earlier, weight[later] * mixing.factor)
+    np.add.at(total_drift, earlier, drift[later] * mixing.factor + weight[later] * mixing.drift)
+    return total, total_drift
+
+
+def _cleared(values: Floats, drift: Drifts) -> Floats:
+    return np.where(abs(values) > MARGIN * abs(drift), values, 0.0)
+
+
+@Loop
+def _message_weights(messages: Blocks, b: int, dims: Ints, weight: Floats, drift: Drifts) -> None:
+    """The weights of message `b`'s rows in the estimate of the last variable."""
+    column = np.zeros(len(dims), np.int64)
+    rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
+    front = blank(new_front(ZERO, ZERO), rank, n + 1 + rank)
+    load(front, ZERO, n, messages, b, dims, column)
+    for i in range(rank):
+        front.pivot[i] = messages.tag[messages.row[b] + i]
+    invert(front, rank, n)
+    for i in range(rank):
+        if front.pivot[i] == column[-1]:
+            for k in range(rank):
+                weight[k], drift[k] = front.a[i, n + 1 + k], front.drift[i, n + 1 + k]
