@@ -25,5 +25,5 @@ def test_code_and_links(page, tmp_path, monkeypatch):
 
 
 def test_the_manual_names_the_whole_public_interface():
-    text = (ROOT / "docs" / "engine.md").read_text(encoding="utf-8")
+    text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("engine.md", "analysis.md"))
     assert [name for name in xograph.__all__ if not re.search(rf"`(xograph\.)?{name}\b", text)] == []

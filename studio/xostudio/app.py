@@ -1,54 +1,97 @@
 """The page: one session, and the views that follow it."""
 
+import json
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 import panel as pn
+import param
 
 from xograph import ModelError
 
 from .assets import text
 from .canvas.component import Player
-from .state.session import Session
-from .state.show import Show, example_show
-from .views.facts import Facts, Problem, Readout
+from .session import Session
+from .state.desk import Desk
+from .state.show import example_show
+from .views.components import Menu, Side, menu_status
+from .views.notices import Problem, Readout
 from .views.plot import Plot
 from .views.theme import PAGE_STYLE
 from .views.toolbar import Toolbar
 
 VIEWS = Path(__file__).parent / "views"
+FOR_THE_MENU = {"link", "download"}
 
 
-def page(first: Show) -> pn.Template:
+def page(first: Desk) -> pn.Template:
     """Opens on the example that the address names, or else on `first`."""
-    session = Session(first)
+    desk = replace(first, cues={})
     if names := pn.state.session_args.get("example"):
         try:
-            session = Session(example_show(names[0].decode(errors="replace")))
+            desk = Desk(example_show(names[0].decode(errors="replace")))
         except ModelError as error:
-            session.problem = str(error)
-
+            desk = replace(desk, problem=str(error))
+    session = Session(desk, pn.state.curdoc.session_context if pn.state.curdoc else None)
+    player, side = Player(sizing_mode="stretch_both", margin=0), Side(sizing_mode="stretch_both", margin=0)
+    menu = Menu(resumes=first.cues.get("resume", False), margin=0, align="end")
+    _connect(session, player, side, menu)
     plot = Plot(session)
+    menu.param.watch(lambda event: plot.figure.paint(event.new), "theme")
+
     template = pn.Template(text(VIEWS / "page.html"))
     template.add_variable("style", PAGE_STYLE)
     template.add_variable("logo", text(VIEWS / "logo.svg"))
     panels = {
-        "toolbar": Toolbar(session),
+        "toolbar": Toolbar(session, menu),
         "problem": Problem(session),
-        "player": _player(session),
+        "player": player,
         "chooser": plot.chooser,
         "readout": Readout(session),
         "plot": plot,
-        "facts": Facts(session),
+        "side": side,
     }
     for name, panel in panels.items():
         template.add_panel(name, panel)
     return template
 
 
-def _player(session: Session) -> Player:
-    player = Player(film=session.show.as_json(0), sizing_mode="stretch_both", margin=0)
-    session.param.watch(lambda event: player.param.update(film=event.new.as_json(session.position)), "show")
+def _connect(session: Session, player: Player, side: Side, menu: Menu) -> None:
+    """Actions come from the scripts, and each new desk goes back to them."""
+    serial = count()  # so that an equal film still counts as a change
+
+    def publish(before: Desk | None) -> None:
+        desk, (sheet, overlay) = session.desk, session.sheet
+        cues = {key: value for key, value in desk.cues.items() if key not in FOR_THE_MENU}
+        cues |= {"heard": desk.heard} if cues else {}
+        if before is None or desk.show is not before.show:
+            head = json.dumps({"serial": next(serial), "start": desk.position, "cues": cues})
+            player.param.update(film=f'{head[:-1]},"film":{desk.show.as_json}}}', overlay=overlay)
+            menu.status = menu_status(desk)
+        else:
+            player.overlay = overlay
+            if cues:
+                player._send_msg(cues)
+        # The same sheet again still puts back a control that the user has changed in vain.
+        side.sheet = sheet + " " * (side.sheet == sheet)
+        if FOR_THE_MENU & desk.cues.keys():
+            menu._send_msg(dict(desk.cues))
+
+    async def receive(event: Any) -> None:
+        message = event.data
+        session.position = message.get("position", session.position)
+        await session.do(*message["do"], field=message.get("field", ""), live=message.get("live", False))
+
+    async def stepped(event: param.parameterized.Event) -> None:
+        session.position = event.new
+        await session.follow()
+
+    publish(None)
+    session.param.watch(lambda event: publish(event.old), "desk")
     session.param.watch(lambda event: player.param.update(spotlight=event.new), "hovered")
-    for name in "position", "hovered":
-        player.param.watch(lambda event: session.param.update({event.name: event.new}), name)
-    return player
+    player.param.watch(lambda event: session.param.update(hovered=event.new), "hovered")
+    player.param.watch(stepped, "position")
+    for component in player, side, menu:
+        component.on_msg(receive)

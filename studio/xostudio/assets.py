@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
+_IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[\w./]+)";\n', re.MULTILINE)
 
 
 def text(path: Path) -> str:
@@ -13,13 +13,14 @@ def text(path: Path) -> str:
 
 def bundle(entry: Path, **constants: str) -> str:
     """A module with its relative imports inlined, so top-level names must be unique. Constants come in capitals."""
-    seen: set[str] = set()
+    seen: set[Path] = set()
 
     def inline(match: re.Match[str]) -> str:
-        if match[1] in seen:
+        path = (entry.parent / match[1]).resolve()
+        if path in seen:
             return ""
-        seen.add(match[1])
-        return re.sub(r"^export ", "", _IMPORT.sub(inline, text(entry.with_name(match[1]))), flags=re.MULTILINE)
+        seen.add(path)
+        return re.sub(r"^export ", "", _IMPORT.sub(inline, text(path)), flags=re.MULTILINE)
 
     head = "".join(f"const {name.upper()} = {json.dumps(value)};\n" for name, value in constants.items())
     return head + _IMPORT.sub(inline, text(entry))

@@ -90,12 +90,14 @@ def _studio(arguments: list[str]) -> int:
     if options.port is not None and not 0 <= options.port <= 65535:
         parser.error("--port must be from 0 to 65535")
 
-    from .state.show import example_show, file_show
+    from .state.desk import Desk
+    from .state.keeping import opened
+    from .state.show import example_show
 
     if options.file is None or _is_example(options.file):
-        first = example_show(options.file or "nile")
+        first = Desk(example_show(options.file or "nile"), cues={"resume": options.file is None})
     else:
-        first = file_show(Path(options.file).name, _load(options.file))
+        first = Desk(*opened(Path(options.file).name, _load(options.file)))
 
     from .server import serve
 

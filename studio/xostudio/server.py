@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import logging
 import socket
 import threading
 import webbrowser
@@ -10,12 +11,13 @@ from typing import Any
 
 from bokeh.server.server import Server
 from panel.io.server import get_server
+from tornado.websocket import WebSocketClosedError
 
 from xograph import ModelError
 from xograph.errors import quote
 
 from .app import page
-from .state.show import Show
+from .state.desk import Desk
 from .warming import warm_up
 
 PORTS = range(5006, 5106)
@@ -23,8 +25,10 @@ WARM_UP_DELAY = 8  # seconds, so that the first picture has the machine to itsel
 EVERYWHERE = ("0.0.0.0", "::", "")
 
 
-def serve(first: Show, host: str, port: int | None, open_browser: bool) -> None:
+def serve(first: Desk, host: str, port: int | None, open_browser: bool) -> None:
     """Runs until Ctrl-C."""
+    for logger in "bokeh.server.views.ws", "asyncio":
+        logging.getLogger(logger).addFilter(_is_news)
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     server = _listening(first, host, port)
@@ -39,7 +43,13 @@ def serve(first: Show, host: str, port: int | None, open_browser: bool) -> None:
     server.unlisten()
 
 
-def _listening(first: Show, host: str, port: int | None) -> Server:
+def _is_news(record: logging.LogRecord) -> bool:
+    """A visitor who closes the page in the middle of an update is not."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, WebSocketClosedError) and "connection was closed" not in record.getMessage()
+
+
+def _listening(first: Desk, host: str, port: int | None) -> Server:
     try:
         for candidate in PORTS if port is None else [port or _any_port(host)]:
             try:

@@ -26,9 +26,12 @@ def warm_up() -> None:
 
 
 def _exercise() -> None:
+    model = EXAMPLES["ring"].build()
     with forced(True):
         for strategy in "layers", "min-fill":
-            xograph.solve(EXAMPLES["ring"].build(), strategy=strategy)
+            solution = xograph.solve(model, strategy=strategy)
+        xograph.weights(solution, model["x0"])
+        xograph.standardised_residuals(solution)
 
 
 if __name__ == "__main__":

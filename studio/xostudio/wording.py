@@ -19,6 +19,20 @@ def shortened(name: str, most: int = 28) -> str:
     return name if len(name) <= most else f"{name[: most - 5]}…{name[-4:]}"
 
 
+def braced(members: Sequence[str]) -> str:
+    """An aggregate's name."""
+    names = [shortened(name) for name in members]
+    shown = ", ".join(names if len(names) <= 4 else [*names[:2], "…", names[-1]])
+    return "{" + shown + "}" if len(names) > 1 else shown
+
+
+def number_text(value: float, digits: int = 4) -> str:
+    if not isfinite(value):
+        return "?"
+    text = f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
+    return text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-").replace("-", "−")
+
+
 def component(name: str, index: int, dim: int) -> str:
     return name if dim == 1 else f"{name}[{index}]"
 

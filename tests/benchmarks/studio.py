@@ -1,4 +1,4 @@
-"""Times the first picture from a new install, and a step on 200-node graphs.
+"""Times the first picture from a new install, and a step on 200-node graphs, and an edit on a 50-node one.
 
 python run.py test --collect-only -q     (once, to fill .venv)
 .venv/bin/python tests/benchmarks/studio.py
@@ -18,6 +18,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import chromium
 import xograph
+from driving import click, enter, select
 from serving import source, studio
 
 ROOT = Path(__file__).parents[2]
@@ -81,9 +82,28 @@ def steps(browser, folder):
             page.close()
 
 
+def edits(browser, folder):
+    """At once, while the engine's loops are interpreted, and again when they have been compiled."""
+    with studio("--no-browser") as server:
+        for label, wait in ("interpreted", 0), ("compiled", 60_000):
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.goto(f"{server.address}?example=blank")
+            page.wait_for_timeout(wait)
+            click(page, "Stamp")
+            enter(page, "Size of the ring", "17")
+            select(page, "y1")
+            times = []
+            for _ in range(12):
+                times.append(page.get_by_label("Missing").evaluate(STEP)[1])
+                page.wait_for_timeout(150)
+            nodes = page.locator("[data-node]").count()
+            print(f"edit, {nodes} nodes, {label}: median {np.median(times):.0f} ms, worst {max(times):.0f}")
+            page.close()
+
+
 if __name__ == "__main__":
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as name:
         instance = playwright.chromium.launch(executable_path=chromium.find(playwright), args=chromium.FLAGS)
-        for benchmark in first_pictures, steps:
+        for benchmark in first_pictures, steps, edits:
             if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 benchmark(instance, Path(name))

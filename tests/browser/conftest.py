@@ -28,9 +28,14 @@ def server(browser):
 
 
 @pytest.fixture
-def page(browser, server):
+def touch():
+    return False
+
+
+@pytest.fixture
+def page(browser, server, touch):
     """Fails its test on a script error, a dialog, a failed request, or a request to another host, which it blocks."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768}, base_url=server.address)
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, base_url=server.address, has_touch=touch)
     page, faults = context.new_page(), []
     context.route(lambda url: not url.startswith(("http://127.0.0.1:", "blob:")), lambda route: route.abort())
     page.on("requestfailed", lambda request: "127.0.0.1" in request.url or faults.append(request.url))

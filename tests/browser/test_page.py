@@ -6,55 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 import xograph
-from serving import source, studio
+from driving import centre, click, in_view, node, plotted, role, upload, visit, wait_until
+from serving import studio
 from xoexamples import EXAMPLES
-
-
-def role(page, name):
-    return page.locator(f'[data-role="{name}"]')
-
-
-def node(page, name):
-    return page.locator(f'[data-node="{name}"]')
-
-
-def click(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def visit(page, address="/"):
-    page.goto(address)
-    expect(role(page, "caption")).to_be_visible()
-    expect(role(page, "facts")).to_be_visible()
-    return role(page, "caption")
-
-
-def plotted(page, name, test):
-    page.wait_for_function(f"() => {{ const data = {source(name)}; return {test} }}")
-
-
-def centre(locator):
-    box = locator.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def wait_until(page, condition):
-    for _ in range(200):
-        if condition():
-            return
-        page.wait_for_timeout(50)
-    assert condition()
-
-
-def in_view(page, name):
-    box, (x, y) = role(page, "canvas").bounding_box(), centre(node(page, name))
-    return box["x"] < x < box["x"] + box["width"] and box["y"] < y < box["y"] + box["height"]
-
-
-def upload(page, path):
-    with page.expect_file_chooser() as chooser:
-        click(page, "Open a file…")
-    chooser.value.set_files(path)
 
 
 def test_the_nile_goes_through_every_stage(page):
@@ -191,7 +145,7 @@ def test_exact_and_unknown_are_shown_as_what_they_are(page, cases):
     plotted(page, "exact", "data.x.join() === '0' && data.y[0] === 4")
     plotted(page, "unknown", "data.x.join() === '2'")
     upload(page, cases / "contradiction.json")
-    expect(role(page, "facts")).to_contain_text("first and second contradict")
+    expect(role(page, "alerts")).to_contain_text("first and second contradict")
     expect(page.locator("[data-node].conflict")).to_have_count(2)
 
 

@@ -1,6 +1,7 @@
 """The film, the layout and the session, without a browser."""
 
 import asyncio
+import base64
 import json
 from itertools import combinations, pairwise, product
 from pathlib import Path
@@ -12,9 +13,11 @@ import xograph
 from judges.problems import random_problem
 from xoexamples import EXAMPLES
 from xostudio.canvas.film import STAGES
-from xostudio.state import bands
-from xostudio.state.session import Session
-from xostudio.state.show import Document, Settings, example_show, file_show, make_show
+from xostudio.session import Session
+from xostudio.state import bands, keeping
+from xostudio.state.desk import Desk
+from xostudio.state.document import Document
+from xostudio.state.show import Settings, example_show, make_show
 from xostudio.views.figure import Figure
 from xostudio.wording import value_text
 
@@ -38,7 +41,7 @@ def test_every_setting_gives_a_whole_and_tidy_film(which):
     roots = [(None, False), (opened.model.observation_names[0], False), (None, True)]
     for k, (strategy, method) in enumerate(product(xograph.STRATEGIES, ["rts", "two-filter"])):
         show = make_show(opened, Settings(strategy, method, *roots[k % 3]))
-        data = json.loads(show.as_json(0))
+        data = json.loads(show.as_json)
         stages = [frame["stage"] for frame in data["frames"]]
         assert stages == sorted(stages, key=STAGES.index) and set(stages) == set(STAGES)
         assert all(frame["caption"].endswith(".") and ". " not in frame["caption"] for frame in data["frames"])
@@ -50,33 +53,29 @@ def test_every_setting_gives_a_whole_and_tidy_film(which):
         solution = show.trace.solution
         final = {opened.graph.names[r.variable]: r.estimate.to_dict() for r in show.film.reveals if r.smoothed}
         assert final == (solution.to_dict()["variables"] if solution.consistent else {})
-    session = Session(show)
-    for choice in bands.choices(show):
-        figure = Figure(session, choice)
-        figure.step(len(stages) - 1)
+    figure = Figure()
+    for axis in bands.views(show).values():
+        figure.draw(show, axis)
         assert figure.plot.y_range.start < figure.plot.y_range.end
+
+
+def layers(show, choice):
+    """The frame, mean and spread of the filter's and of the smoother's estimate in each slot."""
+    reveals = sorted(bands.table(show, bands.views(show)[choice])["reveals"], key=lambda reveal: reveal[1])
+    return [np.array([(r[0], *r[4:]) for r in reveals if r[2] == later], float).T for later in (False, True)]
 
 
 def test_the_filtered_band_grows_and_then_the_smoothed_one_tightens_it():
     show = example_show("nile")
-    axis = bands.axis(show, "x")
-    filtered, smoothed = (bands.layer(show, axis, later) for later in (False, True))
-    assert (np.diff(filtered.frame) == 1).all() and (np.diff(smoothed.frame) == -1).all()
-    assert (smoothed.spread <= filtered.spread).all() and smoothed.spread[0] == pytest.approx(
-        1.96 * 4032.16**0.5, rel=1e-5
-    )
-    assert bands.bands(axis, filtered, filtered.frame[9], 0.3)["line_xs"] == [list(range(1871, 1881))]
-    assert bands.readings(show, axis)["y"][:2].tolist() == [1120, 1160]
+    filtered, smoothed = layers(show, "x")
+    assert (np.diff(filtered[0]) == 1).all() and (np.diff(smoothed[0]) == -1).all()
+    assert (smoothed[2] <= filtered[2]).all() and smoothed[2, 0] == pytest.approx(1.96 * 4032.16**0.5, rel=1e-5)
+    assert bands.readings(show, bands.views(show)["x"])["y"][:2].tolist() == [1120, 1160]
 
 
-def test_the_plot_draws_no_band_where_nothing_is_known():
-    show = example_show("descriptor")
-    axis, end = bands.axis(show, "x, component 1"), len(show.film.frames)
-    filtered, smoothed = (bands.layer(show, axis, later) for later in (False, True))
-    assert bands.bands(axis, filtered, end, 0.3)["xs"] == [] and bands.bands(axis, smoothed, end, 0.3)["line_xs"] == [
-        [0, 1, 2, 3]
-    ]
-    assert bands.marks(axis, filtered, smoothed, end)[1]["x"].tolist() == [4]
+def test_the_plot_gets_no_number_where_nothing_is_known():
+    filtered, smoothed = layers(example_show("descriptor"), "x, component 1")
+    assert np.isnan(filtered[1:]).all() and np.isnan(smoothed[1]).tolist() == [False] * 4 + [True]
 
 
 def test_a_chain_is_straight_from_any_root():
@@ -93,7 +92,7 @@ def test_positions_may_be_partial_coincident_or_huge():
         a, b, _ = (model.variable(name, position=place) for name, place in zip("abc", places, strict=True))
         model.observe(a + b, sigma=1)
         model.observe(a - b, sigma=1)
-        assert all(abs(p - q).max() >= 48 for p, q in combinations(file_show("", model).document.points, 2))
+        assert all(abs(p - q).max() >= 48 for p, q in combinations(keeping.opened("", model)[0].document.points, 2))
 
 
 @pytest.mark.parametrize(
@@ -110,29 +109,34 @@ def test_numbers_are_rounded_to_their_errors(mean, variance, text):
     assert value_text(estimate, 0).split() == text.split()
 
 
+def upload(session, name, data):
+    asyncio.run(session.do("open_file", name, len(data), base64.b64encode(data).decode()))
+
+
 def test_a_failed_request_changes_nothing(broken_file):
-    session = Session(example_show("ring"))
-    session.position = 5
-    asyncio.run(session.open_file("mine.json", broken_file[0].read_bytes()))
-    assert (session.show, session.position, session.busy) == (example_show("ring"), 5, False)
-    assert all(word in session.problem for word in ["mine.json", *broken_file[1]])
+    session = Session(Desk(example_show("ring"), 5))
+    upload(session, "mine.json", broken_file[0].read_bytes())
+    assert (session.desk.show, session.position, session.busy) == (example_show("ring"), 5, False)
+    assert all(word in session.desk.problem for word in ["mine.json", *broken_file[1]])
 
 
 def test_a_model_too_large_to_draw_is_sent_to_the_command():
-    session, model = Session(example_show("ring")), xograph.models.state_space(np.zeros(2000), A=1, C=1, Q=1, R=1)
-    asyncio.run(session.open_file("long.json", xograph.dumps(model).encode()))
-    assert "5,999 nodes" in session.problem and "xograph solve" in session.problem
+    session, model = Session(Desk(example_show("ring"))), xograph.models.state_space(np.zeros(2000), A=1, C=1, Q=1, R=1)
+    upload(session, "long.json", xograph.dumps(model).encode())
+    assert "5,999 nodes" in session.desk.problem and "xograph solve" in session.desk.problem
 
 
 def test_quick_changes_add_up_and_keep_the_stage():
-    session = Session(example_show("ring"))
-    session.position = len(session.show.film.frames) - 1
+    session = Session(Desk(example_show("ring")))
+    session.position = len(session.desk.show.film.frames) - 1
 
-    async def both():
-        await asyncio.gather(session.change(strategy="cutset"), session.change(method="two-filter"))
+    async def changes():
+        await asyncio.gather(
+            session.do("change", {"strategy": "cutset"}), session.do("change", {"method": "two-filter"})
+        )
+        assert session.desk.show.settings == Settings("cutset", "two-filter", "o0") and not session.busy
+        assert session.position == len(session.desk.show.film.frames) - 1
+        await session.do("open_example", "nile")
 
-    asyncio.run(both())
-    assert session.show.settings == Settings("cutset", "two-filter", "o0") and not session.busy
-    assert session.position == len(session.show.film.frames) - 1
-    asyncio.run(session.open_example("nile"))
+    asyncio.run(changes())
     assert session.position == 0

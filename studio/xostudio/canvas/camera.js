@@ -15,7 +15,6 @@ export class Camera {
       this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
     });
     this.watcher.observe(surface);
-    surface.addEventListener("pointerdown", (event) => this.drag(event));
     surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
 
@@ -25,7 +24,7 @@ export class Camera {
     if (!subject || !this.size?.[0]) return;
     const { whole, parts } = subject;
     if (this.manual && (!parts.length || this.sees(parts[0]))) return;
-    const fit = this.scaleFor(whole);
+    const fit = subject.empty ? FOLLOWING : this.scaleFor(whole);
     const long = whole[2] - whole[0] > 5 * (whole[3] - whole[1]);
     if (!this.manual && (fit >= LEGIBLE || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
     const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
@@ -53,6 +52,13 @@ export class Camera {
     this.aim(this.subject, 250);
   }
 
+  fit() {
+    const { whole } = this.subject;
+    if (this.scaleFor(whole) >= LEGIBLE) return this.follow();
+    this.manual = true;
+    this.glide([...middle(whole), this.scaleFor(whole)], 250);
+  }
+
   zoom(factor, [dx, dy] = [0, 0]) {
     const [x, y, old] = this.view;
     const scale = clamp(old * factor, Math.min(this.scaleFor(this.subject.whole), 0.2), 4);
@@ -75,23 +81,24 @@ export class Camera {
     });
   }
 
-  drag(start) {
-    if (start.button !== 0) return;
+  // From the pointer's place on the page to its place in the drawing.
+  toWorld({ clientX, clientY }) {
+    return this.fromCentre([clientX, clientY]).map((offset, axis) => this.view[axis] + offset / this.view[2]);
+  }
+
+  fromCentre([x, y]) {
+    const box = this.surface.getBoundingClientRect();
+    return [x - box.left - box.width / 2, y - box.top - box.height / 2];
+  }
+
+  pan([dx, dy]) {
     const [x, y, scale] = this.view;
-    const gesture = new AbortController();
-    const listen = (type, action) => window.addEventListener(type, action, { signal: gesture.signal });
-    listen("pointermove", (event) => {
-      const [dx, dy] = [event.clientX - start.clientX, event.clientY - start.clientY];
-      if (Math.hypot(dx, dy) > 4) this.take([x - dx / scale, y - dy / scale, scale]);
-    });
-    listen("pointerup", () => gesture.abort());
-    listen("pointercancel", () => gesture.abort());
+    this.take([x - dx / scale, y - dy / scale, scale]);
   }
 
   wheel(event) {
     event.preventDefault();
-    const box = this.surface.getBoundingClientRect();
-    const pointer = [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
+    const pointer = this.fromCentre([event.clientX, event.clientY]);
     this.zoom(Math.exp(-clamp(event.deltaY, -100, 100) / 400), pointer);
   }
 }

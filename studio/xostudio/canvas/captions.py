@@ -1,13 +1,14 @@
 """One plain sentence for each step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from xograph import Step, Trace
+from xograph import Estimate, Step, Trace
 from xograph.errors import counted
 
-from ..wording import estimate_text, listed, shortened
+from ..wording import braced, estimate_text, listed, shortened
 from .fills import Batch
 from .graph import Graph
+from .messages import arrival
 
 LONG_CYCLE = 8
 
@@ -20,7 +21,7 @@ class Narrator:
     def model(self) -> str:
         graph, cycles = self._graph, len(self._trace.cycles)
         if not graph.names:
-            return "This model is empty: choose an example, or open a model file."
+            return "The canvas is empty: double-click to add a variable, and drag one onto another to relate them."
         shape = f"with {counted(cycles, 'cycle')} to remove before any sweep" if cycles else "with no cycles"
         return (
             f"The graph has {counted(graph.variables, 'variable')} (round) and "
@@ -45,12 +46,12 @@ class Narrator:
             return f"A fill edge joins {pairs[0]}, so that they can be handled together."
         if len(batch.drawn) < count:
             return (
-                f"{count:,} fill edges join every pair within {self._names(batch.nodes)}; only the shortest are drawn."
+                f"{count:,} fill edges join every pair within {self.names(batch.nodes)}; only the shortest are drawn."
             )
         return f"{count:,} fill edges cut across the cycles, joining {listed(pairs, 3)}."
 
     def gather(self, kind: str) -> str:
-        groups = [self._name(k) for k, node in enumerate(self._nodes) if node.kind == kind and len(node.members) > 1]
+        groups = [self.name(k) for k, node in enumerate(self._nodes) if node.kind == kind and len(node.members) > 1]
         members = [name for node in self._nodes if node.kind == "x" for name in node.members]
         shared = len(set(members)) < len(members)
         if kind == "x" and not groups:
@@ -60,7 +61,7 @@ class Narrator:
         return f"{'Variables' if kind == 'x' else 'Observations'} stack into {into} {listed(groups, 3)}{copies}."
 
     def tree(self) -> str:
-        roots = [self._name(k) for k, node in enumerate(self._nodes) if node.parent is None]
+        roots = [self.name(k) for k, node in enumerate(self._nodes) if node.parent is None]
         shape = "a tree" if len(roots) == 1 else f"{len(roots):,} separate trees"
         start = (
             "No cycle is left: the graph settles into"
@@ -77,7 +78,7 @@ class Narrator:
         feeders = {step.node: step for step in steps}
         main = max(ends, key=lambda s: (self._is_merge(s, feeders), bool(s.estimates), len(s.sources)))
         sentence = self._smoothing(main) if main.kind == "smooth" else self._filtering(main, feeders)
-        others = [self._name(arrival(step)) for step in ends if step is not main]
+        others = [self.name(arrival(step)) for step in ends if step is not main]
         if others:
             named = listed(others, 3)
             if len(named) > 24:
@@ -85,71 +86,74 @@ class Narrator:
             sentence += f", while {named} {'moves' if len(others) == 1 else 'move'} at the same time"
         return sentence + "."
 
+    def invitation(self, offers: int) -> str:
+        if not offers:
+            return "Every x-node has all its data already, so there is no message to send."
+        return "Click a hollow arrow to send that message: a node may send once it has heard from all its other sides."
+
+    def sent(
+        self, source: int, target: int, awaited: Sequence[int], estimates: Mapping[str, Estimate], last: bool
+    ) -> str:
+        state = f"has yet to hear from {self.names(awaited)}" if awaited else "has now heard from every side"
+        start = f"{self.name(source)} sends {'the last message ' * last}to {self.name(target)}, which {state}"
+        return start + self._outcome(estimates, "so far " * bool(awaited)) + "."
+
     def _is_merge(self, step: Step, feeders: dict[int, Step]) -> bool:
         return step.kind == "merge" or any(feeders[s].kind == "merge" for s in step.sources if s in feeders)
 
     def _filtering(self, step: Step, feeders: dict[int, Step]) -> str:
-        here, sources = self._name(step.node), step.sources
+        here, sources = self.name(step.node), step.sources
         if self._nodes[step.node].kind == "o":
             if not sources:
                 return f"{here} touches no variable, so it only adds to the likelihood"
             verb = "filters from {} merge" if len(sources) > 1 else "filter from {} ends"
-            return f"The {verb.format(self._names(sources))} at the root, {here}"
+            return f"The {verb.format(self.names(sources))} at the root, {here}"
         leaves = [s for s in sources if s not in self._has_children]
         readings = [s for s in leaves if not self._is_missing(s)]
         links = [feeders[s] for s in sources if s in self._has_children]
-        reads = f" and takes in {self._names(readings)}" if readings else ""
+        reads = f" and takes in {self.names(readings)}" if readings else ""
         if not links:
-            start = f"A filter starts at {here}" + (f" from {self._names(readings)}" if readings else " with no data")
+            start = f"A filter starts at {here}" + (f" from {self.names(readings)}" if readings else " with no data")
         elif len(links) > 1:
-            start = f"The filters that arrive through {self._names([s.node for s in links])} merge at {here}"
-            start += f" with {self._names(readings)}" if readings else ""
+            start = f"The filters that arrive through {self.names([s.node for s in links])} merge at {here}"
+            start += f" with {self.names(readings)}" if readings else ""
         else:
-            link, origins = self._name(links[0].node), self._names(links[0].sources)
+            link, origins = self.name(links[0].node), self.names(links[0].sources)
             if links[0].kind == "merge":
                 start = f"{link} merges the filters from {origins} into one for {here}"
-                start += f", which takes in {self._names(readings)}" if readings else ""
+                start += f", which takes in {self.names(readings)}" if readings else ""
             else:
                 start = f"The filter moves from {origins} through {link} to {here}{reads}"
         if links and leaves and not readings:
-            start += f", but {self._names(leaves)} {'is' if len(leaves) == 1 else 'are'} missing"
-        return start + self._outcome(step, "so far ")
+            start += f", but {self.names(leaves)} {'is' if len(leaves) == 1 else 'are'} missing"
+        return start + self._outcome(step.estimates, "so far ")
 
     def _is_missing(self, node: int) -> bool:
         return all(self._graph.node("o", name) in self._graph.missing for name in self._nodes[node].members)
 
     def _smoothing(self, step: Step) -> str:
         node = arrival(step)
-        here, link = self._name(node), self._nodes[node].parent
+        here, link = self.name(node), self._nodes[node].parent
         if link is None:
             start = f"The root {here} has seen all the data, so the sweep turns"
         elif step.target is None:
-            start = f"At {here} the backward filter from {self._name(link)} meets the forward one"
+            start = f"At {here} the backward filter from {self.name(link)} meets the forward one"
         elif step.sources:
-            start = f"The smoother carries {self._names(step.sources)} back through {self._name(link)} to {here}"
+            start = f"The smoother carries {self.names(step.sources)} back through {self.name(link)} to {here}"
         else:
-            start = f"The smoother sets out from the root {self._name(link)} to {here}"
-        return start + self._outcome(step, "")
+            start = f"The smoother sets out from the root {self.name(link)} to {here}"
+        return start + self._outcome(step.estimates, "")
 
-    def _outcome(self, step: Step, when: str) -> str:
+    def _outcome(self, estimates: Mapping[str, Estimate], when: str) -> str:
         if not self._trace.solution.consistent:
             return ", but contradictory data give no estimate"
-        parts = [f"{shortened(name)} is {estimate_text(estimate)}" for name, estimate in step.estimates.items()]
-        if len(parts) > 1 and all(set(estimate.status) == {"unknown"} for estimate in step.estimates.values()):
+        parts = [f"{shortened(name)} is {estimate_text(estimate)}" for name, estimate in estimates.items()]
+        if len(parts) > 1 and all(set(estimate.status) == {"unknown"} for estimate in estimates.values()):
             return f": {when}{'both' if len(parts) == 2 else 'all'} are unknown"
         return f": {when}{listed(parts, 2) if len(parts) <= 2 else parts[0]}" if parts else ""
 
-    def _names(self, nodes: Sequence[int]) -> str:
-        return listed([self._name(node) for node in nodes], 3)
+    def names(self, nodes: Sequence[int]) -> str:
+        return listed([self.name(node) for node in nodes], 3)
 
-    def _name(self, node: int) -> str:
-        names = [shortened(name) for name in self._nodes[node].members]
-        if len(names) != 1:
-            shown = names if len(names) <= 4 else [*names[:2], "…", names[-1]]
-            return "{" + ", ".join(shown) + "}" if names else "an empty o-node"
-        return names[0]
-
-
-def arrival(step: Step) -> int:
-    """The x-node whose estimates a step gives, or else the node where it works."""
-    return step.target if step.kind == "smooth" and step.target is not None else step.node
+    def name(self, node: int) -> str:
+        return braced(self._nodes[node].members) or "an empty o-node"

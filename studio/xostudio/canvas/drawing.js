@@ -13,9 +13,12 @@ export class Drawing {
     this.fills = film.fills.map(([a, b]) => svg("path", { class: "fill", d: this.fillPath(a, b) }));
     this.branches = film.groups.map((group, g) => group.parent !== null && this.branch(g));
     const timed = new Set(film.glyphs.filter((glyph) => film.nodes[glyph.node].time).map((glyph) => glyph.group));
-    this.boxes = film.groups.map((group, g) => groupBox(group, group.members === 1 && timed.has(g)));
+    this.boxes = film.groups.map((group, g) => Object.assign(groupBox(group, group.members === 1 && timed.has(g)), { treeNode: g }));
     this.glyphs = film.glyphs.map((glyph) => this.glyph(glyph));
     this.tokens = svg("g");
+    this.marks = {}; // what the editor and the open tab point out
+    this.keys = film.nodes.map(({ kind, name }) => `${kind}:${name}`);
+    this.numbers = new Map(this.keys.map((key, node) => [key, node]));
     const layer = (name, elements) => {
       const group = svg("g", { class: name });
       for (const element of elements) if (element) group.append(element);
@@ -40,7 +43,7 @@ export class Drawing {
     const below = (kind === "x" ? RADIUS : HALF_SIDE) + 12;
     element.append(svg("text", { class: style, y: style === "outside" ? below : 0 }, label), svg("title", {}, name));
     if (time && this.film.groups[group].members === 1) element.append(svg("text", { class: "time", y: -RADIUS - 18 }, time));
-    element.graphNode = node;
+    Object.assign(element, { graphNode: node, treeNode: group });
     return element;
   }
 
@@ -68,7 +71,36 @@ export class Drawing {
     this.position = position;
     if (frame.pose !== this.pose) this.move(frame.pose, this.pose === null ? 0 : milliseconds);
     this.paint();
-    this.tokens.replaceChildren(...frame.moves.map((move) => this.message(move, forward ? milliseconds : 0)));
+    const offers = frame.offers.map((route) => this.message(["offer", ...route], 0));
+    this.tokens.replaceChildren(...frame.moves.map((move) => this.message(move, forward ? milliseconds : 0)), ...offers);
+  }
+
+  // Where a node's own glyph stands in this pose.
+  spot(key) {
+    return this.film.glyphs[this.film.nodes[this.numbers.get(key)].glyph].at[this.pose];
+  }
+
+  // Moves nodes at once while they are dragged, ahead of the server's new film.
+  shift(places) {
+    for (const glyph of this.film.glyphs) glyph.at[0] = places.get(this.keys[glyph.node]) ?? glyph.at[0];
+    this.move(0, 0);
+  }
+
+  // The edge or branch that passes within `reach` of a point, as its number.
+  lineAt([x, y], reach) {
+    const { glyphs, groups, edges } = this.film;
+    const ends = this.pose === TREE ? groups.map((group) => [group, groups[group.parent] ?? group]) : edges.map((edge) => edge.map((k) => glyphs[k]));
+    return ends.findIndex((pair) => {
+      const [[x1, y1], [x2, y2]] = pair.map((end) => end.at[this.pose]);
+      const share = ((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / ((x2 - x1) ** 2 + (y2 - y1) ** 2);
+      return share > 0 && share < 1 && Math.hypot(x1 + share * (x2 - x1) - x, y1 + share * (y2 - y1) - y) < reach;
+    });
+  }
+
+  // The message on the branch above a tree node: the latest so far, or else the filter's.
+  routeAbove(g) {
+    const inward = (this.passed[g].findLast(([when]) => when <= this.position)?.[1] ?? "filter") === "filter";
+    return inward ? [g, this.film.groups[g].parent] : [this.film.groups[g].parent, g];
   }
 
   hover(node) {
@@ -80,8 +112,12 @@ export class Drawing {
     const { film, frame, position } = this;
     const looks = (this.looks = new Map(film.conflicts.map((node) => [node, "conflict"])));
     for (const [when, node, phase, look] of film.looks) if (when <= position) looks.set(node, `${phase} ${look}`);
+    const { selected, cursor, target, edge, picked = [], lit: classes = {}, shades = {}, cycles = [], answer } = this.marks;
+    if (answer && position === 0) film.answer.forEach((look, node) => looks.set(node, `smoothed ${look}`));
+    // A cycle is a round of aggregates, and so of lists of nodes.
+    const rounds = position ? frame.cycles.map((cycle) => cycle.map((node) => [node])) : cycles.map((cycle) => cycle.map((keys) => keys.map((key) => this.numbers.get(key))));
     const lit = new Set(frame.cycles.flat());
-    const links = new Set(frame.cycles.flatMap((cycle) => cycle.flatMap((a, k) => [`${a} ${cycle.at(k - 1)}`, `${cycle.at(k - 1)} ${a}`])));
+    const links = new Set(rounds.flatMap((round) => round.flatMap((side, k) => side.flatMap((a) => round.at(k - 1).flatMap((b) => [`${a} ${b}`, `${b} ${a}`])))));
     const active = new Map(frame.active);
     const moving = new Map(frame.moves.map(([kind, a, b]) => [film.groups[a].parent === b ? a : b, kind]));
 
@@ -90,18 +126,21 @@ export class Drawing {
       // A copy shows its variable's estimate only once the smoother has brought it there.
       const { Filter = Infinity, Smooth = Infinity } = this.reached[group];
       const look = copy && position < Smooth ? position >= Filter && "carried" : looks.get(node);
-      const flags = { copy, missing, lit: lit.has(node), hovered: node === this.hovered };
+      const key = this.keys[node];
+      const flags = { copy, missing, lit: lit.has(node), hovered: node === this.hovered, shaded: key in shades };
+      Object.assign(flags, { selected: selected?.has(key), cursor: key === cursor && !copy, target: key === target, [classes[key]]: key in classes });
       this.style(this.glyphs[k], `glyph ${kind} ${look || ""}`, flags);
+      if (flags.shaded) this.glyphs[k].style.setProperty("--shade", `${Math.round(100 * shades[key])}%`);
     });
     film.edges.forEach(([x, o], k) => {
-      this.style(this.edges[k], "edge", { lit: links.has(`${film.glyphs[x].node} ${film.glyphs[o].node}`) });
+      this.style(this.edges[k], "edge", { lit: links.has(`${film.glyphs[x].node} ${film.glyphs[o].node}`), selected: k === edge });
     });
     this.fills.forEach((fill, k) => this.style(fill, "fill", { old: k < frame.fills[0], new: k >= frame.fills[0] && k < frame.fills[1] }));
     film.groups.forEach((group, g) => {
-      const flags = { formed: frame.pose >= GATHERED_FROM[group.kind], single: group.members === 1, active: active.has(g) };
+      const flags = { formed: frame.pose >= GATHERED_FROM[group.kind], single: group.members === 1, active: active.has(g), selected: picked.join() === `${g}` };
       this.style(this.boxes[g], `box ${group.kind} ${active.get(g) ?? ""}`, flags);
       const trail = this.passed[g].findLast(([when]) => when <= position)?.[1] ?? "";
-      if (this.branches[g]) this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, { moving: moving.has(g) });
+      if (this.branches[g]) this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, { moving: moving.has(g), selected: picked.length === 2 && picked.includes(g) && picked.includes(group.parent) });
     });
   }
 
@@ -118,7 +157,7 @@ export class Drawing {
     const target = [glyphs.map((glyph) => glyph.at[pose]), glyphs.map(anchor), groups.map((group) => group.at[pose])];
     const from = this.places ?? target;
     this.pose = pose;
-    this.world.setAttribute("class", `world pose-${pose}`);
+    this.world.setAttribute("class", `world pose-${pose} ${this.film.byHand ? "by-hand" : ""}`);
     this.stop();
     this.stop = tween(milliseconds, (share) => {
       this.places = target.map((points, k) => points.map((point, j) => between(from[k][j], point, share)));
@@ -142,8 +181,10 @@ export class Drawing {
     const rim = (group) => Math.min(...halfSize(group).map((half, axis) => (half * length) / Math.abs(axis ? dy : dx)));
     const [start, end] = [rim(from), length - rim(to)];
     const at = (distance) => `translate(${from.at[TREE][0]}px, ${from.at[TREE][1]}px) rotate(${Math.atan2(dy, dx)}rad) translate(${distance}px)`;
-    const element = token(kind);
-    element.style.transform = at(Math.max(end - 24, (start + end) / 2));
+    const element = Object.assign(token(kind), { route: [source, target], offered: kind === "offer" });
+    element.setAttribute("data-route", `${source} ${target}`);
+    // Offers stand beside the branch, so that one can point each way.
+    element.style.transform = element.offered ? `${at((start + end) / 2)} translateY(15px)` : at(Math.max(end - 24, (start + end) / 2));
     if (milliseconds) {
       const waits = leg && this.frame.moves.some((move) => !move[3]);
       const timing = { duration: milliseconds / 2, delay: waits ? milliseconds / 2 : 0, easing: "ease-out", fill: "backwards" };
@@ -160,13 +201,14 @@ export class Drawing {
   // What the camera should show: the whole drawing, and the parts at work or under the pointer.
   subject(pointedAt = -1) {
     const { glyphs, groups, nodes, fills } = this.film;
-    const { pose, active, cycles, fills: fresh } = this.frame;
+    const { pose, active, cycles, offers, fills: fresh } = this.frame;
     const around = ([x, y], [width, height]) => [x - width, y - height, x + width, y + height];
     const glyphBox = (glyph) => around(glyph.at[pose], glyph.style !== "outside" ? [44, 46] : [Math.max(44, 4.5 * glyph.label.length), 46]);
     const nodeBox = (node) => glyphBox(glyphs[nodes[node].glyph]);
     const whole = union(glyphs.map(glyphBox));
+    if (!glyphs.length) return { whole, parts: [], empty: true };
     if (pointedAt >= 0) return { whole, parts: [nodeBox(pointedAt)] };
-    if (pose === TREE) return { whole, parts: active.map(([g]) => around(groups[g].at[pose], groups[g].size.map((side) => side / 2 + 60))) };
+    if (pose === TREE) return { whole, parts: [...active, ...offers].map(([g]) => around(groups[g].at[pose], groups[g].size.map((side) => side / 2 + 60))) };
     const named = fresh[1] ? fills.slice(...fresh).flat() : cycles.flat();
     return { whole, parts: named.length && named.length <= 40 ? named.map(nodeBox) : [] };
   }

@@ -21,6 +21,36 @@ export function iconButton(name, path, action) {
   return button;
 }
 
+export function textButton(name, action, attributes = {}) {
+  const button = html("button", { type: "button", ...attributes }, name);
+  if (action) button.addEventListener("click", action);
+  return button;
+}
+
+// A panel that opens below its button, and closes on Escape or a click elsewhere.
+export function popover(button, name, ...children) {
+  const panel = html("div", { class: "popover", popover: "auto", role: "dialog", "aria-label": name }, ...children);
+  button.popoverTargetElement = panel;
+  panel.addEventListener("beforetoggle", () => {
+    const { left, right, bottom } = button.getBoundingClientRect();
+    const side = left < innerWidth / 2 ? { left: `${left}px`, right: "auto" } : { left: "auto", right: `${Math.max(innerWidth - right, 8)}px` };
+    Object.assign(panel.style, { top: `${bottom + 6}px`, maxHeight: `${innerHeight - bottom - 20}px`, ...side });
+  });
+  return panel;
+}
+
+// Whether a key belongs to the control that has the focus.
+export function typing(event) {
+  const { tagName, type } = event.composedPath()[0];
+  return tagName === "TEXTAREA" || (tagName === "INPUT" && type !== "range" && type !== "checkbox");
+}
+
+export function download(name, blob) {
+  const link = html("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
 export function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
 }

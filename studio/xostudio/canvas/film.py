@@ -1,16 +1,18 @@
 """A trace cut into frames. The browser plays them without asking the server again."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
 from xograph import Estimate, Step, Trace
 from xograph.arrays import Floats
 
-from .captions import Narrator, arrival
+from .captions import Narrator
 from .fills import Batch, fill_batches
 from .graph import Graph
+from .messages import Work, arrival
+from .relay import Relay, Route
 from .scene import ALL_GATHERED, MODEL, TREE, X_GATHERED, Data
 
 STAGES = ("Model", "Triangulate", "Aggregate", "Filter", "Smooth")
@@ -35,6 +37,8 @@ class Frame:
     fills: tuple[int, int] = (0, 0)  # the fill edges before the first are old; up to the second they are new
     moves: list[Move] = field(default_factory=list)
     active: list[tuple[int, str]] = field(default_factory=list)  # tree nodes at work, with the kind of their step
+    offers: list[Route] = field(default_factory=list)  # the messages that may be sent by hand next
+    steps: Sequence[Work] = ()  # stay on the server
 
 
 class Reveal(NamedTuple):
@@ -55,23 +59,27 @@ class Film:
 
     def data(self) -> Data:
         looks = [
-            (r.frame, r.variable, "smoothed" if r.smoothed else "filtered", _look(r.estimate)) for r in self.reveals
+            (r.frame, r.variable, "smoothed" if r.smoothed else "filtered", look(r.estimate)) for r in self.reveals
         ]
-        frames = [asdict(frame) for frame in self.frames]
+        frames = [{key: value for key, value in vars(frame).items() if key != "steps"} for frame in self.frames]
         return {"stages": STAGES, "frames": frames, "looks": looks, "fills": self.fills, "conflicts": self.conflicts}
 
 
-def film(graph: Graph, trace: Trace, points: Floats) -> Film:
+def film(graph: Graph, trace: Trace, points: Floats, sent: Sequence[Route] | None = None) -> Film:
+    """With `sent`, those messages take the place of the sweeps, as far as they are in a legal order."""
     narrator, batches = Narrator(graph, trace), fill_batches(trace.tree, points)
 
     def first_member(node: int) -> int:
         kind, members, _ = trace.tree.nodes[node]
         return graph.node(kind, members[0]) if members else -1
 
-    frames, reveals = [Frame("Model", narrator.model())], []
+    frames = [Frame("Model", narrator.model())]
+    reveals: list[Reveal] = []
     if graph.names:
         frames += [*_triangulation(graph, trace, narrator, batches), *_aggregation(trace, narrator)]
-    for _, group in groupby(trace.steps, key=lambda step: step.round):
+    if sent is not None and graph.names:
+        _by_hand(graph, trace, narrator, sent, frames, reveals)
+    for _, group in groupby(trace.steps if sent is None else (), key=lambda step: step.round):
         steps = sorted(group, key=lambda step: first_member(arrival(step)))
         if trace.solution.consistent:
             reveals += [
@@ -82,6 +90,36 @@ def film(graph: Graph, trace: Trace, points: Floats) -> Film:
         frames.append(_round(trace, steps, narrator))
     fills = [edge for batch in batches for edge in batch.drawn]
     return Film(frames, reveals, fills, [graph.node("o", name) for name in trace.solution.conflicts])
+
+
+def _by_hand(
+    graph: Graph, trace: Trace, narrator: Narrator, sent: Sequence[Route], frames: list[Frame], reveals: list[Reveal]
+) -> None:
+    relay, nodes = Relay(trace.tree, narrator), trace.tree.nodes
+    finished: set[str] = set()
+
+    def hear(node: int, steps: list[Work]) -> dict[str, Estimate]:
+        steps.append(belief := relay.belief(node))
+        estimates = relay.estimates(belief) if trace.solution.consistent else {}
+        for name in [name for name in estimates if name not in finished]:
+            reveals.append(Reveal(len(frames), graph.node("x", name), belief.kind == "smooth", estimates[name]))
+        finished.update(estimates if belief.kind == "smooth" else ())
+        return estimates
+
+    beliefs: list[Work] = []
+    for node in (k for k, node in enumerate(nodes) if node.kind == "x" and relay.has_data(k)):
+        hear(node, beliefs)
+    offers, stage = relay.offers(), "Filter"
+    frames.append(Frame(stage, narrator.invitation(len(offers)), TREE, offers=offers, steps=beliefs))
+    for source, target in sent:
+        if (source, target) not in offers:
+            break
+        stage = "Smooth" if relay.is_reply(source, target) else stage
+        steps: list[Work] = [relay.send(source, target)]
+        estimates, offers = hear(target, steps) if nodes[target].kind == "x" else {}, relay.offers()
+        caption = narrator.sent(source, target, relay.awaited(target), estimates, last=not offers)
+        moves, active = [Move(steps[0].kind, source, target, 0)], [(target, steps[-1].kind)]
+        frames.append(Frame(stage, caption, TREE, moves=moves, active=active, offers=offers, steps=steps))
 
 
 def _triangulation(graph: Graph, trace: Trace, narrator: Narrator, batches: list[Batch]) -> Iterator[Frame]:
@@ -128,9 +166,9 @@ def _round(trace: Trace, steps: list[Step], narrator: Narrator) -> Frame:
         if step.kind in ("backward", "smooth") and step.target is not None:
             send(step.kind, step.node, step.target)
     stage = "Filter" if steps[0].kind in ("filter", "merge") else "Smooth"
-    return Frame(stage, narrator.sweep(steps), TREE, moves=list(dict.fromkeys(moves)), active=active)
+    return Frame(stage, narrator.sweep(steps), TREE, moves=list(dict.fromkeys(moves)), active=active, steps=steps)
 
 
-def _look(estimate: Estimate) -> str:
+def look(estimate: Estimate) -> str:
     kinds = set(estimate.status)
     return kinds.pop() if len(kinds) == 1 else "partly-unknown" if "unknown" in kinds else "partly-exact"

@@ -3,6 +3,7 @@ import { html, svg } from "./elements.js";
 import { body, token } from "./symbols.js";
 
 const MESSAGES = { filter: "filter", merge: "merge", backward: "backward filter", smooth: "smoother" };
+const LOOKS = ["estimated", "exact", "partly-exact", "unknown", "partly-unknown"];
 
 function entry(text, size, ...marks) {
   const box = `${-size} ${-size} ${2 * size} ${2 * size}`;
@@ -17,11 +18,15 @@ function line(text, classes) {
   return entry(text, 14, svg("path", { class: classes, d: "M-14 0H14" }));
 }
 
-export function legend(film, stage) {
+export function legend(film, stage, answer) {
   const frames = film.frames.filter((frame) => frame.stage === stage);
   const conflict = film.conflicts.length ? [node("contradiction", "o", "conflict")] : [];
   if (stage !== "Filter" && stage !== "Smooth") {
     const entries = [node("variable", "x"), node("observation", "o"), ...conflict];
+    if (stage === "Model" && answer) {
+      const looks = new Set(film.answer);
+      entries.push(...LOOKS.slice(1).filter((look) => looks.has(look)).map((look) => node(look.replace("-", " "), "x", `smoothed ${look}`)));
+    }
     if (film.nodes.some((each) => each.missing)) entries.push(node("missing reading", "o", "missing"));
     if (frames.some((frame) => frame.cycles.length)) entries.push(line("cycle", "edge lit"));
     if (frames.some((frame) => frame.fills[1])) entries.push(line("fill edge", "fill new"));
@@ -33,9 +38,8 @@ export function legend(film, stage) {
   const phase = stage === "Filter" ? "filtered" : "smoothed";
   return [
     ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry(MESSAGES[kind], 15, token(kind))),
-    ...["estimated", "exact", "partly-exact", "unknown", "partly-unknown"]
-      .filter((look) => looks.has(look))
-      .map((look) => node(look.replace("-", " "), "x", `${phase} ${look}`)),
+    ...(film.byHand ? [entry("may be sent", 15, token("offer"))] : []),
+    ...LOOKS.filter((look) => looks.has(look)).map((look) => node(look.replace("-", " "), "x", `${phase} ${look}`)),
     ...conflict,
     ...(film.looks.length ? [html("span", {}, "± is one standard deviation")] : []),
   ];

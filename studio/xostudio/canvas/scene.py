@@ -8,12 +8,14 @@ import numpy as np
 from xograph import XoTree
 from xograph.arrays import Floats
 
+from ..editing.placing import free_spot
 from .graph import Graph
 from .graph_layout import place_graph, separated
 from .shapes import arrange, label
 from .tree_layout import place_tree
 
 MODEL, X_GATHERED, ALL_GATHERED, TREE = range(4)
+FARTHEST = 1e7
 Data = dict[str, Any]
 
 
@@ -51,6 +53,18 @@ def model_points(graph: Graph, plain_tree: XoTree | None) -> Floats:
     return place_tree(plain_tree, members.size, members.rank)[members.group][np.argsort(members.node)]
 
 
+def kept_points(graph: Graph) -> Floats:
+    """Positions in the canvas's own units stay as they are. A node without one finds room beside its neighbours."""
+    points = graph.positions.clip(-FARTHEST, FARTHEST)
+    for node in np.flatnonzero(np.isnan(points[:, 0])).tolist():
+        placed = ~np.isnan(points[:, 0])
+        near = [x + o - node for x, o in graph.edges if node in (x, o) and placed[x + o - node]]
+        points[node] = free_spot(
+            points[placed], points[near or placed].mean(axis=0) + np.array([0, 90 * (len(near) < 2)])
+        )
+    return points
+
+
 def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
     members = members_of(graph, tree)
     centres, spots = _poses(graph, tree, members, points)
@@ -84,17 +98,14 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
         }
         for g, (kind, names, above) in enumerate(tree.nodes)
     ]
-    nodes = [
-        {
-            "name": name,
-            "kind": graph.kind(node),
-            "glyph": first[node],
-            "time": graph.times.get(node, ""),
-            "missing": node in graph.missing,
-        }
-        for node, name in enumerate(graph.names)
-    ]
-    return {"nodes": nodes, "glyphs": glyphs, "groups": groups, "edges": edges}
+    nodes = [{"name": name, "kind": graph.kind(node), "glyph": first[node]} for node, name in enumerate(graph.names)]
+    return restated({"nodes": nodes, "glyphs": glyphs, "groups": groups, "edges": edges}, graph)
+
+
+def restated(drawn: Data, graph: Graph) -> Data:
+    """With what can change while the layout stays."""
+    states = ({"time": graph.times.get(node, ""), "missing": node in graph.missing} for node in range(len(graph.names)))
+    return drawn | {"nodes": [node | state for node, state in zip(drawn["nodes"], states, strict=True)]}
 
 
 def _poses(graph: Graph, tree: XoTree, members: Members, points: Floats) -> tuple[Floats, Floats]:

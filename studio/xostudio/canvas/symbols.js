@@ -8,6 +8,7 @@ const TOKENS = {
   filter: "M-10 -11L12 0L-10 11Z",
   merge: "M-14 -12L0 -3V-12L15 0L0 12V3L-14 12Z",
   backward: "M-10 -11L12 0L-10 11L-4 0Z",
+  offer: "M-11 -11L13 0L-11 11Z",
   smooth: "M-12 0a12 12 0 1 0 24 0a12 12 0 1 0 -24 0",
 };
 
@@ -17,11 +18,10 @@ export function patterns() {
 }
 
 export function body(kind) {
-  if (kind === "o") {
-    return [svg("rect", { class: "body", x: -HALF_SIDE, y: -HALF_SIDE, width: 2 * HALF_SIDE, height: 2 * HALF_SIDE, rx: 4 })];
-  }
+  const square = (name, half, rx) => svg("rect", { class: name, x: -half, y: -half, width: 2 * half, height: 2 * half, rx });
+  if (kind === "o") return [square("halo", HALF_SIDE + 6, 9), square("body", HALF_SIDE, 4)];
   const half = `M0 ${-RADIUS}A${RADIUS} ${RADIUS} 0 0 1 0 ${RADIUS}Z`;
-  return [svg("circle", { class: "body", r: RADIUS }), svg("path", { class: "half", d: half })];
+  return [svg("circle", { class: "halo", r: RADIUS + 6 }), svg("circle", { class: "body", r: RADIUS }), svg("path", { class: "half", d: half })];
 }
 
 export function token(kind) {

@@ -1,5 +1,5 @@
 // The timeline's controls: stages, buttons, scrubber, speed and keys.
-import { clamp, html, iconButton } from "./elements.js";
+import { clamp, html, iconButton, typing } from "./elements.js";
 
 const ICONS = {
   first: "M5 5h2.5v14H5zM19 5v14L8.5 12z",
@@ -95,10 +95,9 @@ export class Transport {
   // Keys work anywhere on the page, except in a control that has its own use for them.
   key(event) {
     const { tagName, type } = event.composedPath()[0];
-    const typing = tagName === "TEXTAREA" || (tagName === "INPUT" && type !== "range");
     const sideways = event.key === "ArrowLeft" || event.key === "ArrowRight";
-    if (event.altKey || event.ctrlKey || event.metaKey || typing) return;
-    if ((tagName === "SELECT" && !sideways) || (tagName === "BUTTON" && event.key === " ")) return;
+    if (event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event)) return;
+    if ((tagName === "SELECT" && !sideways) || ((tagName === "BUTTON" || type === "checkbox") && event.key === " ")) return;
     const actions = {
       ArrowRight: () => this.seek(this.position + 1),
       ArrowLeft: () => this.seek(this.position - 1),

@@ -1,4 +1,4 @@
-"""What the plot shows at each frame, as plain columns. The estimates are the trace's; none is computed here."""
+"""What the plot shows, as plain data. The estimates are the trace's; none is computed here."""
 
 import re
 from dataclasses import dataclass
@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from xograph.algebra.estimate import ESTIMATED, EXACT, STATUSES, UNKNOWN
+from xograph import Estimate, Solution
 from xograph.arrays import Floats, Ints
 
+from ..editing import marks
 from ..wording import component
 from .show import Show
 
 SDS = 1.96  # a band's half-width, for 95%
 Columns = dict[str, Any]
+Band = tuple[str, float | None, float | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,26 +37,8 @@ class Axis:
         return float(np.diff(self.x).min()) if len(self.x) > 1 else 1.0
 
 
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """The filter's or the smoother's estimate for each slot, and the frame that reveals it."""
-
-    frame: Floats
-    status: Ints
-    mean: Floats
-    spread: Floats
-
-
-def choices(show: Show) -> list[str]:
-    """The views of a model: one for each component of each series, then one for all other variables."""
-    return list(_views(show))
-
-
-def axis(show: Show, choice: str) -> Axis:
-    return _views(show)[choice]
-
-
-def _views(show: Show) -> dict[str, Axis]:
+def views(show: Show) -> dict[str, Axis]:
+    """One for each component of each series, then one for all other variables."""
     model, names = show.document.model, show.document.graph.names
     dims, views, rest = model._dims(), {}, []
     for family, first in zip(model._x.families, model._x.starts, strict=False):
@@ -67,6 +51,14 @@ def _views(show: Show) -> dict[str, Axis]:
             views[_title(family.name, index, family.dim)] = _series(
                 members, index, x, names, dims, True, family.time_label, family.label
             )
+    nodes = show.document.sketch.variables
+    if len(timed := [v for v in rest if "time" in nodes[v].marks]) > 1:  # a series that an edit has broken up
+        x = np.array([nodes[v].marks["time"] for v in timed], float)
+        if (np.diff(x) > 0).all() and len(set(dims[timed])) == 1:
+            rest, first_node = sorted(set(rest) - set(timed)), nodes[timed[0]]
+            for index in range(first_node.dim):
+                title = _title(first_node.name.partition("[")[0], index, first_node.dim)
+                views[title] = _series(np.array(timed), index, x, names, dims, True, "", first_node.label)
     if _is_chain(show, rest):
         members, stem = np.array(rest), names[rest[0]].rstrip("0123456789")
         for index in range(dims[rest[0]]):
@@ -103,17 +95,38 @@ def _is_chain(show: Show, variables: list[int]) -> bool:
     return all(touching[a] & touching[b] for a, b in pairwise(variables))
 
 
-def layer(show: Show, axis: Axis, smoothed: bool) -> Layer:
-    reveals = {reveal.variable: reveal for reveal in show.film.reveals if reveal.smoothed == smoothed}
-    size = len(axis.x)
-    result = Layer(np.full(size, np.inf), np.full(size, UNKNOWN), np.full(size, np.nan), np.full(size, np.nan))
-    for slot, (v, index) in enumerate(zip(axis.variable.tolist(), axis.index.tolist(), strict=True)):
-        if reveal := reveals.get(v):
-            estimate = reveal.estimate
-            result.frame[slot], result.status[slot] = reveal.frame, STATUSES.index(estimate.status[index])
-            if abs(estimate.mean[index]) + estimate.sd[index] < 1e200:  # an unstable RTS sweep can overflow
-                result.mean[slot], result.spread[slot] = estimate.mean[index], SDS * estimate.sd[index]
-    return result
+def table(show: Show, axis: Axis) -> Columns:
+    """Every estimate that the plot may show, each as its status, mean and spread. refill.js picks those of a step."""
+    sketch, names, solution = show.document.sketch, show.document.graph.names, show.trace.solution
+    scalars = list(zip(axis.variable.tolist(), axis.index.tolist(), strict=True))
+    slots: dict[int, list[int]] = {}
+    for slot, (v, _) in enumerate(scalars):
+        slots.setdefault(v, []).append(slot)
+
+    def final(source: Solution | None) -> list[Band]:
+        return [_band(source[names[v]], index) for v, index in scalars] if source and source.consistent else []
+
+    truths = [marks.truth(node) for node in sketch.variables]
+    return {
+        "x": axis.x.tolist(),
+        "step": axis.step,
+        "series": axis.series,
+        "reveals": [
+            (reveal.frame, slot, reveal.smoothed, *_band(reveal.estimate, scalars[slot][1]))
+            for reveal in show.film.reveals
+            for slot in slots.get(reveal.variable, ())
+        ],
+        "answer": final(solution),
+        "before": final(show.all_on),
+        "truth": [None if (truth := truths[v]) is None else float(truth[index]) for v, index in scalars],
+    }
+
+
+def _band(estimate: Estimate, index: int) -> Band:
+    mean, sd = float(estimate.mean[index]), float(estimate.sd[index])
+    if not abs(mean) + sd < 1e200:  # unknown, or an unstable RTS sweep has overflowed
+        return estimate.status[index], None, None
+    return estimate.status[index], mean, SDS * sd
 
 
 def readings(show: Show, axis: Axis) -> Columns:
@@ -135,38 +148,16 @@ def readings(show: Show, axis: Axis) -> Columns:
     return {"x": x, "y": y}
 
 
-def extent(filtered: Layer, smoothed: Layer, data: Floats) -> tuple[float, float]:
-    """A range that holds still while the frames play. A few very wide early bands may run off it."""
-    core = np.concatenate([smoothed.mean - smoothed.spread, smoothed.mean + smoothed.spread, data])
-    wide = np.concatenate([filtered.mean - filtered.spread, filtered.mean + filtered.spread])
-    core, wide = core[np.isfinite(core)], wide[np.isfinite(wide)]
+def extent(table: Columns, data: Floats) -> tuple[float, float] | None:
+    """A range that holds still while the frames play, if anything has a value. Very wide early bands may run off it."""
+
+    def ends(bands: list[Any]) -> Floats:
+        return np.array([mean + side * spread for *_, mean, spread in bands if mean is not None for side in (-1, 1)])
+
+    core = np.concatenate([ends(table["answer"]), data, [value for value in table["truth"] if value is not None]])
     if not len(core):
-        return -1.0, 1.0
+        return None
     span = np.ptp(core) or abs(core[0]) or 1.0
-    both = np.concatenate([core, wide.clip(core.min() - span, core.max() + span)])
+    both = np.concatenate([core, ends(table["reveals"] + table["before"]).clip(core.min() - span, core.max() + span)])
     margin = 0.07 * np.ptp(both) or span / 2
     return float(both.min() - margin), float(both.max() + margin)
-
-
-def bands(axis: Axis, layer: Layer, position: int, half_width: float) -> Columns:
-    """Outlines and centre lines. A slot with no neighbour on show is a bar `half_width` steps to each side."""
-    shown = np.flatnonzero((layer.frame <= position) & np.isfinite(layer.mean))
-    runs = np.split(shown, np.flatnonzero(np.diff(shown) > 1) + 1 if axis.series else np.arange(1, len(shown)))
-    columns: Columns = {"xs": [], "ys": [], "line_xs": [], "line_ys": []}
-    for run in filter(len, runs):
-        x = axis.x[run] if len(run) > 1 else axis.x[run] + np.array([-half_width, half_width]) * axis.step
-        mean, spread = (np.broadcast_to(values[run], x.shape) for values in (layer.mean, layer.spread))
-        outline = np.concatenate([x, x[::-1]]), np.concatenate([mean + spread, (mean - spread)[::-1]])
-        for column, values in zip(columns.values(), (*outline, x, mean), strict=True):
-            column.append(values.tolist())
-    return columns
-
-
-def marks(axis: Axis, filtered: Layer, smoothed: Layer, position: int) -> tuple[Columns, Columns]:
-    """The slots that are exact, and those that are unknown, by the latest estimate of each."""
-    later = smoothed.frame <= position
-    status = np.where(later, smoothed.status, np.where(filtered.frame <= position, filtered.status, ESTIMATED))
-    exact = status == EXACT
-    return {"x": axis.x[exact], "y": np.where(later, smoothed.mean, filtered.mean)[exact]}, {
-        "x": axis.x[status == UNKNOWN]
-    }

@@ -1,42 +1,30 @@
 """A model with its settings, solved and cut into frames. Immutable, so visitors can share one."""
 
 import json
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
+
+import numpy as np
 
 import xograph
 from xoexamples import EXAMPLES
-from xograph import Model, ModelError, Trace, XoTree
+from xograph import STRATEGIES, Model, ModelError, Solution, Trace, XoTree
 from xograph.arrays import Floats
 from xograph.errors import quote, suggest
-from xograph.structure.pattern import pattern_of
+from xograph.sweeps.solving import run_method
 from xograph.sweeps.tracing import trace_tree
 
-from ..canvas.film import Film, film
-from ..canvas.graph import Graph, graph_of
-from ..canvas.scene import Data, model_points, scene
+from ..canvas.film import Film, film, look
+from ..canvas.relay import Route
+from ..canvas.scene import Data, restated, scene
+from ..editing import fields, marks
+from ..editing.conversion import model_of
+from .document import MAX_EDGES, Document
 
-MAX_NODES = 4000
-MAX_EDGES = 20_000  # for the graph's edges, the fill edges and the copies of variables alike
 MAX_COST = 2_000_000_000
-BLANK = "blank"
-
-
-@dataclass(frozen=True, eq=False)
-class Document:
-    """An open model. `example` is None for one from a file."""
-
-    model: Model
-    title: str
-    example: str | None
-
-    @cached_property
-    def graph(self) -> Graph:
-        return graph_of(self.model)
-
-    @cached_property
-    def points(self) -> Floats:
-        return model_points(self.graph, None if pattern_of(self.model).cycle_count else xograph.aggregate(self.model))
+BLANK, BY_HAND = "blank", "by hand"
+METHODS = ("rts", "two-filter", BY_HAND)
 
 
 @dataclass(frozen=True)
@@ -47,6 +35,17 @@ class Settings:
     method: str = "two-filter"
     root: str | None = None
     centred: bool = False
+    sent: tuple[Route, ...] = ()  # if the method is by hand
+
+    def fitted(self, document: Document) -> "Settings":
+        """With the default in place of whatever this document does not allow."""
+        by_hand = self.strategy == BY_HAND and not document.aggregation.cycle_count
+        return replace(
+            self,
+            strategy=self.strategy if by_hand or self.strategy in STRATEGIES else Settings.strategy,
+            method=self.method if self.method in METHODS else Settings.method,
+            root=self.root if self.root in document.graph.names else None,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,46 +56,70 @@ class Show:
     film: Film
     scene: Data
 
-    def as_json(self, start: int) -> str:
-        data = {**self.scene, **self.film.data(), "start": start, "example": self.document.example}
+    @cached_property
+    def as_json(self) -> str:
+        """`answer` is each variable's look once all is solved."""
+        document, solution = self.document, self.trace.solution
+        data = self.scene | self.film.data()
+        data["answer"] = [look(solution[name]) for name in document.model.variable_names if solution.consistent]
+        data["byHand"] = self.settings.method == BY_HAND
+        data["merged"], data["joined"] = document.aggregation.merged, document.aggregation.fill_edges
         return json.dumps(data, separators=(",", ":"), allow_nan=False)
 
+    @cached_property
+    def residuals(self) -> dict[str, Floats]:
+        return xograph.standardised_residuals(self.trace.solution)
 
-def make_show(document: Document, settings: Settings) -> Show:
-    model = document.model
-    nodes = len(model._x) + len(model._o)
-    if nodes > MAX_NODES or pattern_of(model).touches.nnz > MAX_EDGES:
-        raise ModelError(
-            f"This model has {nodes:,} nodes, and the studio draws up to {MAX_NODES:,} nodes and {MAX_EDGES:,} edges. "
-            "Open a part of it, or run 'xograph solve' on it."
-        )
-    tree = xograph.aggregate(model, settings.strategy, settings.root)
-    tree = tree.centred() if settings.centred else tree
+    @cached_property
+    def all_on(self) -> Solution | None:
+        """The solution if nothing were switched off."""
+        sketch = self.document.sketch
+        back = [fields.switched(node, on=True) for node in sketch.relations if marks.withheld(node) is not None]
+        if not back:
+            return None
+        return run_method(replace(self.trace.tree, _model=model_of(sketch.having(*back))), "auto")[0]
+
+    @cached_property
+    def rivals(self) -> dict[str, XoTree]:
+        """Each strategy's tree from the same root."""
+        trees = {}
+        for strategy in (*STRATEGIES[1:], BY_HAND):
+            with suppress(ModelError):  # cycles remain in the one made by hand
+                trees[strategy] = _tree(self.document, replace(self.settings, strategy=strategy))
+        return trees
+
+
+def make_show(document: Document, settings: Settings, like: Show | None = None) -> Show:
+    """`like` has the same graph and settings, so its tree will do, and its scene too unless a node has moved."""
+    tree = replace(like.trace.tree, _model=document.model) if like else _tree(document, settings)
     _check_drawable(tree)
-    trace = trace_tree(tree, settings.method)
-    return Show(
-        document,
-        settings,
-        trace,
-        film(document.graph, trace, document.points),
-        scene(document.graph, tree, document.points),
-    )
-
-
-def file_show(file_name: str, model: Model) -> Show:
-    return make_show(Document(model, model.title or file_name, None), Settings())
+    by_hand = settings.method == BY_HAND
+    trace = trace_tree(tree, "two-filter" if by_hand else settings.method)
+    frames = film(document.graph, trace, document.points, settings.sent if by_hand else None)
+    still = like and np.array_equal(like.document.points, document.points)
+    drawn = restated(like.scene, document.graph) if like and still else scene(document.graph, tree, document.points)
+    return Show(document, settings, trace, frames, drawn)
 
 
 @cache
 def example_show(name: str) -> Show:
     if name == BLANK:
-        return make_show(Document(Model(), "An empty model", BLANK), Settings())
+        return make_show(Document(Model(), "My model", BLANK), Settings())
     if name not in EXAMPLES:
         raise ModelError(f"There is no example {quote(name)}. {suggest(name, EXAMPLES)}")
     example = EXAMPLES[name]
-    return make_show(
-        Document(example.build(), example.title, name), Settings(example.strategy, example.method, example.root)
-    )
+    settings = Settings(example.strategy, example.method, example.root)
+    return make_show(Document(example.build(), example.title, name), settings)
+
+
+def _tree(document: Document, settings: Settings) -> XoTree:
+    if settings.strategy == BY_HAND:
+        hand = document.aggregation
+        tree = xograph.merge_nodes(document.model, variables=hand.names("x"), observations=hand.names("o"))
+        tree = tree if settings.root is None else tree.rooted_at(settings.root)
+    else:
+        tree = xograph.aggregate(document.model, settings.strategy, settings.root)
+    return tree.centred() if settings.centred else tree
 
 
 def _check_drawable(tree: XoTree) -> None:

@@ -1,113 +1,160 @@
 """Estimates with their error bands."""
 
+import json
 from math import ceil
 from pathlib import Path
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS, CustomJSTickFormatter, FixedTicker, PlainText, Range1d
+from bokeh.models import BasicTicker, ColumnDataSource, CustomJS, CustomJSTickFormatter, FixedTicker, PlainText, Range1d
 from holoviews.plotting.bokeh import BokehRenderer
 
 from ..assets import text
 from ..state import bands
-from ..state.session import Session
+from ..state.show import Show
 from ..wording import shortened
-from .theme import COLOURS, FONT
+from .theme import FONT, PALETTES
 
+HERE = Path(__file__).parent
 MOST_TICKS = 16
 FEW = 30  # slots, up to which marks are drawn large
 AXIS_STYLE = {
     **dict.fromkeys(["major_label_text_font", "axis_label_text_font"], FONT),
     **dict.fromkeys(["major_label_text_font_size", "axis_label_text_font_size"], "0.875rem"),
-    **dict.fromkeys(["major_label_text_color", "axis_label_text_color"], COLOURS["muted"]),
-    **dict.fromkeys(["axis_line_color", "major_tick_line_color"], COLOURS["wire"]),
     "axis_label_text_font_style": "normal",
     "minor_tick_line_color": None,
     "major_tick_in": 0,
 }
-COLUMN_STYLES: dict[str, dict[str, Any]] = {
-    "now": {"fill_color": COLOURS["wire"], "fill_alpha": 0.18},
-    "pointed": {"fill_color": COLOURS["pointer"], "fill_alpha": 0.5},
-    "unknown": {"fill_color": None, "hatch_pattern": "/", "hatch_color": COLOURS["wire"], "hatch_alpha": 0.6},
-}
-BAND_STYLES = {  # colour, opacity, dashes, line width, and a lone bar's half-width
-    "filtered": (COLOURS["filter"], 0.17, "dashed", 2, 0.34),
-    "smoothed": (COLOURS["smooth"], 0.36, "solid", 3, 0.2),
-}
+COLUMNS = ("x", "width", "low", "high")
+BANDS = ("xs", "ys", "line_xs", "line_ys")
 
 
 class Figure:
-    """HoloViews draws what stands still. A step only refills Bokeh's sources, which takes a few milliseconds."""
+    """One Bokeh plot for the whole visit, since making another would take longer than an edit may.
 
-    def __init__(self, session: Session, choice: str) -> None:
-        self.axis = axis = bands.axis(session.show, choice)
-        self.layers = bands.layer(session.show, axis, False), bands.layer(session.show, axis, True)
-        data = bands.readings(session.show, axis)
-        size = float(np.interp(len(axis.x), [20, 100, 600], [8, 5, 2.5]))
-        dots = hv.Scatter((data["x"], data["y"]))
-        dots.opts(backend="bokeh", color=COLOURS["muted"], size=size, alpha=0.75, responsive=True, default_tools=[])
-        self.plot = BokehRenderer.get_plot(dots).state
+    The server sets `table`, the player sets `clock`, and refill.js draws the one at the other.
+    """
+
+    def __init__(self) -> None:
+        dots = hv.Scatter([]).opts(backend="bokeh", alpha=0.75, responsive=True, default_tools=[], shared_axes=False)
+        self.plot = plot = BokehRenderer.get_plot(dots).state
+        self._dots = plot.renderers[0]
+        self._coloured: list[tuple[Any, dict[str, str]]] = [
+            (self._dots.glyph, {"fill_color": "muted", "line_color": "muted"})
+        ]
         self._sources: dict[str, ColumnDataSource] = {}
-        self._style(*bands.extent(*self.layers, data["y"]))
+        self._style()
         self._add_layers()
-
-        slots = ColumnDataSource({"x": axis.x, "node": axis.variable}, tags=[-1])
-        pointing = CustomJS(args={"slots": slots}, code=text(Path(__file__).with_name("pointer.js")))
+        self._table, clock = ColumnDataSource(name="table"), ColumnDataSource(name="clock", syncable=False)
+        self.pointer, self.clicks = ColumnDataSource(tags=[-1]), ColumnDataSource()
+        refilled = [source for name, source in self._sources.items() if name != "pointed"]
+        refill = CustomJS(
+            args={"clock": clock, "table": self._table, "sources": refilled}, code=text(HERE / "refill.js")
+        )
+        for source in clock, self._table:
+            source.js_on_change("tags", refill)
+        pointing = CustomJS(
+            args={"table": self._table, "pointer": self.pointer, "clicks": self.clicks}, code=text(HERE / "pointer.js")
+        )
         for event in "mousemove", "mouseleave", "tap":
-            self.plot.js_on_event(event, pointing)
-        slots.on_change("tags", lambda attr, old, new: setattr(session, "hovered", int(new[0])))
+            plot.js_on_event(event, pointing)
+        self.paint("light")
 
-    def step(self, position: int) -> None:
-        for (name, style), layer in zip(BAND_STYLES.items(), self.layers, strict=True):
-            self._fill(name, bands.bands(self.axis, layer, position, half_width=style[-1]))
-        exact, unknown = bands.marks(self.axis, *self.layers, position)
-        self._fill("exact", exact)
-        self._fill("unknown", unknown)
-        self._fill("now", {"x": self.axis.x[(self.layers[0].frame == position) | (self.layers[1].frame == position)]})
-
-    def point(self, variables: list[int]) -> None:
-        self._fill("pointed", {"x": self.axis.x[np.isin(self.axis.variable, variables)]})
-
-    def _style(self, low: float, high: float) -> None:
-        plot, axis = self.plot, self.axis
+    def draw(self, show: Show, axis: bands.Axis) -> None:
+        plot, table, readings = self.plot, bands.table(show, axis), bands.readings(show, axis)
+        self.axis, extent = axis, bands.extent(table, readings["y"])
+        low, high = extent or (-1.0, 1.0)
+        plot.yaxis[0].visible = plot.ygrid[0].visible = extent is not None
         first, last = (axis.x[0], axis.x[-1]) if len(axis.x) else (0, 0)
         margin = max(0.6 * axis.step, 0.015 * (last - first))
-        plot.update(x_range=Range1d(start=first - margin, end=last + margin), y_range=Range1d(start=low, end=high))
-        plot.update(sizing_mode="stretch_both", output_backend="canvas", toolbar_location=None)
-        plot.update(outline_line_color=None, min_border_right=14)
-        plot.ygrid.update(grid_line_color=COLOURS["line"], grid_line_alpha=0.7, visible=True)
-        for side, label in (plot.xaxis, axis.x_label), (plot.yaxis, axis.y_label):
-            side.update(axis_label=PlainText(text=shortened(label, 50)) if label else None, **AXIS_STYLE)
-        if not axis.numbered:
-            names = [shortened(name, 14) for name in axis.names]
-            ticks = list(range(0, len(names), ceil(len(names) / MOST_TICKS) or 1))
-            plot.xaxis.ticker = FixedTicker(ticks=ticks)
-            plot.xaxis.formatter = CustomJSTickFormatter(args={"names": names}, code="return names[tick] ?? ''")
-            if len(ticks) * max(map(len, names), default=0) > 40:
-                plot.xaxis.major_label_orientation = 0.9
+        plot.x_range.update(start=float(first - margin), end=float(last + margin))
+        plot.y_range.update(start=low, end=high)
+        self._table.tags = [json.dumps(table | {"low": low, "high": high}, separators=(",", ":"), allow_nan=False)]
+        self._dots.data_source.data = readings
+        self._dots.glyph.size = float(np.interp(len(axis.x), [20, 100, 600], [8, 5, 2.5]))
+        few = len(axis.x) <= FEW
+        self._query.visible, self._diamonds.size, self._crosses.size = few, 20 if few else 11, 12 if few else 6
+        self._label(axis)
+
+    def point(self, variables: list[int]) -> None:
+        x, span = self.axis.x[np.isin(self.axis.variable, variables)].tolist(), self.plot.y_range
+        values = self.axis.step * (1 if self.axis.series else 0.86), span.start, span.end
+        data = dict(zip(COLUMNS, (x, *([value] * len(x) for value in values)), strict=True))
+        if data != self._sources["pointed"].data:
+            self._sources["pointed"].data = data
+
+    def paint(self, theme: str) -> None:
+        palette = PALETTES.get(theme, PALETTES["light"])
+        for model, colours in self._coloured:
+            model.update(**{key: palette[name] for key, name in colours.items()})
+
+    def _style(self) -> None:
+        plot = self.plot
+        plot.update(x_range=Range1d(), y_range=Range1d(), sizing_mode="stretch_both", output_backend="canvas")
+        plot.update(toolbar_location=None, outline_line_color=None, min_border_right=14)
+        plot.ygrid.update(grid_line_alpha=0.7, visible=True)
+        self._coloured.append((plot, dict.fromkeys(["background_fill_color", "border_fill_color"], "card")))
+        self._coloured.append((plot.ygrid[0], {"grid_line_color": "line"}))
+        for side in plot.xaxis[0], plot.yaxis[0]:
+            side.update(axis_label=PlainText(text=""), **AXIS_STYLE)
+            words = dict.fromkeys(["major_label_text_color", "axis_label_text_color"], "muted")
+            self._coloured.append((side, words | dict.fromkeys(["axis_line_color", "major_tick_line_color"], "wire")))
+        self._numbers = BasicTicker(), plot.xaxis[0].formatter
+        self._names = FixedTicker(), CustomJSTickFormatter(args={"names": []}, code="return names[tick] ?? ''")
+
+    def _label(self, axis: bands.Axis) -> None:
+        below = self.plot.xaxis[0]
+        for side, label in (below, axis.x_label), (self.plot.yaxis[0], axis.y_label):
+            if side.axis_label.text != shortened(label, 50):
+                side.axis_label = PlainText(text=shortened(label, 50))
+        names = [] if axis.numbered else [shortened(name, 14) for name in axis.names]
+        ticks = list(range(0, len(names), ceil(len(names) / MOST_TICKS) or 1))
+        if names != self._names[1].args["names"]:
+            self._names = (
+                FixedTicker(ticks=ticks),
+                CustomJSTickFormatter(args={"names": names}, code=self._names[1].code),
+            )
+        below.ticker, below.formatter = self._numbers if axis.numbered else self._names
+        below.major_label_orientation = 0.9 if len(ticks) * max(map(len, names), default=0) > 40 else "horizontal"
 
     def _add_layers(self) -> None:
-        plot, few, ink = self.plot, len(self.axis.x) <= FEW, COLOURS["ink"]
-        low, high, width = plot.y_range.start, plot.y_range.end, self.axis.step * (1 if self.axis.series else 0.86)
-        for name, style in COLUMN_STYLES.items():
-            plot.vbar("x", width, low, high, source=self._source(name, "x"), line_color=None, level="underlay", **style)
-        if few:
-            font = {"text_align": "center", "text_baseline": "top", "text_font_size": "1.3rem", "text_color": ink}
-            plot.text("x", high, text={"value": "?"}, y_offset=4, source=self._sources["unknown"], **font)
-        for name, (colour, alpha, dashes, weight, _) in BAND_STYLES.items():
-            source = self._source(name, "xs", "ys", "line_xs", "line_ys")
-            plot.patches("xs", "ys", source=source, color=colour, alpha=alpha, line_width=0, level="underlay")
-            plot.multi_line("line_xs", "line_ys", source=source, color=colour, line_width=weight, line_dash=dashes)
-        plot.scatter(
-            "x", "y", source=self._source("exact", "x", "y"), marker="diamond", size=20 if few else 11, color=ink
+        plot, source = self.plot, self._source
+
+        def add(renderer: Any, **colours: str) -> Any:
+            self._coloured.append((renderer.glyph, colours))
+            return renderer
+
+        def column(name: str, **style: Any) -> Any:
+            shape = {"x": "x", "width": "width", "bottom": "low", "top": "high"}
+            return plot.vbar(**shape, source=source(name, *COLUMNS), line_color=None, level="underlay", **style)
+
+        add(column("now", fill_alpha=0.18), fill_color="wire")
+        add(column("pointed", fill_alpha=0.5), fill_color="pointer")
+        add(column("unknown", fill_color=None, hatch_pattern="/", hatch_alpha=0.6), hatch_color="wire")
+        font = {"text_align": "center", "text_baseline": "top", "text_font_size": "1.3rem", "y_offset": 4}
+        self._query = add(
+            plot.text("x", "high", text={"value": "?"}, source=source("unknown"), **font), text_color="ink"
         )
+        for name, colour, alpha, dashes, weight in (
+            ("filtered", "filter", 0.17, "dashed", 2),
+            ("smoothed", "smooth", 0.36, "solid", 3),
+        ):
+            band = plot.patches("xs", "ys", source=source(name, *BANDS), alpha=alpha, line_width=0, level="underlay")
+            add(band, fill_color=colour)
+            add(
+                plot.multi_line("line_xs", "line_ys", source=source(name), line_width=weight, line_dash=dashes),
+                line_color=colour,
+            )
+        ghost = plot.patches(
+            "xs", "ys", source=source("before", *BANDS), fill_color=None, line_width=1.5, line_dash="dotted"
+        )
+        add(ghost, line_color="ink")
+        diamonds = plot.scatter("x", "y", source=source("exact", "x", "y"), marker="diamond", line_color=None)
+        crosses = plot.scatter("x", "y", source=source("truth", "x", "y"), marker="x", line_width=2)
+        self._diamonds, self._crosses = add(diamonds, fill_color="ink").glyph, add(crosses, line_color="truth").glyph
 
     def _source(self, name: str, *columns: str) -> ColumnDataSource:
-        self._sources[name] = ColumnDataSource({column: [] for column in columns}, name=name)
+        if name not in self._sources:
+            self._sources[name] = ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)
         return self._sources[name]
-
-    def _fill(self, name: str, columns: bands.Columns) -> None:
-        lists = {column: list(values) for column, values in columns.items()}
-        if lists != self._sources[name].data:
-            self._sources[name].data = lists

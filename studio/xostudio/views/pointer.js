@@ -1,10 +1,11 @@
-// Tells the server which variable the pointer is nearest to, and only when that changes.
-export default ({ slots }, event) => {
-  const { x, node } = slots.data;
+// Tells the server which slot the pointer is nearest to, only when that changes, and which one was clicked.
+export default ({ table, pointer, clicks }, event) => {
+  const x = table.parsed?.x ?? [];
   let nearest = -1;
   if (event.event_name !== "mouseleave" && Number.isFinite(event.x) && x.length) {
-    const distances = Array.from(x, (value) => Math.abs(value - event.x));
-    nearest = node[distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))];
+    const distances = x.map((value) => Math.abs(value - event.x));
+    nearest = distances.indexOf(distances.reduce((a, b) => Math.min(a, b)));
   }
-  if (slots.tags[0] !== nearest) slots.tags = [nearest];
+  if (pointer.tags[0] !== nearest) pointer.tags = [nearest];
+  if (event.event_name === "tap" && nearest >= 0) clicks.tags = [nearest, Boolean(event.modifiers?.shift), Date.now()];
 };

@@ -10,7 +10,10 @@ from ..assets import text
 HERE = Path(__file__).parent
 PAGE_STYLE = text(HERE / "page.css")
 PANEL_STYLE = text(HERE / "panels.css")
-COLOURS: dict[str, str] = dict(re.findall(r"--([\w-]+): (#\w+);", PAGE_STYLE))
+PALETTES = {
+    theme: {name: pair[k] for name, *pair in re.findall(r"--([\w-]+): light-dark\((#\w+), (#\w+)\);", PAGE_STYLE)}
+    for k, theme in enumerate(("light", "dark"))
+}
 FONT = "system-ui, sans-serif"
 
 

@@ -1,0 +1,6 @@
+"""What a visitor can do. Each action takes the desk and the page's arguments, and returns the next desk."""
+
+from . import changing, keeping, looking
+from .registry import ACTIONS
+
+__all__ = ["ACTIONS", "changing", "keeping", "looking"]

@@ -1,0 +1,128 @@
+"""From a model to a sketch and back. A family whose members still fit together stays a family."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from xograph import Model
+from xograph.algebra.noise import Noise
+from xograph.arrays import Floats
+from xograph.errors import quote
+from xograph.graph.document import FORMAT, Entry, from_document
+from xograph.graph.families import Family, Variables
+
+from . import marks
+from .sketch import Node, Relation, Sketch, Variable
+
+Seats = dict[str, tuple[str, int]]  # for each variable, the entry that holds it and its index there
+
+
+def model_marks(model: Model) -> dict[str, Any]:
+    return marks.checked(model._extra.get(marks.KEY, {}), marks.ON_MODELS, "The model")
+
+
+def sketch_of(model: Model, points: Floats) -> Sketch:
+    """`points` has a row for each variable, then for each observation."""
+    places = iter(map(tuple, np.round(points).tolist()))
+    nodes: list[Node] = []
+    for x in model._x.families:
+        for k, common in enumerate(_members(x, "Variable")):
+            variable = Variable(at=next(places), dim=x.dim, label=x.label, **common)
+            nodes.append(variable if x.times is None else variable.marked(time=float(x.times[k])))
+    for o in model._o.families:
+        for k, common in enumerate(_members(o, "Observation")):
+            A: dict[str, Floats] = {}
+            for term in o.terms:
+                name = model._x.find(term.variable)[0].member(term.members[k])
+                A[name] = A.get(name, 0) + term.A[k % len(term.A)]
+            noise = Noise(o.noise.kind, o.noise.values[k % len(o.noise.values)])
+            nodes.append(Relation(at=next(places), z=o.z[k], A=A, noise=noise, **common))
+    return Sketch({node.key: node for node in nodes}, model.title, model.note, model._extra)
+
+
+def _members(family: Family, noun: str) -> Iterator[dict[str, Any]]:
+    """A family's marks are listed under its members' flat indices."""
+    place, extra = f"{noun} {quote(family.name)}", dict(family.extra)
+    listed = marks.checked(extra.pop(marks.KEY, {}), {}, place)
+    for k in range(family.count):
+        own = marks.checked(listed.get(str(k), {}) if family.shape else listed, marks.ON_NODES, place)
+        yield {"name": family.member(k), "marks": own, "extra": extra, "family": family if family.shape else None}
+
+
+def model_of(sketch: Sketch) -> Model:
+    seats: Seats = {}
+    variables = [
+        entry
+        for _, run in groupby(sketch.variables, lambda node: node.family)
+        for entry in _variable_entries(list(run), seats)
+    ]
+    observations = [
+        entry
+        for _, run in groupby(sketch.relations, lambda node: node.family)
+        for entry in _observation_entries(list(run), seats)
+    ]
+    own = dict(sketch.extra.get(marks.KEY, {}), placed=True)
+    head: Entry = {"format": FORMAT, "title": sketch.title, "note": sketch.note, **sketch.extra, marks.KEY: own}
+    return from_document({**head, "variables": variables, "observations": observations})
+
+
+def _variable_entries(run: list[Variable], seats: Seats) -> list[Entry]:
+    family = _whole(run)
+    if not isinstance(family, Variables) or len({(node.dim, node.label) for node in run}) > 1:
+        seats.update({node.name: (node.name, 0) for node in run})
+        return [_single(node) | {"dim": node.dim, "label": node.label} for node in run]
+    seats.update({node.name: (family.name, k) for k, node in enumerate(run)})
+    timeless = [node.marked(time=None) for node in run]
+    shown = {"label": run[0].label, "times": family.times, "time_label": family.time_label}
+    return [_gathered(family, timeless) | {"dim": run[0].dim, **shown}]
+
+
+def _observation_entries(run: list[Relation], seats: Seats) -> list[Entry]:
+    family, first = _whole(run), run[0]
+    forms = {
+        (node.noise.kind, node.noise.values.shape, *((seats[name][0], A.shape) for name, A in node.A.items()))
+        for node in run
+    }
+    if family is None or len(forms) > 1 or not first.A:
+        return [_single(node) | {"z": node.z, "A": dict(node.A), node.noise.kind: node.noise.values} for node in run]
+    terms = [
+        {"variable": seats[names[0]][0], "index": [seats[name][1] for name in names], "A": _shared(blocks)}
+        for names, blocks in zip(
+            zip(*(node.A for node in run), strict=True),
+            zip(*(node.A.values() for node in run), strict=True),
+            strict=True,
+        )
+    ]
+    noise: Entry = {first.noise.kind: _shared([node.noise.values for node in run])}
+    return [_gathered(family, run) | {"z": np.array([node.z for node in run]), "terms": terms, **noise}]
+
+
+def _whole(run: Sequence[Node]) -> Family | None:
+    family = run[0].family
+    named = family and len(run) == family.count and all(node.name == family.member(k) for k, node in enumerate(run))
+    return family if named else None
+
+
+def _single(node: Node) -> Entry:
+    return {"name": node.name, "position": np.array(node.at), **node.extra, **_marks(node.marks)}
+
+
+def _gathered(family: Family, run: Sequence[Node]) -> Entry:
+    return {
+        "name": family.name,
+        "shape": family.shape,
+        "position": np.reshape([node.at for node in run], (*family.shape, 2)),
+        **run[0].extra,
+        **_marks({str(k): dict(node.marks) for k, node in enumerate(run) if node.marks}),
+    }
+
+
+def _marks(own: Mapping[str, Any]) -> Entry:
+    return {marks.KEY: dict(own)} if own else {}
+
+
+def _shared(arrays: Sequence[Floats]) -> Floats:
+    stack = np.array(arrays)
+    return stack[0] if (stack == stack[0]).all() else stack

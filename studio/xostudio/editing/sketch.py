@@ -1,0 +1,110 @@
+"""A model, node by node. Immutable, so undoing an edit is keeping the sketch from before it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from xograph import ModelError
+from xograph.algebra.noise import Noise
+from xograph.arrays import Floats
+from xograph.errors import quote
+from xograph.graph.families import Family
+
+Point = tuple[float, float]
+Key = str  # "x:name" or "o:name", since a variable and an observation may share a name
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Node:
+    kind: ClassVar[str]
+    name: str
+    at: Point
+    marks: Mapping[str, Any] = field(default_factory=dict)  # what the studio adds to the format; see marks.py
+    extra: Mapping[str, Any] = field(default_factory=dict)  # other programs' keys
+    family: Family | None = None  # that it came from, and is saved in for as long as it fits
+
+    @property
+    def key(self) -> Key:
+        return f"{self.kind}:{self.name}"
+
+    def marked(self, **marks: Any) -> Self:
+        """None takes a mark away."""
+        return replace(self, marks={key: value for key, value in {**self.marks, **marks}.items() if value is not None})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Variable(Node):
+    kind: ClassVar[str] = "x"
+    dim: int = 1
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Relation(Node):
+    """An observation. Its noise has one matrix, or one row of standard deviations, with no axis for members."""
+
+    kind: ClassVar[str] = "o"
+    z: Floats
+    A: Mapping[str, Floats]
+    noise: Noise
+
+    @property
+    def exact(self) -> bool:
+        return not self.noise.values.any()
+
+    @property
+    def missing(self) -> bool:
+        return bool(len(self.z) and np.isnan(self.z).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    nodes: Mapping[Key, Node] = field(default_factory=dict)
+    title: str = ""
+    note: str = ""
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, key: Key) -> Node:
+        if key not in self.nodes:
+            raise ModelError(f"The node {quote(key[2:])} is no longer there. Choose another.")
+        return self.nodes[key]
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [node for node in self.nodes.values() if isinstance(node, Variable)]
+
+    @property
+    def relations(self) -> list[Relation]:
+        return [node for node in self.nodes.values() if isinstance(node, Relation)]
+
+    def variable(self, name: str) -> Variable:
+        node = self[f"x:{name}"]
+        assert isinstance(node, Variable)
+        return node
+
+    def relation(self, name: str) -> Relation:
+        node = self[f"o:{name}"]
+        assert isinstance(node, Relation)
+        return node
+
+    def having(self, *nodes: Node) -> "Sketch":
+        """Adds these nodes, or puts them in place of those with their names."""
+        return replace(self, nodes={**self.nodes, **{node.key: node for node in nodes}})
+
+    def only(self, nodes: Iterable[Node]) -> "Sketch":
+        return replace(self, nodes={node.key: node for node in nodes})
+
+    def unused(self, stem: str) -> Iterator[str]:
+        """Names that carry on from the highest number after `stem`."""
+        pattern = re.compile(re.escape(stem) + r"([0-9]{1,9})")
+        used = [int(match[1]) for node in self.nodes.values() if (match := pattern.fullmatch(node.name))]
+        names = (f"{stem}{k}" for k in count(max(used, default=0) + 1))
+        return (name for name in names if f"x:{name}" not in self.nodes and f"o:{name}" not in self.nodes)
+
+
+def names_of(keys: Iterable[Key], kind: str) -> list[str]:
+    return [key[2:] for key in keys if key[0] == kind]

@@ -1,0 +1,1 @@
+"""The tabs beside the canvas. Each is a function from the desk to what it shows."""

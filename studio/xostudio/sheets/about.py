@@ -1,0 +1,66 @@
+"""The Model tab, and the Text tab."""
+
+from xograph.errors import counted
+
+from ..state.desk import Desk
+from ..wording import shortened
+from .markup import Child, Sheet, button, buttons, entry, hint, row, tag
+
+MOST_TEXT = 2_000_000  # characters
+FIRST_STEPS = (
+    "Double-click the canvas for each variable.",
+    "Drag one variable onto another: an observation joins them. Drag a third onto that observation to join it too.",
+    "Click a node to change its numbers.",
+    "Press Play to watch it being solved.",
+)
+
+
+def model_sheet(desk: Desk) -> Sheet:
+    document, solution, tree = desk.show.document, desk.show.trace.solution, desk.show.trace.tree
+    figures = [
+        ("fill edges", f"{tree.fill_count:,}", "Edges that triangulation adds"),
+        ("largest node", f"{tree.largest:,}", "The most scalar unknowns that one node handles at once"),
+        ("cost", f"{tree.cost:,}", "The sum over nodes of their unknowns cubed"),
+        ("rounds", f"{tree.rounds:,}", "Rounds of the filter when independent branches move at once"),
+    ]
+    if solution.consistent:
+        figures += [
+            ("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data"),
+            ("chi-square", _number(solution.chi_square, 2), f"About {solution.dof:,} is to be expected"),
+            ("innovations", f"{solution.dof:,}", "The degrees of freedom"),
+            ("parity checks", f"{solution.parity_checks:,}", "Exact relations that the data must obey"),
+        ]
+    cells = (tag("div", tag("dt", name), tag("dd", value), title=tip) for name, value, tip in figures)
+    free = int(tree._pattern.dims.sum() - solution._totals.pivots)
+    loose = f"The data leave {counted(free, 'direction')} free." if free else ""
+    body: list[Child] = [tag("h2", shortened(document.title, 120))]
+    body.append(tag("p.note", shortened(document.model.note, 5000) or loose))
+    body.append(
+        tag("dl.figures", *cells) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
+    )
+    return Sheet([tag("div", *body, data_role="facts")])
+
+
+def title_fields(desk: Desk) -> list[Child]:
+    model = desk.show.document.model
+    return [
+        row("Title", entry(desk, "Title", model.title, "describe", "title", style="words")),
+        row("Note", entry(desk, "Note", model.note, "describe", "note", style="words.lines")),
+    ]
+
+
+def text_sheet(desk: Desk) -> Sheet:
+    text = desk.show.document.text
+    if len(text) > MOST_TEXT:
+        return Sheet(
+            [
+                hint("This model's text is too long to edit here. Save it, and use an editor."),
+                buttons(button("Save the file", "save")),
+            ]
+        )
+    field = entry(desk, "The model as text", text, "retype", style="lines.source", live=True, data_role="text")
+    return Sheet([field])
+
+
+def _number(value: float, places: int) -> str:
+    return (f"{round(value, places) + 0:.{places}f}" if abs(value) < 1e6 else f"{value:.4g}").replace("-", "−")

@@ -1,0 +1,126 @@
+"""The Diagnose tab: contradictions, free directions, misfits, and the effect of switching observations off."""
+
+import numpy as np
+
+from xograph.arrays import Floats
+from xograph.errors import counted
+
+from ..editing import marks
+from ..state.desk import Desk
+from ..wording import component, listed, number_text, shortened, value_text
+from .markup import Child, Sheet, bar, button, buttons, hint, node_link, switch, table, tag
+
+MOST_ROWS = 8
+FULL_SHADE = 3.0  # standard deviations
+
+
+def diagnosis_sheet(desk: Desk) -> Sheet:
+    if not desk.sketch.nodes:
+        return Sheet([hint("There is nothing to diagnose yet.")])
+    sheet, off = Sheet([]), [node for node in desk.sketch.relations if marks.withheld(node) is not None]
+    _directions(desk, sheet)
+    (_misfits if desk.show.trace.solution.consistent else _conflicts)(desk, sheet)
+    if off:
+        rows = [(node_link(node.key), _off(desk, node.name)) for node in off[:MOST_ROWS]]
+        sheet.body += [tag("h3", "Switched off"), table(("Observation", ""), rows, "switched-off"), *effect(desk)]
+        sheet.body.append(buttons(button("Switch all on", "switch_off", [node.name for node in off], False)))
+    return sheet
+
+
+def effect(desk: Desk) -> list[Child]:
+    """The estimates that change most, for their errors, when everything is switched on again."""
+    now, before = desk.show.trace.solution, desk.show.all_on
+    if before is None or not now.consistent:
+        return []
+    if not before.consistent:
+        return [hint("With everything on, the data contradict each other.")]
+    changes = []
+    for name in desk.show.document.model.variable_names:
+        old, new = before[name], now[name]
+        for k, (sd, then) in enumerate(zip(new.sd.tolist(), old.sd.tolist(), strict=True)):
+            size = 0.0 if old.status[k] == new.status[k] else np.inf
+            if old.status[k] == new.status[k] == "estimated":
+                size = (abs(new.mean[k] - old.mean[k]) + abs(sd - then)) / (sd or 1)
+            if size > 0.005:  # less would not show in the digits
+                changes.append(
+                    (size, shortened(component(name, k, len(new.mean))), value_text(old, k), value_text(new, k))
+                )
+    rows = [change[1:] for change in sorted(changes, key=lambda change: -change[0])[:5]]
+    return [
+        table(("Most affected", "with all on", "now"), rows, "effect")
+        if rows
+        else hint("Switching off has changed no estimate visibly.")
+    ]
+
+
+def _off(desk: Desk, name: str) -> Child:
+    return switch("Off", desk.sketch.relation(name).missing, "switch_off", [name])
+
+
+def _conflicts(desk: Desk, sheet: Sheet) -> None:
+    names = desk.show.trace.solution.conflicts
+    rows = [
+        (
+            node_link(f"o:{name}"),
+            _off(desk, name),
+            button("Give it noise", "make_exact", [name], False, enabled=desk.sketch.relation(name).exact),
+        )
+        for name in names[: 2 * MOST_ROWS]
+    ]
+    sheet.body[:0] = [tag("h3", "Contradiction"), table(("Observation", "", ""), rows, "conflicts")]
+
+
+def _directions(desk: Desk, sheet: Sheet) -> None:
+    directions = desk.show.trace.solution.free_directions
+    sheet.body.append(tag("h3", "Free directions"))
+    if not directions:
+        sheet.body.append(hint("None: every component can be estimated."))
+        return
+    chosen = min(desk.direction, len(directions) - 1)
+    direction = directions[chosen]
+    steps = [(name, k, step) for name, steps in direction.items() for k, step in enumerate(steps.tolist()) if step]
+    sign = np.sign(steps[0][2])
+    parts = [shortened(component(name, k, len(direction[name]))) for name, k, _ in steps]
+    sheet.lit = dict.fromkeys((f"x:{name}" for name in direction), "free")
+    sheet.badges |= {f"x:{name}": _steps(sign * steps) for name, steps in direction.items()}
+    if len(steps) == 1:
+        words = f"{parts[0]} can take any value, and no observation would notice."
+    else:
+        alike = len({number_text(step) for *_, step in steps}) == 1
+        how = "by the same amount" if alike else "by the steps shown"
+        words = f"{listed(parts, 6)} can move together, {how}, and no observation would notice."
+    pin = max(range(len(steps)), key=lambda k: round(abs(steps[k][2]), 6))
+    words += f" One reading of {parts[pin]}{', or of any of the others,' * (len(steps) > 1)} would pin it."
+    turning = [
+        button("Back", "show_direction", chosen - 1, enabled=chosen > 0),
+        tag("span.hint", f"{chosen + 1} of {len(directions):,}"),
+        button("Another direction", "show_direction", (chosen + 1) % len(directions)),
+    ]
+    sheet.body.append(tag("p", words, data_role="direction"))
+    sheet.body.append(buttons(button("Add that reading", "pin", *steps[pin][:2]), *turning * (len(directions) > 1)))
+
+
+def _steps(steps: Floats) -> str:
+    return ", ".join("+" * (step > 0) + number_text(step, 2) for step in steps[:3].tolist()) + ", …" * (len(steps) > 3)
+
+
+def _misfits(desk: Desk, sheet: Sheet) -> None:
+    solution, residuals = desk.show.trace.solution, desk.show.residuals
+    worst = {name: rows[np.nanargmax(abs(rows))] for name, rows in residuals.items() if np.isfinite(rows).any()}
+    sheet.body.append(tag("h3", "Standardised residuals"))
+    if not worst:
+        sheet.body.append(hint("None: no noisy reading is checked by another. Add an observation that closes a loop."))
+        return
+    ranked = sorted(worst, key=lambda name: -abs(worst[name]))
+    sheet.shades = {f"o:{name}": min(abs(value) / FULL_SHADE, 1) for name, value in worst.items()}
+    texts = {name: f"{round(worst[name], 1) + 0:+.1f}".replace("-", "−") for name in ranked}
+    sheet.badges |= {f"o:{name}": text for name, text in texts.items()}
+    rows = [
+        (node_link(f"o:{name}"), bar(sheet.shades[f"o:{name}"], texts[name]), _off(desk, name))
+        for name in ranked[:MOST_ROWS]
+    ]
+    fit = f"The chi-square is {number_text(solution.chi_square, 3)} from {counted(solution.dof, 'innovation')}."
+    sheet.body += [
+        hint(f"{fit} A residual beyond ±3 is suspect."),
+        table(("Observation", "residual", ""), rows, "residuals"),
+    ]

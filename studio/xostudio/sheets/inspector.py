@@ -1,0 +1,113 @@
+"""The Inspect tab: the numbers of what is selected."""
+
+from xograph.errors import counted
+
+from ..editing import marks
+from ..editing.sketch import Node, Relation, Variable
+from ..readers.combination import written
+from ..readers.matrix import matrix_text
+from ..state.desk import Desk
+from ..wording import estimate_text, listed, number_text, shortened
+from . import maths
+from .about import title_fields
+from .diagnosis import effect
+from .markup import Child, Element, Sheet, button, buttons, entry, hint, node_link, row, switch, tag
+
+NOISES = {"sigma": "σ", "cov": "cov", "G": "G"}
+MOST_MATRICES = 24
+
+
+def inspector_sheet(desk: Desk) -> Sheet:
+    nodes = [desk.sketch[key] for key in desk.selection]
+    if not nodes:
+        return Sheet([hint("Click a node to edit its numbers."), *title_fields(desk)])
+    if len(nodes) > 1:
+        return Sheet(_several(desk, nodes))
+    node = nodes[0]
+    body = _variable(desk, node) if isinstance(node, Variable) else _relation(desk, desk.sketch.relation(node.name))
+    body.append(row("Note", entry(desk, "Note", node.marks.get("note", ""), "annotate", node.key, style="words.lines")))
+    if node.family and node.family.count > 1:
+        kin = [key for key, other in desk.sketch.nodes.items() if other.family is node.family]
+        body.append(buttons(button(f"Select all {len(kin):,} of {shortened(node.family.name)}", "select", kin)))
+    return Sheet([tag("div", *body, key=node.key, data_role="inspector")])
+
+
+def _name(desk: Desk, node: Node) -> Element:
+    return entry(desk, "Name", node.name, "rename", node.key, style="words", focus=desk.renaming or None)
+
+
+def _variable(desk: Desk, node: Variable) -> list[Child]:
+    solution, truth = desk.show.trace.solution, marks.truth(node)
+    size = entry(desk, "Size (dim)", str(node.dim), "set_dim", node.name, style="short", inputmode="numeric")
+    observers = [relation.key for relation in desk.sketch.relations if node.name in relation.A]
+    return [
+        row("Variable", _name(desk, node), tag("span.label", "dim"), size),
+        row("Estimate", tag("b", estimate_text(solution[node.name]), data_role="estimate")),
+        None if truth is None else row("Truth", tag("span", ", ".join(map(number_text, truth[:8])))),
+        row("Seen by", tag("span.links", *map(node_link, observers[:12]), " …" * (len(observers) > 12)))
+        if observers
+        else hint("Nothing observes it yet. Drag it onto another node, or press Observation."),
+        buttons(button("What does it rest on?", "ask", written(node.name) + "[0]" * (node.dim > 1))),
+    ]
+
+
+def _relation(desk: Desk, node: Relation) -> list[Child]:
+    kind, values = node.noise
+    rows = entry(desk, "Rows", str(len(node.z)), "set_rows", node.name, style="short", inputmode="numeric")
+    z = entry(desk, "Readings z", matrix_text(node.z), "set_readings", node.name, live=True)
+    matrices = [
+        row(
+            tag("span", "A for ", node_link(f"x:{name}")),
+            entry(desk, f"A for {name}", matrix_text(A), "set_matrix", node.name, name, live=True),
+            tag(
+                "button.cut",
+                "×",
+                type="button",
+                do=("disconnect", name, node.name),
+                aria_label=f"Disconnect {name}",
+                title="Disconnect",
+            ),
+        )
+        for name, A in list(node.A.items())[:MOST_MATRICES]
+    ]
+    options = (tag("option", text, value=key) for key, text in NOISES.items())
+    chooser = tag("select", *options, value=kind, do=("restate", node.name), aria_label="Noise given as")
+    same = kind == "sigma" and len(set(values.tolist())) == 1
+    noise = entry(desk, "Noise", matrix_text(values[:1] if same else values), "set_noise", [node.name], kind, live=True)
+    return [
+        row("Observation", _name(desk, node), tag("span.label", "rows"), rows),
+        row("z", z, switch("Missing", node.missing, "switch_off", [node.name])),
+        *matrices,
+        hint("Edit its other matrices in the Text tab.") if len(node.A) > MOST_MATRICES else None,
+        row(tag("span", "Noise ", chooser), noise, switch("Exact", node.exact, "make_exact", [node.name])),
+        tag("div.headline", maths.equation(node.z, node.A, node.noise)),
+        hint("These numbers are made up. Type or paste your own.") if node.marks.get("draft") else None,
+        *(effect(desk) if marks.withheld(node) is not None else []),
+    ]
+
+
+def _several(desk: Desk, nodes: list[Node]) -> list[Child]:
+    relations = [node for node in nodes if isinstance(node, Relation)]
+    counts = (len(nodes) - len(relations), "variable"), (len(relations), "observation")
+    body: list[Child] = [
+        tag("h2", listed([counted(*count) for count in counts if count[0]])),
+        hint(listed([shortened(node.name) for node in nodes], 8)),
+    ]
+    if relations:
+        names = [node.name for node in relations]
+        shared = {
+            sd for node in relations for sd in (node.noise.values.tolist() if node.noise.kind == "sigma" else [None])
+        }
+        text = matrix_text(relations[0].noise.values[:1]) if len(shared) == 1 and None not in shared else ""
+        noise = entry(desk, "Noise", text, "set_noise", names, "sigma", live=True, placeholder="one σ for all")
+        exact = switch("Exact", all(node.exact for node in relations), "make_exact", names)
+        body.append(
+            row(
+                "Noise σ", noise, exact, switch("Missing", all(node.missing for node in relations), "switch_off", names)
+            )
+        )
+    ellipse = sum(node.dim for node in nodes if isinstance(node, Variable)) == 2
+    body.append(
+        buttons(button("Merge into one node", "merge"), button("Error ellipse", "tab", "Question") if ellipse else None)
+    )
+    return body

@@ -1,0 +1,48 @@
+"""The tabs together, as the page gets them."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+
+from xograph import ModelError
+
+from ..report import contradiction
+from ..state.desk import TABS, Desk
+from .about import model_sheet, text_sheet
+from .diagnosis import diagnosis_sheet
+from .inspector import inspector_sheet
+from .markup import Sheet, tag
+from .question import question_sheet
+from .structure import structure_sheet
+from .working import working_sheet
+
+SHEETS: dict[str, Callable[[Desk], Sheet]] = dict(
+    zip(
+        TABS,
+        (model_sheet, inspector_sheet, working_sheet, question_sheet, diagnosis_sheet, structure_sheet, text_sheet),
+        strict=True,
+    )
+)
+
+
+def sheet_of(desk: Desk) -> Sheet:
+    """The open tab, below whatever is wrong with the solution."""
+    solution = desk.show.trace.solution
+    try:
+        sheet = SHEETS[desk.tab](desk)
+    except ModelError as error:
+        sheet = Sheet([tag("p.mistake", str(error))])
+    alerts = [*([] if solution.consistent else [contradiction(solution)]), *solution.warnings]
+    top = tag("div", *(tag("p.alert", text, role="alert") for text in alerts), data_role="alerts")
+    return replace(sheet, body=[top, tag("div.tab", *sheet.body, key=desk.tab)])
+
+
+def as_json(desk: Desk) -> tuple[str, str]:
+    """For the panel, and for the canvas."""
+    sheet = sheet_of(desk)
+    overlay = {key: value for key, value in vars(sheet).items() if key != "body"} | {"answer": desk.shows_answer}
+    # A new subject is read from its top.
+    follows_selection = desk.tab in ("Inspect", "Maths")
+    subject = desk.tab, desk.show.settings.method, desk.selection * follows_selection, desk.picked
+    panel = {"tabs": TABS, "tab": desk.tab, "subject": repr(subject), "body": sheet.body}
+    return json.dumps(panel, allow_nan=False), json.dumps(overlay, allow_nan=False)

@@ -1,0 +1,129 @@
+"""The Maths tab: how a node or a message is worked out."""
+
+import xograph
+from xograph import Observation
+
+from ..canvas.captions import Narrator
+from ..canvas.film import Film
+from ..canvas.messages import Message, Work, arrival, message_of
+from ..editing.sketch import Relation
+from ..state.desk import Desk
+from ..state.show import Show
+from . import maths
+from .markup import Child, Element, Sheet, hint, tag
+
+MOST_INPUTS = 8
+TITLES = {"filter": "Filter", "merge": "Merge", "backward": "Backward filter", "smooth": "Smoother"}
+
+
+def working_sheet(desk: Desk) -> Sheet:
+    """Of what was clicked, or else of the step on view."""
+    show, nodes = desk.show, desk.show.trace.tree.nodes
+    narrator, work = Narrator(show.document.graph, show.trace), None
+    feeders: list[Work] = []
+    if desk.picked:
+        work = _picked(show.film, desk.picked, desk.position)
+        if work is None and nodes[desk.picked[0]].kind == "o" and nodes[desk.picked[0]].members:
+            return _observations(show, nodes[desk.picked[0]].members)
+        if work is None:
+            return Sheet([hint("No message has passed here yet.")])
+    elif len(desk.selection) == 1:
+        node = show.document.sketch[desk.selection[0]]
+        if isinstance(node, Relation):
+            return _observations(show, (node.name,))
+        work = next(step for step in reversed(show.trace.steps) if node.name in step.estimates)
+    elif steps := show.film.frames[desk.position].steps:
+        work = max(steps, key=lambda step: (nodes[step.node].kind == "x", step.kind == "smooth", step.kind == "merge"))
+        feeders = [step for step in steps if step.target == work.node and nodes[step.node].kind == "o"][:1]
+    if work is None:
+        return Sheet([hint("Click any node or message to see its mathematics, or step through the sweeps.")])
+    messages = [message_of(step, narrator.name) for step in (*feeders, work)]
+    if feeders and len(messages[-1].inputs) < 2:  # it only passes the first one on
+        messages.pop()
+    return Sheet(
+        [tag("div", *(tag("section", *_worked(each, narrator, show)) for each in messages), data_role="maths")]
+    )
+
+
+def _picked(film: Film, picked: tuple[int, ...], position: int) -> Work | None:
+    """The latest step that fits, or the first one if the timeline has not reached any."""
+    steps = [(k, step) for k, frame in enumerate(film.frames) for step in frame.steps]
+    if len(picked) == 1:
+        fitting = [(k, step) for k, step in steps if picked[0] in (step.node, arrival(step))]
+    else:
+        fitting = [(k, step) for k, step in steps if (step.node, step.target) == picked]
+        # In the RTS sweep an x-node passes on its own smoothed estimate.
+        fitting = fitting or [(k, step) for k, step in steps if step.kind == "smooth" and arrival(step) == picked[0]]
+    reached = [step for k, step in fitting if k <= position]
+    return reached[-1] if reached else fitting[0][1] if fitting else None
+
+
+def _observations(show: Show, names: tuple[str, ...]) -> Sheet:
+    sketch, parts = show.document.sketch, [show.document.model.observation(name) for name in names]
+    written = [
+        _labelled(maths.name(node.name), maths.equation(node.z, node.A, node.noise))
+        for node in map(sketch.relation, names[:MOST_INPUTS])
+    ]
+    body = [tag("h3", "As written"), *written, _more(len(names))]
+    if len(parts) > 1:
+        body += [tag("h3", "The stack"), maths.rows(xograph.combine(*parts))]
+    body += [tag("h3", "Its canonical form"), maths.blocks(xograph.canonical(xograph.combine(*parts)))]
+    return Sheet([tag("div", *body, hint("u is noise of unit variance."), data_role="maths")])
+
+
+def _worked(message: Message, narrator: Narrator, show: Show) -> list[Child]:
+    here, keep = narrator.name(message.node), tuple(message.keep)
+    title = f"at {here}" if message.target is None else f"from {here} to {narrator.name(message.target)}"
+    body: list[Child] = [tag("h2", f"{TITLES[message.kind]} {title}")]
+    if not message.inputs:
+        return [*body, hint("Nothing has come in, so this message has no rows: it says nothing.")]
+    symbols, count = [], 0
+    came: list[Child] = []
+    for each in message.inputs:
+        count += not each.own
+        symbols.append(maths.name(each.label) if each.own else maths.symbol("m", str(count)))
+        if len(came) < MOST_INPUTS:
+            came.append(
+                _labelled(symbols[-1], maths.rows(each.rows, scaled=not each.own), None if each.own else each.label)
+            )
+    stack = message.stack
+    dropped = [name for name in stack.dims if name not in keep]
+    body += [_formula(symbols, keep if dropped else ()), tag("h3", "What came in"), *came, _more(len(symbols))]
+    if len(symbols) > 1:
+        body += [tag("h3", "The stack"), maths.rows(stack, scaled=True)]
+    body.append(tag("h3", "What extraction set aside"))
+    if dropped:
+        body.append(maths.rows(xograph.condition(stack, *keep), scaled=True))
+    else:
+        body.append(hint("Nothing: every variable here is kept."))
+    about = xograph.extract(stack, *keep)
+    body += [tag("h3", "The canonical form of the rest"), maths.blocks(xograph.canonical(about))]
+    if keep:
+        body += [tag("h3", "The result, m: the first two blocks"), maths.rows(xograph.reduce(about), scaled=True)]
+        body += _estimate(about, keep) if show.trace.solution.consistent else []
+    return body
+
+
+def _estimate(about: Observation, keep: tuple[str, ...]) -> list[Child]:
+    estimate = xograph.estimate(about, *keep)
+    return [] if set(estimate.status) == {"unknown"} else [maths.moments(keep, estimate)]
+
+
+def _formula(symbols: list[Element], extracted: tuple[str, ...]) -> Element:
+    def call(function: Element) -> Element:
+        return maths.run(function, maths.operator("("))
+
+    shown = symbols if len(symbols) <= 4 else [*symbols[:2], maths.operator("…"), symbols[-1]]
+    calls = [call(tag("mi.word", "reduce"))]
+    calls += [call(tag("msub", tag("mi.word", "extract"), maths.names(extracted)))] if extracted else []
+    calls += [call(tag("mi.word", "combine"))] if len(symbols) > 1 else []
+    inside = maths.run(maths.listing(shown), *(maths.operator(")") for _ in calls))
+    return tag("div.headline", maths.line(maths.run(maths.symbol("m"), maths.operator("=")), *calls, inside))
+
+
+def _labelled(symbol: Element, formula: Element, label: str | None = None) -> Element:
+    return tag("div.labelled", maths.line(symbol), tag("div", formula, label and tag("small", label)))
+
+
+def _more(count: int) -> Element | None:
+    return hint(f"… and {count - MOST_INPUTS:,} more.") if count > MOST_INPUTS else None

@@ -1,0 +1,105 @@
+"""All that one visitor has before them. Immutable: each action returns a new desk."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from xograph import Estimate, Model
+from xograph.structure.pattern import pattern_of
+
+from ..editing.sketch import Key, Sketch
+from .document import Document
+from .show import Settings, Show, make_show
+
+TABS = ("Model", "Inspect", "Maths", "Question", "Diagnose", "Structure", "Text")
+MOST_UNDONE = 200
+
+
+class Version(NamedTuple):
+    document: Document
+    settings: Settings
+    selection: tuple[Key, ...]
+
+
+class Mistake(NamedTuple):
+    field: str
+    typed: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Desk:
+    show: Show
+    position: int = 0  # the frame on view
+    tab: str = "Model"
+    selection: tuple[Key, ...] = ()
+    heard: int = 0  # the number of the canvas's latest selection, of those that have arrived
+    picked: tuple[int, ...] = ()  # a node of the tree, or a message's two ends
+    question: str = ""
+    pair: tuple[str, str] = ("", "")  # the axes of the error ellipse
+    direction: int = 0  # which free direction is lit
+    hinted: bool = False  # the selection is a hint's
+    renaming: int = 0  # counts requests to put the cursor in the name
+    typing: str = ""  # the field whose edits so far are one step to undo
+    mistake: Mistake | None = None
+    problem: str = ""
+    past: tuple[Version, ...] = ()
+    future: tuple[Version, ...] = ()
+    cues: Mapping[str, Any] = field(default_factory=dict)  # for the page to carry out once
+
+    @property
+    def sketch(self) -> Sketch:
+        return self.show.document.sketch
+
+    @property
+    def known(self) -> dict[str, Estimate]:
+        return {name: self.show.trace.solution[name] for name in self.show.document.model.variable_names}
+
+    @property
+    def shows_answer(self) -> bool:
+        """Whether the first frame shows the final estimates. An example keeps them back until it is questioned."""
+        return self.show.document.example is None or self.tab != "Model"
+
+    @property
+    def version(self) -> Version:
+        return Version(self.show.document, self.show.settings, self.selection)
+
+    def cued(self, **cues: Any) -> "Desk":
+        return replace(self, cues={**self.cues, **cues})
+
+    def selecting(self, keys: Sequence[Key]) -> "Desk":
+        kept = tuple(key for key in dict.fromkeys(keys) if key in self.sketch.nodes)
+        return replace(self, selection=kept, picked=(), hinted=False).cued(select=kept)
+
+    def at(self, position: int) -> "Desk":
+        return replace(self, position=position).cued(seek=position)
+
+    def showing(self, show: Show) -> "Desk":
+        """Keeps the step if the timeline is as it was, and otherwise the stage. A stage's last frame stays its last."""
+        old, new = ([frame.stage for frame in each.film.frames] for each in (self.show, show))
+        stage, position = old[self.position], self.position
+        if old != new or show.settings != self.show.settings:
+            frames = [k for k, each in enumerate(new) if each == stage] or [len(new) - 1]
+            position = frames[0 if old[position + 1 :][:1] == [stage] else -1]
+        same_tree = show.trace.tree.nodes == self.show.trace.tree.nodes
+        desk = replace(self, show=show, position=position).selecting(self.selection)
+        return replace(desk, picked=self.picked if same_tree else ())
+
+    def remembering(self, before: "Desk") -> "Desk":
+        return replace(self, past=(*before.past, before.version)[-MOST_UNDONE:], future=())
+
+    def edited(self, change: Sketch | Model, settings: Settings | None = None) -> "Desk":
+        """One step to undo. Messages sent by hand stay for as long as the graph does."""
+        old = self.show.document
+        if change is old.sketch or (document := old.edited(change)).text == old.text:
+            return self
+        settings = (settings or self.show.settings).fitted(document)
+        regrouped = document.aggregation.groups != old.aggregation.groups
+        if regrouped or not pattern_of(document.model).same_as(self.show.trace.tree._pattern):
+            return self.showing(make_show(document, replace(settings, sent=()))).remembering(self)
+        like = self.show if settings == self.show.settings else None
+        return self.showing(make_show(document, settings, like)).remembering(self)
+
+    def opening(self, show: Show, position: int = 0) -> "Desk":
+        tab = self.tab if self.tab in ("Text", "Diagnose", "Structure") else "Model"
+        return Desk(show, position, tab, heard=self.heard).remembering(self).cued(select=(), fit=True)

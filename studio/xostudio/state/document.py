@@ -1,0 +1,82 @@
+"""An open model, with its drawing."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from uuid import uuid4
+
+import numpy as np
+
+import xograph
+from xograph import Model, ModelError
+from xograph.arrays import Floats
+from xograph.structure.pattern import pattern_of
+
+from ..canvas.graph import Graph, graph_of
+from ..canvas.scene import kept_points, model_points
+from ..editing.aggregation import Aggregation
+from ..editing.conversion import model_marks, model_of, sketch_of
+from ..editing.sketch import Sketch
+
+MAX_NODES = 4000
+MAX_EDGES = 20_000  # for the graph's edges, the fill edges and the copies of variables alike
+MOST_UNPLACED = 100  # nodes without a position, beyond which the whole graph is laid out again
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """`example` names an example that has not been changed. `work` stays the same through a model's edits."""
+
+    model: Model
+    name: str  # stands in for a title
+    example: str | None = None
+    work: str = field(default_factory=lambda: uuid4().hex)
+
+    def __post_init__(self) -> None:
+        nodes = len(self.model._x) + len(self.model._o)
+        if nodes > MAX_NODES or pattern_of(self.model).touches.nnz > MAX_EDGES:
+            raise ModelError(
+                f"This model has {nodes:,} nodes, and the studio draws up to {MAX_NODES:,} nodes and {MAX_EDGES:,} "
+                "edges. Take a part of it, or run 'xograph solve' on it."
+            )
+
+    @property
+    def title(self) -> str:
+        return self.model.title or self.name
+
+    @cached_property
+    def text(self) -> str:
+        return xograph.dumps(self.model)
+
+    @cached_property
+    def points(self) -> Floats:
+        unplaced = np.isnan(self._plain.positions[:, 0])
+        if model_marks(self.model).get("placed") and not unplaced.all() and unplaced.sum() <= MOST_UNPLACED:
+            return kept_points(self._plain)
+        return self._laid_out(self._plain)
+
+    @cached_property
+    def sketch(self) -> Sketch:
+        return sketch_of(self.model, self.points)
+
+    @cached_property
+    def graph(self) -> Graph:
+        times = {k: f"{x.marks['time']:.10g}" for k, x in enumerate(self.sketch.variables) if "time" in x.marks}
+        return replace(self._plain, times=times)
+
+    @cached_property
+    def aggregation(self) -> Aggregation:
+        return Aggregation(self.sketch)
+
+    def tidy_points(self) -> Floats:
+        return self._laid_out(replace(self._plain, positions=np.full_like(self._plain.positions, np.nan)))
+
+    def edited(self, change: Sketch | Model) -> "Document":
+        model = model_of(change) if isinstance(change, Sketch) else change
+        return Document(model, self.name) if self.example else Document(model, self.name, work=self.work)
+
+    @cached_property
+    def _plain(self) -> Graph:
+        return graph_of(self.model)
+
+    def _laid_out(self, graph: Graph) -> Floats:
+        return model_points(graph, None if pattern_of(self.model).cycle_count else xograph.aggregate(self.model))

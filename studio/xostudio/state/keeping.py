@@ -1,0 +1,58 @@
+"""A show as a model file or a link, and back. Its settings travel under the file's key "studio"."""
+
+import base64
+import zlib
+from dataclasses import asdict
+
+import xograph
+from xograph import Model, ModelError
+
+from ..editing import marks
+from ..editing.conversion import model_marks
+from .document import Document
+from .show import Settings, Show, make_show
+
+MAX_LINK = 8000  # characters, which mail and chat programs pass on whole
+MAX_UNPACKED = 2**20
+VIEW = ("strategy", "method", "root", "centred", "sent", "step")
+
+
+def file_text(show: Show, step: int = 0) -> str:
+    defaults = asdict(Settings())
+    view = {key: value for key, value in asdict(show.settings).items() if value != defaults[key]}
+    model = show.document.model
+    return xograph.dumps(_marked(model, model_marks(model) | view | ({"step": step} if step else {})))
+
+
+def opened(name: str, model: Model) -> tuple[Show, int]:
+    """The show, and the step at which it was saved."""
+    view = model_marks(model)
+    document = Document(_marked(model, {key: value for key, value in view.items() if key not in VIEW}), name)
+    chosen = {key: view[key] for key in VIEW[:4] if key in view}
+    settings = Settings(**chosen, sent=tuple(map(tuple, view.get("sent", ()))))
+    show = make_show(document, settings.fitted(document))
+    return show, min(view.get("step", 0), len(show.film.frames) - 1)
+
+
+def link_code(show: Show, step: int) -> str | None:
+    """None if the model is too large for a link."""
+    data = file_text(show, step).encode("utf-8", "backslashreplace")
+    code = base64.urlsafe_b64encode(zlib.compress(data, 9)).decode().rstrip("=")
+    return code if len(code) <= MAX_LINK and len(data) <= MAX_UNPACKED else None
+
+
+def linked_model(code: str) -> Model:
+    unpacker = zlib.decompressobj()
+    try:
+        data = unpacker.decompress(base64.urlsafe_b64decode(code[:MAX_LINK] + "=="), MAX_UNPACKED + 1)
+    except (ValueError, zlib.error):
+        data = b""
+    if not unpacker.eof:
+        raise ModelError("It is damaged, or was cut short. Copy the whole link again, or ask for the file.")
+    return xograph.loads(data)
+
+
+def _marked(model: Model, own: dict[str, object]) -> Model:
+    twin = model.copy()
+    twin._extra = {key: value for key, value in {**model._extra, marks.KEY: own}.items() if key != marks.KEY or own}
+    return twin

@@ -1,0 +1,42 @@
+"""The menu and the tabs, which scripts draw."""
+
+import json
+from pathlib import Path
+from typing import ClassVar
+
+import param
+from panel.custom import JSComponent
+
+from ..actions.keeping import MAX_UPLOAD, file_stem
+from ..assets import bundle, text
+from ..canvas.component import CONTROL_STYLE
+from ..state.desk import Desk
+from ..state.keeping import file_text
+
+HERE = Path(__file__).parent
+
+
+class Menu(JSComponent):
+    status = param.String(doc="JSON")
+    limit = param.Integer(MAX_UPLOAD)
+    resumes = param.Boolean(doc="Whether a new tab opens the work that the browser has kept")
+    theme = param.String("light", doc="Set by the browser")
+
+    _esm = bundle(HERE / "menu.js")
+    _stylesheets: ClassVar = [CONTROL_STYLE, text(HERE / "menu.css")]
+
+
+class Side(JSComponent):
+    sheet = param.String(doc="JSON")
+
+    _esm = bundle(HERE / "side.js")
+    _stylesheets: ClassVar = [CONTROL_STYLE, text(HERE / "side.css")]
+
+
+def menu_status(desk: Desk) -> str:
+    document, work = desk.show.document, None
+    if document.example is None:
+        about = {"id": document.work, "name": document.name, "title": document.title, "empty": not desk.sketch.nodes}
+        work = about | {"text": file_text(desk.show)}
+    history = {"past": bool(desk.past), "future": bool(desk.future)}
+    return json.dumps({"example": document.example, "work": work, "stem": file_stem(document.title), **history})

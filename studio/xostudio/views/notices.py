@@ -1,0 +1,93 @@
+"""The words round the plot, and what went wrong. Every piece of users' text is escaped here."""
+
+from html import escape
+
+import panel as pn
+
+from ..editing import marks
+from ..session import Session
+from ..state.show import Show
+from ..wording import estimate_text, listed, shortened
+from .theme import PANEL_STYLE, markup
+
+KEY = {
+    "reading": "reading",
+    "filtered": "filtered",
+    "smoothed": "smoothed",
+    "exact": "exact",
+    "unknown": "unknown",
+    "truth": "truth",
+    "before": "all on",
+}
+
+
+class Readout(pn.viewable.Viewer):
+    """The plot's key, which gives way to the numbers of the node under the pointer."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._pane = session, markup()
+        self._update()
+        session.param.watch(lambda *_: self._update(), ["desk", "hovered", "position"])
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self._pane
+
+    def _update(self) -> None:
+        session = self._session
+        body = _numbers(session) if session.hovered_variables else _key(session.desk.show)
+        self._pane.object = f'<div class="readout" data-role="readout">{body}</div>'
+
+
+def _key(show: Show) -> str:
+    present = {"reading", "filtered", "smoothed"}.union(*(reveal.estimate.status for reveal in show.film.reveals))
+    present |= {"truth" for node in show.document.sketch.variables if marks.truth(node) is not None}
+    present |= {"before"} if show.all_on else set()
+    return "".join(f'<span><i class="{mark}"></i>{words}</span>' for mark, words in KEY.items() if mark in present)
+
+
+def _numbers(session: Session) -> str:
+    show, node = session.desk.show, session.hovered
+    graph = show.document.graph
+    time = f" ({graph.times[node]})" if node in graph.times else ""
+    name = f"<b>{escape(shortened(graph.names[node]))}{time}</b>"
+    if graph.kind(node) == "o":
+        observed = listed([shortened(graph.names[v]) for v in session.hovered_variables])
+        return f"{name}<span>observes {escape(observed)}</span>"
+    latest = {
+        "smoothed" if reveal.smoothed else "filtered": reveal.estimate
+        for reveal in show.film.reveals
+        if reveal.variable == node and reveal.frame <= session.position
+    }
+    consistent = show.trace.solution.consistent
+    if session.position == 0 and session.desk.shows_answer and consistent:
+        latest = {"smoothed": show.trace.solution[graph.names[node]]}
+    parts = [f'<span><i class="{phase}"></i>{phase} {estimate_text(each)}</span>' for phase, each in latest.items()]
+    return name + ("".join(parts) or "<span>no estimate yet</span>" * consistent)
+
+
+class Problem(pn.viewable.Viewer):
+    """Why the last request failed, or that one is being worked on."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._text, self._bar = session, markup(), markup()
+        dismiss = pn.widgets.Button(label="Dismiss", margin=0, align="center", stylesheets=[PANEL_STYLE])
+        dismiss.on_click(self._dismiss)
+        self._row = pn.Row(
+            self._text, dismiss, css_classes=["problem"], sizing_mode="stretch_width", stylesheets=[PANEL_STYLE]
+        )
+        self._update()
+        session.param.watch(lambda *_: self._update(), ["desk", "busy"])
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return pn.Column(self._bar, self._row, sizing_mode="stretch_width")
+
+    async def _dismiss(self, _: object) -> None:
+        await self._session.do("dismiss")
+
+    def _update(self) -> None:
+        problem = self._session.desk.problem
+        self._text.object = f'<div role="alert" data-role="problem">{escape(problem)}</div>' if problem else ""
+        self._row.visible = bool(problem)
+        self._bar.object = '<div class="busy" role="status">Working…</div>' if self._session.busy else ""

@@ -1,0 +1,56 @@
+// Work kept in the browser: this tab's own, and the latest few of any tab. The server stores nothing.
+const PREFIX = "xograph/1/";
+const MOST_KEPT = 8;
+
+function read(storage, key) {
+  try {
+    return JSON.parse(window[storage].getItem(PREFIX + key));
+  } catch {
+    return null;
+  }
+}
+
+// Returns whether there was room. A browser may also forbid storage altogether.
+function write(storage, key, value) {
+  try {
+    if (value === null) window[storage].removeItem(PREFIX + key);
+    else window[storage].setItem(PREFIX + key, JSON.stringify(value));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function recentWork() {
+  const list = read("localStorage", "recent");
+  return Array.isArray(list) ? list : [];
+}
+
+export function tabWork() {
+  return read("sessionStorage", "open");
+}
+
+export function tabStep() {
+  return read("sessionStorage", "step") ?? 0;
+}
+
+export function keepStep(step) {
+  write("sessionStorage", "step", step);
+}
+
+// `work` is null for an unchanged example. Older work makes room if need be.
+export function keep(work) {
+  const kept = write("sessionStorage", "open", work);
+  if (!work) return true;
+  const list = [...(work.empty ? [] : [{ ...work, when: Date.now() }]), ...recentWork().filter((other) => other.id !== work.id)];
+  for (let count = MOST_KEPT; count > 0; count--) if (write("localStorage", "recent", list.slice(0, count))) return kept;
+  return false;
+}
+
+export function keptTheme() {
+  return read("localStorage", "theme");
+}
+
+export function keepTheme(theme) {
+  write("localStorage", "theme", theme);
+}
