@@ -1,12 +1,10 @@
 """The linear state-space model."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances, describe, matrices, numbers
-from ..arrays import Floats
-from ..errors import ModelError
+from ..algebra.checks import covariances, matrices
 from ..graph.model import Model
+from .arguments import add_prior, columns, plain, series
 
 
 def state_space(
@@ -26,27 +24,13 @@ def state_space(
     and covariance `P0`; without `P0` there is none. The observations are named `prior`, `y[k]` and `step[k]`.
     """
     place = "state_space"
-    readings = numbers(y, place, "y", missing=True)
-    if readings.ndim not in (1, 2) or not readings.size:
-        raise ModelError(f"{place}: y is {describe(readings.shape)}. Give it a row of readings for each step.")
-    readings = readings.reshape(len(readings), -1)
-    N, p = readings.shape
-    dynamics = np.atleast_1d(numbers(A, place, "A"))
-    n = dynamics.shape[-1]
-
+    readings = series(y, place)
+    (N, p), n = readings.shape, columns(A, place, "A")
     model = Model()
     x = model.variable("x", n, shape=N)
-    if P0 is not None:
-        mean = 0.0 if x0 is None else x[0].values(numbers(x0, place, "x0"), "x0", place)[0]
-        model.observe(x[0], mean, cov=covariances(P0, place, "P0", n)[0], name="prior")
-    elif x0 is not None:
-        raise ModelError(f"{place}: x0 needs its covariance P0. Give P0 (zero if x0 is exact), or leave out both.")
-    seen = _plain(matrices(C, place, "C", p, n, N)) @ x
-    model.observe(seen, readings, cov=_plain(covariances(R, place, "R", p, N)), name="y")
-    moved = x[1:] - _plain(matrices(dynamics, place, "A", n, n, N - 1)) @ x[:-1]
-    model.observe(moved, cov=_plain(covariances(Q, place, "Q", n, N - 1)), name="step")
+    add_prior(model, x[0], x0, P0, place)
+    seen = plain(matrices(C, place, "C", p, n, N)) @ x
+    model.observe(seen, readings, cov=plain(covariances(R, place, "R", p, N)), name="y")
+    moved = x[1:] - plain(matrices(A, place, "A", n, n, N - 1)) @ x[:-1]
+    model.observe(moved, cov=plain(covariances(Q, place, "Q", n, N - 1)), name="step")
     return model
-
-
-def _plain(stack: Floats) -> Floats:
-    return stack[0] if len(stack) == 1 else stack
