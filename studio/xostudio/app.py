@@ -16,7 +16,7 @@ from .canvas.component import Player
 from .session import Session
 from .state.desk import Desk
 from .state.show import example_show
-from .views.components import Menu, Side, menu_status
+from .views.components import Charts, Menu, Side, menu_status
 from .views.notices import Problem, Readout
 from .views.plot import Plot
 from .views.theme import PAGE_STYLE
@@ -37,8 +37,8 @@ def page(first: Desk) -> pn.Template:
     session = Session(desk, pn.state.curdoc.session_context if pn.state.curdoc else None)
     player, side = Player(sizing_mode="stretch_both", margin=0), Side(sizing_mode="stretch_both", margin=0)
     menu = Menu(resumes=first.cues.get("resume", False), margin=0, align="end")
-    _connect(session, player, side, menu)
     plot = Plot(session)
+    _connect(session, player, side, menu, plot.charts)
     menu.param.watch(lambda event: plot.figure.paint(event.new), "theme")
 
     template = pn.Template(text(VIEWS / "page.html"))
@@ -51,6 +51,7 @@ def page(first: Desk) -> pn.Template:
         "chooser": plot.chooser,
         "readout": Readout(session),
         "plot": plot,
+        "charts": plot.charts,
         "side": side,
     }
     for name, panel in panels.items():
@@ -58,7 +59,7 @@ def page(first: Desk) -> pn.Template:
     return template
 
 
-def _connect(session: Session, player: Player, side: Side, menu: Menu) -> None:
+def _connect(session: Session, player: Player, side: Side, menu: Menu, charts: Charts) -> None:
     """Actions come from the scripts, and each new desk goes back to them."""
     serial = count()  # so that an equal film still counts as a change
 
@@ -93,5 +94,5 @@ def _connect(session: Session, player: Player, side: Side, menu: Menu) -> None:
     session.param.watch(lambda event: player.param.update(spotlight=event.new), "hovered")
     player.param.watch(lambda event: session.param.update(hovered=event.new), "hovered")
     player.param.watch(stepped, "position")
-    for component in player, side, menu:
+    for component in player, side, menu, charts:
         component.on_msg(receive)

@@ -7,9 +7,11 @@ from typing import Any
 import param
 from bokeh.application.application import SessionContext
 
+from xoexamples.charts import View
 from xograph import ModelError
 
 from .actions import ACTIONS
+from .plots.choices import own_views
 from .sheets.tabs import as_json
 from .state.desk import Desk, Mistake
 
@@ -21,6 +23,7 @@ class Session(param.Parameterized):
     sheet: tuple[str, str] = param.Parameter(doc="The open tab, and what it marks on the canvas")  # type: ignore[assignment]
     position = param.Integer(0, doc="The frame on view, as the browser last said")
     hovered = param.Integer(-1, doc="The graph node under the pointer")
+    view: View | None = param.Parameter(doc="The charts on show, if any")  # type: ignore[assignment]
     busy = param.Boolean(False)
 
     def __init__(self, desk: Desk, context: SessionContext | None = None) -> None:
@@ -85,5 +88,5 @@ def _acted(before: Desk, name: str, arguments: tuple[Any, ...], field: str, live
     if changed and field and field == before.typing:
         desk = replace(desk, past=before.past)
     desk = replace(desk, typing=field if live and (changed or field == before.typing) else "")
-    _ = desk.show.as_json, desk.show.all_on  # worked out here, off the server's own thread
+    _ = desk.show.as_json, desk.show.all_on, own_views(desk.show)  # worked out here, off the server's own thread
     return desk, as_json(desk)

@@ -16,10 +16,10 @@ from judges.problems import random_problem
 from xoexamples import EXAMPLES
 from xostudio.editing import fields, marks
 from xostudio.editing.conversion import model_of
+from xostudio.plots import bands, plane
 from xostudio.session import Session
-from xostudio.sheets import ellipse
 from xostudio.sheets.tabs import sheet_of
-from xostudio.state import bands, keeping
+from xostudio.state import keeping
 from xostudio.state.desk import TABS, Desk
 from xostudio.state.show import example_show
 
@@ -155,7 +155,11 @@ def random_action(rng, desk):
             *[("stamp", rng.choice(["chain", "ring", "tree"]), "2"), ("disconnect", x, o), ("simulate", "3")],
             *[("rename", key, rng.choice(AWKWARD)), ("annotate", key, text), ("describe", "title", text)],
             *[("set_dim", x, text), ("set_rows", o, text), ("set_readings", o, text), ("set_matrix", o, x, text)],
-            *[("set_noise", [o], kind, text), ("restate", o, kind), ("ask_about", x, 0, rng.random() < 0.5)],
+            *[
+                ("set_noise", [o], kind, text),
+                ("restate", o, kind),
+                ("ask_about", rng.randrange(8), 0, rng.random() < 0.5),
+            ],
             *[("make_exact", [o], rng.random() < 0.7), ("switch_off", [o], rng.random() < 0.7)],
             ("change", {"strategy": rng.choice(xograph.STRATEGIES), "root": key[2:]}),
             ("change", {"method": rng.choice(["rts", "two-filter"])}),
@@ -296,7 +300,7 @@ def test_the_mathematics_has_the_real_numbers():
 
 def test_the_ellipse_is_the_95_percent_contour():
     covariance = np.array([[4e6, -1.5], [-1.5, 1e-6]])
-    points = ellipse.outline(xograph.Estimate(("estimated",) * 2, np.zeros(2), covariance))
+    points = plane.outline(xograph.Estimate(("estimated",) * 2, np.zeros(2), covariance))
     np.testing.assert_allclose(np.sum(points @ np.linalg.inv(covariance) * points, axis=1), 5.991465, rtol=1e-6)
 
 

@@ -13,8 +13,9 @@ import xograph
 from judges.problems import random_problem
 from xoexamples import EXAMPLES
 from xostudio.canvas.film import STAGES
+from xostudio.plots import bands
 from xostudio.session import Session
-from xostudio.state import bands, keeping
+from xostudio.state import keeping
 from xostudio.state.desk import Desk
 from xostudio.state.document import Document
 from xostudio.state.show import Settings, example_show, make_show

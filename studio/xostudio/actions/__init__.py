@@ -1,6 +1,6 @@
 """What a visitor can do. Each action takes the desk and the page's arguments, and returns the next desk."""
 
-from . import changing, keeping, looking
+from . import changing, keeping, looking, tuning
 from .registry import ACTIONS
 
-__all__ = ["ACTIONS", "changing", "keeping", "looking"]
+__all__ = ["ACTIONS", "changing", "keeping", "looking", "tuning"]

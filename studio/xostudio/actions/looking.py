@@ -68,9 +68,11 @@ def pair(desk: Desk, axis: int, text: str) -> Desk:
 
 
 @action
-def ask_about(desk: Desk, name: str, index: int, also: bool) -> Desk:
+def ask_about(desk: Desk, number: int, index: int, also: bool) -> Desk:
     """A click on an estimate in the plot. With Shift it is paired with the one before."""
-    node, before = desk.sketch.variable(name), desk.question or desk.pair[0]
+    if not 0 <= number < desk.show.document.graph.variables:
+        return desk
+    node, before = desk.sketch.variables[number], desk.question or desk.pair[0]
     text = _components(node)[min(index, node.dim - 1)]
     if also and before:
         return replace(

@@ -131,7 +131,7 @@ export class Editor {
 
   key(event) {
     const [origin] = event.composedPath();
-    if (typing(event) || origin.tagName === "SELECT" || event.altKey) return;
+    if (typing(event) || origin.tagName === "SELECT" || (origin.type === "range" && event.key in ARROWS) || event.altKey) return;
     const { cursor } = this.marks;
     const [name, arrow] = [event.key.length === 1 ? event.key.toLowerCase() : event.key, ARROWS[event.key]];
     const onCanvas = origin === this.camera.surface;

@@ -94,7 +94,9 @@ export class Transport {
 
   // Keys work anywhere on the page, except in a control that has its own use for them.
   key(event) {
-    const { tagName, type } = event.composedPath()[0];
+    const [origin] = event.composedPath();
+    const { tagName, type } = origin;
+    if (type === "range" && origin !== this.scrubber && /^(Arrow|Home|End)/.test(event.key)) return;
     const sideways = event.key === "ArrowLeft" || event.key === "ArrowRight";
     if (event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event)) return;
     if ((tagName === "SELECT" && !sideways) || ((tagName === "BUTTON" || type === "checkbox") && event.key === " ")) return;

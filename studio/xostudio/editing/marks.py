@@ -52,10 +52,12 @@ ON_MODELS: dict[str, Rule] = {
     "placed": FLAG,  # the positions are in the canvas's own units
     "strategy": TEXT,
     "method": TEXT,
-    "root": TEXT,
+    "root": (lambda value: TEXT[0](value) or _list_of(TEXT[0])(value), "a name, or a list of names"),
     "centred": FLAG,
     "sent": (_list_of(_is_pair), "a list of pairs of tree nodes"),
     "step": WHOLE,
+    "example": TEXT,  # that the model came from
+    "controls": (lambda value: isinstance(value, dict), "an object with a value for each control"),
 }
 
 

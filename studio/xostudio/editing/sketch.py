@@ -31,6 +31,11 @@ class Node:
     def key(self) -> Key:
         return f"{self.kind}:{self.name}"
 
+    @property
+    def numbers(self) -> tuple[object, Floats]:
+        """All that bears on the answer: its form, and its values end to end."""
+        raise NotImplementedError
+
     def marked(self, **marks: Any) -> Self:
         """None takes a mark away."""
         return replace(self, marks={key: value for key, value in {**self.marks, **marks}.items() if value is not None})
@@ -42,6 +47,10 @@ class Variable(Node):
     dim: int = 1
     label: str = ""
 
+    @property
+    def numbers(self) -> tuple[object, Floats]:
+        return self.dim, np.zeros(0)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Relation(Node):
@@ -51,6 +60,11 @@ class Relation(Node):
     z: Floats
     A: Mapping[str, Floats]
     noise: Noise
+
+    @property
+    def numbers(self) -> tuple[object, Floats]:
+        arrays = [self.z, *self.A.values(), self.noise.values]
+        return (list(self.A), self.noise.kind, [each.shape for each in arrays]), np.concatenate(arrays, axis=None)
 
     @property
     def exact(self) -> bool:
@@ -97,6 +111,16 @@ class Sketch:
 
     def only(self, nodes: Iterable[Node]) -> "Sketch":
         return replace(self, nodes={node.key: node for node in nodes})
+
+    def same_numbers(self, other: "Sketch") -> bool:
+        """Whether the two differ only in what cannot change the answer. Another machine may round differently."""
+        if self.nodes.keys() != other.nodes.keys():
+            return False
+        pairs = [(node.numbers, other[key].numbers) for key, node in self.nodes.items()]
+        if any(form != twin for (form, _), (twin, _) in pairs):
+            return False
+        mine, theirs = (np.concatenate([np.zeros(0), *(pair[side][1] for pair in pairs)]) for side in (0, 1))
+        return np.allclose(mine, theirs, rtol=1e-9, atol=0, equal_nan=True)
 
     def unused(self, stem: str) -> Iterator[str]:
         """Names that carry on from the highest number after `stem`."""

@@ -15,6 +15,7 @@ from xograph import METHODS, STRATEGIES, Model, ModelError
 from xograph.arrays import Floats, Ints
 from xograph.errors import quote, suggest
 from xograph.graph.families import Observations, Term, Variables
+from xograph.structure.strategies import Root, root_names
 
 Groups = tuple[list[list[str]], list[list[str]]]
 WIDTH = 100
@@ -40,7 +41,7 @@ _RESERVED = {"model", "np", "solution", "sys", "tree", "xograph", *keyword.kwlis
 
 
 def python_script(
-    model: Model, method: str = "auto", strategy: str = "auto", root: str | None = None, groups: Groups | None = None
+    model: Model, method: str = "auto", strategy: str = "auto", root: Root = None, groups: Groups | None = None
 ) -> str:
     """Source text, to be saved as UTF-8. Positions and other programs' keys are left out.
 
@@ -63,7 +64,9 @@ def python_script(
     if groups:
         lists = (_listed(_listed(map(_string, group)) for group in side) for side in groups)
         script.call("tree = xograph.merge_nodes", ["model", f"variables={next(lists)}", f"observations={next(lists)}"])
-    script.call("solution = xograph.solve", settings + _texts(root=root or ""))
+    roots = root_names(root)
+    settings += [f"root={_listed(map(_string, roots))}"] if len(roots) > 1 else _texts(root="".join(roots))
+    script.call("solution = xograph.solve", settings)
     body = re.sub(r"\n{3,}", "\n\n", "\n".join(script.lines))
     imports = "import sys\n\n" + "import numpy as np\n" * ("np." in body) + "import xograph"
     return f'"""Build a model, solve it and print the estimates."""\n\n{imports}\n\n{body}\n\n{_PRINTING}'

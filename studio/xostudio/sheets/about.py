@@ -3,7 +3,8 @@
 from xograph.errors import counted
 
 from ..state.desk import Desk
-from ..wording import shortened
+from ..state.origin import Origin
+from ..wording import number_text, shortened
 from .markup import Child, Sheet, button, buttons, entry, hint, row, tag
 
 MOST_TEXT = 2_000_000  # characters
@@ -35,10 +36,26 @@ def model_sheet(desk: Desk) -> Sheet:
     loose = f"The data leave {counted(free, 'direction')} free." if free else ""
     body: list[Child] = [tag("h2", shortened(document.title, 120))]
     body.append(tag("p.note", shortened(document.model.note, 5000) or loose))
+    body.append(_controls(document.origin) if document.origin and document.origin.example.controls else None)
     body.append(
         tag("dl.figures", *cells) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
     )
     return Sheet([tag("div", *body, data_role="facts")])
+
+
+def _controls(origin: Origin) -> Child:
+    rows = []
+    for name, label, values in origin.example.controls:
+        value, action = origin.values[name], ("tune", name)
+        common = {"key": f"{origin.example.name} {name}", "do": action, "value": str(values.index(value))}
+        if isinstance(value, str):
+            options = (tag("option", str(text), value=str(k)) for k, text in enumerate(values))
+            rows.append(tag("label", tag("span", label), tag("select", *options, aria_label=label, **common)))
+        else:
+            text = number_text(value, 6)
+            slider = tag("input", type="range", max=len(values) - 1, aria_label=label, aria_valuetext=text, **common)
+            rows.append(tag("label", tag("span", label, tag("b", text)), slider))
+    return tag("div.controls", *rows, data_role="controls")
 
 
 def title_fields(desk: Desk) -> list[Child]:

@@ -7,19 +7,12 @@ import numpy as np
 from xograph import Estimate
 from xograph.arrays import Floats
 
+from ..plots.plane import RADIUS, correlation, outline
 from ..wording import number_text, shortened
 from .markup import Child, Element, tag
 
-RADIUS = np.sqrt(-2 * np.log(0.05))  # in standard deviations, for 95% in two dimensions
 HALF = np.array([110.0, 75.0])  # of the frame
 FLIP = np.array([1, -1])
-
-
-def outline(estimate: Estimate) -> Floats:
-    """Points on the 95% ellipse, less the mean. It is a line if the two are tied, or one is exact."""
-    angles, rho = np.linspace(0, 2 * np.pi, 73), _correlation(estimate) or 0.0
-    circle = np.column_stack([np.cos(angles), rho * np.cos(angles) + np.sqrt(1 - rho**2) * np.sin(angles)])
-    return RADIUS * circle * estimate.sd
 
 
 def ellipse(estimate: Estimate, labels: tuple[str, str], truth: Floats | None) -> Element:
@@ -42,7 +35,7 @@ def ellipse(estimate: Estimate, labels: tuple[str, str], truth: Floats | None) -
         marks.append(tag("path.truth", d=f"M{x - 5:.1f} {y - 5:.1f}l10 10m0 -10l-10 10"))
     marks.append(tag("text.label", shortened(labels[0], 24), y=HALF[1] + 28))
     marks.append(tag("text.label", shortened(labels[1], 18), y=-HALF[0] - 52, transform="rotate(-90)"))
-    rho = _correlation(estimate)
+    rho = correlation(estimate)
     words = "The ellipse holds the truth with probability 95%. "
     words += (
         "At least one of the two is exact."
@@ -51,11 +44,6 @@ def ellipse(estimate: Estimate, labels: tuple[str, str], truth: Floats | None) -
     )
     picture = tag("svg", *marks, viewBox="-172 -78 296 192", role="img", aria_label="The error ellipse")
     return tag("figure.ellipse", picture, tag("figcaption", words), data_role="ellipse")
-
-
-def _correlation(estimate: Estimate) -> float | None:
-    first, second = estimate.sd
-    return float(np.clip(estimate.covariance[0, 1] / first / second, -1, 1)) if first and second else None
 
 
 def _ticks(middle: float, reach: float) -> list[tuple[float, str]]:

@@ -39,6 +39,7 @@ class Desk:
     pair: tuple[str, str] = ("", "")  # the axes of the error ellipse
     direction: int = 0  # which free direction is lit
     hinted: bool = False  # the selection is a hint's
+    tuned: bool = False  # one of the example's controls has been moved
     renaming: int = 0  # counts requests to put the cursor in the name
     typing: str = ""  # the field whose edits so far are one step to undo
     mistake: Mistake | None = None
@@ -57,8 +58,8 @@ class Desk:
 
     @property
     def shows_answer(self) -> bool:
-        """Whether the first frame shows the final estimates. An example keeps them back until it is questioned."""
-        return self.show.document.example is None or self.tab != "Model"
+        """Whether the first frame shows the final estimates. An example keeps them back until it is touched."""
+        return self.show.document.example is None or self.tab != "Model" or self.tuned
 
     @property
     def version(self) -> Version:
@@ -93,7 +94,10 @@ class Desk:
         old = self.show.document
         if change is old.sketch or (document := old.edited(change)).text == old.text:
             return self
-        settings = (settings or self.show.settings).fitted(document)
+        return self.revised(document, settings or self.show.settings)
+
+    def revised(self, document: Document, settings: Settings) -> "Desk":
+        old, settings = self.show.document, settings.fitted(document)
         regrouped = document.aggregation.groups != old.aggregation.groups
         if regrouped or not pattern_of(document.model).same_as(self.show.trace.tree._pattern):
             return self.showing(make_show(document, replace(settings, sent=()))).remembering(self)

@@ -16,6 +16,7 @@ from ..canvas.scene import kept_points, model_points
 from ..editing.aggregation import Aggregation
 from ..editing.conversion import model_marks, model_of, sketch_of
 from ..editing.sketch import Sketch
+from .origin import Origin
 
 MAX_NODES = 4000
 MAX_EDGES = 20_000  # for the graph's edges, the fill edges and the copies of variables alike
@@ -24,12 +25,17 @@ MOST_UNPLACED = 100  # nodes without a position, beyond which the whole graph is
 
 @dataclass(frozen=True, eq=False)
 class Document:
-    """`example` names an example that has not been changed. `work` stays the same through a model's edits."""
+    """`example` names an example that has not been edited. `work` stays the same through a model's edits.
+
+    `origin` stays through those that leave the example's numbers alone.
+    """
 
     model: Model
     name: str  # stands in for a title
     example: str | None = None
     work: str = field(default_factory=lambda: uuid4().hex)
+    origin: Origin | None = None
+    places: Floats | None = None  # a layout that is known already
 
     def __post_init__(self) -> None:
         nodes = len(self.model._x) + len(self.model._o)
@@ -49,6 +55,8 @@ class Document:
 
     @cached_property
     def points(self) -> Floats:
+        if self.places is not None:
+            return self.places
         unplaced = np.isnan(self._plain.positions[:, 0])
         if model_marks(self.model).get("placed") and not unplaced.all() and unplaced.sum() <= MOST_UNPLACED:
             return kept_points(self._plain)
@@ -72,7 +80,14 @@ class Document:
 
     def edited(self, change: Sketch | Model) -> "Document":
         model = model_of(change) if isinstance(change, Sketch) else change
-        return Document(model, self.name) if self.example else Document(model, self.name, work=self.work)
+        document = Document(model, self.name) if self.example else Document(model, self.name, work=self.work)
+        return document.coming_from(self.origin)
+
+    def coming_from(self, origin: Origin | None) -> "Document":
+        return replace(self, origin=origin, places=self.points) if origin and origin.fits(self.sketch) else self
+
+    def same_graph(self, other: "Document") -> bool:
+        return self._plain.names == other._plain.names and pattern_of(self.model).same_as(pattern_of(other.model))
 
     @cached_property
     def _plain(self) -> Graph:

@@ -3,6 +3,7 @@
 import base64
 import zlib
 from dataclasses import asdict
+from typing import Any
 
 import xograph
 from xograph import Model, ModelError
@@ -10,17 +11,20 @@ from xograph import Model, ModelError
 from ..editing import marks
 from ..editing.conversion import model_marks
 from .document import Document
+from .origin import saved_origin
 from .show import Settings, Show, make_show
 
 MAX_LINK = 8000  # characters, which mail and chat programs pass on whole
 MAX_UNPACKED = 2**20
-VIEW = ("strategy", "method", "root", "centred", "sent", "step")
+VIEW = ("strategy", "method", "root", "centred", "sent", "step", "example", "controls")
 
 
 def file_text(show: Show, step: int = 0) -> str:
     defaults = asdict(Settings())
     view = {key: value for key, value in asdict(show.settings).items() if value != defaults[key]}
-    model = show.document.model
+    model, origin = show.document.model, show.document.origin
+    if origin and (origin.example.controls or origin.example.views):
+        view |= {"example": origin.example.name, "controls": origin.values}
     return xograph.dumps(_marked(model, model_marks(model) | view | ({"step": step} if step else {})))
 
 
@@ -28,7 +32,9 @@ def opened(name: str, model: Model) -> tuple[Show, int]:
     """The show, and the step at which it was saved."""
     view = model_marks(model)
     document = Document(_marked(model, {key: value for key, value in view.items() if key not in VIEW}), name)
-    chosen = {key: view[key] for key in VIEW[:4] if key in view}
+    document = document.coming_from(saved_origin(view.get("example"), view.get("controls", {})))
+    chosen: dict[str, Any] = {key: view[key] for key in VIEW[:4] if key in view}
+    chosen |= {"root": tuple(view["root"])} if isinstance(view.get("root"), list) else {}
     settings = Settings(**chosen, sent=tuple(map(tuple, view.get("sent", ()))))
     show = make_show(document, settings.fitted(document))
     return show, min(view.get("step", 0), len(show.film.frames) - 1)

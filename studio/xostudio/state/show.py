@@ -8,10 +8,9 @@ from functools import cache, cached_property
 import numpy as np
 
 import xograph
-from xoexamples import EXAMPLES
 from xograph import STRATEGIES, Model, ModelError, Solution, Trace, XoTree
 from xograph.arrays import Floats
-from xograph.errors import quote, suggest
+from xograph.structure.strategies import root_names
 from xograph.sweeps.solving import run_method
 from xograph.sweeps.tracing import trace_tree
 
@@ -21,6 +20,7 @@ from ..canvas.scene import Data, restated, scene
 from ..editing import fields, marks
 from ..editing.conversion import model_of
 from .document import MAX_EDGES, Document
+from .origin import origin_of
 
 MAX_COST = 2_000_000_000
 BLANK, BY_HAND = "blank", "by hand"
@@ -33,7 +33,7 @@ class Settings:
 
     strategy: str = "auto"
     method: str = "two-filter"
-    root: str | None = None
+    root: str | tuple[str, ...] | None = None  # layers can grow from several nodes
     centred: bool = False
     sent: tuple[Route, ...] = ()  # if the method is by hand
 
@@ -44,7 +44,7 @@ class Settings:
             self,
             strategy=self.strategy if by_hand or self.strategy in STRATEGIES else Settings.strategy,
             method=self.method if self.method in METHODS else Settings.method,
-            root=self.root if self.root in document.graph.names else None,
+            root=self.root if self.root and set(root_names(self.root)) <= set(document.graph.names) else None,
         )
 
 
@@ -105,18 +105,16 @@ def make_show(document: Document, settings: Settings, like: Show | None = None) 
 def example_show(name: str) -> Show:
     if name == BLANK:
         return make_show(Document(Model(), "My model", BLANK), Settings())
-    if name not in EXAMPLES:
-        raise ModelError(f"There is no example {quote(name)}. {suggest(name, EXAMPLES)}")
-    example = EXAMPLES[name]
-    settings = Settings(example.strategy, example.method, example.root)
-    return make_show(Document(example.build(), example.title, name), settings)
+    origin = origin_of(name)
+    settings = Settings(origin.tree[0], origin.example.method, origin.tree[1])
+    return make_show(Document(origin.model, origin.example.title, name, origin=origin), settings)
 
 
 def _tree(document: Document, settings: Settings) -> XoTree:
     if settings.strategy == BY_HAND:
         hand = document.aggregation
         tree = xograph.merge_nodes(document.model, variables=hand.names("x"), observations=hand.names("o"))
-        tree = tree if settings.root is None else tree.rooted_at(settings.root)
+        tree = tree.rooted_at(root_names(settings.root)[-1]) if settings.root else tree
     else:
         tree = xograph.aggregate(document.model, settings.strategy, settings.root)
     return tree.centred() if settings.centred else tree

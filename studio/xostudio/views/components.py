@@ -33,6 +33,15 @@ class Side(JSComponent):
     _stylesheets: ClassVar = [CONTROL_STYLE, text(HERE / "side.css")]
 
 
+class Charts(JSComponent):
+    view = param.String(doc="JSON, or nothing while the plot of bands is on show")
+    spotlight = param.Integer(-1, doc="A variable to light up")
+    hovered = param.Integer(-1, doc="Set by the browser: the variable under the pointer")
+
+    _esm = bundle(HERE / "charts.js")
+    _stylesheets: ClassVar = [text(HERE / "marks.css"), text(HERE / "charts.css")]
+
+
 def menu_status(desk: Desk) -> str:
     document, work = desk.show.document, None
     if document.example is None:

@@ -11,7 +11,7 @@ from bokeh.models import BasicTicker, ColumnDataSource, CustomJS, CustomJSTickFo
 from holoviews.plotting.bokeh import BokehRenderer
 
 from ..assets import text
-from ..state import bands
+from ..plots import bands
 from ..state.show import Show
 from ..wording import shortened
 from .theme import FONT, PALETTES

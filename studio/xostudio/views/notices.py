@@ -4,6 +4,8 @@ from html import escape
 
 import panel as pn
 
+from xoexamples.charts import View
+
 from ..editing import marks
 from ..session import Session
 from ..state.show import Show
@@ -19,6 +21,13 @@ KEY = {
     "truth": "truth",
     "before": "all on",
 }
+ICONS = {
+    "area": "M0 0H21V14H0Z",
+    "dots": "M7 7a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
+    "rings": "M5.5 7a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
+    "crosses": "M6.5 3l8 8m0 -8l-8 8",
+    "text": "",
+}
 
 
 class Readout(pn.viewable.Viewer):
@@ -28,14 +37,20 @@ class Readout(pn.viewable.Viewer):
         super().__init__()
         self._session, self._pane = session, markup()
         self._update()
-        session.param.watch(lambda *_: self._update(), ["desk", "hovered", "position"])
+        session.param.watch(lambda *_: self._update(), ["desk", "hovered", "position", "view"])
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._pane
 
     def _update(self) -> None:
         session = self._session
-        body = _numbers(session) if session.hovered_variables else _key(session.desk.show)
+        body = (
+            _numbers(session)
+            if session.hovered_variables
+            else _marks(session.view)
+            if session.view
+            else _key(session.desk.show)
+        )
         self._pane.object = f'<div class="readout" data-role="readout">{body}</div>'
 
 
@@ -44,6 +59,18 @@ def _key(show: Show) -> str:
     present |= {"truth" for node in show.document.sketch.variables if marks.truth(node) is not None}
     present |= {"before"} if show.all_on else set()
     return "".join(f'<span><i class="{mark}"></i>{words}</span>' for mark, words in KEY.items() if mark in present)
+
+
+def _marks(view: View) -> str:
+    """Marks that share a label share an entry."""
+    icons: dict[str, dict[str, str]] = {}
+    for mark in (mark for chart in view.charts for mark in chart.marks if mark.label):
+        style = f'class="mark {mark.kind}" style="color: var(--{mark.colour})"'
+        icons.setdefault(mark.label, {})[mark.kind] = f'<path {style} d="{ICONS.get(mark.kind, "M1 7H20")}"/>'
+    return "".join(
+        f'<span><svg viewBox="0 0 21 14">{"".join(paths.values())}</svg>{escape(label)}</span>'
+        for label, paths in icons.items()
+    )
 
 
 def _numbers(session: Session) -> str:

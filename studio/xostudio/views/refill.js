@@ -1,5 +1,6 @@
 // Fills the plot's sources for the step on view. The browser has every estimate already, so a step needs no server.
 export default ({ clock, table, sources }) => {
+  if (!table.tags.length) return;
   if (table.parsed?.text !== table.tags[0]) table.parsed = { text: table.tags[0], ...JSON.parse(table.tags[0]) };
   const { x, step, series, reveals, answer, before, truth, low, high } = table.parsed;
   const [position, answering] = clock.tags;

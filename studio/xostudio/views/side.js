@@ -29,7 +29,7 @@ function patch(element, [tag, attributes, ...children], inside) {
   for (const [name, text] of Object.entries(plain)) if (element.getAttribute(name) !== `${text}`) element.setAttribute(name, text);
   patchChildren(element, children, inside);
   if (tag === "input") element.checked = checked;
-  if ((tag === "select" || tag === "textarea") && !element.typedIn && element.value !== value) element.value = value;
+  if ((tag === "select" || tag === "textarea" || plain.type === "range") && !element.typedIn && element.value !== value) element.value = value;
   if (focus && focus !== element.asked) requestAnimationFrame(() => (element.focus(), element.select()));
   Object.assign(element, { action, live, field: key, asked: focus, given: value });
 }
@@ -38,7 +38,7 @@ export function render({ model }) {
   const tabs = html("div", { role: "tablist" });
   const body = html("div", { class: "sheet", role: "tabpanel", "data-role": "sheet" });
   const send = (action, about = {}) => model.send_msg({ do: action, ...about });
-  let subject, timer;
+  let subject, timer, awaited, dragged;
 
   function draw() {
     const sheet = JSON.parse(model.sheet);
@@ -48,6 +48,25 @@ export function render({ model }) {
     if (subject !== sheet.subject) body.scrollTop = 0;
     subject = sheet.subject;
     document.body.dataset.tab = sheet.tab;
+    awaited = false;
+    slide();
+  }
+
+  // A slider has one request under way at a time, so the places that it passed meanwhile are never worked out.
+  function slide() {
+    if (awaited || !dragged) return;
+    const { slider, place, live } = dragged;
+    [awaited, dragged, slider.typedIn] = [true, null, live];
+    send([...slider.action, place], { field: slider.field, live });
+  }
+
+  for (const type of ["input", "change"]) {
+    body.addEventListener(type, ({ target }) => {
+      if (target.type !== "range") return;
+      target.typedIn = true;
+      dragged = { slider: target, place: target.value, live: type === "input" };
+      slide();
+    });
   }
 
   // What is typed stays the user's until it is committed, by Enter or by leaving the field.
@@ -63,7 +82,7 @@ export function render({ model }) {
     if (action) send(action);
   });
   body.addEventListener("change", ({ target }) => {
-    if (target.tagName !== "TEXTAREA") send([...target.action, target.type === "checkbox" ? target.checked : target.value]);
+    if (target.tagName !== "TEXTAREA" && target.type !== "range") send([...target.action, target.type === "checkbox" ? target.checked : target.value]);
   });
   body.addEventListener("input", ({ target }) => {
     if (target.tagName !== "TEXTAREA") return;
@@ -71,7 +90,7 @@ export function render({ model }) {
     clearTimeout(timer);
     if (target.live) timer = setTimeout(() => submit(target, true), PAUSE);
   });
-  body.addEventListener("focusout", ({ target }) => target.typedIn && submit(target, false));
+  body.addEventListener("focusout", ({ target }) => target.tagName === "TEXTAREA" && submit(target, false));
   body.addEventListener("keydown", (event) => {
     const { target, key, shiftKey, ctrlKey, metaKey, isComposing } = event;
     if (target.tagName !== "TEXTAREA" || isComposing) return;

@@ -9,7 +9,7 @@ from ..assets import text
 
 HERE = Path(__file__).parent
 PAGE_STYLE = text(HERE / "page.css")
-PANEL_STYLE = text(HERE / "panels.css")
+PANEL_STYLE = text(HERE / "panels.css") + text(HERE / "marks.css")
 PALETTES = {
     theme: {name: pair[k] for name, *pair in re.findall(r"--([\w-]+): light-dark\((#\w+), (#\w+)\);", PAGE_STYLE)}
     for k, theme in enumerate(("light", "dark"))

@@ -16,7 +16,7 @@ from .components import Menu
 from .theme import select
 
 SMOOTHERS = {"RTS": "rts", "two-filter": "two-filter", BY_HAND: BY_HAND}
-OWN, LAST, CENTRE = "", "last", "centre"  # a named root's value is its name after a colon
+OWN, LAST, CENTRE, SEVERAL = "", "last", "centre", "several"  # a named root's value is its name after a colon
 
 
 class Toolbar(pn.viewable.Viewer):
@@ -45,6 +45,9 @@ class Toolbar(pn.viewable.Viewer):
         roots = {"(last variable)": LAST, "(centre of the tree)": CENTRE}
         roots |= {f"{name} ": f":{name}" for name in document.graph.names}
         root = CENTRE if settings.centred else LAST if settings.root is None else f":{settings.root}"
+        if isinstance(settings.root, tuple):
+            roots[f"({len(settings.root):,} nodes)"] = SEVERAL
+            root = CENTRE if settings.centred else SEVERAL
         self._mirroring = True
         self._example.param.update(options=own | examples, value=OWN if own else document.example)
         self._root.param.update(options=roots, value=root)
@@ -58,6 +61,6 @@ class Toolbar(pn.viewable.Viewer):
         changes: dict[str, Any] = {"strategy" if event.obj is self._strategy else "method": value}
         if event.obj is self._root:
             changes = {"centred": value == CENTRE}
-            changes |= {} if value == CENTRE else {"root": None if value == LAST else value[1:]}
+            changes |= {} if value in (CENTRE, SEVERAL) else {"root": None if value == LAST else value[1:]}
         action = ("open_example", value) if event.obj is self._example else ("change", changes)
         pn.state.execute(partial(self._session.do, *action))

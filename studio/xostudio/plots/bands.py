@@ -1,20 +1,21 @@
 """What the plot shows, as plain data. The estimates are the trace's; none is computed here."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from xograph import Estimate, Solution
+from xoexamples.charts import SDS
+from xograph import Estimate, Model, Solution
 from xograph.arrays import Floats, Ints
 
 from ..editing import marks
+from ..state.show import Show
 from ..wording import component
-from .show import Show
 
-SDS = 1.96  # a band's half-width, for 95%
 Columns = dict[str, Any]
 Band = tuple[str, float | None, float | None]
 
@@ -48,7 +49,7 @@ def views(show: Show) -> dict[str, Axis]:
             continue
         x = np.arange(family.count, dtype=float) if family.times is None else family.times
         for index in range(family.dim):
-            views[_title(family.name, index, family.dim)] = _series(
+            views[title(family.name, index, family.dim)] = _series(
                 members, index, x, names, dims, True, family.time_label, family.label
             )
     nodes = show.document.sketch.variables
@@ -57,13 +58,13 @@ def views(show: Show) -> dict[str, Axis]:
         if (np.diff(x) > 0).all() and len(set(dims[timed])) == 1:
             rest, first_node = sorted(set(rest) - set(timed)), nodes[timed[0]]
             for index in range(first_node.dim):
-                title = _title(first_node.name.partition("[")[0], index, first_node.dim)
-                views[title] = _series(np.array(timed), index, x, names, dims, True, "", first_node.label)
+                name = title(first_node.name.partition("[")[0], index, first_node.dim)
+                views[name] = _series(np.array(timed), index, x, names, dims, True, "", first_node.label)
     if _is_chain(show, rest):
         members, stem = np.array(rest), names[rest[0]].rstrip("0123456789")
         for index in range(dims[rest[0]]):
-            title = _title(f"{stem}…", index, dims[rest[0]])
-            views[title] = _series(members, index, np.arange(len(rest), dtype=float), names, dims, False, "", "")
+            name = title(f"{stem}…", index, dims[rest[0]])
+            views[name] = _series(members, index, np.arange(len(rest), dtype=float), names, dims, False, "", "")
     elif rest or not views:
         slots = np.array([(v, index) for v in rest for index in range(dims[v])], int).reshape(-1, 2)
         labels = [component(names[v], index, dims[v]) for v, index in slots]
@@ -75,7 +76,7 @@ def views(show: Show) -> dict[str, Axis]:
     return views
 
 
-def _title(name: str, index: int, dim: int) -> str:
+def title(name: str, index: int, dim: int) -> str:
     return name if dim == 1 else f"{name}, component {index}"
 
 
@@ -129,11 +130,8 @@ def _band(estimate: Estimate, index: int) -> Band:
     return estimate.status[index], mean, SDS * sd
 
 
-def readings(show: Show, axis: Axis) -> Columns:
-    """The rows that measure one plotted scalar directly."""
-    model = show.document.model
-    slots = {key: slot for slot, key in enumerate(zip(axis.variable.tolist(), axis.index.tolist(), strict=True))}
-    points = []
+def direct_readings(model: Model) -> Iterator[tuple[int, int, float]]:
+    """Each row that measures one scalar by itself, as the variable, the component and the value."""
     for family in model._o.families:
         for k, z in enumerate(family.z):
             blocks = [
@@ -142,9 +140,16 @@ def readings(show: Show, axis: Axis) -> Columns:
             direct = ~np.isnan(z) & (sum(np.count_nonzero(A, axis=1) for _, A in blocks) == 1)
             for v, A in blocks:
                 for row, index in np.argwhere((A != 0) & direct[:, None]):
-                    if (v, index) in slots:
-                        points.append((axis.x[slots[v, index]], float(z[row]) / float(A[row, index])))
-    x, y = np.reshape([point for point in points if abs(point[1]) < 1e200], (-1, 2)).T
+                    if abs(value := float(z[row]) / float(A[row, index])) < 1e200:
+                        yield int(v), int(index), value
+
+
+def readings(show: Show, axis: Axis) -> Columns:
+    places = dict(zip(zip(axis.variable.tolist(), axis.index.tolist(), strict=True), axis.x, strict=True))
+    points = [
+        (places[v, index], value) for v, index, value in direct_readings(show.document.model) if (v, index) in places
+    ]
+    x, y = np.reshape(points, (-1, 2)).T
     return {"x": x, "y": y}
 
 

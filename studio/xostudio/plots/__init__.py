@@ -1,0 +1,1 @@
+"""What the plot can show of a solved model, as plain data."""

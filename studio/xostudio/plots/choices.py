@@ -1,0 +1,45 @@
+"""All the plots of a show, by title."""
+
+from collections.abc import Callable
+from functools import partial
+from weakref import WeakKeyDictionary
+
+from xoexamples.charts import View
+from xoexamples.example import Solved
+from xograph.sweeps.solving import run_method
+
+from ..state.show import Show
+from . import bands
+from .maps import map_view
+from .plane import plane_view
+
+Choice = bands.Axis | View | Callable[[], View]  # the last is worked out when it is chosen
+_known: WeakKeyDictionary[Show, list[View]] = WeakKeyDictionary()
+
+
+def own_views(show: Show) -> list[View]:
+    """An example's own plots."""
+    origin = show.document.origin
+    if origin is None or origin.example.views is None:
+        return []
+    if show not in _known:
+        filtered = run_method(show.trace.tree, "filter")[0]
+        _known[show] = list(
+            origin.example.views(Solved(origin.values, show.document.model, filtered, show.trace.solution))
+        )
+    return _known[show]
+
+
+def choices(show: Show) -> dict[str, Choice]:
+    register = show.document.model._x
+    maps: dict[str, Choice] = {}
+    planes: dict[str, Choice] = {}
+    for family in register.families:
+        members = register.numbers(family.name)
+        if len(family.shape) == 1 and family.dim > 1 and family.count > 1:
+            title = f"{family.name}, in the plane"
+            planes[title] = partial(plane_view, show, title, members)
+        for index in range(family.dim if len(family.shape) == 2 and family.count > 1 else 0):
+            title = f"{bands.title(family.name, index, family.dim)}, as a map"
+            maps[title] = partial(map_view, show, title, members, family.shape[1], index)
+    return {**{view.title: view for view in own_views(show)}, **maps, **bands.views(show), **planes}
