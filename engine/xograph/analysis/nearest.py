@@ -9,9 +9,9 @@ from ..algebra.kernel import input_drift
 from ..arrays import Flags, Floats, Ints, Lists, grouped, joined, offsets, spans
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import spoilt_nodes
-from ..sweeps.gaussian import sweep_inward, sweep_outward
-from ..sweeps.marginals import read_marginals
-from ..sweeps.schedule import Inward, inward, two_filter
+from ..sweeps.gaussian import Sweep, sweep_inward, sweep_outward
+from ..sweeps.marginals import Marginals, read_marginals
+from ..sweeps.schedule import Inward, Outward, inward, two_filter
 
 
 class Entries(NamedTuple):
@@ -24,6 +24,15 @@ class Entries(NamedTuple):
     def sums(self, terms: Floats) -> Floats:
         """For each row, the total over its entries."""
         return np.bincount(self.row, terms, len(self.blocks.z)).astype(float)
+
+
+class Fit(NamedTuple):
+    """Both sweeps of the two-filter smoother, and the nodes that rounding has spoilt."""
+
+    sweep: Sweep
+    outward: Outward
+    marginals: Marginals
+    spoilt: list[int]
 
 
 def entries_of(blocks: Blocks, dims: Ints, wanted: Flags) -> Entries:
@@ -50,7 +59,8 @@ def nearest_fit(tree: XoTree, blocks: Blocks, target: Floats) -> tuple[Floats, l
     means an enormous first one. Costs a solve, or two and a half if a direction is free.
     """
     filters = inward(tree)
-    x, spoilt = _means(tree, filters, blocks)
+    _, _, marginals, spoilt = best_fit(tree, filters, blocks)
+    x = marginals.mean
     free = np.isnan(x)
     if not free.any():
         return x, spoilt
@@ -64,15 +74,15 @@ def nearest_fit(tree: XoTree, blocks: Blocks, target: Floats) -> tuple[Floats, l
     homes = joined([filters.program.node, tree._home])
     owned = grouped(homes, np.arange(len(homes)), len(tree))
     projection = _with_unit_readings(aside._replace(v=np.zeros_like(aside.v)), tree._pattern.dims, target)
-    return np.where(free, _means(tree, filters._replace(owned=owned), projection)[0], x), spoilt
+    return np.where(free, best_fit(tree, filters._replace(owned=owned), projection).marginals.mean, x), spoilt
 
 
-def _means(tree: XoTree, filters: Inward, blocks: Blocks) -> tuple[Floats, list[int]]:
-    """Parity checks are ignored: the caller knows that only rounding can fail one."""
+def best_fit(tree: XoTree, filters: Inward, blocks: Blocks) -> Fit:
+    """The marginals are read even if a parity check fails: the caller may know that only rounding can fail one."""
     outward = two_filter(tree, filters)
     sweep = sweep_inward(tree, filters, blocks, then=outward)
     spoilt = spoilt_nodes(filters.program, sweep.flags) + spoilt_nodes(outward.program, sweep_outward(sweep, outward))
-    return read_marginals(sweep._replace(flags=np.zeros_like(sweep.flags)), outward.belief).mean, spoilt
+    return Fit(sweep, outward, read_marginals(sweep._replace(flags=np.zeros_like(sweep.flags)), outward.belief), spoilt)
 
 
 def _with_unit_readings(blocks: Blocks, dims: Ints, z: Floats) -> Blocks:

@@ -1,7 +1,6 @@
 """New readings for a model, from a truth that is known."""
 
 from dataclasses import dataclass, replace
-from numbers import Integral
 
 import numpy as np
 
@@ -10,16 +9,16 @@ from ..algebra.checks import LARGEST
 from ..algebra.kernel import CANCELLED
 from ..algebra.noise import Noise
 from ..arrays import Flags, Floats, offsets, spans
-from ..errors import ModelError, quote
+from ..errors import ModelError
 from ..graph.model import Model
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import doubt, warn
-from ..sweeps.conflicts import conflicts
 from ..sweeps.gaussian import sweep_inward
 from ..sweeps.limits import check_size
 from ..sweeps.packing import Packed, batches, pack
 from ..sweeps.schedule import inward
+from .draws import refuse_conflicts, whole
 from .nearest import entries_of, nearest_fit
 from .rows import Readings, readings_of, unit_rows
 from .tape import pull_back, record
@@ -43,9 +42,7 @@ def simulate(model: Model, seed: int) -> Simulation:
     leave free is that of a draw from the posterior, and is unit normal where that too is free or the data contradict
     each other. Other observations get `z = A truth + G u`, and what is missing stays so. Costs 3 to 12 solves.
     """
-    if not isinstance(seed, Integral) or isinstance(seed, bool) or seed < 0:
-        raise ModelError(f"simulate: the seed is {quote(seed)}. Give a whole number, 0 or more.")
-    tree, rng = aggregate(model), np.random.default_rng(int(seed))
+    tree, rng = aggregate(model), np.random.default_rng(whole(seed, "simulate", "the seed"))
     check_size(tree)
     blocks = pack(model).blocks
     readings = readings_of(model, blocks)
@@ -86,12 +83,8 @@ def _truth(tree: XoTree, blocks: Blocks, is_law: Flags, rng: np.random.Generator
         posterior, spoilt = nearest_fit(tree, shaken(blocks), np.zeros_like(normal))
         if sweep.totals.pivots < len(normal):
             unseen = nearest_fit(tree, blocks._replace(z=0 * blocks.z, z_drift=0 * blocks.z_drift), normal)[0]
-    elif clash := conflicts(tree, laws):
-        names = ", ".join(quote(tree._model._o.name(k)) for k in clash[:20]) + ", ..." * (len(clash) > 20)
-        raise ModelError(
-            f"simulate: no truth obeys the exact rows of {names}, which contradict each other. "
-            "Correct one, or give it noise."
-        )
+    else:
+        refuse_conflicts(tree, laws, "simulate: no truth")
     _check_range(posterior)
     seen, more = nearest_fit(tree, shaken(laws), posterior)
     return seen, unseen, spoilt + more

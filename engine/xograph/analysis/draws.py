@@ -1,0 +1,166 @@
+"""Joint draws of a model's variables.
+
+The best fit to rows that have been given fresh noise is a draw from the distribution that they define. The fit is the
+two-filter smoother's: drawing each variable from the rows set aside, given the one before, would be as unstable as
+the RTS sweep. It is linear in the noise, so many draws ride through one elimination.
+"""
+
+from collections.abc import Iterable
+from math import log
+from numbers import Integral
+
+import numpy as np
+
+from ..algebra.blocks import Blocks, blank, load, place, rescale
+from ..algebra.estimate import ESTIMATED, invert
+from ..algebra.kernel import eliminate, extent, new_front
+from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
+from ..compiling import ZERO, Loop
+from ..errors import ModelError, quote
+from ..graph.model import Model
+from ..structure.strategies import aggregate
+from ..structure.tree import XoTree
+from ..sweeps.accuracy import doubt, warn
+from ..sweeps.conflicts import conflicts
+from ..sweeps.gaussian import Sources, gather, work
+from ..sweeps.limits import check_size
+from ..sweeps.packing import pack
+from ..sweeps.schedule import NONE, Program, inward
+from .nearest import Fit, best_fit
+
+MAX_NUMBERS = 200_000_000  # in all the draws
+BATCH = 2**23  # numbers that ride through the sweeps at once
+
+
+def sample(
+    model: Model, *, count: int = 1, seed: int | None = None, without: str | Iterable[str] = ()
+) -> dict[str, Floats]:
+    """`count` joint draws from the posterior: for each variable or family, `(count,) + index shape + (dim,)`.
+
+    `without` names observations, or families of them, to leave out; `without="y"` gives a builder's prior. What the
+    rest cannot estimate is NaN. A seed fixes the result. Costs about three solves, and a small part of one a draw.
+    """
+    tree, rng = aggregate(model), np.random.default_rng(None if seed is None else whole(seed, "sample", "the seed"))
+    count, families = whole(count, "sample", "count"), model._x.families
+    sizes = np.array([family.count * family.dim for family in families], np.int64)
+    if count * max(int(sizes.sum()), 1) > MAX_NUMBERS:
+        raise ModelError(
+            f"sample: {count:,} draws of {sizes.sum():,} unknowns pass the limit of {MAX_NUMBERS:,} numbers. "
+            "Lower count, and draw again with another seed."
+        )
+    draws, spoilt = gaussian_draws(tree, _kept(model, without), count, rng)
+    warn(doubt(tree, spoilt, model))
+    parts = np.split(draws, offsets(sizes)[1:], axis=1)
+    return {f.name: part.reshape(count, *f.shape, f.dim) for f, part in zip(families, parts, strict=False)}
+
+
+def whole(value: object, place: str, key: str) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or value < 0:
+        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number, 0 or more.")
+    return int(value)
+
+
+def _kept(model: Model, without: str | Iterable[str]) -> Flags:
+    kept = np.ones(len(model._o), bool)
+    for name in [without] if isinstance(without, str) or not isinstance(without, Iterable) else without:
+        model._o.find(name, "sample, in without")
+        numbers = model._o.numbers(name)
+        kept[numbers.start : numbers.stop] = False
+    return kept
+
+
+def refuse_conflicts(tree: XoTree, blocks: Blocks, start: str) -> None:
+    """Raise if exact rows contradict each other. `start` opens the message."""
+    if clash := conflicts(tree, blocks):
+        names = ", ".join(quote(tree._model._o.name(k)) for k in clash[:20]) + ", ..." * (len(clash) > 20)
+        raise ModelError(
+            f"{start} obeys the exact rows of {names}, which contradict each other. Correct one, or give it noise."
+        )
+
+
+def gaussian_draws(tree: XoTree, kept: Flags, count: int, rng: np.random.Generator) -> tuple[Floats, list[int]]:
+    """`(count, unknowns)` given the `kept` observations, and the nodes that rounding has spoilt."""
+    check_size(tree)
+    blocks = pack(tree._model).blocks
+    blocks = blocks._replace(used=blocks.used * kept)
+    fit = best_fit(tree, inward(tree), blocks)
+    if not fit.sweep.consistent:
+        refuse_conflicts(tree, blocks, "sample: no draw")
+    draws, estimated = np.tile(fit.marginals.mean, (count, 1)), fit.marginals.status == ESTIMATED
+    batch = max(1, BATCH // (len(blocks.z) + len(fit.sweep.sources.messages.z) + 1))
+    for first in range(0, count if estimated.any() else 0, batch):
+        part = draws[first : first + batch]
+        noise = np.sqrt(blocks.v) * rng.standard_normal((len(part), len(blocks.z)))
+        part[:, estimated] += _response(fit, noise.T)[estimated].T
+    return draws, fit.spoilt
+
+
+def _response(fit: Fit, noise: Floats) -> Floats:
+    """How far each column of `noise`, added to the packed rows, moves each estimable unknown."""
+    tree, sources, count = fit.sweep.tree, fit.sweep.sources, noise.shape[1]
+    values = np.zeros((len(sources.messages.z) + len(noise), count))
+    values[len(sources.messages.z) :] = noise
+    effort, filters = 2 * work(tree, sources) + values.size / 100, fit.sweep.schedule.program
+    _carry.sized(effort)(filters, 0, sources, values)
+    _carry.sized(effort)(fit.outward.program, len(filters.node), sources, values)
+    first, residents = fit.marginals.first, grouped(tree._home, np.arange(len(sources.dims)), len(tree))
+    moves = np.zeros((first[-1], count))
+    _read.sized(effort)(sources, fit.outward.belief, residents, first, values, moves)
+    return moves
+
+
+@Loop
+def _carry(program: Program, first: int, sources: Sources, values: Floats) -> None:
+    """Repeat a finished sweep on `values`, which has a row for each row of the messages, then of the observations."""
+    (_, owned, observations, messages, _), count = sources, values.shape[1]
+    front, column = new_front(ZERO, ZERO), np.zeros(len(sources.dims), np.int64)
+    for s in range(len(program.node)):
+        taken = [ZERO][:0]  # where `values` holds the rows that `gather` stacks
+        for b in program.inputs.items[program.inputs.start[s] : program.inputs.start[s + 1]]:
+            for r in range(messages.used[b]):
+                taken.append(messages.row[b] + r)
+        if program.own[s] != NONE:
+            for b in owned.items[owned.start[program.own[s]] : owned.start[program.own[s] + 1]]:
+                for r in range(observations.used[b]):
+                    taken.append(len(messages.z) + observations.row[b] + r)
+        riders = min(len(taken), count)  # the values themselves or, if it is narrower, an identity that stands for them
+        front, rows, unwanted, n = gather(front, program, s, sources, column, riders)
+        for i in range(rows):
+            if riders < count:
+                front.a[i, n + 1 + i] = 1.0
+            else:
+                for k in range(count):
+                    front.a[i, n + 1 + k] = values[taken[i], k]
+        conditional = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1 + riders)[0]
+        reduced = eliminate(front, conditional, rows, unwanted, n, n, n + 1 + riders)[0]
+        for i in range(conditional, reduced):
+            factor = 2.0 ** np.rint(rescale(front, i, n) / log(2.0))
+            sent = values[messages.row[first + s] + i - conditional]
+            for k in range(riders):
+                if riders < count:
+                    sent += factor * front.a[i, n + 1 + k] * values[taken[k]]
+                else:
+                    sent[k] = factor * front.a[i, n + 1 + k]
+
+
+@Loop
+def _read(sources: Sources, belief: Ints, residents: Lists, first: Ints, values: Floats, moves: Floats) -> None:
+    """Solve each home node's belief, with `values` in place of its readings."""
+    dims, messages = sources.dims, sources.messages
+    front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
+    for node in range(len(belief)):
+        if residents.start[node] == residents.start[node + 1]:
+            continue
+        b = belief[node]
+        rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
+        front = blank(front, rank, n + 1 + rank)
+        load(front, ZERO, n, messages, b, dims, column)
+        front.pivot[:rank] = messages.tag[messages.row[b] : messages.row[b] + rank]
+        invert(front, rank, n)
+        for v in residents.items[residents.start[node] : residents.start[node + 1]]:
+            for i in range(rank):
+                c = front.pivot[i] - column[v]
+                if 0 <= c < dims[v]:
+                    for k in range(i, rank):
+                        if front.v[k] > 0 and abs(front.a[i, n + 1 + k]) > extent(front.drift[i, n + 1 + k]):
+                            moves[first[v] + c] += front.a[i, n + 1 + k] * values[messages.row[b] + k]
