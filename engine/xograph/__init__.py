@@ -5,9 +5,10 @@ The names listed here and in `xograph.models` are the public interface. Other mo
 
 from . import models
 from .algebra.estimate import Estimate
+from .algebra.gaussian import CanonicalForm
+from .algebra.interaction import DirectedTree, compile_tree, interaction_graph
 from .algebra.observation import Observation
 from .algebra.primitives import (
-    CanonicalForm,
     canonical,
     combine,
     complement,
@@ -15,8 +16,12 @@ from .algebra.primitives import (
     equivalent,
     estimate,
     extract,
+    given,
+    is_innovation,
+    mutate,
     reduce,
 )
+from .algebra.table import Decision, Table
 from .analysis.misfit import standardised_residuals
 from .analysis.sampling import Simulation, simulate
 from .analysis.weights import Weights, weights
@@ -37,6 +42,8 @@ __all__ = [
     "STRATEGIES",
     "AccuracyWarning",
     "CanonicalForm",
+    "Decision",
+    "DirectedTree",
     "Estimate",
     "Linear",
     "Model",
@@ -45,12 +52,14 @@ __all__ = [
     "Simulation",
     "Solution",
     "Step",
+    "Table",
     "Trace",
     "Weights",
     "XoTree",
     "aggregate",
     "canonical",
     "combine",
+    "compile_tree",
     "complement",
     "condition",
     "cycles",
@@ -59,10 +68,14 @@ __all__ = [
     "estimate",
     "extract",
     "from_networkx",
+    "given",
+    "interaction_graph",
+    "is_innovation",
     "load",
     "loads",
     "merge_nodes",
     "models",
+    "mutate",
     "reduce",
     "save",
     "simulate",

@@ -24,8 +24,9 @@ def test_every_method_and_strategy_gives_the_known_answer(answer):
             for key in want.keys() - {"variables", "conflicts"}:
                 assert got[key] == pytest.approx(want[key], rel=tolerance, abs=1e-12)
             for name, expected in want.get("variables", {}).items():
-                assert got["variables"][name]["status"] == expected["status"]
-                for key in "mean", "covariance":
+                for key in expected.keys() & {"status", "state"}:
+                    assert got["variables"][name][key] == expected[key]
+                for key in expected.keys() & {"mean", "covariance"}:
                     values = np.array(got["variables"][name][key], float), np.array(expected[key], float)
                     np.testing.assert_allclose(*values, rtol=tolerance)
 

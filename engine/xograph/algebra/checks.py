@@ -13,8 +13,11 @@ LARGEST = 1e140  # squares must not overflow
 ASYMMETRY = 2.0**-30  # of the two standard deviations' product
 
 
-def numbers(value: object, place: str, key: str, *, missing: bool = False) -> Floats:
-    """A private float copy of `value`. With `missing`, None, NaN and masked entries become NaN."""
+def numbers(value: object, place: str, key: str, *, missing: bool = False, logarithms: bool = False) -> Floats:
+    """A private float copy of `value`. With `missing`, None, NaN and masked entries become NaN.
+
+    `logarithms` may be minus infinity, or as near to it as they like.
+    """
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
     try:
@@ -27,15 +30,15 @@ def numbers(value: object, place: str, key: str, *, missing: bool = False) -> Fl
     except (ValueError, RuntimeError) as error:
         raise error if isinstance(error, ModelError) else _ragged(place, key) from None
     if not (abs(result) <= LARGEST).all():
-        if (abs(result) > LARGEST).any():
+        if ((result if logarithms else abs(result)) > LARGEST).any():
             raise ModelError(f"{place}: {key} has an infinite or huge entry. Keep numbers below {LARGEST:g}.")
-        if not missing:
+        if not missing and np.isnan(result).any():
             raise ModelError(f"{place}: {key} has a null or NaN entry. Only a reading may be missing; give a number.")
     return result
 
 
 def _from_objects(array: np.ndarray, place: str, key: str) -> np.ndarray:
-    if array.ndim > 8:
+    if array.ndim > 32:
         raise _ragged(place, key)
     entries = array.ravel().tolist()
     for kind in set(map(type, entries)):

@@ -109,14 +109,14 @@ def _selected(rows: Rows, sd: Floats, present: Flags) -> Rows:
 
 
 def _mixed(rows: Rows, mixing: _Mixing, present: Flags) -> Rows:
-    a, a_drift = _product(mixing.matrix, mixing.drift, rows.a, rows.a_drift)
-    z, z_drift = _product(
+    a, a_drift = product(mixing.matrix, mixing.drift, rows.a, rows.a_drift)
+    z, z_drift = product(
         mixing.matrix[rows.design], mixing.drift[rows.design], rows.z[..., None], rows.z_drift[..., None]
     )
     return Rows(a, a_drift, mixing.sd, mixing.origin, present.sum(axis=1), rows.design, z[..., 0], z_drift[..., 0])
 
 
-def _product(left: Floats, left_drift: Drifts, right: Floats, right_drift: Drifts) -> tuple[Floats, Drifts]:
+def product(left: Floats, left_drift: Drifts, right: Floats, right_drift: Drifts) -> tuple[Floats, Drifts]:
     carried = left_drift @ right + left @ right_drift
     size = 4 * ROUNDING * (abs(left) @ abs(right))
     return left @ right, carried + np.copysign(size, carried.real) + 1j * np.copysign(size, carried.imag)

@@ -1,7 +1,6 @@
 """A Gaussian observation of named vectors."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +16,8 @@ class Observation:
     """`z = sum_j A[j] x_j + noise`, where the noise is one of `sigma`, `cov` or `G`, as in a model file.
 
     It is immutable, and is kept as rows with independent noises: `z`, `A` and `variance` show those rows,
-    with the missing readings gone. A variance of zero is an exact row.
+    with the missing readings gone. A variance of zero is an exact row. `E` adds `sum_i E[i] y_i` to the left side,
+    where the `y_i` are named measurements: known vectors, whose values `given` puts in.
     """
 
     def __init__(
@@ -28,25 +28,45 @@ class Observation:
         sigma: ArrayLike | None = None,
         cov: ArrayLike | None = None,
         G: ArrayLike | None = None,
+        E: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         place = "Observation"
         readings = np.atleast_1d(numbers(z, place, "z", missing=True))
         if readings.ndim > 1:
             raise ModelError(f"{place}: z is {describe(readings.shape)}. Give a flat list of readings.")
+        sides = {"A": A, "E": {} if E is None else E}
+        for key, side in sides.items():
+            if not isinstance(side, Mapping):
+                raise ModelError(f"{place}: {key} is {quote(side)}. Give a matrix for each name, as in {{'x': [[1]]}}.")
+        if both := [name for name in A if name in sides["E"]]:
+            raise ModelError(
+                f"{place}: {quote(both[0])} is in both A and E. Keep it as an unknown or as a measurement."
+            )
+        if E and not np.ndim(z) and not readings.any():  # a lone zero stands for as many as there are rows
+            readings = np.zeros(max(len(np.atleast_2d(numbers(M, place, f"E[{quote(y)}]"))) for y, M in E.items()))
         p = len(readings)
-        blocks = {name: matrices(block, place, f"A[{quote(name)}]", p, None) for name, block in A.items()}
+        blocks = {
+            name: sign * matrices(block, place, f"{key}[{quote(name)}]", p, None) + 0.0
+            for (key, side), sign in zip(sides.items(), (1, -1), strict=True)
+            for name, block in side.items()
+        }
         stacked = np.concatenate([np.zeros((1, p, 0)), *blocks.values()], axis=2)
         rows = independent_rows(stacked, readings[None], checked_noise(place, p, None, sigma, cov, G))
         used = rows.used[0]
         self._dims = {name: block.shape[2] for name, block in blocks.items()}
         self._a = np.column_stack([rows.a[0], rows.z[0]])[:used]
         self._drift = np.column_stack([rows.a_drift[0], rows.z_drift[0]])[:used]
-        self._v = rows.sd[0, :used] ** 2
+        self._v, self._known = rows.sd[0, :used] ** 2, frozenset(sides["E"])
 
     @property
     def dims(self) -> Mapping[str, int]:
-        """The size of each variable."""
-        return MappingProxyType(self._dims)
+        """The size of each unknown."""
+        return {name: dim for name, dim in self._dims.items() if name not in self._known}
+
+    @property
+    def measurements(self) -> Mapping[str, int]:
+        """The size of each named measurement."""
+        return {name: dim for name, dim in self._dims.items() if name in self._known}
 
     @property
     def z(self) -> Floats:
@@ -54,8 +74,11 @@ class Observation:
 
     @property
     def A(self) -> dict[str, Floats]:
-        shown = np.where(abs(self._a) > abs(self._drift), self._a, 0.0)
-        return {name: shown[:, columns] for name, columns in _columns(self._dims).items()}
+        return {name: block for name, block in self._blocks().items() if name not in self._known}
+
+    @property
+    def E(self) -> dict[str, Floats]:
+        return {name: 0.0 - block for name, block in self._blocks().items() if name in self._known}
 
     @property
     def variance(self) -> Floats:
@@ -65,23 +88,37 @@ class Observation:
         return len(self._v)
 
     def __repr__(self) -> str:
-        lines = [f"Observation of {', '.join(self._dims) or 'nothing'}, {counted(len(self), 'row')}"]
-        blocks = self.A
+        lines = [f"Observation of {', '.join(self.dims) or 'nothing'}, {counted(len(self), 'row')}"]
+        sides = self.A, self.E
         for i, (z, variance) in enumerate(zip(self.z[:12], self._v, strict=False)):
-            terms = [
-                f"{value:+.6g} {name}" + (f"[{c}]" if block.shape[1] > 1 else "")
-                for name, block in blocks.items()
-                for c, value in enumerate(block[i])
-                if value
-            ]
-            lines.append(f"  {' '.join(terms) or 0} = {z:.6g} " + (f"± {variance**0.5:.6g}" if variance else "exactly"))
+            unknowns, knowns = (_terms(side, i) for side in sides)
+            value = " ".join([f"{z:.6g}"] * bool(z or not knowns) + knowns)
+            lines.append(
+                f"  {' '.join(unknowns) or 0} = {value} " + (f"± {variance**0.5:.6g}" if variance else "exactly")
+            )
         return "\n".join(lines + ["  ..."] * (len(self) > 12))
 
+    def _blocks(self) -> dict[str, Floats]:
+        shown = np.where(abs(self._a) > abs(self._drift), self._a, 0.0)
+        return {name: shown[:, columns] for name, columns in _columns(self._dims).items()}
 
-def from_rows(dims: Mapping[str, int], a: Floats, drift: Drifts, v: Floats) -> Observation:
-    """Wrap rows `[A | z]` that are already checked and independent."""
+
+def _terms(blocks: Mapping[str, Floats], row: int) -> list[str]:
+    return [
+        f"{value:+.6g} {name}" + (f"[{c}]" if block.shape[1] > 1 else "")
+        for name, block in blocks.items()
+        for c, value in enumerate(block[row])
+        if value
+    ]
+
+
+def from_rows(
+    dims: Mapping[str, int], a: Floats, drift: Drifts, v: Floats, known: frozenset[str] = frozenset()
+) -> Observation:
+    """Wrap rows `[A | z]` that are already checked and independent. A measurement's columns hold `-E`."""
     result = Observation.__new__(Observation)
     result._dims, result._a, result._drift, result._v = dict(dims), a.copy(), drift.copy(), v.copy()
+    result._known = known
     return result
 
 

@@ -1,162 +1,128 @@
-"""The operations from which every filter and smoother is made (section 4 of the xo-graph paper).
+"""The language in which every filter and smoother is written, for Gaussian observations and weight tables alike."""
 
-On `m` rows and `n` unknowns each costs O(m n^2).
-"""
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, TypeVar
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-
-import numpy as np
-
-from ..arrays import Floats, Ints
-from ..compiling import Loop
 from ..errors import ModelError, quote, suggest
-from .estimate import Estimate, as_estimate, invert, read
-from .kernel import MARGIN, Front, eliminate
-from .observation import Observation, broken_rows, from_rows, stacked
+from . import finite, gaussian
+from .estimate import Estimate
+from .gaussian import CanonicalForm
+from .observation import Observation
+from .table import Table
+
+Evidence = Observation | Table
+K = TypeVar("K", bound=Evidence)
 
 
-@dataclass(frozen=True, eq=False)
-class CanonicalForm:
-    """`y1 = M1 x + u1`, `y2 = M2 x`, `y3 = u3`, `y4 = 0`, with unit noises and `[M1; M2]` of full row rank.
-
-    `x` stacks the variables in the order of `dims`. `y3` holds the innovations and `y4` the parity checks.
-    """
-
-    dims: dict[str, int]
-    M1: Floats
-    y1: Floats
-    M2: Floats
-    y2: Floats
-    y3: Floats
-    y4: Floats
-    consistent: bool  # whether `y4` is zero, to within rounding
+def combine(*observations: K) -> K:
+    """Stack rows, or multiply tables. They may share variables and measurements; their noises are independent."""
+    algebras = {_algebra(each) for each in observations if not _is_blank(each)}
+    if len(algebras) > 1:
+        raise ModelError("A Gaussian observation cannot be combined with a table. Keep the two kinds apart.")
+    known = frozenset(name for each in observations for name in each._known)
+    if mixed := [name for each in observations for name in each.dims if name in known]:
+        raise ModelError(f"{quote(mixed[0])} is known in one observation and unknown in another. Mutate it in one.")
+    algebra = algebras.pop() if algebras else gaussian
+    return algebra.combine(tuple(each for each in observations if not _is_blank(each)), known)
 
 
-def combine(*observations: Observation) -> Observation:
-    """Stack observations. They may share variables; their noises are independent."""
-    dims = _all_dims(observations)
-    return _part(stacked(observations, dims), dims, slice(None))
+def reduce(observation: K) -> K:
+    """The least that says as much about the unknowns: as few rows as possible, or the table over its maximum."""
+    return _algebra(observation).split(observation, ())[0]
 
 
-def reduce(observation: Observation) -> Observation:
-    """An equivalent observation with as few rows as possible."""
-    return _split(observation, ())[0]
+def complement(observation: K) -> K:
+    """What `reduce` discards, which holds no unknown: innovations and parity checks, or the table's maximum."""
+    return _algebra(observation).split(observation, ())[1]
 
 
-def complement(observation: Observation) -> Observation:
-    """What `reduce` discards: innovations and parity checks, rows that hold no unknown."""
-    return _split(observation, ())[1]
+def mutate(observation: K, *names: str) -> K:
+    """Turn each named unknown into a measurement, and each named measurement into an unknown."""
+    algebra = _algebra(observation)
+    _check_held(names, observation._dims, "hold")
+    return algebra.knowing(observation, observation._known.symmetric_difference(names))
 
 
-def extract(observation: Observation, *names: str) -> Observation:
-    """All that the observation says about the named variables alone, its complement included."""
+def extract(observation: K, *names: str) -> K:
+    """All that it says about the named variables alone: mutate them, take the complement, and mutate them back."""
     return _split(observation, names)[1]
 
 
-def condition(observation: Observation, *names: str) -> Observation:
-    """What `extract` sets aside: the rows that give the other variables once the named ones are known."""
+def condition(observation: K, *names: str) -> K:
+    """What `extract` sets aside, which gives the other variables once these are known: mutate, reduce, mutate."""
     return _split(observation, names)[0]
 
 
+def given(observation: K, values: Mapping[str, Any]) -> K:
+    """Put in measurements' values: vectors, with NaN for what is missing, or states, with None for a missing one.
+
+    Values for measurements that it does not hold are passed over, so one mapping serves many observations.
+    """
+    algebra = _algebra(observation)
+    if not isinstance(values, Mapping):
+        raise ModelError(f"given: {quote(values)} is not a mapping. Name the measurements, as in {{'y': [1.0]}}.")
+    if unknown := [name for name in observation.dims if name in values]:
+        raise ModelError(f"given: {quote(unknown[0])} is an unknown here. Make it a measurement with mutate first.")
+    return algebra.given(observation, {name: values[name] for name in observation.measurements if name in values})
+
+
 def canonical(observation: Observation) -> CanonicalForm:
-    """The four blocks of the paper's (4.9)."""
-    reduced, rest = _split(observation, ())
-    M = np.hstack([np.zeros((len(reduced), 0)), *reduced.A.values()])
-    noisy, innovation = reduced.variance > 0, rest.variance > 0
-    sd = np.sqrt(reduced.variance[noisy])
-    return CanonicalForm(
-        dict(reduced.dims),
-        M1=M[noisy] / sd[:, None],
-        y1=reduced.z[noisy] / sd,
-        M2=M[~noisy],
-        y2=reduced.z[~noisy],
-        y3=rest.z[innovation] / np.sqrt(rest.variance[innovation]),
-        y4=rest.z[~innovation],
-        consistent=not broken_rows(rest),
-    )
+    """The four blocks of the xo-graph paper's (4.9)."""
+    if _algebra(observation) is finite:
+        raise ModelError("A table has no canonical form. Use reduce and complement.")
+    return gaussian.canonical(observation)
 
 
-def estimate(observation: Observation, *names: str) -> Estimate:
-    """The named variables (by default all), stacked, as far as this observation alone determines them."""
-    about = extract(observation, *(names or observation.dims))
-    n = sum(about.dims.values())
-    front = stacked((about,), about.dims, spare=n)
-    rank = _eliminate.sized(front.a.size * n)(front, n, n + 1)
-    if broken_rows(_part(front, about.dims, slice(rank, None))):
-        raise ModelError("The exact rows of this observation contradict each other. Correct one, or give it noise.")
-    status, mean, covariance = np.zeros(n, np.int64), np.zeros(n), np.zeros(n * n)
-    _read_all.sized(n**3)(front, rank, status, mean, covariance)
-    return as_estimate(status, mean, covariance) if n else Estimate((), mean, np.zeros((0, 0)))
+def estimate(observation: Evidence, *names: str) -> Estimate:
+    """The named variables (by default all), stacked, as far as this determines them. A table gives a `Decision`."""
+    algebra = _algebra(observation)
+    if waiting := list(observation.measurements):
+        raise ModelError(f"The measurement {quote(waiting[0])} has no value yet. Put it in with given.")
+    return algebra.estimate(extract(observation, *(names or observation.dims)))
 
 
-def equivalent(first: Observation, second: Observation, *, rtol: float = 1e-9) -> bool:
-    """Whether the two lead to the same estimates and errors whatever they are combined with (Definition 1).
+def equivalent(first: K, second: K, *, rtol: float = 1e-9) -> bool:
+    """Whether the two lead to the same estimates and errors whatever they are combined with.
 
     Means may differ by `rtol` of their size and standard deviation, and covariances by `rtol` of the latter's
-    products. Two observations that each contradict themselves are equivalent.
+    products. Tables may differ by a factor. Named measurements count as variables, so their likelihoods must agree
+    too. Two observations that each contradict themselves are equivalent.
     """
-    broken = [bool(broken_rows(complement(each))) for each in (first, second)]
-    if any(broken):
-        return all(broken)
-    first, second = reduce(first), reduce(second)
-    if not len(first) == len(second) == len(reduce(combine(first, second))):
-        return False
-    return _same_estimates(first, second, rtol) and _same_estimates(second, first, rtol)
+    algebra = _algebra(combine(first, second))
+    first, second = (algebra.combine(() if _is_blank(each) else (each,), frozenset()) for each in (first, second))
+    broken = [algebra.is_impossible(each) for each in (first, second)]
+    return all(broken) if any(broken) else algebra.equivalent(first, second, rtol)
 
 
-def _same_estimates(judge: Observation, other: Observation, rtol: float) -> bool:
-    """Whether `other` gives the combinations that the rows of `judge` measure the same values and errors."""
-    if not len(judge):
-        return True
-    dims, m = _all_dims((judge, other)), len(judge)
-    name = "".join(dims) + "'"  # longer than any other
-    dims[name] = m
-    front = stacked((judge, other), dims)
-    front.a[:m, -1 - m : -1], front.a[:m, -1], front.drift[:m, -1], front.v[:m] = -np.eye(m), 0, 0, 0
-    seen = estimate(_part(front, dims, slice(None)), name)
-    sd = np.sqrt(judge.variance)
-    rounding = MARGIN * abs(stacked((judge,), judge.dims).drift[:, -1])
-    means_agree = abs(seen.mean - judge.z) <= rtol * (abs(judge.z) + sd) + rounding
-    return bool(means_agree.all() and (abs(seen.covariance - np.diag(sd**2)) <= rtol * np.outer(sd, sd)).all())
+def is_innovation(observation: K, other: K) -> bool:
+    """Whether `observation` says nothing about the unknowns that it shares with `other`, and so cannot improve it."""
+    algebra = _algebra(observation)
+    _algebra(other)
+    return algebra.says_nothing(extract(observation, *(name for name in observation.dims if name in other.dims)))
 
 
-def _all_dims(observations: Iterable[Observation]) -> dict[str, int]:
-    dims: dict[str, int] = {}
-    for each in observations:
-        for name, dim in each.dims.items():
-            if dims.setdefault(name, dim) != dim:
-                raise ModelError(
-                    f"Variable {quote(name)} has size {dims[name]} in one observation and {dim} in another. "
-                    "Give its matrices the same number of columns."
-                )
-    return dims
+def is_impossible(observation: Evidence) -> bool:
+    return _algebra(observation).is_impossible(observation)
 
 
-def _split(observation: Observation, names: tuple[str, ...]) -> tuple[Observation, Observation]:
-    """Eliminate every variable but `names`: the pivot rows, and the rest."""
+def _algebra(observation: object) -> Any:
+    if not isinstance(observation, Observation | Table):
+        raise ModelError(f"{quote(observation)} is no Observation or Table. Make one, or use model.observation(name).")
+    return finite if isinstance(observation, Table) else gaussian
+
+
+def _is_blank(observation: object) -> bool:
+    """What `combine()` gives, which belongs to either kind."""
+    return isinstance(observation, Observation) and not observation._dims and not len(observation)
+
+
+def _split(observation: K, names: tuple[str, ...]) -> tuple[K, K]:
+    algebra = _algebra(observation)
+    _check_held(names, observation.dims, "hold an unknown" if observation._known else "hold")
+    return algebra.split(observation, dict.fromkeys(names))
+
+
+def _check_held(names: Iterable[str], held: Collection[str], verb: str) -> None:
     for name in names:
-        if name not in observation.dims:
-            raise ModelError(f"The observation does not hold {quote(name)}. {suggest(name, observation.dims)}")
-    kept = {name: observation.dims[name] for name in names}
-    dims = {name: dim for name, dim in observation.dims.items() if name not in kept} | kept
-    front = stacked((observation,), dims)
-    unwanted = sum(dims.values()) - sum(kept.values())
-    rank = _eliminate.sized(front.a.size * unwanted)(front, unwanted, front.a.shape[1])
-    return _part(front, dims, slice(rank)), _part(front, kept, slice(rank, None), unwanted)
-
-
-def _part(front: Front, dims: Mapping[str, int], rows: slice, first: int = 0) -> Observation:
-    columns = slice(first, first + sum(dims.values()) + 1)
-    return from_rows(dims, front.a[rows, columns], front.drift[rows, columns], front.v[rows])
-
-
-@Loop
-def _eliminate(front: Front, columns: int, width: int) -> int:
-    return eliminate(front, 0, len(front.v), 0, columns, width - 1, width)[0]
-
-
-@Loop
-def _read_all(front: Front, rank: int, status: Ints, mean: Floats, covariance: Floats) -> None:
-    invert(front, rank, len(mean))
-    read(front, rank, len(mean), 0, status, mean, covariance)
+        if not isinstance(name, str) or name not in held:
+            raise ModelError(f"The observation does not {verb} {quote(name)}. {suggest(name, held)}")

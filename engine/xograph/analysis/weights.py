@@ -48,7 +48,7 @@ def weights(solution: Solution, combination: Linear | Mapping[str, ArrayLike]) -
     expression = as_expression(model, combination)
     if (size := prod(expression.shape) * expression.dim) != 1:
         raise ModelError(f"weights: the combination has {size:,} components. Ask for one at a time, as in x[0].")
-    sweep, packed, estimate = filter_toward(model, expression)
+    sweep, packed, estimate = filter_toward(model, expression, solution.consistent)
     warn(solution._doubt or inward_doubt(sweep, model))
     if estimate.status == ("unknown",) or not solution.consistent:
         return Weights(estimate, {}, {})

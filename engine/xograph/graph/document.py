@@ -9,18 +9,22 @@ import numpy as np
 
 from ..algebra.checks import checked_noise, describe, matrices, numbers
 from ..algebra.estimate import nullable
-from ..arrays import Floats, integers
+from ..arrays import Floats, Ints, integers
 from ..errors import ModelError, counted, quote
-from .families import Family, Observations, Term, Variables
+from .families import Family, Observations, Tables, Term, Variables
+from .linear import mixture
 from .model import Model, checked_name, checked_position, checked_shape, checked_variables
 
 FORMAT = "xograph/1"
 Entry = dict[str, Any]
+Keys = tuple[tuple[str, ...], tuple[str, ...]]
 
 # For each kind of entry: the keys that decide the answer, then those that do not.
 _MODEL_KEYS = ("format", "variables", "observations"), ("title", "note")
-_VARIABLE_KEYS = ("name", "dim", "shape"), ("label", "times", "time_label", "position")
+_VARIABLE_KEYS = ("name", "dim", "states", "shape"), ("label", "times", "time_label", "position")
 _OBSERVATION_KEYS = ("name", "z", "A", "sigma", "cov", "G", "shape", "terms"), ("position",)
+_TABLE_KEYS = ("name", "over", "table", "log_table", "shape"), ("position",)
+_AXIS_KEYS = ("variable", "index"), ()
 _TERM_KEYS = ("variable", "index", "A"), ()
 
 
@@ -39,7 +43,10 @@ def from_document(document: object) -> Model:
     for entry, place in _entries(document, "variable"):
         model._add_variables(_variables(entry, place))
     for entry, place in _entries(document, "observation"):
-        model._o.add(_observations(entry, place, model))
+        if entry.keys() & {"over", "table", "log_table"}:
+            _add_tables(entry, place, model)
+        else:
+            model._o.add(_observations(entry, place, model))
     return model
 
 
@@ -54,12 +61,10 @@ def _entries(document: Entry, noun: str) -> Iterator[tuple[Entry, str]]:
         if "name" not in entry:
             raise ModelError(f'{place} has no "name". Give it one.')
         place = f"{noun.capitalize()} {quote(checked_name(entry['name'], place))}"
-        if "states" in entry or "table" in entry:
-            raise ModelError(f"{place} is finite-state, and this release solves only continuous models. Remove it.")
         yield entry, place
 
 
-def _extra(entry: Entry, place: str, keys: tuple[tuple[str, ...], tuple[str, ...]]) -> Entry:
+def _extra(entry: Entry, place: str, keys: Keys) -> Entry:
     """Keys of other programs are kept, unless one looks like a slip for a key that decides the answer."""
     vital, cosmetic = keys
     extra = {key: value for key, value in entry.items() if key not in vital and key not in cosmetic}
@@ -80,17 +85,41 @@ def _required(entry: Entry, place: str, key: str, example: str) -> Any:
 
 
 def _variables(entry: Entry, place: str) -> Variables:
-    extra = _extra(entry, place, _VARIABLE_KEYS)
+    extra, finite = _extra(entry, place, _VARIABLE_KEYS), entry.get("states") is not None
     return checked_variables(
         entry["name"],
-        _required(entry, place, "dim", "1"),
+        entry.get("dim", 1) if finite else _required(entry, place, "dim", "1"),
         entry.get("shape", ()),
         entry.get("label", ""),
         entry.get("times"),
         entry.get("time_label", ""),
         entry.get("position"),
         extra,
+        entry.get("states"),
     )
+
+
+def _add_tables(entry: Entry, place: str, model: Model) -> None:
+    if gaussian := [key for key in ("z", "A", "terms", "sigma", "cov", "G") if key in entry]:
+        raise ModelError(
+            f'{place} has both a table and "{gaussian[0]}". Finite and continuous variables cannot share an '
+            "observation: split it into a table and a linear relation."
+        )
+    extra, shape = _extra(entry, place, _TABLE_KEYS), checked_shape(entry.get("shape", ()), place)
+    over = _required(entry, place, "over", '["s0", "s1"]')
+    over = [over] if isinstance(over, str) else over
+    if not isinstance(over, list) or not all(isinstance(axis, dict if shape else str) for axis in over):
+        form = '{"variable": "s", "index": [0, 1]}' if shape else '"s0", "s1"'
+        raise ModelError(f'{place}: over is {quote(over)}. List its variables, as in "over": [{form}].')
+    found = [
+        _members(axis, place, model, prod(shape), _AXIS_KEYS) if shape else _member(axis, place, model) for axis in over
+    ]
+    logs = entry.get("log_table")
+    if logs is not None:  # JSON has no minus infinity
+        logs = numbers(logs, place, "log_table", missing=True, logarithms=True)
+        logs = np.where(np.isnan(logs), -np.inf, logs)
+    axes = [(family.name, members) for family, members in found]
+    model._add_tables(entry["name"], shape, axes, entry.get("table"), logs, entry.get("position"), extra)
 
 
 def _observations(entry: Entry, place: str, model: Model) -> Observations:
@@ -127,11 +156,16 @@ def _named_terms(A: object, place: str, model: Model, rows: int) -> tuple[Term, 
         raise ModelError(f'{place}: A must give a matrix for each variable by name, as in "A": {{"x": [[1]]}}.')
     terms = []
     for name, matrix in A.items():
-        family, index = model._x.find(name, place)
-        if index is None and family.shape:
-            raise ModelError(f"{place}: {quote(name)} is a family. Name a member, as in {quote(name + '[0]')}.")
-        terms.append(Term(family.name, np.array([index or 0]), _matrices(matrix, place, name, family, rows, None)))
+        family, members = _member(name, place, model)
+        terms.append(Term(family.name, members, _matrices(matrix, place, name, family, rows, None)))
     return tuple(terms)
+
+
+def _member(name: str, place: str, model: Model) -> tuple[Variables, Ints]:
+    family, index = model._x.find(name, place)
+    if index is None and family.shape:
+        raise ModelError(f"{place}: {quote(name)} is a family. Name a member, as in {quote(name + '[0]')}.")
+    return family, np.array([index or 0])
 
 
 def _indexed_terms(listed: object, place: str, model: Model, rows: int, count: int) -> tuple[Term, ...]:
@@ -139,25 +173,32 @@ def _indexed_terms(listed: object, place: str, model: Model, rows: int, count: i
         raise ModelError(f'{place}: terms must be a list of objects, each with "variable", "index" and "A".')
     terms = []
     for term in listed:
-        if unknown := _extra(term, place, _TERM_KEYS):
-            raise ModelError(f"{place}: a term has the unknown key {quote(next(iter(unknown)))}. Remove it.")
-        family, member = model._x.find(_required(term, f"{place}: a term", "variable", '"x"'), place)
-        index = numbers(_required(term, f"{place}: a term", "index", "[0, 1]"), place, "index")
-        if (
-            member is not None
-            or index.shape != (count,)
-            or ((index < 0) | (index >= family.count) | (index % 1 != 0)).any()
-        ):
-            raise ModelError(
-                f"{place}: a term must name the whole of {quote(family.name)}, and its index must list "
-                f"{counted(count, 'whole number')} from 0 to {family.count - 1}."
-            )
+        family, members = _members(term, place, model, count, _TERM_KEYS)
         matrix = _required(term, f"{place}: a term", "A", "[[1]]")
-        terms.append(Term(family.name, integers(index), _matrices(matrix, place, family.name, family, rows, count)))
+        terms.append(Term(family.name, members, _matrices(matrix, place, family.name, family, rows, count)))
     return tuple(terms)
 
 
+def _members(term: Entry, place: str, model: Model, count: int, keys: Keys) -> tuple[Variables, Ints]:
+    if unknown := _extra(term, place, keys):
+        raise ModelError(f"{place}: a term has the unknown key {quote(next(iter(unknown)))}. Remove it.")
+    family, member = model._x.find(_required(term, f"{place}: a term", "variable", '"x"'), place)
+    index = numbers(_required(term, f"{place}: a term", "index", "[0, 1]"), place, "index")
+    if (
+        member is not None
+        or index.shape != (count,)
+        or ((index < 0) | (index >= family.count) | (index % 1 != 0)).any()
+    ):
+        raise ModelError(
+            f"{place}: a term must name the whole of {quote(family.name)}, and its index must list "
+            f"{counted(count, 'whole number')} from 0 to {family.count - 1}."
+        )
+    return family, integers(index)
+
+
 def _matrices(value: object, place: str, name: str, family: Variables, rows: int, count: int | None) -> Floats:
+    if family.states:
+        raise mixture(place, name, finite=True)
     try:
         return matrices(value, place, f"A[{quote(name)}]", rows, family.dim, count)
     except ModelError as error:
@@ -177,10 +218,12 @@ def to_document(model: Model) -> Entry:
 def _variable_entry(family: Variables) -> Entry:
     times = None if family.times is None else family.times.tolist()
     shown = _present(label=family.label, times=times, time_label=family.time_label)
-    return _entry(family, {"dim": family.dim, **shown})
+    return _entry(family, ({"states": list(family.states)} if family.states else {"dim": family.dim}) | shown)
 
 
 def _observation_entry(family: Observations, model: Model) -> Entry:
+    if isinstance(family, Tables):
+        return _table_entry(family, model)
     kind, values = family.noise
     if family.shape:
         z = family.z if family.z.any() else np.zeros((1, family.z.shape[1]))
@@ -193,6 +236,20 @@ def _observation_entry(family: Observations, model: Model) -> Entry:
     if kind == "sigma" and len(values) == 1 and len(set(noise)) == 1:
         noise = noise[0]
     return _entry(family, {**body, kind: noise})
+
+
+def _table_entry(family: Tables, model: Model) -> Entry:
+    values, logarithmic = family.weighting
+    over = [
+        {"variable": t.variable, "index": t.members.tolist()}
+        if family.shape
+        else model._x.find(t.variable)[0].member(t.members[0])
+        for t in family.terms
+    ]
+    return _entry(
+        family,
+        {"over": over, "log_table" if logarithmic else "table": nullable(values if len(values) > 1 else values[0])},
+    )
 
 
 def _entry(family: Family, body: Entry) -> Entry:

@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..algebra.noise import Noise
+from ..algebra.table import States, Weighting
 from ..arrays import Floats, Ints
 from ..errors import ModelError, quote, suggest
 
@@ -37,7 +38,10 @@ class Family:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Variables(Family):
+    """A finite variable has `states`, and a `dim` of 0: it gives the Gaussian sweeps no column."""
+
     dim: int
+    states: States = ()
     label: str = ""
     times: Floats | None = None  # (count,), for plotting a series
     time_label: str = ""
@@ -56,6 +60,13 @@ class Observations(Family):
     z: Floats  # (count, rows); NaN is a missing reading
     terms: tuple[Term, ...]
     noise: Noise
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tables(Observations):
+    """Observations of finite variables, with one axis of the table for each term. They have no Gaussian rows."""
+
+    weighting: Weighting
 
 
 F = TypeVar("F", bound=Family)

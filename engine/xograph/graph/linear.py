@@ -20,7 +20,8 @@ class Linear:
     """A vector of size `dim`, or a family of them of shape `shape`, that is linear in the variables.
 
     It takes `+`, `-`, `*` and `/` by numbers, and `matrix @` with one matrix or one a member. Indexing picks
-    members of a family and components of a single vector; `[..., i]` picks components of either.
+    members of a family and components of a single vector; `[..., i]` picks components of either. One that stands for
+    finite variables has a `dim` of 0, and can only be indexed.
     """
 
     shape: tuple[int, ...]
@@ -50,8 +51,10 @@ class Linear:
         return self._members(np.arange(prod(self.shape)).reshape(self.shape)[key])
 
     def __add__(self, other: "Linear | ArrayLike") -> "Linear":
+        self.check_continuous()
         if not isinstance(other, Linear):
             other = Linear(self.shape, (), self.values(numbers(other, self._place(), "the constant"), "the constant"))
+        other.check_continuous()
         if other.dim != self.dim:
             raise ModelError(
                 f"{self._place()}: vectors of sizes {self.dim} and {other.dim} are added. Multiply one by a matrix."
@@ -76,6 +79,7 @@ class Linear:
     def __mul__(self, factor: ArrayLike) -> "Linear":
         if isinstance(factor, Linear):
             raise ModelError(f"{self._place()}: a product of unknowns is not linear. Multiply by numbers only.")
+        self.check_continuous()
         scale = self.values(numbers(factor, self._place(), "the factor"), "the factor")
         terms = tuple(term._replace(A=term.A * scale[:, :, None]) for term in self.terms)
         return Linear(self.shape, terms, self.constant * scale)
@@ -89,6 +93,7 @@ class Linear:
         return self * (1 / values)
 
     def __rmatmul__(self, matrix: ArrayLike) -> "Linear":
+        self.check_continuous()
         M = np.atleast_2d(numbers(matrix, self._place(), "the matrix"))
         if M.shape[-1] != self.dim:
             raise ModelError(f"{self._place()}: the matrix is {describe(M.shape)}. Give it {self.dim} columns.")
@@ -99,6 +104,11 @@ class Linear:
         terms = tuple(term._replace(A=M @ term.A) for term in spread.terms)
         constant = (M @ spread.constant[:, :, None])[:, :, 0] if spread.constant.any() else np.zeros((1, M.shape[1]))
         return Linear(spread.shape, terms, constant)
+
+    def check_continuous(self, place: str = "") -> None:
+        for term in self.terms:
+            if not term.A.shape[2]:
+                raise mixture(place or self._place(), term.variable, finite=True)
 
     def spread(self, shape: tuple[int, ...]) -> "Linear":
         """The same expression, broadcast against a family of this shape."""
@@ -128,6 +138,14 @@ class Linear:
 
     def _place(self) -> str:
         return f"An expression in {quote(self.terms[0].variable)}" if self.terms else "An expression"
+
+
+def mixture(place: str, name: str, finite: bool) -> ModelError:
+    kind, role = ("finite", "a linear relation") if finite else ("continuous", "a table")
+    return ModelError(
+        f"{place}: {quote(name)} is {kind}, so it cannot be in {role}. Finite and continuous variables cannot share "
+        "an observation: use a table for the first kind and a linear relation for the second."
+    )
 
 
 def stack(expressions: Iterable[Linear]) -> Linear:

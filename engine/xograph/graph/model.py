@@ -1,7 +1,8 @@
 """The model: unknown vectors, and noisy linear relations among them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
+from itertools import combinations
 from math import prod
 from numbers import Integral
 from typing import Any
@@ -10,11 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import checked_noise, describe, numbers
+from ..algebra.noise import Noise
 from ..algebra.observation import Observation
+from ..algebra.table import Table, checked_states, checked_weighting, from_logs
 from ..arrays import Floats, Ints
 from ..errors import ModelError, counted, quote
-from .families import Observations, Register, Variables
-from .linear import Linear, identity
+from .families import Observations, Register, Tables, Term, Variables
+from .linear import Linear, identity, mixture
 
 MAX_DIM = 4000
 MAX_UNKNOWNS = 50_000_000
@@ -44,6 +47,7 @@ class Model:
         name: str,
         dim: int = 1,
         *,
+        states: Sequence[str] | int | None = None,
         shape: int | tuple[int, ...] = (),
         label: str = "",
         times: ArrayLike | None = None,
@@ -52,10 +56,11 @@ class Model:
     ) -> Linear:
         """Add an unknown vector of size `dim`, or with `shape` a family of them, and return it as an expression.
 
+        With `states`, their names or their number, it is finite, and `weigh` observes it.
         The rest serve pictures only: `label` says what it measures, `times` places the members of a series on
         an axis called `time_label`, and `position`, of shape `shape + (2,)`, places its nodes.
         """
-        family = checked_variables(name, dim, shape, label, times, time_label, position, {})
+        family = checked_variables(name, dim, shape, label, times, time_label, position, {}, states)
         self._add_variables(family)
         return identity(family, None)
 
@@ -75,10 +80,7 @@ class Model:
         The noise is one of `sigma` (one number, or one a row), `cov` or `G`; a family may give a stack, one a
         member. Zero noise is an exact constraint, and NaN or None in `z` a missing reading.
         """
-        if name is None:
-            first = len(self._o.families) + 1
-            name = next(f"o{k}" for k in range(first, 2 * first) if f"o{k}" not in self._o)
-        place = f"Observation {quote(checked_name(name, 'An observation'))}"
+        name, place = self._observation_name(name)
         self._check_expression(expression, place)
         shape, count = expression.shape, prod(expression.shape)
         readings = expression.values(numbers(z, place, "z", missing=True), "z", place) - expression.constant
@@ -92,6 +94,33 @@ class Model:
                 position=checked_position(position, place, shape),
             )
         )
+
+    def weigh(
+        self,
+        over: Sequence[Linear],
+        table: ArrayLike | None = None,
+        *,
+        log_table: ArrayLike | None = None,
+        name: str | None = None,
+        position: ArrayLike | None = None,
+    ) -> None:
+        """Add a table of weights on finite variables, with one axis for each in `over`. Zero forbids a combination.
+
+        Families in `over` give a family of observations, which share one table or have a stack, one a member.
+        `log_table` gives the weights' logarithms instead.
+        """
+        name, place = self._observation_name(name)
+        axes = [over] if isinstance(over, Linear) else over
+        if not isinstance(axes, list | tuple) or not all(isinstance(axis, Linear) and axis.terms for axis in axes):
+            raise ModelError(
+                f"{place}: over is {quote(over)}. List finite variables, as in [model['s0'], model['s1']]."
+            )
+        shape: tuple[int, ...] = ()
+        for axis in axes:
+            self._check_terms(axis, place)
+            shape = axis.spread(shape).shape
+        terms = [axis.spread(shape).terms[0][:2] for axis in axes]
+        self._add_tables(name, shape, terms, table, log_table, position, {})
 
     def __getitem__(self, name: str) -> Linear:
         """A variable, a family or a member such as `"x[3]"`, as an expression."""
@@ -109,16 +138,24 @@ class Model:
 
     def observation(self, name: str) -> Observation:
         """One observation, ready for the primitives."""
-        family, index = self._o.find(name)
-        if index is None and family.shape:
-            raise ModelError(f"{quote(name)} is a family of observations. Name one, as in {quote(family.member(0))}.")
-        k = index or 0
+        family, k = self._member(name)
+        if isinstance(family, Tables):
+            raise ModelError(f"{quote(name)} is a table. Use model.table({quote(name)}).")
         A: dict[str, Floats] = {}
         for term in family.terms:
             member = self._x.find(term.variable)[0].member(term.members[k])
             A[member] = A.get(member, 0) + term.A[k % len(term.A)]
         noise = {family.noise.kind: family.noise.values[k % len(family.noise.values)]}
         return Observation(family.z[k], A, sigma=noise.get("sigma"), cov=noise.get("cov"), G=noise.get("G"))
+
+    def table(self, name: str) -> Table:
+        """One observation of finite variables, ready for the primitives."""
+        family, k = self._member(name)
+        if not isinstance(family, Tables):
+            raise ModelError(f"{quote(name)} is Gaussian. Use model.observation({quote(name)}).")
+        axes = [(self._x.find(term.variable)[0], term.members[k]) for term in family.terms]
+        one = family.weighting._replace(values=family.weighting.values[k % len(family.weighting.values)])
+        return from_logs({x.member(member): x.states for x, member in axes}, one.logs)
 
     def copy(self) -> "Model":
         """A model that can be added to without changing this one. The arrays are shared."""
@@ -133,8 +170,65 @@ class Model:
     def _dims(self) -> Ints:
         return np.repeat(np.array([f.dim for f in self._x.families], np.int64), np.diff(self._x.starts))
 
+    def _states(self) -> Ints:
+        """Each variable's number of states, which is 0 for a continuous one."""
+        return np.repeat(np.array([len(f.states) for f in self._x.families], np.int64), np.diff(self._x.starts))
+
+    @property
+    def _has_finite(self) -> bool:
+        return any(f.states for f in self._x.families) or any(isinstance(f, Tables) for f in self._o.families)
+
+    def _evidence(self, name: str) -> Observation | Table:
+        return self.table(name) if isinstance(self._member(name)[0], Tables) else self.observation(name)
+
+    def _member(self, name: str) -> tuple[Observations, int]:
+        family, index = self._o.find(name)
+        if index is None and family.shape:
+            raise ModelError(f"{quote(name)} is a family of observations. Name one, as in {quote(family.member(0))}.")
+        return family, index or 0
+
+    def _observation_name(self, name: str | None) -> tuple[str, str]:
+        """The name, made up if need be, and the place for messages."""
+        if name is None:
+            first = len(self._o.families) + 1
+            name = next(f"o{k}" for k in range(first, 2 * first) if f"o{k}" not in self._o)
+        return name, f"Observation {quote(checked_name(name, 'An observation'))}"
+
+    def _add_tables(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        axes: Sequence[tuple[str, Ints]],
+        table: object,
+        log_table: object,
+        position: object,
+        extra: Mapping[str, Any],
+    ) -> None:
+        """Each axis is a family of variables, and the member of it that each observation reads."""
+        place, families = f"Observation {quote(name)}", [self._x.find(variable)[0] for variable, _ in axes]
+        if continuous := [family.name for family in families if not family.states]:
+            raise mixture(place, continuous[0], finite=False)
+        sizes = [(family.name, len(family.states)) for family in families]
+        weighting = checked_weighting(place, sizes, prod(shape) if shape else None, table, log_table)
+        for (one, first), (other, second) in combinations(axes, 2):
+            if one == other and (first == second).any():
+                twice = self._x.find(one)[0].member(first[np.argmax(first == second)])
+                raise ModelError(f"{place}: over has {quote(twice)} twice. Give each variable one axis.")
+        self._o.add(
+            Tables(
+                name=name,
+                shape=shape,
+                z=np.zeros((prod(shape), 0)),
+                terms=tuple(Term(variable, members, np.zeros((1, 0, 0))) for variable, members in axes),
+                noise=Noise("sigma", np.zeros((1, 0))),
+                weighting=weighting,
+                position=checked_position(position, place, shape),
+                extra=extra,
+            )
+        )
+
     def _add_variables(self, family: Variables) -> None:
-        unknowns = self._unknowns + family.count * family.dim
+        unknowns = self._unknowns + family.count * (family.dim or 1)
         if unknowns > MAX_UNKNOWNS:
             raise ModelError(
                 f"Variable {quote(family.name)} brings the model to {unknowns:,} unknowns. "
@@ -146,6 +240,10 @@ class Model:
     def _check_expression(self, expression: object, place: str) -> None:
         if not isinstance(expression, Linear):
             raise ModelError(f"{place}: {quote(expression)} is no expression. Use variables, as in model['x'] * 2.")
+        self._check_terms(expression, place)
+        expression.check_continuous(place)
+
+    def _check_terms(self, expression: Linear, place: str) -> None:
         for term in expression.terms:
             family = self._x.find(term.variable, place)[0]
             if family.dim != term.A.shape[2] or term.members.max(initial=-1) >= family.count:
@@ -162,19 +260,25 @@ def checked_variables(
     time_label: object,
     position: object,
     extra: Mapping[str, Any],
+    states: object = None,
 ) -> Variables:
     name = checked_name(name, "A variable")
     place = f"Variable {quote(name)}"
     size = _whole(dim)
     if size is None or not 1 <= size <= MAX_DIM:
         raise ModelError(f"{place}: dim is {quote(dim)}. Give a whole number from 1 to {MAX_DIM:,}.")
+    if states is not None and size != 1:
+        raise ModelError(
+            f"{place} has both states and a dim. Keep states if it is finite, and dim if it is continuous."
+        )
     shape = checked_shape(shape, place)
     axis = None if times is None else numbers(times, place, "times")
     if axis is not None and (len(shape) != 1 or axis.shape != shape or (np.diff(axis) <= 0).any()):
         raise ModelError(f"{place}: times must rise, with one for each member of a one-dimensional family.")
     return Variables(
         name=name,
-        dim=size,
+        dim=size if states is None else 0,
+        states=() if states is None else checked_states(states, place),
         shape=shape,
         label=checked_text(label, place, "label"),
         times=axis,

@@ -40,7 +40,7 @@ def _cut_variables(pattern: Pattern) -> Flags:
     """Peel the leaves; when none is left, cut the variable with most edges for its size."""
     lists, n = as_lists(pattern.graph), pattern.variables
     near = [lists.of(node).tolist() for node in range(len(lists.start) - 1)]
-    degree, dims = [len(each) for each in near], pattern.dims.tolist()
+    degree, dims = [len(each) for each in near], pattern.bulk.tolist()
     alive = [True] * len(near)
     leaving = [node for node, edges in enumerate(degree) if edges < 2]
     heap = [((1 - degree[v]) / dims[v], v) for v in range(n)]

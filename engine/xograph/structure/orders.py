@@ -36,7 +36,7 @@ def _hubs_last(pattern: Pattern, order: Callable[[Matrix, Ints], Ints]) -> Ints:
     graph = pattern.neighbours
     hub = np.diff(graph.indptr) > max(64, 4 * np.sqrt(pattern.variables))
     rest = np.flatnonzero(~hub)
-    ordered = rest[order(graph[rest][:, rest], pattern.dims[rest])] if len(rest) else rest
+    ordered = rest[order(graph[rest][:, rest], pattern.bulk[rest])] if len(rest) else rest
     return joined([ordered, np.flatnonzero(hub)])
 
 

@@ -18,7 +18,8 @@ Matrix: TypeAlias = sparse.csr_array
 class Pattern:
     """Which observation touches which variable. As nodes of one graph, the variables come first."""
 
-    dims: Ints
+    dims: Ints  # 0 for a finite variable
+    states: Ints  # 0 for a continuous one
     touches: Matrix  # (observations, variables), boolean
 
     @property
@@ -28,6 +29,11 @@ class Pattern:
     @property
     def observations(self) -> int:
         return int(self.touches.shape[0])
+
+    @cached_property
+    def bulk(self) -> Ints:
+        """What each variable adds to a node's size: its components, or the bits that number its states."""
+        return self.dims + np.frexp(np.maximum(self.states - 1, 1))[1] * (self.states > 0)
 
     @cached_property
     def graph(self) -> Matrix:
@@ -53,7 +59,7 @@ class Pattern:
 
     def same_as(self, other: "Pattern") -> bool:
         alike = np.array_equal(self.dims, other.dims) and self.observations == other.observations
-        return alike and not (self.touches != other.touches).nnz
+        return alike and np.array_equal(self.states, other.states) and not (self.touches != other.touches).nnz
 
 
 def pattern_of(model: Model) -> Pattern:
@@ -66,7 +72,7 @@ def pattern_of(model: Model) -> Pattern:
             indices.append(term.members)
     o = spans(integers(firsts), integers(sizes))
     x = joined(indices) + np.repeat(integers(starts), integers(sizes))
-    return Pattern(model._dims(), relation(o, x, len(model._o), len(model._x)))
+    return Pattern(model._dims(), model._states(), relation(o, x, len(model._o), len(model._x)))
 
 
 def relation(rows: Ints, columns: Ints, height: int, width: int) -> Matrix:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Flags, Ints, Lists, grouped, integers, joined
+from ..arrays import Flags, Floats, Ints, Lists, grouped, integers, joined
 from ..errors import ModelError, counted, quote, suggest
 from ..graph.model import Model
 from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation, undirected
@@ -66,12 +66,12 @@ class XoTree:
     @property
     def largest(self) -> int:
         """The most scalar unknowns that any node handles at once. An o-node handles those of all its x-nodes."""
-        return int(self._widths.max(initial=0))
+        return int(self._scopes.sums(np.maximum(self._pattern.dims, 1)).max(initial=0))
 
     @property
     def cost(self) -> int:
-        """The sum over nodes of their number of unknowns cubed: about the multiplications in one sweep."""
-        return int((self._widths[~self._is_reading].astype(float) ** 3).sum())
+        """The sum over nodes of their unknowns cubed, or of their tables' entries: about the work of one sweep."""
+        return int((self._widths.astype(float) ** 3 + self._entries)[~self._is_reading].sum())
 
     @property
     def rounds(self) -> int:
@@ -114,6 +114,15 @@ class XoTree:
     @cached_property
     def _widths(self) -> Ints:
         return self._scopes.sums(self._pattern.dims)
+
+    @cached_property
+    def _entries(self) -> Floats:
+        """The size of each node's table, or 0 if it holds no finite variable."""
+        states = self._pattern.states
+        if not states.any():
+            return np.zeros(len(self))
+        bits = np.bincount(self._scopes.owners(), np.log2(np.maximum(states, 1))[self._scopes.items], len(self))
+        return np.round(2.0 ** np.minimum(bits, 900.0)).astype(float) * (self._scopes.sums(states) > 0)
 
     @cached_property
     def _members(self) -> Lists:

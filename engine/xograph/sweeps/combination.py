@@ -11,7 +11,7 @@ from ..errors import ModelError
 from ..graph.linear import Linear
 from ..graph.model import Model
 from ..structure.strategies import aggregate
-from .gaussian import Sweep, sweep_inward
+from .gaussian import BROKEN, Sweep, sweep_inward
 from .limits import check_size
 from .marginals import read_marginals
 from .packing import Packed, pack
@@ -38,11 +38,12 @@ def as_expression(model: Model, combination: Linear | Mapping[str, ArrayLike]) -
     return combination
 
 
-def filter_toward(model: Model, expression: Linear) -> Filtered:
+def filter_toward(model: Model, expression: Linear, possible: bool) -> Filtered:
     """Make the combination a variable of its own, and filter toward it.
 
     Substituting back through the rows set aside would be cheaper, but it is as unstable as the RTS sweep.
-    Running sums keep each new observation small, however many variables the combination has.
+    Running sums keep each new observation small, however many variables the combination has. Unless the data are
+    `possible`, which tables too have a say in, the estimate is unknown.
     """
     count, dim = int(np.prod(expression.shape)), expression.dim
     if not 0 < count * dim <= MAX_COMPONENTS:
@@ -64,4 +65,5 @@ def filter_toward(model: Model, expression: Linear) -> Filtered:
     check_size(tree)
     schedule, packed = inward(tree), pack(extended)
     sweep = sweep_inward(tree, schedule, packed.blocks)
+    sweep.flags[0] |= 0 if possible else BROKEN
     return Filtered(sweep, packed, read_marginals(sweep, schedule.up).of(len(extended._x) - 1))

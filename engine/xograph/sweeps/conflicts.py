@@ -1,65 +1,108 @@
 """Which observations contradict each other."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.blocks import Blocks
-from ..algebra.observation import Observation, broken_rows
-from ..algebra.primitives import combine, complement, extract, reduce
+from ..algebra.primitives import Evidence, combine, extract, is_impossible, reduce
+from ..algebra.table import from_logs
+from ..arrays import Flags
 from ..structure.tree import XoTree
-from .gaussian import BROKEN, Sweep, sweep_inward
+from .decoding import unpack_table
+from .finite import Logs, survey
+from .gaussian import BROKEN, sweep_inward
 from .packing import unpack
-from .schedule import NONE, inward
+from .schedule import NONE, Inward, inward
 
 MAX_CONFLICTS = 100
 MAX_NODES_SWEPT = 10_000_000
 SUSPECTS = 8  # members of the first conflict that are tried as the one blunder
 
-# None stands for rows that contradict each other.
-Knowledge = Observation | None
+# None stands for evidence that contradicts itself.
+Knowledge = Evidence | None
 Visit = Generator[tuple[int, Knowledge], Knowledge, Knowledge]
 
 
+class Constraints(NamedTuple):
+    """What an inward sweep rules out. Each function gives an empty list, or that of one message or observation."""
+
+    broken: Flags  # for each step
+    message: Callable[[int], list[Evidence]]
+    observation: Callable[[int], list[Evidence]]
+
+
 def conflicts(tree: XoTree, observations: Blocks) -> list[int]:
-    """A union of minimal contradictory sets: one if a single blunder explains everything, else one a contradiction."""
+    """Among the exact rows."""
     schedule = inward(tree)
 
-    def without(removed: list[int]) -> Sweep:
+    def exact_rows(blocks: Blocks) -> Callable[[int], list[Evidence]]:
+        return lambda b: (
+            [rows] if blocks.used[b] and len(rows := unpack(blocks, b, tree._model, exact_only=True)) else []
+        )
+
+    def without(removed: list[int]) -> Constraints:
         used = observations.used.copy()
         used[removed] = 0
-        return sweep_inward(tree, schedule, observations._replace(used=used))
+        sweep = sweep_inward(tree, schedule, observations._replace(used=used))
+        return Constraints(
+            sweep.flags & BROKEN > 0, exact_rows(sweep.sources.messages), exact_rows(sweep.sources.observations)
+        )
 
+    return _conflicts(schedule, without)
+
+
+def table_conflicts(tree: XoTree, observations: Logs) -> list[int]:
+    """Among the tables' zeros."""
+    schedule = inward(tree)
+
+    def zeros(logs: Logs) -> Callable[[int], list[Evidence]]:
+        def of(b: int) -> list[Evidence]:
+            table = None if logs.at[b] == NONE else unpack_table(logs, b, tree)
+            if table is None or table._logs.min() > -np.inf:
+                return []
+            return [from_logs(table.states, np.where(table._logs > -np.inf, 0.0, -np.inf))]
+
+        return of
+
+    def without(removed: list[int]) -> Constraints:
+        at = observations.at.copy()
+        at[removed] = NONE
+        sweep = survey(tree, schedule, observations._replace(at=at))
+        return Constraints(sweep.peaks == -np.inf, zeros(sweep.stock.messages), zeros(sweep.stock.observations))
+
+    return _conflicts(schedule, without)
+
+
+def _conflicts(schedule: Inward, without: Callable[[list[int]], Constraints]) -> list[int]:
+    """A union of minimal contradictory sets: one if a single blunder explains everything, else one a contradiction."""
     found: set[int] = set()
     removed: list[int] = []
-    for _ in range(max(1, min(MAX_CONFLICTS, MAX_NODES_SWEPT // len(tree)))):
+    for _ in range(max(1, min(MAX_CONFLICTS, MAX_NODES_SWEPT // len(schedule.up)))):
         sweep = without(removed)
-        if sweep.consistent:
+        if not sweep.broken.any():
             break
-        conflict = sorted(_minimal_conflict(sweep))
+        conflict = sorted(_minimal_conflict(schedule, sweep))
         found.update(conflict)
-        if not removed and any(without([k]).consistent for k in conflict[:SUSPECTS]):
+        if not removed and any(not without([k]).broken.any() for k in conflict[:SUSPECTS]):
             break
         removed.append(conflict[-1])
     return sorted(found)
 
 
-def _minimal_conflict(sweep: Sweep) -> list[int]:
+def _minimal_conflict(schedule: Inward, sweep: Constraints) -> list[int]:
     """Below the first failed check, drop each observation or whole branch without which the rest still conflicts.
 
     Messages stand in for all that lies outside the node at hand, so the time is linear in the conflict's extent.
     """
-    model, program, sources = sweep.tree._model, sweep.schedule.program, sweep.sources
+    program = schedule.program
     kept: list[int] = []
 
-    def message(step: int) -> Observation:
-        return unpack(sources.messages, step, model, exact_only=True)
-
     def visit(step: int, outside: Knowledge) -> Visit:
-        own = [] if program.own[step] == NONE else sources.owned.of(program.own[step]).tolist()
-        items = [(k, NONE, unpack(sources.observations, k, model, exact_only=True)) for k in reversed(own)]
-        items += [(NONE, child, message(child)) for child in program.inputs.of(step).tolist()]
-        items = [item for item in items if len(item[2])]
+        own = [] if program.own[step] == NONE else schedule.owned.of(program.own[step]).tolist()
+        items = [(k, NONE, rows) for k in reversed(own) for rows in sweep.observation(k)]
+        items += [(NONE, child, rows) for child in program.inputs.of(step).tolist() for rows in sweep.message(child)]
         later: list[Knowledge] = [outside]
         for item in items[:0:-1]:
             later.append(_merged(later[-1], item[2]))
@@ -73,9 +116,9 @@ def _minimal_conflict(sweep: Sweep) -> list[int]:
                 inside = _merged(inside, rows)
             else:
                 inside = _merged(inside, (yield child, _about(rest, rows)))
-        return None if inside is None else _about(inside, message(step))
+        return None if inside is None else _about(inside, combine(*sweep.message(step)))
 
-    visits, answer = [visit(int(np.argmax(sweep.flags & BROKEN)), combine())], None
+    visits, answer = [visit(int(np.argmax(sweep.broken)), combine())], None
     while visits:
         try:
             visits.append(visit(*visits[-1].send(answer)))
@@ -90,8 +133,8 @@ def _merged(first: Knowledge, second: Knowledge) -> Knowledge:
     if first is None or second is None:
         return None
     both = combine(first, second)
-    return None if broken_rows(complement(both)) else reduce(both)
+    return None if is_impossible(both) else reduce(both)
 
 
-def _about(rows: Observation, other: Observation) -> Observation:
+def _about(rows: Evidence, other: Evidence) -> Evidence:
     return extract(rows, *(name for name in other.dims if name in rows.dims))

@@ -76,7 +76,8 @@ def sweep_inward(
     aside = empty_blocks(scopes, program.node[steps], whole - widths[program.keep[steps]], whole)
     sources = Sources(tree._pattern.dims, schedule.owned, observations, messages, recalled or aside)
     totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(program.node), np.int64)
-    _run.sized(work(tree, sources))(program, 0, sources, aside, totals, flags)
+    if _has_work(sources):
+        _run.sized(work(tree, sources))(program, 0, sources, aside, totals, flags)
     return Sweep(tree, schedule, sources, aside, Totals(*totals.tolist()), flags)
 
 
@@ -85,9 +86,15 @@ def sweep_outward(sweep: Sweep, schedule: Outward) -> Ints:
     nothing = np.zeros(0, np.int64)
     unwanted = empty_blocks(sweep.aside.scopes, nothing, nothing, nothing)
     totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(schedule.program.node), np.int64)
-    run = _run.sized(work(sweep.tree, sweep.sources))
-    run(schedule.program, len(sweep.flags), sweep.sources, unwanted, totals, flags)
+    if _has_work(sweep.sources):
+        run = _run.sized(work(sweep.tree, sweep.sources))
+        run(schedule.program, len(sweep.flags), sweep.sources, unwanted, totals, flags)
     return flags
+
+
+def _has_work(sources: Sources) -> bool:
+    """A model of tables alone has none."""
+    return bool(sources.dims.any() or sources.observations.used.any())
 
 
 def work(tree: XoTree, sources: Sources) -> float:

@@ -47,7 +47,10 @@ def _log_row_volume(tree: XoTree, aside: Blocks) -> float:
     """Half of log det `RR'` for the rows `R` set aside: the spread of exact readings `Rx` when `x` is white noise."""
     white = Model()
     for family in tree._model._x.families:
-        white.observe(white.variable(family.name, family.dim, shape=family.shape), sigma=1)
+        if family.states:  # it keeps its number, and has no rows
+            white.weigh([white.variable(family.name, states=1, shape=family.shape)], [1])
+        else:
+            white.observe(white.variable(family.name, family.dim, shape=family.shape), sigma=1)
     priors, schedule = pack(white), inward(tree)
     schedule = schedule._replace(
         program=schedule.program._replace(recall=np.arange(len(aside.used))),

@@ -39,7 +39,7 @@ def read_marginals(sweep: Sweep, belief: Ints) -> Marginals:
     """Each variable from the message `belief[node]` of its home node. Contradictory data give no estimates."""
     tree, dims = sweep.tree, sweep.sources.dims
     result = unknown(dims)
-    if sweep.consistent:
+    if sweep.consistent and dims.any():
         residents = grouped(tree._home, np.arange(len(dims)), len(tree))
         _read_homes.sized(tree.cost + 30 * len(tree))(sweep.sources.messages, belief, residents, dims, result)
     return result

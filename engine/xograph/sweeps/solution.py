@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..algebra.estimate import STATUSES, Estimate, nullable
-from ..arrays import Floats
+from ..algebra.table import MAX_TABLE
+from ..arrays import Floats, Ints
 from ..errors import ModelError, counted, quote
 from ..graph.linear import Linear
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from .accuracy import inward_doubt, warn
 from .combination import as_expression, filter_toward
-from .conflicts import conflicts
+from .conflicts import conflicts, table_conflicts
+from .decoding import Decoding
 from .directions import free_directions
 from .gaussian import Sweep, sweep_inward
 from .likelihood import log_likelihood
@@ -38,6 +40,7 @@ class Solution:
         sweep: Sweep,
         packed: Packed,
         marginals: Marginals,
+        decoding: Decoding | None,
         method: str,
         warnings: tuple[str, ...],
         doubt: str | None,
@@ -50,6 +53,7 @@ class Solution:
         self.dof = int(sweep.totals.innovations)
         self.parity_checks = int(sweep.totals.parity_checks)
         self._model, self._packed, self._marginals, self._totals = sweep.tree._model, packed, marginals, sweep.totals
+        self._decoding = decoding
         self._doubt = doubt  # the warning, if any, that holds for all that is worked out later
 
     def means(self, name: str) -> Floats:
@@ -61,17 +65,32 @@ class Solution:
         return self._part(name, self._marginals.covariance, axes=2)
 
     def status(self, name: str) -> NDArray[np.str_]:
-        """`"estimated"`, `"exact"` or `"unknown"` for each component: index shape + `(dim,)`."""
+        """`"estimated"`, `"exact"` or `"unknown"` for each component: index shape + `(dim,)`.
+
+        A finite variable counts as one component.
+        """
+        if self._model._x.find(name)[0].states:
+            statuses = [self._estimate(v).status for v in self._model._x.numbers(name)]
+            return np.array(statuses, str).reshape(*self._shape(name), 1)
         return np.array(STATUSES)[self._part(name, self._marginals.status, axes=1)]
 
+    def states(self, name: str) -> Ints:
+        """Of finite variables, in index shape: their states' numbers in a most likely configuration, or -1 if none."""
+        if not (self._decoding and self._model._x.find(name)[0].states):
+            raise ModelError(f"{quote(self._model._x.find(name)[0].name)} is continuous. Use means({quote(name)}).")
+        if not self.consistent:
+            return np.full(self._shape(name), -1)
+        return self._decoding.indices(self._model._x.numbers(name), self.method == "filter").reshape(self._shape(name))
+
     def __getitem__(self, name: str) -> Estimate:
-        """The estimate of one variable."""
+        """The estimate of one variable, which for a finite one is a `Decision`."""
         family, index = self._model._x.find(name)
         if family.shape and index is None:
+            reader = "states" if family.states else "means"
             raise ModelError(
-                f"{quote(name)} is a family. Use means({quote(name)}), or name one, as in {quote(name + '[0]')}."
+                f"{quote(name)} is a family. Use {reader}({quote(name)}), or name one, as in {quote(name + '[0]')}."
             )
-        return self._marginals.of(self._model._x.numbers(name)[0])
+        return self._estimate(self._model._x.numbers(name)[0])
 
     def estimate(self, combination: Linear | Mapping[str, ArrayLike]) -> Estimate:
         """Any linear combination, as an expression (`x2 - x0`) or by names (`{"x2": 1, "x0": -1}`).
@@ -84,14 +103,17 @@ class Solution:
             raise ModelError(
                 "A filter gives each variable from different data. Solve with method='auto' to combine them."
             )
-        filtered = filter_toward(self._model, as_expression(self._model, combination))
+        filtered = filter_toward(self._model, as_expression(self._model, combination), self.consistent)
         warn(self._doubt or inward_doubt(filtered.sweep, self._model))
         return filtered.estimate
 
     @cached_property
     def log_likelihood(self) -> float:
         """Minus infinity for contradictory data. docs/numerics.md gives the convention for singular models."""
-        return log_likelihood(self.tree, self._packed, self._totals) if self.consistent else -inf
+        if not self.consistent:
+            return -inf
+        finite = float(self._decoding.inward.peaks.sum()) if self._decoding else 0.0
+        return log_likelihood(self.tree, self._packed, self._totals) + finite
 
     @cached_property
     def conflicts(self) -> tuple[str, ...]:
@@ -99,7 +121,11 @@ class Solution:
         if self.consistent:
             return ()
         # The default tree, so that the answer is the same for every strategy and root.
-        found = conflicts(aggregate(self._model), self._packed.blocks) or conflicts(self.tree, self._packed.blocks)
+        tree = aggregate(self._model)
+        found = conflicts(tree, self._packed.blocks) or conflicts(self.tree, self._packed.blocks)
+        if self._decoding:
+            tree = tree if tree._entries.max() <= MAX_TABLE else self.tree
+            found = sorted(found + table_conflicts(tree, self._decoding.inward.stock.observations))
         return tuple(self._model._o.name(k) for k in found)
 
     @cached_property
@@ -124,7 +150,7 @@ class Solution:
         return {
             "consistent": self.consistent,
             "conflicts": list(self.conflicts),
-            "variables": {name: self._marginals.of(v).to_dict() for v, name in enumerate(self._model.variable_names)},
+            "variables": {name: self._estimate(v).to_dict() for v, name in enumerate(self._model.variable_names)},
             "chi_square": nullable(self.chi_square),
             "dof": self.dof,
             "parity_checks": self.parity_checks,
@@ -137,6 +163,9 @@ class Solution:
             return "Solution(the data contradict each other; see conflicts)"
         tally = np.bincount(self._marginals.status, minlength=len(STATUSES))
         kinds = ", ".join(f"{count:,} {status}" for status, count in zip(STATUSES, tally, strict=True) if count)
+        if self._decoding:
+            finite = f"{np.count_nonzero(self.tree._pattern.states):,} finite"
+            return f"Solution({', '.join(filter(None, [kinds, finite]))}; log-likelihood {self.log_likelihood:.6g})"
         fit = f"chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')}"
         return f"Solution({kinds or 'no variables'}; {fit})"
 
@@ -144,8 +173,19 @@ class Solution:
     def _residuals(self) -> tuple[Innovations, Parities]:
         return residuals(sweep_inward(self.tree, inward(self.tree), self._packed.blocks), self._packed)
 
-    def _part(self, name: str, values: np.ndarray, axes: int) -> np.ndarray:
+    def _estimate(self, v: int) -> Estimate:
+        if self._decoding and self.tree._pattern.states[v]:
+            return self._decoding.of(v, self.method == "filter", self.consistent)
+        return self._marginals.of(v)
+
+    def _shape(self, name: str) -> tuple[int, ...]:
         family, index = self._model._x.find(name)
+        return family.shape if index is None else ()
+
+    def _part(self, name: str, values: np.ndarray, axes: int) -> np.ndarray:
+        family = self._model._x.find(name)[0]
+        if family.states:
+            raise ModelError(f"{quote(name)} is finite, and has no mean or covariance. Use states({quote(name)}).")
         members, start = self._model._x.numbers(name), self._marginals.first if axes == 1 else self._marginals.corner
-        shape = (family.shape if index is None else ()) + (family.dim,) * axes
+        shape = self._shape(name) + (family.dim,) * axes
         return values[start[members.start] : start[members.stop]].reshape(shape).copy()

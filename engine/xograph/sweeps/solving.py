@@ -11,7 +11,8 @@ from ..structure.strategies import Root, aggregate, check_model, root_names
 from ..structure.tree import XoTree
 from . import schedule
 from .accuracy import doubt, spoilt_nodes
-from .gaussian import Sweep, sweep_inward, sweep_outward
+from .decoding import Decoding
+from .gaussian import BROKEN, Sweep, sweep_inward, sweep_outward
 from .limits import check_size
 from .marginals import Marginals, first_disagreement, read_marginals
 from .packing import Packed, pack
@@ -27,6 +28,7 @@ class Run(NamedTuple):
     outward: schedule.Outward | None
     marginals: Marginals
     doubtful_nodes: list[int]
+    decoding: Decoding | None
 
 
 def solve(model: Model, method: str = "auto", strategy: str | XoTree = "auto", root: Root = None) -> Solution:
@@ -60,9 +62,11 @@ def prepared_tree(model: Model, method: str, strategy: str | XoTree, root: Root)
 
 def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solution, Run]:
     method, packed, notes = "two-filter" if method == "auto" else method, pack(tree._model), []
-    run = checked = _sweeps(tree, packed, method, set_aside)
+    filters = schedule.inward(tree)
+    decoding = Decoding(tree, filters) if tree._model._has_finite else None
+    run = checked = _sweeps(tree, filters, packed, decoding, method, set_aside)
     if method == "rts":  # nothing in the RTS sweep itself tells when it has failed
-        checked = _sweeps(tree, packed, "two-filter", False)
+        checked = _sweeps(tree, filters, packed, decoding, "two-filter", False)
         if (v := first_disagreement(checked.marginals, run.marginals)) is not None:
             notes.append(
                 f"The RTS sweep is unstable on this model: at {quote(tree._model._x.name(v))} it has drifted from the "
@@ -70,14 +74,17 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
             )
     if spoilt := doubt(tree, checked.doubtful_nodes, tree._model):
         notes.append(spoilt)
-    return Solution(run.sweep, packed, run.marginals, method, tuple(notes), spoilt), run
+    return Solution(run.sweep, packed, run.marginals, decoding, method, tuple(notes), spoilt), run
 
 
-def _sweeps(tree: XoTree, packed: Packed, method: str, set_aside: bool) -> Run:
-    filters = schedule.inward(tree)
+def _sweeps(
+    tree: XoTree, filters: schedule.Inward, packed: Packed, decoding: Decoding | None, method: str, set_aside: bool
+) -> Run:
     outward = None if method == "filter" else (schedule.rts if method == "rts" else schedule.two_filter)(tree, filters)
     sweep = sweep_inward(tree, filters, packed.blocks, then=outward, set_aside=set_aside or method == "rts")
+    if decoding and not decoding.inward.consistent:  # then nothing is estimated, of either kind
+        sweep.flags[0] |= BROKEN
     doubtful = spoilt_nodes(filters.program, sweep.flags)
     if outward:
         doubtful += spoilt_nodes(outward.program, sweep_outward(sweep, outward))
-    return Run(sweep, outward, read_marginals(sweep, outward.belief if outward else filters.up), doubtful)
+    return Run(sweep, outward, read_marginals(sweep, outward.belief if outward else filters.up), doubtful, decoding)

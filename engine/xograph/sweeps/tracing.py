@@ -3,19 +3,20 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from ..algebra.estimate import Estimate
-from ..algebra.observation import Observation
+from ..algebra.primitives import Evidence
 from ..arrays import Ints, grouped
 from ..errors import AccuracyWarning
 from ..graph.model import Model
 from ..structure.cycles import cycles
 from ..structure.pattern import depths
 from ..structure.tree import FillEdge, TreeNode, XoTree
+from .decoding import Decoding
 from .gaussian import Sweep
 from .marginals import Marginals, read_marginals
 from .packing import unpack
@@ -46,22 +47,32 @@ class Step:
     _own: int = field(repr=False)
     _recall: int = field(repr=False)
     _output: int = field(repr=False)
+    _decoding: Decoding | None = field(repr=False)  # if this step works on tables
 
     @cached_property
-    def inputs(self) -> tuple[Observation, ...]:
+    def inputs(self) -> tuple[Evidence, ...]:
         """What was combined: messages, then observations or, in the RTS sweep, the rows set aside."""
         sources, model = self._sweep.sources, self._sweep.tree._model
         own = [] if self._own == NONE else sources.owned.of(self._own).tolist()
+        if self._decoding and self._recall != NONE:
+            return *map(self._decoding.chosen, self.sources), self._decoding.back_pointers(self._recall)
         return (
-            *(unpack(sources.messages, b, model) for b in self._messages),
-            *(model.observation(model._o.name(k)) for k in own),
+            *map(self._message, self._messages),
+            *(model._evidence(model._o.name(k)) for k in own),
             *([] if self._recall == NONE else [unpack(self._sweep.aside, self._recall, model)]),
         )
 
     @cached_property
-    def output(self) -> Observation:
+    def output(self) -> Evidence:
         """The inputs combined, extracted and reduced."""
-        return unpack(self._sweep.sources.messages, self._output, self._sweep.tree._model)
+        if self._decoding and self._recall != NONE and self.target is not None:
+            return self._decoding.chosen(self.target)
+        return self._message(self._output)
+
+    def _message(self, b: int) -> Evidence:
+        if self._decoding:
+            return self._decoding.message(b)
+        return unpack(self._sweep.sources.messages, b, self._sweep.tree._model)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +121,17 @@ def _children(tree: XoTree) -> list[list[int]]:
     return [lists.of(node).tolist() for node in range(len(tree))]
 
 
-def _estimates(tree: XoTree, marginals: Marginals, node: int) -> dict[str, Estimate]:
-    return {tree._model._x.name(v): marginals.of(v) for v in tree._scopes.of(node) if tree._home[v] == node}
+def _estimates(run: Run, marginals: Marginals, node: int, filtered: bool) -> dict[str, Estimate]:
+    tree, decoding = run.sweep.tree, _decoding(run, node)
+    return {
+        tree._model._x.name(v): decoding.of(v, filtered, run.sweep.consistent) if decoding else marginals.of(v)
+        for v in tree._scopes.of(node)
+        if tree._home[v] == node
+    }
+
+
+def _decoding(run: Run, node: int) -> Decoding | None:
+    return run.decoding if run.sweep.tree._entries[node] else None
 
 
 def _messages(slots: Ints, nodes: list[int]) -> tuple[int, ...]:
@@ -134,12 +154,13 @@ def _inward_steps(run: Run) -> Iterator[Step]:
             node=node,
             sources=tuple(children[node]),
             target=None if above < 0 else above,
-            estimates=_estimates(tree, filtered, node),
+            estimates=_estimates(run, filtered, node, True),
             _sweep=sweep,
             _messages=messages,
             _own=node,
             _recall=NONE,
             _output=int(up[node]),
+            _decoding=_decoding(run, node),
         )
 
 
@@ -151,31 +172,23 @@ def _outward_steps(run: Run, method: str) -> Iterator[Step]:
     rounds = (tree.rounds + depths(tree._parent, tree._is_x)).tolist()
     for node in np.flatnonzero(up != NONE).tolist():
         above, is_x = parent[node], bool(tree._is_x[node])
-        estimates, arrived = _estimates(tree, run.marginals, node), _messages(down, [node])
+        estimates, arrived = _estimates(run, run.marginals, node, False), _messages(down, [node])
+        step = partial(
+            Step, _sweep=sweep, _own=NONE, _recall=NONE, _output=int(belief[node]), _decoding=_decoding(run, node)
+        )
         if above >= 0 and method == "two-filter":
             siblings = [other for other in children[above] if other != node]
             sources = (*([parent[above]] if parent[above] >= 0 else []), *siblings)
             messages = _messages(down, [above]) + _messages(up, siblings)
             when = rounds[node] + (not is_x)
-            yield Step("backward", when, above, sources, node, {}, sweep, messages, above, NONE, int(down[node]))
+            yield step(
+                "backward", when, above, sources, node, {}, _messages=messages, _own=above, _output=int(down[node])
+            )
         if is_x and above >= 0 and method == "rts":
             sources, messages = (parent[above],) * (parent[above] >= 0), _messages(down, [above])
-            recall = int(up[above])
-            yield Step(
-                "smooth",
-                rounds[node],
-                above,
-                sources,
-                node,
-                estimates,
-                sweep,
-                messages,
-                NONE,
-                recall,
-                int(belief[node]),
+            yield step(
+                "smooth", rounds[node], above, sources, node, estimates, _messages=messages, _recall=int(up[above])
             )
         elif is_x:
             sources, messages = (*[above] * (above >= 0), *children[node]), (*arrived, int(up[node]))
-            yield Step(
-                "smooth", rounds[node], node, sources, None, estimates, sweep, messages, NONE, NONE, int(belief[node])
-            )
+            yield step("smooth", rounds[node], node, sources, None, estimates, _messages=messages)

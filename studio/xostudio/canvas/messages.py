@@ -9,11 +9,12 @@ import numpy as np
 
 import xograph
 from xograph import Observation, Step
+from xograph.algebra.primitives import Evidence
 
 
 class Input(NamedTuple):
     label: str
-    rows: Observation
+    rows: Evidence
     own: bool = False  # one of the model's observations, and the label is its name
 
 

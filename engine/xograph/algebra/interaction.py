@@ -1,0 +1,96 @@
+"""Which observations share unknowns, and compiling a tree of them to a directed one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Generic
+
+import networkx as nx
+
+from ..errors import ModelError, quote, suggest
+from .observation import Observation
+from .primitives import Evidence, K, combine, condition, extract, reduce
+from .table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class DirectedTree(Generic[K]):
+    """Observations that together say what the original ones did, each an innovation for its parent.
+
+    `parents` lists them from the roots out, with None for a root. The roots keep the whole complement.
+    """
+
+    parents: dict[str, str | None]
+    observations: dict[str, K]
+
+    @property
+    def arrows(self) -> list[tuple[str, str]]:
+        """From parent to child: the way that estimates flow."""
+        return [(parent, child) for child, parent in self.parents.items() if parent is not None]
+
+    def smoothed(self) -> dict[str, K]:
+        """For each observation, all that the whole tree says about its unknowns. This is the RTS sweep."""
+        beliefs: dict[str, K] = {}
+        for name, parent in self.parents.items():
+            own = self.observations[name]
+            above = [] if parent is None else [extract(beliefs[parent], *_shared(beliefs[parent], own))]
+            beliefs[name] = reduce(combine(*above, own))
+        return beliefs
+
+
+def interaction_graph(observations: Mapping[str, Evidence]) -> nx.Graph:
+    """A node for each observation. An edge joins two that share unknowns, which its attribute `shared` lists."""
+    graph = nx.Graph()
+    for variable, names in _holders(observations).items():
+        for pair in combinations(names, 2):
+            graph.add_edge(*pair, shared=(*graph.get_edge_data(*pair, {}).get("shared", ()), variable))
+    graph.add_nodes_from(observations)
+    return graph
+
+
+def compile_tree(observations: Mapping[str, K], root: str | None = None) -> DirectedTree[K]:
+    """From the leaves in, replace each observation by its conditional, and combine its extraction into its parent.
+
+    The root is the last observation unless one is named. A cycle of the interaction graph does no harm where each
+    unknown can pass along a tree through observations that all hold it, as when three share one variable.
+    """
+    graph = interaction_graph(observations)
+    if root is not None and root not in observations:
+        raise ModelError(f"compile_tree: there is no observation {quote(root)}. {suggest(root, observations)}")
+    nx.set_edge_attributes(graph, {(a, b): len(shared) for a, b, shared in graph.edges(data="shared")}, "weight")
+    tree = nx.maximum_spanning_tree(graph)
+    for variable, names in _holders(observations).items():
+        if tree.subgraph(names).number_of_edges() < len(names) - 1:
+            raise ModelError(
+                f"compile_tree: {quote(variable)} closes a cycle among the observations. Combine those on the cycle, "
+                "or put them in a Model, which solve aggregates into a tree."
+            )
+    parents: dict[str, str | None] = {}
+    for top in (*([] if root is None else [root]), *reversed(list(observations))):
+        if top not in parents:
+            parents |= {top: None} | dict(nx.bfs_predecessors(tree, top))
+    compiled = dict(observations)
+    for name, parent in reversed(parents.items()):
+        if parent is not None:
+            whole, shared = compiled[name], _shared(compiled[name], compiled[parent])
+            compiled[name], compiled[parent] = (
+                condition(whole, *shared),
+                combine(compiled[parent], extract(whole, *shared)),
+            )
+    return DirectedTree(parents, compiled)
+
+
+def _holders(observations: Mapping[str, Evidence]) -> dict[str, list[str]]:
+    if not isinstance(observations, Mapping) or not all(
+        isinstance(o, Observation | Table) for o in observations.values()
+    ):
+        raise ModelError(f"{quote(observations)} does not name observations. Give a dict, as in {{'step': step}}.")
+    holders: dict[str, list[str]] = {}
+    for name, observation in observations.items():
+        for variable in observation.dims:
+            holders.setdefault(variable, []).append(name)
+    return holders
+
+
+def _shared(one: Evidence, other: Evidence) -> list[str]:
+    return [name for name in one.dims if name in other.dims]

@@ -1,0 +1,47 @@
+"""The hidden Markov model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import describe, matrices, numbers
+from ..algebra.table import checked_states
+from ..errors import ModelError, counted
+from ..graph.model import Model
+from .arguments import plain
+
+
+def hidden_markov(
+    *, start: ArrayLike, transition: ArrayLike, log_emission: ArrayLike, states: Sequence[str] | None = None
+) -> Model:
+    """A chain of `S` states, in which `transition[i, j]` weighs a move from `i` to `j`. Its RTS sweep is Viterbi's.
+
+    `start` is `(S,)`, and `transition` is `(S, S)` or `(N - 1, S, S)`. Neither need add up to 1. `log_emission` is
+    `(N, S)`: minus infinity forbids a state, and a row of NaN is a missing reading. `states` names the states. The
+    observations are named `start`, `y[k]` and `step[k]`.
+    """
+    place = "hidden_markov"
+    logs = numbers(log_emission, place, "log_emission", missing=True, logarithms=True)
+    if logs.ndim != 2 or not logs.size:
+        raise ModelError(f"{place}: log_emission is {describe(logs.shape)}. Give it a row a step and a column a state.")
+    (N, S), missing = logs.shape, np.isnan(logs)
+    if (partly := missing.any(axis=1) & ~missing.all(axis=1)).any():
+        raise ModelError(
+            f"{place}: log_emission[{partly.argmax()}] is partly NaN. Make the whole row NaN for a missing reading, "
+            "or write -inf to forbid a state."
+        )
+    names = checked_states(S if states is None else states, place)
+    if len(names) != S:
+        raise ModelError(f"{place}: states has {counted(len(names), 'name')}. Give {S}, one a column of log_emission.")
+    first, moves = matrices(start, place, "start", 1, S), matrices(transition, place, "transition", S, S, N - 1)
+    for key, weights in ("start", first), ("transition", moves):
+        if (weights < 0).any():
+            raise ModelError(f"{place}: {key} has a negative entry. Give probabilities, not their logarithms.")
+    logs[missing] = 0.0
+    model = Model()
+    x = model.variable("x", states=names, shape=N)
+    model.weigh([x[0]], first[0, 0], name="start")
+    model.weigh([x], log_table=logs, name="y")
+    model.weigh([x[:-1], x[1:]], plain(moves), name="step")
+    return model
