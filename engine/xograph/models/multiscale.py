@@ -1,0 +1,91 @@
+"""Processes that evolve from coarse to fine scales, on a dyadic tree or a quadtree."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import covariances, matrices, numbers
+from ..arrays import Floats
+from ..errors import ModelError
+from ..graph.model import Model
+from .arguments import add_prior, columns
+from .scales import Levels, Pyramid, read_levels, reading_size, without_root
+
+
+def multiscale(
+    y: Levels, *, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None = None
+) -> Model:
+    """`x[child] = A x[parent] + B w` and `y = C x + v` on a dyadic tree: (2.2) and (2.9) of the multiscale paper.
+
+    `w` has unit covariance and `v` has covariance `R`. The root has the prior `N(0, P0)`, or none without `P0`.
+
+    `y[m]` is `(2**m, p)`, or `(2**m,)` for one reading a node, or None for a scale without readings; NaN is a
+    missing reading. With `L` scales there are `N = 2**L - 1` nodes, and `"x"` lists them breadth first.
+
+    A matrix is 2-D, or a stack whose length tells what it is. `C` and `R`: `L`, one a scale, or `N`, one a node.
+    `A` and `B`: `L - 1`, one for each scale below the root; `N - 1`, one for each node below it; or `N`, of which
+    the root's is not used. The observations are named `prior` and, at scale 3, `step3[i]` and `y3[i]`.
+    """
+    return _model("multiscale", 2, y, A, B, C, R, P0)
+
+
+def quadtree(
+    y: Levels, *, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None = None
+) -> Model:
+    """`multiscale` for images: pixel `(i, j)` of a scale is a child of pixel `(i // 2, j // 2)` of the one above.
+
+    `y[m]` is `(2**m, 2**m, p)`, `(2**m, 2**m)` or None; pad an image of another size with NaN. With `L` scales
+    there are `N = (4**L - 1) / 3` nodes, and `"x"` lists them a scale at a time from the root, each row by row.
+    The matrices are as in `multiscale`. The observations at scale 3 are named `step3[i,j]` and `y3[i,j]`.
+    """
+    return _model("quadtree", 4, y, A, B, C, R, P0)
+
+
+def _model(
+    place: str, children: int, y: Levels, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None
+) -> Model:
+    tree, readings = read_levels(y, place, children)
+    A, B = without_root(A, place, "A", tree.size), without_root(B, place, "B", tree.size)
+    C, R = numbers(C, place, "C"), numbers(R, place, "R")
+    n, p = columns(A, place, "A"), reading_size(readings, R, place)
+    model = Model()
+    x = model.variable("x", n, shape=tree.size)
+    moves = _by_scale(matrices(A, place, "A", n, n, _length(A, place, "A", tree, 1)), tree, 1)
+    gains = _by_scale(matrices(B, place, "B", n, None, _length(B, place, "B", tree, 1)), tree, 1)
+    sensors = _by_scale(matrices(C, place, "C", p, n, _length(C, place, "C", tree, 0)), tree, 0)
+    noises = _by_scale(covariances(R, place, "R", p, _length(R, place, "R", tree, 0)), tree, 0)
+    add_prior(model, x[0], None, P0, place)
+    for m, level in enumerate(readings):
+        shape = tree.shape(m)
+        here = x[np.arange(tree.first(m), tree.first(m + 1)).reshape(shape)]
+        if m:
+            above = x[tree.first(m - 1) + tree.parents(m).reshape(shape)]
+            model.observe(here - _shaped(moves[m], shape) @ above, G=gains[m], name=f"step{m}")
+        if level is not None:
+            model.observe(_shaped(sensors[m], shape) @ here, level.reshape(*shape, p), cov=noises[m], name=f"y{m}")
+    return model
+
+
+def _length(array: Floats, place: str, key: str, tree: Pyramid, top: int) -> int | None:
+    """The length of a stack that serves the scales from `top` down. No two allowed lengths clash."""
+    if array.ndim != 3:
+        return None
+    if len(array) in (tree.scales - top, tree.size - top, tree.size):
+        return len(array)
+    below, also = (" below the root", f" ({tree.size:,} with the root's, which is not used)") if top else ("", "")
+    raise ModelError(
+        f"{place}: {key} is a stack of {len(array):,}. Give one matrix, or {tree.scales - top}, one for each "
+        f"scale{below}, or {tree.size - top:,}, one for each node{below}{also}."
+    )
+
+
+def _by_scale(stack: Floats, tree: Pyramid, top: int) -> dict[int, Floats]:
+    """For each scale from `top` down, the matrix that its nodes share, or a stack with one for each."""
+    scales = range(top, tree.scales)
+    if len(stack) in (1, len(scales)):
+        return {m: stack[(m - top) % len(stack)] for m in scales}
+    absent = tree.size - len(stack)
+    return {m: stack[tree.first(m) - absent : tree.first(m + 1) - absent] for m in scales}
+
+
+def _shaped(matrix: Floats, shape: tuple[int, ...]) -> Floats:
+    return matrix if matrix.ndim == 2 else matrix.reshape(shape + matrix.shape[1:])

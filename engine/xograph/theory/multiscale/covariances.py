@@ -1,0 +1,82 @@
+"""The error covariance at each scale of a fully read tree, and bounds on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arrays import Floats
+from .._roots import beside, in_range, measured, narrowed, product, root, square
+from .prior import ascent, prior_roots
+from .smoother import run
+from .system import FEWER, System, branching, system, typical_levels
+
+
+@dataclass(frozen=True, eq=False)
+class Riccati:
+    """Error covariances by scale, root first, each `(L, n, n)`. What is not estimable is NaN."""
+
+    fused: Floats  # P(m|m+), given the readings below a node
+    updated: Floats  # P(m|m), given its own too
+    predicted: Floats  # P(m-1|m), of its parent given the same; NaN at the root
+    smoothed: Floats  # given all readings
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """`lower[m] <= P(m|m) <= upper[m]` as quadratic forms, each `(L, n, n)`. NaN in `upper` is no bound."""
+
+    lower: Floats
+    upper: Floats
+
+
+def riccati(
+    *,
+    A: ArrayLike,
+    B: ArrayLike,
+    C: ArrayLike,
+    R: ArrayLike,
+    P0: ArrayLike | None = None,
+    scales: int,
+    children: int = 2,
+) -> Riccati:
+    """The Bayesian recursion (3.1) to (3.3), or without `P0` the maximum-likelihood one, (3.6) and (3.7).
+
+    Every node is read; a scale without a sensor has `C = 0`. It needs no data, and costs O(L n^3).
+    """
+    given = system("riccati", scales, A, B, C, R, P0)
+    result = run(given, typical_levels(given, branching(children, "riccati")))
+    return Riccati(*(each.covariances for each in (result.fused, result.updated, result.predicted, result.smoothed)))
+
+
+def bounds(
+    *,
+    A: ArrayLike,
+    B: ArrayLike,
+    C: ArrayLike,
+    R: ArrayLike,
+    P0: ArrayLike | None = None,
+    scales: int,
+    children: int = 2,
+) -> Bounds:
+    """Bounds on `riccati(...).updated`, from the two ordinary Riccati equations of section 5. O(L n^3).
+
+    `upper` is the Kalman filter along one path to the root, with no fusion (Lemma 5.1). It stays bounded if the
+    system is reconstructible (Theorems 5.1, 5.2). `lower` counts the prior once for each child (Lemma 5.2), and
+    starts from a finest scale that is known exactly. It becomes positive definite if the system is reachable
+    (Theorems 5.3, 5.4). Both therefore hold however many more scales lie below. Without `P0`, `A` must be invertible.
+    """
+    given = system("bounds", scales, A, B, C, R, P0)
+    with in_range("bounds", FEWER):
+        lower = _lower(given, branching(children, "bounds"))
+    return Bounds(lower, run(given, typical_levels(given, 1)).updated.covariances)
+
+
+def _lower(given: System, children: int) -> Floats:
+    priors = None if given.prior is None else prior_roots(given.A, given.B, given.prior)
+    F, noise = ascent(given.A, given.B, priors, given.place)
+    roots = [np.zeros(given.A.shape[1:])]
+    for m in reversed(range(len(F))):
+        fused = beside(product(F[m], roots[-1]), noise[m]) / np.sqrt(children)
+        roots.append(narrowed(measured(fused, given.C[m], root(given.R[m]))[1]))
+    return square(np.array(roots[::-1]))

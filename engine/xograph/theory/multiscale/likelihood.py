@@ -1,0 +1,104 @@
+"""The two sweeps without a prior: the maximum-likelihood filter (3.6), (3.7) and (3.24).
+
+It starts from no information, which no covariance can express, so it keeps roots of the inverse covariances.
+Written so, it needs no inverse of `A`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra.kernel import CANCELLED
+from ...arrays import Flags, Floats, Ints
+from .._roots import beside, inverse_root, lengths, measured, narrowed, product, reciprocals, square, times
+from .bayesian import Belief
+from .system import Level, System
+
+
+class Evidence(NamedTuple):
+    """For each node, `value = root' x + unit noise`. The inverse covariance is `root root'`."""
+
+    value: Floats  # (nodes, any)
+    root: Floats  # (nodes, n, any)
+
+
+def likelihood_sweeps(given: System, levels: list[Level]) -> list[list[tuple[Floats, Floats]]]:
+    """The same stages as `bayesian_sweeps`, with NaN for what is not estimable."""
+    fused = [nothing(len(levels[-1].y), given.C.shape[2])]
+    updated, predicted = [], []
+    for m in reversed(range(len(levels))):
+        updated.append(update(fused[-1], levels[m].y, given.C[m], given.R[m]))
+        if m:
+            predicted.append(predict(updated[-1], given.A[m - 1], given.B[m - 1]))
+            fused.append(fuse(predicted[-1], levels[m - 1].children))
+    upward = [[_shown(*solved(each)) for each in stage[::-1]] for stage in (fused, updated, predicted)]
+    belief, free = solved(updated[-1])
+    smoothed = [_shown(belief, free)]
+    for level, own, A, B in zip(levels[1:], updated[-2::-1], given.A, given.B, strict=False):
+        belief = descend(own, Belief(belief.mean[level.parents], belief.root[level.parents]), A, B)
+        free = product(A, free[..., None])[..., 0]
+        smoothed.append(_shown(belief, free))
+    return [*upward, smoothed]
+
+
+def nothing(nodes: int, n: int) -> Evidence:
+    return Evidence(np.zeros((nodes, n)), np.zeros((nodes, n, n)))
+
+
+def update(evidence: Evidence, y: Floats, C: Floats, R: Floats) -> Evidence:
+    """Add `C' R^-1 C`."""
+    read = ~np.isnan(y)
+    white = inverse_root(R * ((read[:, :, None] & read[:, None, :]) | np.eye(len(R), dtype=bool))) * read[..., None]
+    value = np.hstack([evidence.value, times(white.mT, np.nan_to_num(y))])
+    return _reduced(value, beside(evidence.root, C.T @ white))
+
+
+def predict(evidence: Evidence, A: Floats, B: Floats) -> Evidence:
+    """(3.6), inverted: `A' (P + B B')^-1 A`."""
+    left, values, _ = np.linalg.svd(beside(evidence.root.mT @ B, np.zeros_like(A)), full_matrices=False)
+    white = left / np.hypot(1, values)[:, None, :]
+    return Evidence(times(white.mT, evidence.value), product(A.T, evidence.root) @ white)
+
+
+def fuse(predicted: Evidence, children: Ints) -> Evidence:
+    """The children's subtrees share nothing, so their information adds: the factor of 2 in (3.7)."""
+    nodes, n = len(children), predicted.root.shape[1]
+    roots = predicted.root[children].transpose(0, 2, 1, 3).reshape(nodes, n, -1)
+    return _reduced(predicted.value[children].reshape(nodes, -1), roots)
+
+
+def descend(own: Evidence, parent: Belief, A: Floats, B: Floats) -> Belief:
+    """(2.24) without a prior: each node given its parent and its own subtree, averaged over the smoothed parent."""
+    gain, error = measured(B, own.root.mT, np.eye(len(A)))
+    carried = A - gain @ own.root.mT @ A
+    mean = times(carried, parent.mean) + times(gain, own.value)
+    return Belief(mean, narrowed(beside(error, product(carried, parent.root))))
+
+
+def solved(evidence: Evidence) -> tuple[Belief, Floats]:
+    """One solution, and `(nodes, n, n)` rows that span the moves which the evidence does not notice."""
+    size, left, values, right = _decomposed(evidence.root)
+    scale = np.where(size > 0, reciprocals(size), 1.0)
+    error = reciprocals(size)[..., None] * left * reciprocals(values)[:, None, :]
+    free = square(left * (values == 0)[:, None, :])
+    blur = CANCELLED * reciprocals(values).max(axis=1)  # a null vector errs by rounding over the least kept value
+    free *= abs(free) > np.minimum(blur, CANCELLED**0.5)[:, None, None]
+    return Belief(times(error, times(right, evidence.value)), error), free * scale[:, None, :]
+
+
+def _decomposed(root: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    size = lengths(root)
+    left, values, right = np.linalg.svd(root * reciprocals(size)[..., None], full_matrices=False)
+    return size, left, values * (values > CANCELLED), right
+
+
+def _reduced(value: Floats, root: Floats) -> Evidence:
+    """The same evidence in `n` numbers. Rounding is dropped, or fusion would double it at every scale."""
+    size, left, values, right = _decomposed(root)
+    return Evidence(times(right, value), size[..., None] * left * values[:, None, :])
+
+
+def _shown(belief: Belief, free: Floats) -> tuple[Floats, Floats]:
+    unknown: Flags = np.asarray(free.any(axis=1))
+    either = unknown[:, :, None] | unknown[:, None, :]
+    return np.where(unknown, np.nan, belief.mean), np.where(either, np.nan, square(belief.root))

@@ -1,0 +1,109 @@
+"""The process before any reading: its covariance by scale, and its model from fine to coarse."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import matrix_balance
+
+from ...algebra.checks import covariances
+from ...algebra.kernel import CANCELLED
+from ...arrays import Floats
+from ...errors import ModelError
+from .._roots import beside, in_range, measured, narrowed, product, regression, root, square
+from .system import FEWER, MAX_SCALES, dynamics, full_rank, prior_root, whole
+
+DOUBLINGS = 50  # enough for a spectral radius of 1 - CANCELLED
+
+
+@dataclass(frozen=True, eq=False)
+class UpwardModel:
+    """`x[parent] = F x[child] + G w`, where `w` has covariance `Q`. Entry `m` leads from scale `m + 1` to scale `m`.
+
+    `noise` is the covariance of the last term, `G Q G'`. It exists even where `A` is singular and `G` is NaN.
+    """
+
+    F: Floats  # (L - 1, n, n)
+    G: Floats  # (L - 1, n, r)
+    Q: Floats  # (L - 1, r, r)
+    noise: Floats  # (L - 1, n, n)
+
+
+class Ascent(NamedTuple):
+    F: Floats
+    noise: Floats  # a root of G Q G'
+
+
+def lyapunov(*, A: ArrayLike, B: ArrayLike, P0: ArrayLike, scales: int) -> Floats:
+    """The covariance of a node at each scale, `Px[m+1] = A Px[m] A' + B B'` (2.3), as `(L, n, n)`. O(L n^3)."""
+    place = "lyapunov"
+    moves, gains = dynamics(A, B, place, whole(scales, place, "scales", 1, MAX_SCALES) - 1)
+    with in_range(place, FEWER):
+        return square(prior_roots(moves, gains, root(covariances(P0, place, "P0", moves.shape[2])[0])))
+
+
+def stationary_covariance(*, A: ArrayLike, B: ArrayLike) -> Floats:
+    """The `(n, n)` solution of `P = A P A' + B B'` (2.4) for a stable `A`: the `P0` that all scales share. O(n^3)."""
+    place = "stationary_covariance"
+    (move,), (gain,) = dynamics(A, B, place, None)
+    radius = abs(np.linalg.eigvals(move)).max()
+    if radius >= 1 - CANCELLED:
+        raise ModelError(
+            f"{place}: A has an eigenvalue of size {radius:.6g}, so the variance never settles. Make all of them "
+            "less than 1, or use lyapunov for a given number of scales."
+        )
+    with in_range(place, "Make A or B smaller."):
+        return square(stationary_root(move, gain))
+
+
+def upward_model(*, A: ArrayLike, B: ArrayLike, P0: ArrayLike | None = None, scales: int) -> UpwardModel:
+    """The same process, run from child to parent: (2.5) to (2.8) and (3.4). O(L n^3).
+
+    Without `P0` it is the maximum-likelihood filter's model, `F = A^-1` and `Q = I`, and `A` must be invertible.
+    """
+    place = "upward_model"
+    moves, gains = dynamics(A, B, place, whole(scales, place, "scales", 1, MAX_SCALES) - 1)
+    (count, n, r), start = gains.shape, prior_root(P0, place, moves.shape[2])
+    with in_range(place, FEWER):
+        priors = None if start is None else prior_roots(moves, gains, start)
+        up = ascent(moves, gains, priors, place)
+        Q = np.tile(np.eye(r), (count, 1, 1))
+        if priors is not None:
+            child = beside(product(moves, priors[:-1]), gains)
+            Q = square(regression(beside(np.zeros((r, n)), Q), child)[1])
+        return UpwardModel(up.F, -_inverses(moves) @ gains, Q, square(up.noise))
+
+
+def prior_roots(A: Floats, B: Floats, start: Floats) -> Floats:
+    roots = [start]
+    for move, gain in zip(A, B, strict=True):
+        roots.append(narrowed(beside(product(move, roots[-1]), gain)))
+    return np.array(roots)
+
+
+def stationary_root(A: Floats, B: Floats) -> Floats:
+    """Each turn doubles the terms of `B B' + A B B' A' + ...`. Unlike a Schur method, this is blind to units."""
+    for _ in range(DOUBLINGS):
+        A, B = A @ A, narrowed(beside(B, product(A, B)))
+    return B
+
+
+def ascent(A: Floats, B: Floats, priors: Floats | None, place: str) -> Ascent:
+    if priors is not None:
+        return Ascent(*measured(priors[:-1], A, B))  # (2.6) is the regression of a parent on its child
+    F = _inverses(A)
+    if np.isnan(F).any():
+        raise ModelError(f"{place}: A is singular, so a child does not tell its parent. Give P0, or an invertible A.")
+    return Ascent(F, product(F, B))
+
+
+def _inverses(A: Floats) -> Floats:
+    """NaN for those that are singular."""
+    distinct, which = np.unique(A, axis=0, return_inverse=True)
+    inverses = np.full(distinct.shape, np.nan)
+    for k, move in enumerate(distinct):
+        if full_rank(move):
+            balanced, (scale, _) = matrix_balance(move, permute=False, separate=True)
+            inverses[k] = scale[:, None] * np.linalg.inv(balanced) / scale
+    return inverses[which.ravel()]

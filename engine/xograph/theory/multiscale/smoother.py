@@ -1,0 +1,73 @@
+"""The paper's smoother on data: up the tree by update, predict and fuse, and then down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algebra.checks import describe, numbers
+from ...arrays import Floats
+from ...errors import ModelError
+from ...models.scales import Levels, Pyramid
+from .._roots import in_range
+from .bayesian import bayesian_sweeps
+from .likelihood import likelihood_sweeps
+from .system import FEWER, Level, System, data_levels, regular, system
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """An estimate at every node, in the order of `"x"`. What is not estimable is NaN."""
+
+    means: Floats  # (N, n)
+    covariances: Floats  # (N, n, n)
+
+
+@dataclass(frozen=True, eq=False)
+class Sweeps:
+    """Every stage of the smoother, in the order in which a node passes through them."""
+
+    fused: Stage  # the node, given the readings below it: (2.22), (2.23)
+    updated: Stage  # given its own reading too: (2.14) to (2.17)
+    predicted: Stage  # its parent, given the same readings; NaN at the root: (2.18) to (2.21)
+    smoothed: Stage  # the node, given all readings: (2.24)
+
+
+def sweeps(
+    y: Levels, *, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None = None, children: int = 2
+) -> Sweeps:
+    """Filter from fine to coarse, and smooth from coarse to fine. O(N n^3), a whole scale at a time.
+
+    `y` is as for `models.multiscale`, or with `children=4` for `models.quadtree`. With `P0`, each upward estimate
+    includes the prior at its own scale. Without, it is the maximum-likelihood estimate (3.24).
+    """
+    levels = data_levels(y, R, "sweeps", children)
+    return run(system("sweeps", len(levels), A, B, C, R, P0, levels[0].y.shape[1]), levels)
+
+
+def by_scale(values: ArrayLike, *, children: int = 2) -> list[Floats]:
+    """Split values in the order of `"x"`, root first: `(2**m, ...)` each, or `(2**m, 2**m, ...)` for 4 children."""
+    array = np.atleast_1d(numbers(values, "by_scale", "values", missing=True))
+    tree = Pyramid(1, regular(children, "by_scale"))
+    while tree.size < len(array):
+        tree = Pyramid(tree.scales + 1, tree.children)
+    if tree.size != len(array):
+        raise ModelError(
+            f"by_scale: values is {describe(array.shape)}, which fills no tree with {children} children a node. "
+            f"Give a row for each node, as solution.means('x') does; the next such tree has {tree.size:,}."
+        )
+    return [array[tree.nodes(m)].reshape(tree.shape(m) + array.shape[1:]) for m in range(tree.scales)]
+
+
+def run(given: System, levels: list[Level]) -> Sweeps:
+    with in_range(given.place, FEWER):
+        start = given.prior
+        stages = likelihood_sweeps(given, levels) if start is None else bayesian_sweeps(given, start, levels)
+    fused, updated, predicted, smoothed = stages
+    mean, covariance = updated[0]
+    predicted.insert(0, (mean * np.nan, covariance * np.nan))
+    return Sweeps(*map(_joined, (fused, updated, predicted, smoothed)))
+
+
+def _joined(scales: list[tuple[Floats, Floats]]) -> Stage:
+    return Stage(*(np.concatenate(part) for part in zip(*scales, strict=True)))

@@ -1,0 +1,127 @@
+"""Checked arguments, with one matrix for each scale."""
+
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algebra.checks import covariances, matrices, numbers
+from ...algebra.observation import Observation
+from ...algebra.primitives import reduce
+from ...arrays import Floats, Ints
+from ...errors import ModelError, quote
+from ...models.arguments import columns
+from ...models.scales import Levels, Pyramid, read_levels, reading_size
+from .._roots import root, spectrum
+
+MAX_SCALES = 1000
+MAX_CHILDREN = 1024
+FEWER = "Use fewer scales, or smaller matrices."
+
+
+class System(NamedTuple):
+    """`A[m]` and `B[m]` lead from scale `m` to scale `m + 1`."""
+
+    place: str
+    A: Floats
+    B: Floats
+    C: Floats
+    R: Floats
+    prior: Floats | None  # a root of P0
+
+
+class Level(NamedTuple):
+    """The nodes of one scale. Where all have the same covariances, one node may stand for them."""
+
+    y: Floats  # (nodes, p), with NaN for a missing reading
+    parents: Ints  # (nodes,): places in the scale above
+    children: Ints  # (nodes, children): places in the scale below
+
+
+def whole(value: object, place: str, key: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number from {least} to {most:,}.")
+    return int(value)
+
+
+def branching(children: object, place: str) -> int:
+    return whole(children, place, "children", 1, MAX_CHILDREN)
+
+
+def regular(children: object, place: str) -> int:
+    """The branching of a tree that holds data."""
+    if not isinstance(children, Integral) or int(children) not in (2, 4):
+        raise ModelError(f"{place}: children is {quote(children)}. Give 2 for a dyadic tree, or 4 for a quadtree.")
+    return int(children)
+
+
+def repeated(stack: Floats, count: int) -> Floats:
+    return np.broadcast_to(stack, (count, *stack.shape[1:]))
+
+
+def dynamics(A: ArrayLike, B: ArrayLike, place: str, count: int | None, keys: str = "AB") -> tuple[Floats, Floats]:
+    """Stacks of `count`. If that is None, the matrices must be constant, and come in stacks of one."""
+    n, length = columns(A, place, keys[0]), 1 if count is None else count
+    moves, gains = matrices(A, place, keys[0], n, n, count), matrices(B, place, keys[1], n, None, count)
+    return repeated(moves, length), repeated(gains if gains.shape[2] else np.zeros((1, n, 1)), length)
+
+
+def sensors(
+    C: ArrayLike, R: ArrayLike | None, place: str, n: int, count: int | None, p: int | None = None
+) -> tuple[Floats, Floats]:
+    """`C`, and a positive definite `R` that is the identity by default."""
+    given = numbers(C, place, "C")
+    if p is None:
+        p = max(1, given.shape[-2] if given.ndim > 1 else given.size if n == 1 else 1)
+    seen, noise = matrices(given, place, "C", p, n, count), np.eye(p)[None]
+    if R is not None:
+        noise = covariances(R, place, "R", p, count)
+    if not spectrum(noise)[1].all():
+        raise ModelError(
+            f"{place}: R is singular, and the paper's recursions invert it. Give every reading some noise of its own, "
+            "or use xograph.solve, which takes exact readings."
+        )
+    return repeated(seen, count or 1), repeated(noise, count or 1)
+
+
+def prior_root(P0: ArrayLike | None, place: str, n: int) -> Floats | None:
+    return None if P0 is None else root(covariances(P0, place, "P0", n)[0])
+
+
+def system(
+    place: str,
+    scales: int,
+    A: ArrayLike,
+    B: ArrayLike,
+    C: ArrayLike,
+    R: ArrayLike,
+    P0: ArrayLike | None,
+    p: int | None = None,
+) -> System:
+    moves, gains = dynamics(A, B, place, whole(scales, place, "scales", 1, MAX_SCALES) - 1)
+    n = moves.shape[2]
+    return System(place, moves, gains, *sensors(C, R, place, n, scales, p), prior_root(P0, place, n))
+
+
+def data_levels(y: Levels, R: ArrayLike, place: str, children: int) -> list[Level]:
+    tree, readings = read_levels(y, place, regular(children, place))
+    p = reading_size(readings, R, place)
+    return [_level(tree, m, np.full((children**m, p), np.nan) if z is None else z) for m, z in enumerate(readings)]
+
+
+def typical_levels(given: System, children: int) -> list[Level]:
+    """One fully read node for each scale."""
+    scales, p = given.C.shape[:2]
+    return [Level(np.zeros((1, p)), np.zeros(1, np.int64), np.zeros((1, children), np.int64))] * scales
+
+
+def full_rank(M: Floats) -> bool:
+    """Whether the columns are independent, whatever their units."""
+    return len(reduce(Observation(np.zeros(len(M)), {"x": M}, sigma=0))) == M.shape[1]
+
+
+def _level(tree: Pyramid, m: int, y: Floats) -> Level:
+    none = np.zeros(0, np.int64)
+    below = np.argsort(tree.parents(m + 1), kind="stable") if m + 1 < tree.scales else none
+    return Level(y, tree.parents(m) if m else none, below.reshape(len(y), -1))
