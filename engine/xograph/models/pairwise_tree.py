@@ -1,0 +1,101 @@
+"""The pairwise Markov tree: the hidden state and the reading evolve together."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import covariances
+from ..algebra.kernel import MARGIN, ROUNDING
+from ..arrays import Floats, Ints
+from ..errors import ModelError
+from ..graph.linear import Linear
+from ..graph.model import Model
+from .arguments import plain, series
+from .pairs import hidden_size, read_mean, read_parents, read_transitions
+
+# By whether a node's own reading, and its parent's, is an unknown.
+FAMILIES = {(False, False): "pair", (True, False): "to_gap", (False, True): "from_gap", (True, True): "between_gaps"}
+
+
+class _Pairs(NamedTuple):
+    """Each node's `(x, y)`, as unknowns plus known numbers."""
+
+    x: Linear
+    gap: Linear | None
+    slot: Ints  # (N,): the node's place in `gap`, or -1
+    known: Floats  # (N, n + p): zero for x and for gaps
+
+    def unknown(self, nodes: Ints | int, M: Floats, with_gap: bool) -> Linear:
+        """The unknown part of `M (x, y)` at these nodes."""
+        n = self.x.dim
+        part = M[..., :n] @ self.x[nodes]
+        return part + M[..., n:] @ self.gap[self.slot[nodes]] if with_gap and self.gap else part
+
+
+def pairwise_tree(
+    y: ArrayLike,
+    *,
+    parents: ArrayLike,
+    F: ArrayLike,
+    Q: ArrayLike,
+    z0: ArrayLike | None = None,
+    P0: ArrayLike | None = None,
+) -> Model:
+    """`(x, y)[s] = F (x, y)[parents[s]] + w`, where `w` has covariance `Q`: (4) of the pairwise paper.
+
+    `y` is `(N, p)`, or `(N,)` for one reading a node. Node 0 is the root, with `parents[0] = -1`; the others come
+    in any order, with any number of children. `F` and `Q` are square, of size `n + p`, or stacks: `N - 1`, one for
+    each node after the root, or `N`, of which the root's is not used. The root's pair has the prior `N(z0, P0)`,
+    where `z0` is zero by default; without `P0` there is none.
+
+    NaN is a missing reading. Children depend on it all the same, so the rows of `y` that hold a NaN become a second
+    family of unknowns, `"gap"`, in their order. The observations are named `prior` and `pair[k]`, which leads to
+    `x[k+1]` if there are no gaps. Those that touch a gap are `to_gap`, `from_gap`, `between_gaps` and `partial`.
+    """
+    place = "pairwise_tree"
+    readings = series(y, place, unit="node")
+    above = read_parents(parents, place, len(readings))[0]
+    moves, noises = read_transitions(F, Q, place, len(readings))
+    size = moves.shape[2]
+    model = Model()
+    pairs = _add_unknowns(model, readings, hidden_size(size, readings.shape[1], place))
+    if P0 is not None:
+        root, z = pairs.unknown(0, np.eye(size), pairs.slot[0] >= 0), read_mean(z0, place, size) - pairs.known[0]
+        model.observe(root, z, cov=covariances(P0, place, "P0", size)[0], name="prior")
+    elif z0 is not None:
+        raise ModelError(f"{place}: z0 needs its covariance P0. Give P0 (zero if z0 is exact), or leave out both.")
+    _add_transitions(model, pairs, above, moves, noises)
+    return model
+
+
+def _add_unknowns(model: Model, readings: Floats, n: int) -> _Pairs:
+    count, p = readings.shape
+    gaps = np.isnan(readings.sum(axis=1))
+    # Gaps come first, so that the default root is a member of x.
+    gap = model.variable("gap", p, shape=int(gaps.sum())) if gaps.any() else None
+    x = model.variable("x", n, shape=count)
+    partial = np.flatnonzero(~np.isnan(readings[gaps]).all(axis=1))
+    if gap and len(partial):
+        model.observe(gap[partial], readings[gaps][partial], sigma=0, name="partial")
+    known = np.hstack([np.zeros((count, n)), np.where(gaps[:, None], 0, readings)])
+    return _Pairs(x, gap, np.where(gaps, np.cumsum(gaps) - 1, -1), known)
+
+
+def _add_transitions(model: Model, pairs: _Pairs, above: Ints, moves: Floats, noises: Floats) -> None:
+    own_gap = pairs.slot[1:] >= 0
+    parent_gap = (pairs.slot[above[1:]] >= 0) & moves[:, :, pairs.x.dim :].any(axis=(1, 2))
+    for (own, inherited), name in FAMILIES.items():
+        nodes = 1 + np.flatnonzero((own_gap == own) & (parent_gap == inherited))
+        if not len(nodes):
+            continue
+        F, Q = (plain(stack if len(stack) == 1 else stack[nodes - 1]) for stack in (moves, noises))
+        noise = pairs.unknown(nodes, np.eye(F.shape[-1]), own) - pairs.unknown(above[nodes], F, inherited)
+        model.observe(noise, _shortfall(F, pairs.known[above[nodes]], pairs.known[nodes]), cov=Q, name=name)
+
+
+def _shortfall(F: Floats, parent: Floats, own: Floats) -> Floats:
+    """`F parent - own`. What is only rounding becomes zero, or an exact row would take it for a contradiction."""
+    difference = (F @ parent[..., None])[..., 0] - own
+    size = (abs(F) @ abs(parent[..., None]))[..., 0]
+    return np.where(abs(difference) > MARGIN * ROUNDING * size, difference, 0.0)
