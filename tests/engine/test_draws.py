@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from judges.problems import random_problem
 
 import xograph
+from judges.problems import random_problem
 from xograph import Model, ModelError
 from xograph.analysis import draws
 from xograph.analysis.draws import sample

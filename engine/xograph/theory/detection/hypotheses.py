@@ -1,0 +1,134 @@
+"""Tests on all the data at once. Every unknown that is not under test is a nuisance, and is eliminated."""
+
+from dataclasses import dataclass
+from math import inf, nan
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, chdtri
+
+from ...algebra.observation import Observation
+from ...algebra.primitives import canonical, combine, extract
+from ...errors import ModelError, quote, suggest
+from ...graph.model import Model
+from ...structure.strategies import aggregate
+from ...sweeps.accuracy import inward_doubt, warn
+from ...sweeps.gaussian import sweep_inward
+from ...sweeps.limits import check_size
+from ...sweeps.packing import pack
+from ...sweeps.schedule import inward
+from .failures import checked_model
+
+RAREST = 1e-100
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """With nothing wrong, `statistic` is chi-square with `dof` degrees of freedom, and `parity_checks` relations hold.
+
+    It is infinite if one of those fails. If there are neither, nothing can be tested: it is NaN, as is `p_value`.
+    """
+
+    statistic: float
+    dof: int
+    parity_checks: int
+    threshold: float  # NaN if `dof` is 0
+    p_value: float
+
+    @property
+    def alarm(self) -> bool:
+        return self.statistic > self.threshold or self.statistic == inf
+
+    @property
+    def testable(self) -> bool:
+        return bool(self.dof or self.parity_checks)
+
+
+class _Misfit(NamedTuple):
+    chi_square: float  # infinite if a parity check fails
+    dof: int
+    parity_checks: int
+    doubt: str | None = None
+
+
+def parity_test(subject: Model | Observation, *, false_alarm: float = 0.05) -> Verdict:
+    """Do the data fit at all? Tests the complement: its parity checks and its innovations. Costs one inward sweep."""
+    rate = checked_rate(false_alarm, "parity_test")
+    misfit = _misfit(_checked(subject, "parity_test"))
+    warn(misfit.doubt)
+    return _verdict(misfit, rate)
+
+
+def signal_test(subject: Model | Observation, *names: str, false_alarm: float = 0.05) -> Verdict:
+    """Noise, or signal and noise? Tests that the named variables are zero, against their having any value.
+
+    The statistic is twice the log of the generalised likelihood ratio. Costs two inward sweeps.
+    """
+    rate = checked_rate(false_alarm, "signal_test")
+    if not names:
+        raise ModelError("signal_test: no variable is named. Name those that are zero if there is no signal.")
+    signal, silence = _hypotheses(_checked(subject, "signal_test"), names)
+    free, zero = _misfit(signal), _misfit(silence)
+    if free.chi_square == inf:
+        raise ModelError(
+            "signal_test: exact rows contradict each other, with a signal or without. Correct one, or give it noise."
+        )
+    warn(free.doubt or zero.doubt)
+    gain = max(zero.chi_square - free.chi_square, 0.0)
+    return _verdict(_Misfit(gain, zero.dof - free.dof, zero.parity_checks - free.parity_checks), rate)
+
+
+def checked_rate(rate: object, place: str) -> float:
+    if not isinstance(rate, Real) or not (rate <= 0.5 and not rate < RAREST):
+        raise ModelError(f"{place}: false_alarm is {quote(rate)}. Give a probability from {RAREST:g} to 0.5.")
+    return float(rate)
+
+
+def _checked(subject: object, place: str) -> Model | Observation:
+    if not isinstance(subject, Model | Observation):
+        raise ModelError(f"{place}: {quote(subject)} is not a Model or an Observation. Give one of those.")
+    if isinstance(subject, Model):
+        return checked_model(subject, place)
+    if waiting := list(subject.measurements):
+        raise ModelError(f"{place}: the measurement {quote(waiting[0])} has no value yet. Put it in with given.")
+    return subject
+
+
+def _hypotheses(subject: Model | Observation, names: tuple[str, ...]) -> tuple[Model | Observation, ...]:
+    """The subject with the named variables free, and with them zero."""
+    if isinstance(subject, Observation):
+        for name in names:
+            if not isinstance(name, str) or name not in subject.dims:
+                raise ModelError(f"signal_test: there is no unknown {quote(name)}. {suggest(name, subject.dims)}")
+        rest = extract(subject, *names)
+        zeros = (Observation(np.zeros(dim), {name: np.eye(dim)}, sigma=0) for name, dim in rest.dims.items())
+        return rest, combine(rest, *zeros)
+    silence, seen = subject.copy(), set[int]()
+    for name in names:
+        subject._x.find(name, "signal_test")
+    for name in sorted(names, key=lambda name: -len(subject._x.numbers(name))):  # a repeat would add a parity check
+        if not seen.issuperset(subject._x.numbers(name)):
+            silence.observe(silence[name], sigma=0)
+            seen.update(subject._x.numbers(name))
+    return subject, silence
+
+
+def _misfit(subject: Model | Observation) -> _Misfit:
+    if isinstance(subject, Observation):
+        form = canonical(subject)
+        return _Misfit(float(form.y3 @ form.y3) if form.consistent else inf, len(form.y3), len(form.y4))
+    tree = aggregate(subject)
+    check_size(tree)
+    sweep = sweep_inward(tree, inward(tree), pack(subject).blocks)
+    chi_square, dof, checks = sweep.totals[:3]
+    return _Misfit(chi_square if sweep.consistent else inf, int(dof), int(checks), inward_doubt(sweep, subject))
+
+
+def _verdict(misfit: _Misfit, rate: float) -> Verdict:
+    statistic, dof, checks, _ = misfit
+    if dof:
+        return Verdict(statistic, dof, checks, float(chdtri(dof, rate)), float(chdtrc(dof, statistic)))
+    if not checks:
+        return Verdict(nan, 0, 0, nan, nan)
+    return Verdict(inf, 0, checks, nan, 0.0) if statistic == inf else Verdict(0.0, 0, checks, nan, 1.0)

@@ -1,0 +1,152 @@
+"""The windowed generalised likelihood ratio (GLR): whether something has failed, what, when and by how much."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...algebra.estimate import Estimate
+from ...arrays import Floats, Ints, offsets
+from ...errors import ModelError, quote
+from ...graph.model import Model
+from ...sweeps.accuracy import warn
+from .failures import Failure, checked_failure, checked_index, checked_model, schedule, size_of, with_constant
+from .hypotheses import checked_rate
+from .ratios import Tests, basis_at, failed_checks, ratios_of, regressions, size_at
+from .signatures import Checks, filtered
+from .thresholds import threshold
+
+MAX_TESTS = 2000  # at one step: the window times the components of all the failures
+TIE = 1e-9  # the relative difference within which two ratios are equal
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The best explanation of an alarm. What the data do not single out is None.
+
+    `causes` lists each `(failure, onset)` that explains it best. There are several if the data cannot tell them apart,
+    and none if a parity check has failed in a way that no failure explains.
+    """
+
+    step: int
+    ratio: float
+    causes: tuple[tuple[str, int], ...]
+    failure: str | None
+    onset: int | None
+    size: Estimate | None  # given the failure and the onset
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """`ratios[failure][k, age]` is the ratio at step `k` for the onset `k - age`; `statistic[k]` is their largest.
+
+    A ratio is NaN if the failure would have left no trace so far. If a parity check in the window has failed, the
+    statistic is infinite, and each ratio is infinity or minus infinity, as it explains that or not.
+    """
+
+    threshold: float  # NaN if no failure shows in any innovation
+    statistic: Floats
+    ratios: dict[str, Floats]
+    _evidence: dict[str, tuple[Checks, Tests]] = field(repr=False)
+
+    @property
+    def alarms(self) -> Ints:
+        """The steps at which the statistic passes the threshold."""
+        return np.flatnonzero(self._passes(self.statistic))
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """The failures that leave no trace within a window, whatever their onset and size."""
+        return tuple(name for name, ratio in self.ratios.items() if np.isnan(ratio).all())
+
+    def diagnose(self, step: int | None = None) -> Diagnosis | None:
+        """Explain the alarm at a step, by default the first alarm. None if there is no such alarm."""
+        if step is None:
+            return self.diagnose(self.alarms[0]) if len(self.alarms) else None
+        step = checked_index(step, "diagnose", "step", -len(self.statistic), len(self.statistic)) % len(self.statistic)
+        if not self._passes(self.statistic[step]):
+            return None
+        causes, ratio = self._causes(step), float(self.statistic[step])
+        names, onsets = {name for name, _ in causes}, {onset for _, onset in causes}
+        failure, onset = names.pop() if len(names) == 1 else None, onsets.pop() if len(onsets) == 1 else None
+        if causes:
+            ratio = float(self.ratios[causes[0][0]][step, step - causes[0][1]])
+        sizes = [size_at(self._evidence[name][0], at, step) for name, at in causes if failure is not None]
+        agreed = sizes and all(np.allclose(size.mean, sizes[0].mean, TIE, 0, equal_nan=True) for size in sizes)
+        return Diagnosis(step, ratio, causes, failure, onset, sizes[0] if agreed else None)
+
+    def _passes(self, ratio: Floats) -> np.ndarray:
+        return (ratio > self.threshold) | (ratio == np.inf)
+
+    def _causes(self, step: int) -> tuple[tuple[str, int], ...]:
+        """Each component of a size costs 2, as in Akaike's rule, or a failure would beat every special case of it."""
+        merits = {}
+        for name, (_, tests) in self._evidence.items():
+            for age in np.flatnonzero(self._passes(self.ratios[name][step]))[::-1].tolist():
+                # To meet exact checks with fewer free numbers is infinitely more likely.
+                pinned = tests.pinned[step, age] if self.statistic[step] == np.inf else 0
+                merits[name, step - age] = -pinned, tests.gain[step, age] - 2 * tests.dof[step, age]
+        first, best = max(merits.values(), default=(0, 0.0))
+        least = first, best - TIE * (1 + abs(best))
+        return tuple(cause for cause, merit in merits.items() if merit >= least)
+
+
+def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, false_alarm: float = 0.001) -> Detection:
+    """Watch a series for any of these failures, with an onset among the latest `window` steps.
+
+    Each family of the model has one index, the step, and step `k` uses the observations that hold no later member.
+    `false_alarm` is the expected share of steps that raise an alarm when nothing has failed, among the steps at which
+    a failure would show in an innovation. The cost is one filter with `window` more columns for each component of
+    failure, and a simulation whose length does not depend on the record's or the rate.
+    """
+    rate, window = checked_rate(false_alarm, "glr"), checked_index(window, "glr", "window", 1, 10**9)
+    steps, members = schedule(checked_model(model, "glr"), "glr")
+    if not isinstance(failures, Mapping) or not failures or not all(isinstance(name, str) for name in failures):
+        raise ModelError(f"glr: failures is {quote(failures)}. Name each one, as in {{'bias': Failure({{'y': 1}})}}.")
+    effects = [checked_failure(model, each, "glr", f"failures[{quote(name)}]") for name, each in failures.items()]
+    if not len(steps):
+        raise ModelError("glr: the model has no observations. Give it a series of readings.")
+    sizes, window = np.array([size_of(effect) for effect in effects]), min(window, int(steps.max()) + 1)
+    if window * sizes.sum() > MAX_TESTS:
+        raise ModelError(
+            f"glr: a window of {window:,} times {sizes.sum():,} components of failure passes the limit of "
+            f"{MAX_TESTS:,}. Shorten the window."
+        )
+    lasting, ends = np.repeat([each.lasting for each in failures.values()], sizes), offsets(sizes)
+    unused = "+" * (1 + max((len(family.name) for family in model._x.families), default=0))
+    checks, spoilt = filtered(
+        with_constant(model, _side_by_side(effects, ends), unused), steps, members, lasting, window
+    )
+    if spoilt is not None:
+        warn(
+            f"From step {spoilt:,}, rounding hides whether a direction is free or observed, so these results cannot be "
+            "trusted. Give the first variable a prior, or take that direction out of the model."
+        )
+    parts = {name: checks.of(slice(*ends[i : i + 2])) for i, name in enumerate(failures)}
+    return _detection({name: (part, regressions(part)) for name, part in parts.items()}, checks, rate)
+
+
+def _side_by_side(effects: list[dict[str, Floats]], ends: Ints) -> dict[str, Floats]:
+    """The effect of all the sizes, stacked."""
+    stacks: dict[str, Floats] = {}
+    for effect, before, after in zip(effects, ends, ends[-1] - ends[1:], strict=False):
+        for family, stack in effect.items():
+            stacks[family] = stacks.get(family, 0) + np.pad(stack, ((0, 0), (0, 0), (before, after)))
+    return stacks
+
+
+def _detection(evidence: dict[str, tuple[Checks, Tests]], checks: Checks, rate: float) -> Detection:
+    ratios = {name: ratios_of(*each) for name, each in evidence.items()}
+    statistic = np.fmax.reduce(np.hstack(list(ratios.values())), axis=1)
+    window, widest = checks.signature.shape[1], max(tests.spread.shape[2] for _, tests in evidence.values())
+    statistic[failed_checks(checks)[:, -1] > 0] = np.inf
+
+    def basis(step: int) -> Floats:
+        parts = [basis_at(*each, step) for each in evidence.values()]
+        whole = np.zeros((len(parts[0]), len(parts), window, widest))
+        for i, part in enumerate(parts):
+            whole[:, i, :, : part.shape[2]] = part
+        return whole.reshape(len(whole), -1, widest)
+
+    level = threshold(np.hstack([tests.dof for _, tests in evidence.values()]), basis, rate)
+    return Detection(level, statistic, ratios, evidence)
