@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 SDS = 1.96  # a band's half-width, for 95%
-Kind = Literal["line", "dashed", "thin", "area", "dots", "rings", "crosses", "text"]
-Colour = Literal["ink", "muted", "wire", "filter", "smooth", "merge", "aggregate", "truth", "danger"]
+Kind = Literal["line", "dashed", "thin", "arrow", "area", "dots", "rings", "crosses", "text"]
+Colour = Literal["ink", "muted", "wire", "line", "filter", "smooth", "merge", "aggregate", "truth", "danger"]
 
 
 class Moment(NamedTuple):
@@ -45,6 +45,7 @@ class Chart:
     x_ticks: Mapping[float, str] | None = None  # in place of numbers; empty hides the axis
     y_ticks: Mapping[float, str] | None = None
     y_range: tuple[float, float] | None = None
+    grid: bool = True
     places: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # links variables with the canvas
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from math import floor, isfinite, log10
 
-from xograph import Estimate
+from xograph import Decision, Estimate
 
+FINITE_STATUSES = {"estimated": "estimated", "exact": "exact", "unknown": "tied"}
 PLUS_MINUS = "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"
 
 
@@ -52,7 +53,18 @@ def value_text(estimate: Estimate, index: int) -> str:
     return f"{mean:.6g}{PLUS_MINUS}{sd:.2g}".replace("-", "−")
 
 
+def decision_text(decision: Decision) -> str:
+    if decision.state is None:
+        return "unknown"
+    if decision.status == ("unknown",):
+        best = [state for state, score in zip(decision.states, decision.scores, strict=True) if score == 0]
+        return f"tied between {listed([f'“{shortened(state)}”' for state in best], 3)}"
+    return f"{'certainly' if decision.status == ('exact',) else 'most likely'} “{shortened(decision.state)}”"
+
+
 def estimate_text(estimate: Estimate) -> str:
+    if isinstance(estimate, Decision):
+        return decision_text(estimate)
     parts = [value_text(estimate, index) for index in range(min(len(estimate.status), 4))]
     if len(estimate.status) == 1 or set(estimate.status) == {"unknown"}:
         return parts[0]

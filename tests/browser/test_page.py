@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 import xograph
 from driving import centre, click, in_view, node, plotted, role, upload, visit, wait_until
 from serving import studio
-from xoexamples import EXAMPLES
 
 
 def test_the_nile_goes_through_every_stage(page):
@@ -32,17 +31,6 @@ def test_the_nile_goes_through_every_stage(page):
     expect(page.get_by_role("button", name="Play")).to_be_visible()
     plotted(page, "smoothed", "data.line_ys[0]?.length === 100 && data.line_ys[0][0].toFixed(3) === '1111.668'")
     wait_until(page, lambda: in_view(page, "x[0]"))
-
-
-@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "nile"])
-def test_every_example_plays_to_its_end(page, name):
-    visit(page, f"/?example={name}")
-    page.get_by_label("Speed").select_option("10")
-    click(page, "Play")
-    expect(role(page, "counter")).to_have_text(re.compile(r"^(\d+) / \1$"))
-    expect(page.locator('[data-node][data-kind="x"].smoothed')).to_have_count(
-        len(EXAMPLES[name].build().variable_names)
-    )
 
 
 def test_a_cycle_lights_up_is_filled_and_is_aggregated(page):

@@ -92,7 +92,7 @@ FAMILY = {"name": "y", "shape": [2], "z": [[1], [2]], "sigma": 1}
         (document({"name": "\ud800"}), "half of a character"),
         (document({"dim": True}), "'level': dim is True"),
         (document({"dim": 10**9}), "'level': dim is 1000000000"),
-        (document({"states": ["a"]}), "'level' is finite-state"),
+        (document({"states": ["a"]}), "'level' has both states and a dim"),
         (document({"position": [1]}), "'level': position"),
         (document({"shape": [3]}), "'level' is a family"),
         (document(observation={"z": [1, "2,5"]}), "'gauge': z holds '2,5'"),

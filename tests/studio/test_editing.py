@@ -1,6 +1,5 @@
 """Edits and questions, without a browser."""
 
-import asyncio
 import base64
 import json
 import random
@@ -12,51 +11,22 @@ import numpy as np
 import pytest
 
 import xograph
+from acting import User, draw_every_plot, said
+from judges.enumeration import random_puzzle
 from judges.problems import random_problem
 from xoexamples import EXAMPLES
+from xograph.models import hidden_markov
 from xostudio.editing import fields, marks
 from xostudio.editing.conversion import model_of
 from xostudio.plots import bands, plane
-from xostudio.session import Session
-from xostudio.sheets.tabs import sheet_of
 from xostudio.state import keeping
-from xostudio.state.desk import TABS, Desk
+from xostudio.state.desk import TABS
 from xostudio.state.show import example_show
 
 CASES = Path(__file__).parents[1] / "cases"
 FILES = sorted(path for path in CASES.glob("*.json") if ".expected" not in path.name)
+LOGARITHMS = {"start": [1, 1], "transition": [[1, 2], [0, 1]], "log_emission": [[0, -np.inf], [-900, -901], [1, 0]]}
 AWKWARD = ["<img src=x onerror=alert(1)>", "=1+1", "a_b$\\x", "温度", "x[0]", "x", 'say "2"']
-
-
-class User:
-    """`user.add_variable((0, 0))` does that action, and returns the desk."""
-
-    def __init__(self, start="blank"):
-        model = xograph.load(start) if isinstance(start, Path) else start
-        self.session = Session(Desk(example_show(start) if isinstance(start, str) else keeping.opened("", model)[0]))
-
-    def __getattr__(self, name):
-        def act(*arguments, **about):
-            asyncio.run(self.session.do(name, *json.loads(json.dumps(arguments)), **about))
-            return self.desk
-
-        return act
-
-    @property
-    def desk(self):
-        return self.session.desk
-
-    @property
-    def solution(self):
-        return self.desk.show.trace.solution
-
-
-def words(element):
-    return element if isinstance(element, str) else " ".join(map(words, element[2:]))
-
-
-def said(desk):
-    return " ".join(map(words, sheet_of(desk).body))
 
 
 def assert_same_answer(first, second):
@@ -164,20 +134,28 @@ def random_action(rng, desk):
             ("change", {"strategy": rng.choice(xograph.STRATEGIES), "root": key[2:]}),
             ("change", {"method": rng.choice(["rts", "two-filter"])}),
             ("send", *rng.choice(desk.show.film.frames[desk.position].offers or [(0, 0)])),
+            *[
+                ("make_finite", x, rng.random() < 0.7),
+                ("set_states", x, rng.choice(["a", "on, off", "a, b, c", "a,a"])),
+            ],
+            *[("set_table", o, text), ("set_weight", o, rng.randrange(5), text), ("tune", "noise", str(node))],
             ("export", rng.choice(["csv", "tikz", "python"])),
         ]
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(18))
 def test_any_actions_can_be_saved_undone_and_redone(seed):
     rng = random.Random(seed)
-    user = User(rng.choice(["blank", "five-variables", "descriptor", CASES / "every-key.json", rng.choice(FILES)]))
+    starts = ["blank", "five-variables", "descriptor", "compile", CASES / "every-key.json", rng.choice(FILES)]
+    finite = [CASES / "viterbi.json", random_puzzle(seed).model(), hidden_markov(**LOGARITHMS)]
+    user = User(rng.choice(starts) if seed < 12 else finite[seed % 3])
     texts = [user.desk.show.document.text]
     for _ in range(50):
         user.session.position = rng.randrange(len(user.desk.show.film.frames))
         name, *arguments = random_action(rng, user.session._current())
         desk = getattr(user, name)(*arguments)
+        draw_every_plot(desk.show)
         if desk.show.document.text != texts[-1]:
             texts.append(desk.show.document.text)
     again, step = keeping.opened("", keeping.linked_model(keeping.link_code(desk.show, desk.position)))

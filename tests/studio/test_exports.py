@@ -48,11 +48,14 @@ def run(script):
 def content(model):
     document = json.loads(xograph.dumps(model))
     variables = [
-        [entry.get(key) for key in ("name", "dim", "shape", "label", "times", "time_label")]
+        [entry.get(key) for key in ("name", "dim", "states", "shape", "label", "times", "time_label")]
         for entry in document["variables"]
     ]
     observations = [
-        [entry.get(key) for key in ("name", "shape", "z", "A", "terms", "sigma", "cov", "G")]
+        [
+            entry.get(key)
+            for key in ("name", "shape", "z", "A", "terms", "sigma", "cov", "G", "over", "table", "log_table")
+        ]
         for entry in document["observations"]
     ]
     return model.title, model.note, variables, observations
@@ -64,8 +67,9 @@ def check_rebuilt(model, **settings):
     expected = xograph.solve(model, **settings)
     assert (solution.method, solution.tree.nodes) == (expected.method, expected.tree.nodes)
     for name in model.variable_names:
-        assert_allclose(solution.means(name), expected.means(name), rtol=1e-9, atol=1e-12)
-        assert_allclose(solution.covariances(name), expected.covariances(name), rtol=1e-9, atol=1e-12)
+        assert solution[name].to_dict().get("state") == expected[name].to_dict().get("state")
+        assert_allclose(solution[name].mean, expected[name].mean, rtol=1e-9, atol=1e-12)
+        assert_allclose(solution[name].covariance, expected[name].covariance, rtol=1e-9, atol=1e-12)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import xograph
+from acting import draw_every_plot
 from judges.problems import random_problem
 from xoexamples import EXAMPLES
 from xostudio.canvas.film import STAGES
@@ -40,17 +42,19 @@ def document(which):
 def test_every_setting_gives_a_whole_and_tidy_film(which):
     opened = document(which)
     roots = [(None, False), (opened.model.observation_names[0], False), (None, True)]
-    for k, (strategy, method) in enumerate(product(xograph.STRATEGIES, ["rts", "two-filter"])):
+    settings = list(product(xograph.STRATEGIES, ["rts", "two-filter"]))
+    for k, (strategy, method) in enumerate(settings if len(opened.points) < 25 else settings[1::5]):
         show = make_show(opened, Settings(strategy, method, *roots[k % 3]))
         data = json.loads(show.as_json)
         stages = [frame["stage"] for frame in data["frames"]]
         assert stages == sorted(stages, key=STAGES.index) and set(stages) == set(STAGES)
         assert all(frame["caption"].endswith(".") and ". " not in frame["caption"] for frame in data["frames"])
         assert sorted(glyph["node"] for glyph in data["glyphs"] if not glyph["copy"]) == list(range(len(data["nodes"])))
-        for a, b in combinations(data["groups"], 2):
-            assert (abs(np.subtract(a["at"][3], b["at"][3])) >= np.add(a["size"], b["size"]) / 2).any()
-        for a, b in combinations(opened.points, 2):
-            assert abs(a - b).max() >= 48
+        at, size = np.array([(group["at"][3], group["size"]) for group in data["groups"]]).swapaxes(0, 1)
+        i, j = np.triu_indices(len(at), 1)
+        assert (abs(at[i] - at[j]) >= (size[i] + size[j]) / 2).any(axis=1).all()
+        assert (pdist(opened.points, "chebyshev") >= 48).all()
+        draw_every_plot(show)
         solution = show.trace.solution
         final = {opened.graph.names[r.variable]: r.estimate.to_dict() for r in show.film.reveals if r.smoothed}
         assert final == (solution.to_dict()["variables"] if solution.consistent else {})

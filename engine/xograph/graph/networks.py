@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from copy import deepcopy
+from numbers import Integral
 from typing import Any
 
 import networkx as nx
@@ -10,7 +11,8 @@ import numpy as np
 from ..algebra.checks import matrices, numbers
 from ..errors import ModelError, quote
 from .document import FORMAT, Entry, from_document
-from .families import Family, Variables
+from .families import Family, Tables, Variables
+from .linear import mixture
 from .model import Model, checked_name, checked_position, checked_shape, checked_variables
 
 _NOISES = ("sigma", "cov", "G")
@@ -21,20 +23,28 @@ def to_networkx(model: Model) -> nx.Graph:
 
     Nodes have `kind` (`"x"` or `"o"`), `bipartite` (0 or 1), `name` and, if it is set, `position`. A variable has `dim`
     and `label`; an observation has `z` and one of `sigma`, `cov` or `G`; an edge has `A`, `(rows, dim)`. A node's key
-    is its name, or `("o", name)` for an observation that shares its name with a variable.
+    is its name, or `("o", name)` for an observation that shares its name with a variable. A finite variable has
+    `states`, its observations `table` or `log_table`, and their edges the table's `axis`.
     """
     if not isinstance(model, Model):
         raise ModelError(f"{quote(model)} is not a Model. Build one, or read a file with xograph.load(path).")
     families = {f.name: _family_entry(f) for f in model._x.families if f.shape}
     graph = nx.Graph(title=model.title, note=model.note, families=families, **_extra(model._extra))
     for x in model._x.families:
+        size = {"states": x.states} if x.states else {"dim": x.dim}
         for k in range(x.count):
-            graph.add_node(x.member(k), kind="x", bipartite=0, dim=x.dim, label=x.label, **_shown(x, k))
+            graph.add_node(x.member(k), kind="x", bipartite=0, **size, label=x.label, **_shown(x, k))
     variables = list(graph)
     taken = set(variables)
     for o in model._o.families:
         for k in range(o.count):
             node = ("o", o.member(k)) if o.member(k) in taken else o.member(k)
+            if isinstance(o, Tables):
+                (stack, logarithmic), table = o.weighting, model.table(o.member(k))
+                weights = {"log_table" if logarithmic else "table": stack[k % len(stack)].copy()}
+                graph.add_node(node, kind="o", bipartite=1, **weights, **_shown(o, k))
+                graph.add_edges_from((node, name, {"axis": axis}) for axis, name in enumerate(table.states))
+                continue
             noise = {o.noise.kind: o.noise.values[k % len(o.noise.values)].copy()}
             graph.add_node(node, kind="o", bipartite=1, z=o.z[k].copy(), **noise, **_shown(o, k))
             for term in o.terms:  # a member may name one variable twice
@@ -101,7 +111,9 @@ def _bipartite_entries(graph: nx.Graph) -> tuple[list[Entry], list[Entry]]:
             )
         entry = _node_entry(node, data, data.get("name", str(node)))
         if kind == "x":
-            variables[node] = _variable(entry, data)
+            variables[node] = _variable(entry, data, data.get("states"))
+        elif weights := {key: data[key] for key in ("table", "log_table") if data.get(key) is not None}:
+            observations[node] = entry | weights | {"over": []}
         else:
             observations[node] = entry | {"z": data.get("z"), "A": {}} | _noise(data)
     for one, other, data in graph.edges(data=True):
@@ -109,12 +121,23 @@ def _bipartite_entries(graph: nx.Graph) -> tuple[list[Entry], list[Entry]]:
         if (one in variables) == (other in variables):
             both, between = ("variables", "an observation") if one in variables else ("observations", "a variable")
             raise ModelError(f"{place} joins two {both}. Remove it, or put {between} between them.")
+        x, o = (variables[one], observations[other]) if one in variables else (variables[other], observations[one])
+        if "over" in o:
+            if not isinstance(data.get("axis"), Integral):
+                raise ModelError(f"{place} has no axis. Give the number of the table's axis, as in axis=0.")
+            o["over"].append((data["axis"], x["name"]))
+            continue
+        if "states" in x:
+            raise mixture(place, x["name"], finite=True)
         if data.get("A") is None:
             raise ModelError(f"{place} has no A. Give it the matrix that multiplies the variable, as in A=[[1]].")
-        x, o = (variables[one], observations[other]) if one in variables else (variables[other], observations[one])
         if o["z"] is not None:  # else the observation is refused for that
             rows = numbers(o["z"], f"Observation {quote(o['name'])}", "z", missing=True).size
             o["A"][x["name"]] = o["A"].get(x["name"], 0.0) + matrices(data["A"], place, "A", rows, x["dim"])[0]
+    for o in (o for o in observations.values() if "over" in o):
+        if sorted(axis for axis, _ in o["over"]) != list(range(len(o["over"]))):
+            raise ModelError(f"The edges of {quote(o['name'])} skip or repeat an axis. Number them from 0.")
+        o["over"] = [name for _, name in sorted(o["over"])]
     return list(variables.values()), list(observations.values())
 
 
@@ -159,9 +182,10 @@ def _node_entry(node: Hashable, data: Entry, name: object) -> Entry:
     return {**_kept(data, place), "name": checked_name(name, place), "position": position}
 
 
-def _variable(entry: Entry, data: Entry) -> Entry:
-    family = checked_variables(entry["name"], data.get("dim", 1), (), str(data.get("label") or ""), None, "", None, {})
-    return entry | {"dim": family.dim, "label": family.label}
+def _variable(entry: Entry, data: Entry, states: object = None) -> Entry:
+    label = str(data.get("label") or "")
+    family = checked_variables(entry["name"], data.get("dim", 1), (), label, None, "", None, {}, states)
+    return entry | {"dim": family.dim or 1, "label": label} | ({"states": family.states} if family.states else {})
 
 
 def _noise(data: Entry) -> Entry:
@@ -181,7 +205,10 @@ def _regrouped(variables: list[Entry], families: object) -> list[Entry]:
         if not 0 < family.count <= len(entries):
             continue
         members = [member for k in range(family.count) if (member := entries.get(family.member(k)))]
-        if len(members) < family.count or len({(m["dim"], m["label"], m["position"] is None) for m in members}) > 1:
+        if (
+            len(members) < family.count
+            or len({(m["dim"], m.get("states"), m["label"], m["position"] is None) for m in members}) > 1
+        ):
             continue
         points = [member["position"] for member in members]
         position = None if points[0] is None else np.reshape(points, (*family.shape, 2))

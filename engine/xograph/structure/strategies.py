@@ -69,7 +69,10 @@ def merge_nodes(
     try:
         cycle = nx.find_cycle(nx.Graph(zip(*skeleton.edges, strict=True)))
     except nx.NetworkXNoCycle:
-        return plant("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
+        tree = plant("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
+        if ((tree._entries > 0) & (tree._widths > 0)).any():
+            raise ModelError("Finite and continuous variables cannot share a node. Merge each kind apart.") from None
+        return tree
     names = model.variable_names + model.observation_names
     through = ", ".join(names[np.argmax(group == node)] for node, _ in cycle[:12])
     raise ModelError(f"A cycle remains, through {through}{', ...' * (len(cycle) > 12)}. Merge more of its nodes.")

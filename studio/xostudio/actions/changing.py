@@ -7,10 +7,11 @@ import numpy as np
 
 import xograph
 from xograph import ModelError
+from xograph.errors import quote
 from xograph.graph.model import checked_text
 
-from ..editing import aggregation, drawing, fields, simulation, stamps
-from ..editing.sketch import Key, Point, Relation, names_of
+from ..editing import aggregation, drawing, fields, kinds, simulation, stamps, tables
+from ..editing.sketch import Key, Point, Relation, Weighing, names_of
 from ..state.desk import Desk, Version
 from ..state.show import make_show
 from .registry import action
@@ -144,7 +145,27 @@ def make_exact(desk: Desk, names: list[str], exact: bool) -> Desk:
 
 @action
 def switch_off(desk: Desk, names: list[str], off: bool) -> Desk:
-    return _each(desk, names, lambda node: fields.switched(node, on=not off))
+    return desk.edited(desk.sketch.having(*(fields.switched(desk.sketch.relation(name), on=not off) for name in names)))
+
+
+@action
+def make_finite(desk: Desk, name: str, finite: bool) -> Desk:
+    return desk.edited(kinds.converted(desk.sketch, name, finite))
+
+
+@action
+def set_states(desk: Desk, name: str, text: str) -> Desk:
+    return desk.edited(tables.set_states(desk.sketch, name, text))
+
+
+@action
+def set_table(desk: Desk, name: str, text: str) -> Desk:
+    return desk.edited(desk.sketch.having(tables.set_table(_weighing(desk, name), text)))
+
+
+@action
+def set_weight(desk: Desk, name: str, entry: int, text: str) -> Desk:
+    return desk.edited(desk.sketch.having(tables.set_weight(_weighing(desk, name), entry, text)))
 
 
 @action
@@ -161,6 +182,8 @@ def pin(desk: Desk, name: str, index: int) -> Desk:
 def simulate(desk: Desk, seed: str) -> Desk:
     if not desk.sketch.variables:
         raise ModelError("There is nothing to simulate. Draw a graph first.")
+    if desk.show.document.model._has_finite:
+        raise ModelError("A table has no readings to draw again. Simulate a model of continuous variables alone.")
     return desk.edited(simulation.simulated(desk.sketch, seed))
 
 
@@ -195,7 +218,16 @@ def _drawn(desk: Desk, made: drawing.Made) -> Desk:
 
 
 def _each(desk: Desk, names: list[str], change: Callable[[Relation], Relation]) -> Desk:
-    return desk.edited(desk.sketch.having(*(change(desk.sketch.relation(name)) for name in names)))
+    """Of those that have rows."""
+    nodes = [node for node in map(desk.sketch.relation, names) if not isinstance(node, Weighing)]
+    return desk.edited(desk.sketch.having(*map(change, nodes))) if nodes else desk
+
+
+def _weighing(desk: Desk, name: str) -> Weighing:
+    node = desk.sketch.relation(name)
+    if not isinstance(node, Weighing):
+        raise ModelError(f"{quote(name)} has no table. Choose an observation of finite variables.")
+    return node
 
 
 def _restored(desk: Desk, version: Version) -> Desk:

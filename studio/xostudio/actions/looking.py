@@ -73,6 +73,8 @@ def ask_about(desk: Desk, number: int, index: int, also: bool) -> Desk:
     if not 0 <= number < desk.show.document.graph.variables:
         return desk
     node, before = desk.sketch.variables[number], desk.question or desk.pair[0]
+    if node.states:
+        return replace(desk.selecting([node.key]), tab="Inspect")
     text = _components(node)[min(index, node.dim - 1)]
     if also and before:
         return replace(

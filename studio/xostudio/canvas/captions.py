@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from xograph import Estimate, Step, Trace
+from xograph import Decision, Estimate, Step, Trace
 from xograph.errors import counted
 
 from ..wording import braced, estimate_text, listed, shortened
@@ -138,6 +138,9 @@ class Narrator:
             start = f"The root {here} has seen all the data, so the sweep turns"
         elif step.target is None:
             start = f"At {here} the backward filter from {self.name(link)} meets the forward one"
+        elif step._decoding:
+            origin = f"{self.names(step.sources)} through" if step.sources else "the root"
+            start = f"The trace-back follows the pointer from {origin} {self.name(link)} to {here}"
         elif step.sources:
             start = f"The smoother carries {self.names(step.sources)} back through {self.name(link)} to {here}"
         else:
@@ -149,7 +152,8 @@ class Narrator:
             return ", but contradictory data give no estimate"
         parts = [f"{shortened(name)} is {estimate_text(estimate)}" for name, estimate in estimates.items()]
         if len(parts) > 1 and all(set(estimate.status) == {"unknown"} for estimate in estimates.values()):
-            return f": {when}{'both' if len(parts) == 2 else 'all'} are unknown"
+            state = "tied" if isinstance(next(iter(estimates.values())), Decision) else "unknown"
+            return f": {when}{'both' if len(parts) == 2 else 'all'} are {state}"
         return f": {when}{listed(parts, 2) if len(parts) <= 2 else parts[0]}" if parts else ""
 
     def names(self, nodes: Sequence[int]) -> str:

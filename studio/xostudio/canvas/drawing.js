@@ -1,7 +1,7 @@
 // One film's graph in SVG. `show` draws any frame from any other, so stepping back and scrubbing need nothing more.
 import { between, svg, tween } from "./elements.js";
 import { union } from "./camera.js";
-import { HALF_SIDE, RADIUS, body, token } from "./symbols.js";
+import { HALF_SIDE, RADIUS, arrowhead, body, token } from "./symbols.js";
 
 const GATHERED_FROM = { x: 1, o: 2 }; // the first pose in which each kind of node is in its aggregate
 const TREE = 3;
@@ -12,6 +12,8 @@ export class Drawing {
     this.edges = film.edges.map(() => svg("line", { class: "edge" }));
     this.fills = film.fills.map(([a, b]) => svg("path", { class: "fill", d: this.fillPath(a, b) }));
     this.branches = film.groups.map((group, g) => group.parent !== null && this.branch(g));
+    const inner = new Set(film.groups.map((group) => group.parent));
+    this.arrows = film.groups.map((group, g) => film.compiles && group.parent !== null && (group.kind === "x" || inner.has(g)) && this.arrow(g));
     const timed = new Set(film.glyphs.filter((glyph) => film.nodes[glyph.node].time).map((glyph) => glyph.group));
     this.boxes = film.groups.map((group, g) => Object.assign(groupBox(group, group.members === 1 && timed.has(g)), { treeNode: g }));
     this.glyphs = film.glyphs.map((glyph) => this.glyph(glyph));
@@ -24,7 +26,7 @@ export class Drawing {
       for (const element of elements) if (element) group.append(element);
       return group;
     };
-    const layers = { edges: this.edges, fills: this.fills, branches: this.branches, boxes: this.boxes, glyphs: this.glyphs };
+    const layers = { edges: this.edges, fills: this.fills, branches: this.branches, arrows: this.arrows, boxes: this.boxes, glyphs: this.glyphs };
     world.replaceChildren(...Object.entries(layers).map(([name, elements]) => layer(name, elements)), this.tokens);
     this.passed = film.groups.map(() => []); // for the branch above each tree node: when which message went by
     this.reached = film.groups.map(() => ({})); // for each tree node: when each stage gets there
@@ -50,6 +52,14 @@ export class Drawing {
   branch(g) {
     const [[x1, y1], [x2, y2]] = [g, this.film.groups[g].parent].map((end) => this.film.groups[end].at[TREE]);
     return svg("line", { x1, y1, x2, y2 });
+  }
+
+  // The filter has compiled the tree to a directed one, in which each branch points away from the root.
+  arrow(g) {
+    const { end, at } = course(this.film.groups[this.film.groups[g].parent], this.film.groups[g]);
+    const element = arrowhead();
+    element.style.transform = at(end);
+    return element;
   }
 
   // A fill edge that would pass through other nodes bows round them.
@@ -140,6 +150,7 @@ export class Drawing {
       const flags = { formed: frame.pose >= GATHERED_FROM[group.kind], single: group.members === 1, active: active.has(g), selected: picked.join() === `${g}` };
       this.style(this.boxes[g], `box ${group.kind} ${active.get(g) ?? ""}`, flags);
       const trail = this.passed[g].findLast(([when]) => when <= position)?.[1] ?? "";
+      if (this.arrows[g]) this.style(this.arrows[g], `arrowhead ${trail}`, { waiting: frame.stage !== "Smooth" || moving.has(g) });
       if (this.branches[g]) this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, { moving: moving.has(g), selected: picked.length === 2 && picked.includes(g) && picked.includes(group.parent) });
     });
   }
@@ -175,12 +186,7 @@ export class Drawing {
 
   // A message travels along its edge and comes to rest just short of its target, so a still frame shows it too.
   message([kind, source, target, leg], milliseconds) {
-    const [from, to] = [source, target].map((g) => this.film.groups[g]);
-    const [dx, dy] = [0, 1].map((axis) => to.at[TREE][axis] - from.at[TREE][axis]);
-    const length = Math.hypot(dx, dy);
-    const rim = (group) => Math.min(...halfSize(group).map((half, axis) => (half * length) / Math.abs(axis ? dy : dx)));
-    const [start, end] = [rim(from), length - rim(to)];
-    const at = (distance) => `translate(${from.at[TREE][0]}px, ${from.at[TREE][1]}px) rotate(${Math.atan2(dy, dx)}rad) translate(${distance}px)`;
+    const { start, end, at } = course(this.film.groups[source], this.film.groups[target]);
     const element = Object.assign(token(kind), { route: [source, target], offered: kind === "offer" });
     element.setAttribute("data-route", `${source} ${target}`);
     // Offers stand beside the branch, so that one can point each way.
@@ -212,6 +218,16 @@ export class Drawing {
     const named = fresh[1] ? fills.slice(...fresh).flat() : cycles.flat();
     return { whole, parts: named.length && named.length <= 40 ? named.map(nodeBox) : [] };
   }
+}
+
+// How far along a branch the rims of its two nodes lie, and the transform that puts a mark at any distance.
+function course(from, to) {
+  const [dx, dy] = [0, 1].map((axis) => to.at[TREE][axis] - from.at[TREE][axis]);
+  const length = Math.hypot(dx, dy);
+  const boxRim = (group) => Math.min(...halfSize(group).map((half, axis) => (half * length) / Math.abs(axis ? dy : dx)));
+  const rim = (group) => (group.members === 1 && group.kind === "x" ? RADIUS : boxRim(group));
+  const at = (distance) => `translate(${from.at[TREE][0]}px, ${from.at[TREE][1]}px) rotate(${Math.atan2(dy, dx)}rad) translate(${distance}px)`;
+  return { start: rim(from), end: length - rim(to), at };
 }
 
 function halfSize({ kind, members, size }) {

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from xograph import Model
-from xograph.arrays import Floats
+from xograph.arrays import Flags, Floats
+from xograph.graph.families import Observations, Tables
 from xograph.structure.pattern import pattern_of
 
 
@@ -30,6 +31,14 @@ class Graph:
         return {(self.kind(node), name): node for node, name in enumerate(self.names)}
 
 
+def _missing(family: Observations) -> Flags:
+    """A table is missing if every weight is 1."""
+    if isinstance(family, Tables):
+        logs = family.weighting.logs
+        return np.broadcast_to(~logs.reshape(len(logs), -1).any(axis=1), family.count)
+    return np.asarray(np.isnan(family.z).all(axis=1) & bool(family.z.shape[1]))
+
+
 def graph_of(model: Model) -> Graph:
     pattern = pattern_of(model)
     o, x = pattern.touches.nonzero()
@@ -43,7 +52,7 @@ def graph_of(model: Model) -> Graph:
         if family.times is not None
         for index, time in enumerate(family.times)
     }
-    missing = np.concatenate([np.zeros(0, bool), *(np.isnan(family.z).all(axis=1) for family in model._o.families)])
+    missing = np.concatenate([np.zeros(0, bool), *map(_missing, model._o.families)])
     return Graph(
         names=model.variable_names + model.observation_names,
         variables=pattern.variables,

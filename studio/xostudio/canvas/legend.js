@@ -1,8 +1,9 @@
 // The key under the canvas. It lists only what the current stage of this film can show.
 import { html, svg } from "./elements.js";
-import { body, token } from "./symbols.js";
+import { arrowhead, body, token } from "./symbols.js";
 
 const MESSAGES = { filter: "filter", merge: "merge", backward: "backward filter", smooth: "smoother" };
+const FINITE_WORDS = { estimated: "most likely", exact: "certain", unknown: "tied", smooth: "trace-back" };
 const LOOKS = ["estimated", "exact", "partly-exact", "unknown", "partly-unknown"];
 
 function entry(text, size, ...marks) {
@@ -19,13 +20,14 @@ function line(text, classes) {
 }
 
 export function legend(film, stage, answer) {
+  const word = (look) => (film.finite && FINITE_WORDS[look]) || look.replace("-", " ");
   const frames = film.frames.filter((frame) => frame.stage === stage);
   const conflict = film.conflicts.length ? [node("contradiction", "o", "conflict")] : [];
   if (stage !== "Filter" && stage !== "Smooth") {
     const entries = [node("variable", "x"), node("observation", "o"), ...conflict];
     if (stage === "Model" && answer) {
       const looks = new Set(film.answer);
-      entries.push(...LOOKS.slice(1).filter((look) => looks.has(look)).map((look) => node(look.replace("-", " "), "x", `smoothed ${look}`)));
+      entries.push(...LOOKS.slice(1).filter((look) => looks.has(look)).map((look) => node(word(look), "x", `smoothed ${look}`)));
     }
     if (film.nodes.some((each) => each.missing)) entries.push(node("missing reading", "o", "missing"));
     if (frames.some((frame) => frame.cycles.length)) entries.push(line("cycle", "edge lit"));
@@ -37,10 +39,11 @@ export function legend(film, stage, answer) {
   const looks = new Set(film.looks.map((look) => look[3]));
   const phase = stage === "Filter" ? "filtered" : "smoothed";
   return [
-    ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry(MESSAGES[kind], 15, token(kind))),
+    ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry((film.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
+    ...(film.compiles && stage === "Smooth" && kinds.size ? [entry("compiled: estimates flow this way", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))] : []),
     ...(film.byHand ? [entry("may be sent", 15, token("offer"))] : []),
-    ...LOOKS.filter((look) => looks.has(look)).map((look) => node(look.replace("-", " "), "x", `${phase} ${look}`)),
+    ...LOOKS.filter((look) => looks.has(look)).map((look) => node(word(look), "x", `${phase} ${look}`)),
     ...conflict,
-    ...(film.looks.length ? [html("span", {}, "± is one standard deviation")] : []),
+    ...(film.looks.length && !film.finite ? [html("span", {}, "± is one standard deviation")] : []),
   ];
 }

@@ -1,6 +1,6 @@
 """A message with all that went into it, whether a sweep sent it or the user did."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import xograph
-from xograph import Observation, Step
+from xograph import Model, Observation, Step, Table
 from xograph.algebra.primitives import Evidence
 
 
@@ -20,25 +20,32 @@ class Input(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Message:
-    """Tree node `node` combines `inputs`, extracts the variables `keep`, and reduces."""
+    """Tree node `node` combines `inputs`, extracts the variables of `room`, and reduces."""
 
     kind: str
     node: int
     target: int | None
     inputs: list[Input]
-    keep: Mapping[str, int]  # with their sizes
+    room: Evidence  # on the variables to keep, and silent
+
+    @property
+    def keep(self) -> tuple[str, ...]:
+        return tuple(self.room.dims)
 
     @cached_property
-    def stack(self) -> Observation:
-        return xograph.combine(*(each.rows for each in self.inputs), silent(self.keep))
+    def stack(self) -> Evidence:
+        return xograph.combine(*(each.rows for each in self.inputs), self.room)
 
 
 Work = Step | Message
 
 
-def silent(dims: Mapping[str, int]) -> Observation:
-    """No rows on these variables: combining with it gives them columns."""
-    return Observation([], {name: np.zeros((0, dim)) for name, dim in dims.items()}, sigma=1)
+def silent(model: Model, names: Iterable[str]) -> Evidence:
+    """Says nothing about these variables: combining with it gives them columns, or axes."""
+    families = {name: model._x.find(name)[0] for name in names}
+    if states := {name: family.states for name, family in families.items() if family.states}:
+        return Table(states, np.ones([len(each) for each in states.values()]))
+    return Observation([], {name: np.zeros((0, family.dim)) for name, family in families.items()}, sigma=1)
 
 
 def message_of(work: Work, name: Callable[[int], str]) -> Message:
@@ -48,13 +55,14 @@ def message_of(work: Work, name: Callable[[int], str]) -> Message:
     labels = [f"from {name(source)}" for source in work.sources if not tree._is_reading[source]]
     if work.kind == "smooth" and work.target is None:
         labels = ["the backward filter", "the forward filter"][-len(work._messages) :]
+    aside = "the back-pointers, which the filter set aside" if work._decoding else "set aside by the filter"
     own = [] if work._own < 0 else work._sweep.sources.owned.of(work._own).tolist()
-    names = [*labels, *map(tree._model._o.name, own), *["set aside by the filter"] * (work._recall >= 0)]
+    names = [*labels, *map(tree._model._o.name, own), *[aside] * (work._recall >= 0)]
     inputs = [
         Input(label, rows, len(labels) <= k < len(labels) + len(own))
         for k, (label, rows) in enumerate(zip(names, work.inputs, strict=True))
     ]
-    return Message(work.kind, work.node, work.target, inputs, work.output.dims)
+    return Message(work.kind, work.node, work.target, inputs, silent(tree._model, work.output.dims))
 
 
 def arrival(step: Work) -> int:

@@ -1,10 +1,11 @@
 """Messages sent by hand. A node may send to a neighbour once it has heard from all its others."""
 
 import xograph
-from xograph import Estimate, Observation, XoTree
+from xograph import Estimate, XoTree
+from xograph.algebra.primitives import Evidence
 
 from .captions import Narrator
-from .messages import Input, Message
+from .messages import Input, Message, silent
 
 Route = tuple[int, int]  # from one tree node to the next
 
@@ -24,7 +25,7 @@ class Relay:
         self._peers = [
             [other for other in others if not leaf[other] and not leaf[k]] for k, others in enumerate(beside)
         ]
-        self._sent: dict[Route, Observation] = {}
+        self._sent: dict[Route, Evidence] = {}
 
     def awaited(self, node: int, but: int | None = None) -> list[int]:
         return [peer for peer in self._peers[node] if peer != but and (peer, node) not in self._sent]
@@ -66,6 +67,6 @@ class Relay:
             if peer != target and (peer, node) in self._sent
         ]
         holders = self._readings[node] if nodes[node].kind == "x" else [node]
-        inputs += [Input(name, model.observation(name), True) for holder in holders for name in nodes[holder].members]
+        inputs += [Input(name, model._evidence(name), True) for holder in holders for name in nodes[holder].members]
         x_node = node if nodes[node].kind == "x" or target is None else target
-        return Message(kind, node, target, inputs, {name: model[name].dim for name in nodes[x_node].members})
+        return Message(kind, node, target, inputs, silent(model, nodes[x_node].members))

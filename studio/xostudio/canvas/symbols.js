@@ -24,6 +24,11 @@ export function body(kind) {
   return [svg("circle", { class: "halo", r: RADIUS + 6 }), svg("circle", { class: "body", r: RADIUS }), svg("path", { class: "half", d: half })];
 }
 
+// With its tip at the origin.
+export function arrowhead() {
+  return svg("path", { class: "arrowhead", d: "M0 0L-14 -7V7Z" });
+}
+
 export function token(kind) {
   const arrow = kind === "smooth" ? [svg("path", { class: "chevron", d: "M-3 -6L4 0L-3 6" })] : [];
   return svg("g", { class: `token ${kind}` }, svg("path", { d: TOKENS[kind] }), ...arrow);

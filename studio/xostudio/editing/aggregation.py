@@ -1,6 +1,6 @@
 """Aggregating by hand. Merged nodes share a group number, and a fill edge commits its two ends to one aggregate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from xograph.graph.document import FORMAT, from_document
 from xograph.graph.model import MAX_DIM
 from xograph.structure.pattern import pattern_of
 
-from .sketch import Key, Sketch, names_of
+from .sketch import Key, Sketch, Variable, Weighing, names_of
 
 MOST_ROOTS = 16  # that a hint tries
 
@@ -82,7 +82,7 @@ class Aggregation:
         """A model with no readings and one node for each aggregate, named by the key of its first member."""
         sketch, groups = self.sketch, self.groups
         dims = {
-            group[0]: min(sum(sketch.variable(key[2:]).dim for key in group), MAX_DIM)
+            group[0]: min(sum(_bulk(sketch.variable(key[2:])) for key in group), MAX_DIM)
             for group in self._distinct
             if group[0][0] == "x"
         }
@@ -93,6 +93,16 @@ class Aggregation:
             observations.append({"name": group[0], "z": np.zeros(0), "A": A, "sigma": 1})
         variables = [{"name": key, "dim": dim} for key, dim in dims.items()]
         return from_document({"format": FORMAT, "variables": variables, "observations": observations})
+
+
+def _bulk(variable: Variable) -> int:
+    return variable.dim or max(len(variable.states) - 1, 1).bit_length()
+
+
+def _check_alike(sketch: Sketch, keys: Iterable[Key]) -> None:
+    nodes = [sketch[key] for key in keys]
+    if len({bool(node.states) if isinstance(node, Variable) else isinstance(node, Weighing) for node in nodes}) > 1:
+        raise ModelError("Finite and continuous nodes cannot share an aggregate. Select nodes of one kind.")
 
 
 def _rank(tree: XoTree) -> tuple[int, ...]:
@@ -106,6 +116,7 @@ def merge(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
     number = 1 + max((node.marks.get("group", 0) for node in sketch.nodes.values()), default=0)
     for kind in "xo":
         members = {member for key in keys if sketch[key].kind == kind for member in groups[key]}
+        _check_alike(sketch, members)
         if len(members) > 1:
             sketch = sketch.having(*(sketch[key].marked(group=number, fill=None) for key in members))
     if sketch is before:
@@ -116,6 +127,7 @@ def merge(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
 def add_fill_edge(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
     if len(keys) != 2 or keys[0][0] != keys[1][0]:
         raise ModelError("A fill edge joins two nodes of one kind. Select two variables, or two observations.")
+    _check_alike(sketch, keys)
     first, second = (sketch[key] for key in keys)
     if first.name in second.marks.get("fill", []):
         return sketch

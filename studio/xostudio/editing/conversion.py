@@ -11,10 +11,10 @@ from xograph.algebra.noise import Noise
 from xograph.arrays import Floats
 from xograph.errors import quote
 from xograph.graph.document import FORMAT, Entry, from_document
-from xograph.graph.families import Family, Variables
+from xograph.graph.families import Family, Tables, Variables
 
 from . import marks
-from .sketch import Node, Relation, Sketch, Variable
+from .sketch import Node, Relation, Sketch, Variable, Weighing, weighing
 
 Seats = dict[str, tuple[str, int]]  # for each variable, the entry that holds it and its index there
 
@@ -29,7 +29,7 @@ def sketch_of(model: Model, points: Floats) -> Sketch:
     nodes: list[Node] = []
     for x in model._x.families:
         for k, common in enumerate(_members(x, "Variable")):
-            variable = Variable(at=next(places), dim=x.dim, label=x.label, **common)
+            variable = Variable(at=next(places), dim=x.dim, states=x.states, label=x.label, **common)
             nodes.append(variable if x.times is None else variable.marked(time=float(x.times[k])))
     for o in model._o.families:
         for k, common in enumerate(_members(o, "Observation")):
@@ -37,6 +37,10 @@ def sketch_of(model: Model, points: Floats) -> Sketch:
             for term in o.terms:
                 name = model._x.find(term.variable)[0].member(term.members[k])
                 A[name] = A.get(name, 0) + term.A[k % len(term.A)]
+            if isinstance(o, Tables):
+                stack, logarithmic = o.weighting
+                nodes.append(weighing(list(A), stack[k % len(stack)], logarithmic, at=next(places), **common))
+                continue
             noise = Noise(o.noise.kind, o.noise.values[k % len(o.noise.values)])
             nodes.append(Relation(at=next(places), z=o.z[k], A=A, noise=noise, **common))
     return Sketch({node.key: node for node in nodes}, model.title, model.note, model._extra)
@@ -70,23 +74,32 @@ def model_of(sketch: Sketch) -> Model:
 
 def _variable_entries(run: list[Variable], seats: Seats) -> list[Entry]:
     family = _whole(run)
-    if not isinstance(family, Variables) or len({(node.dim, node.label) for node in run}) > 1:
+    if not isinstance(family, Variables) or len({(node.dim, node.states, node.label) for node in run}) > 1:
         seats.update({node.name: (node.name, 0) for node in run})
-        return [_single(node) | {"dim": node.dim, "label": node.label} for node in run]
+        return [_single(node) | _size(node) | {"label": node.label} for node in run]
     seats.update({node.name: (family.name, k) for k, node in enumerate(run)})
     timeless = [node.marked(time=None) for node in run]
     shown = {"label": run[0].label, "times": family.times, "time_label": family.time_label}
-    return [_gathered(family, timeless) | {"dim": run[0].dim, **shown}]
+    return [_gathered(family, timeless) | _size(run[0]) | shown]
+
+
+def _size(node: Variable) -> Entry:
+    return {"states": node.states} if node.states else {"dim": node.dim}
 
 
 def _observation_entries(run: list[Relation], seats: Seats) -> list[Entry]:
     family, first = _whole(run), run[0]
     forms = {
-        (node.noise.kind, node.noise.values.shape, *((seats[name][0], A.shape) for name, A in node.A.items()))
+        (
+            _weights_key(node),
+            node.noise.kind,
+            node.noise.values.shape,
+            *((seats[name][0], A.shape) for name, A in node.A.items()),
+        )
         for node in run
     }
     if family is None or len(forms) > 1 or not first.A:
-        return [_single(node) | {"z": node.z, "A": dict(node.A), node.noise.kind: node.noise.values} for node in run]
+        return [_single(node) | _numbers(node) for node in run]
     terms = [
         {"variable": seats[names[0]][0], "index": [seats[name][1] for name in names], "A": _shared(blocks)}
         for names, blocks in zip(
@@ -95,8 +108,21 @@ def _observation_entries(run: list[Relation], seats: Seats) -> list[Entry]:
             strict=True,
         )
     ]
+    if key := _weights_key(first):
+        over = [{"variable": term["variable"], "index": term["index"]} for term in terms]
+        return [_gathered(family, run) | {"over": over, key: _shared([_numbers(node)[key] for node in run])}]
     noise: Entry = {first.noise.kind: _shared([node.noise.values for node in run])}
     return [_gathered(family, run) | {"z": np.array([node.z for node in run]), "terms": terms, **noise}]
+
+
+def _numbers(node: Relation) -> Entry:
+    if isinstance(node, Weighing):
+        return {"over": list(node.A), _weights_key(node): node.table}
+    return {"z": node.z, "A": dict(node.A), node.noise.kind: node.noise.values}
+
+
+def _weights_key(node: Relation) -> str:
+    return ("log_table" if node.logarithmic else "table") if isinstance(node, Weighing) else ""
 
 
 def _whole(run: Sequence[Node]) -> Family | None:

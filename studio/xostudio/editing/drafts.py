@@ -13,6 +13,7 @@ from xograph.arrays import Floats
 from xograph.sweeps.limits import check_size
 from xograph.sweeps.solving import run_method
 
+from . import tables
 from .conversion import model_of
 from .sketch import Relation, Sketch
 
@@ -23,11 +24,14 @@ MISFITS = (0.3, -0.2, 0.5, -0.4, 0.1)  # in standard deviations
 def drafted(sketch: Sketch, relation: Relation, known: Known) -> Relation:
     """A reading of one variable, or the last of several less the others, near what is believed so far."""
     dims = {node.name: node.dim for node in sketch.variables if node.name in relation.A}
+    if not all(dims.values()):
+        return tables.drafted(sketch, relation)
     rows, last = max(dims.values(), default=1), next(reversed(dims), None)
     A = {name: np.eye(rows, dim) * (1 if name == last else -1) + 0.0 for name, dim in dims.items()}
     sigma = _scale([known[name] for name in dims if name in known])
     noise = Noise("sigma", np.full(rows, sigma))
-    return replace(relation, z=_readings(sketch, A, rows, sigma, known), A=A, noise=noise).marked(draft=True)
+    z, place = _readings(sketch, A, rows, sigma, known), relation.place
+    return Relation(z=z, A=A, noise=noise, **place).marked(draft=True)
 
 
 def anchored(sketch: Sketch, names: list[str], known: Known, before: Sketch) -> Sketch:

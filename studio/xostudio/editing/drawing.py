@@ -9,11 +9,14 @@ import numpy as np
 from xograph import ModelError
 from xograph.algebra.noise import Noise
 from xograph.errors import quote
+from xograph.graph.linear import mixture
 from xograph.graph.model import checked_name
 
+from . import tables
 from .drafts import Known, anchored, drafted
+from .kinds import matched
 from .placing import free_spot
-from .sketch import Key, Node, Point, Relation, Sketch, Variable, names_of
+from .sketch import Key, Node, Point, Relation, Sketch, Variable, Weighing, names_of
 
 Made = tuple[Sketch, list[Key]]
 BELOW = np.array([0, 90])  # where a reading hangs
@@ -26,7 +29,7 @@ def add_variable(sketch: Sketch, at: Point) -> Made:
 
 def add_observation(sketch: Sketch, at: Point | None, variables: Sequence[str], known: Known) -> Made:
     """Without a place, it goes between its variables."""
-    ends = [sketch.variable(name).at for name in variables]
+    sketch, ends = matched(sketch, variables), [sketch.variable(name).at for name in variables]
     spot = _among(sketch, ends) if at is None else free_spot(_points(sketch), at)
     nothing = np.zeros(0)
     blank = Relation(
@@ -57,7 +60,7 @@ def connect(sketch: Sketch, keys: Sequence[Key], known: Known) -> Made:
     if not variables:
         between, made = add_variable(sketch, _among(sketch, [sketch[key].at for key in keys]))
         return connect(between, [*keys, *made], known)[0], made
-    joined = sketch
+    joined = sketch = matched(sketch, [*variables, *(v for name in names for v in sketch.relation(name).A)])
     for relation in map(sketch.relation, names):
         new = {v: np.eye(len(relation.z), sketch.variable(v).dim) for v in variables if v not in relation.A}
         if new:
@@ -69,7 +72,7 @@ def connect(sketch: Sketch, keys: Sequence[Key], known: Known) -> Made:
 
 def disconnect(sketch: Sketch, variable: str, observation: str) -> Sketch:
     relation = sketch.relation(observation)
-    return sketch.having(replace(relation, A={name: A for name, A in relation.A.items() if name != variable}))
+    return sketch.having(_cut(relation, {f"x:{variable}"}))
 
 
 def move(sketch: Sketch, places: Mapping[Key, Point]) -> Sketch:
@@ -118,7 +121,10 @@ def duplicate(sketch: Sketch, keys: Sequence[Key]) -> Made:
 def _rewired(sketch: Sketch, relation: Relation, A: dict[str, np.ndarray], known: Known) -> Relation:
     """A draft gets new numbers, and moves to where its edges can be told apart."""
     if not relation.marks.get("draft"):
-        return replace(relation, A=A)
+        new = [name for name in A if name not in relation.A]
+        if bool(sketch.variable(new[0]).states) != isinstance(relation, Weighing):
+            raise mixture("These cannot be joined", new[0], finite=not isinstance(relation, Weighing))
+        return tables.widened(sketch, relation, new) if isinstance(relation, Weighing) else replace(relation, A=A)
     others = [node.at for node in sketch.nodes.values() if node is not relation]
     spot = free_spot(others, relation.at, [sketch.variable(name).at for name in A])
     return drafted(sketch, replace(relation, A=A, at=spot), known)
@@ -130,8 +136,14 @@ def _relinked(node: Node, names: Mapping[Key, str | None]) -> Node:
         ends = [names.get(f"{node.kind}:{name}", name) for name in node.marks["fill"]]
         node = node.marked(fill=[end for end in ends if end is not None] or None)
     if isinstance(node, Relation):
-        return replace(node, A={new: A for name, A in node.A.items() if (new := names.get(f"x:{name}", name))})
+        kept = _cut(node, {key for name in node.A if names.get(key := f"x:{name}", name) is None})
+        return replace(kept, A={names.get(f"x:{name}") or name: A for name, A in kept.A.items()})
     return node
+
+
+def _cut(relation: Relation, gone: set[Key]) -> Relation:
+    A = {name: block for name, block in relation.A.items() if f"x:{name}" not in gone}
+    return tables.narrowed(relation, list(A)) if isinstance(relation, Weighing) else replace(relation, A=A)
 
 
 def _among(sketch: Sketch, ends: list[Point]) -> Point:

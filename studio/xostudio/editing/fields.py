@@ -13,9 +13,9 @@ from xograph.arrays import Floats
 from xograph.errors import counted, quote
 
 from ..readers.matrix import read_matrix
-from . import marks
+from . import marks, tables
 from .drafts import Known, anchored, drafted
-from .sketch import Relation, Sketch
+from .sketch import Relation, Sketch, Weighing
 
 MOST_ROWS = 200  # and components, that the inspector makes
 
@@ -23,6 +23,8 @@ MOST_ROWS = 200  # and components, that the inspector makes
 def set_dim(sketch: Sketch, name: str, text: str, known: Known) -> Sketch:
     """Drafts that touch it are made afresh. Other matrices lose their last columns, or gain zeros."""
     dim = whole_number(text, "The size", 1, MOST_ROWS)
+    if sketch.variable(name).states:
+        raise ModelError(f"{quote(name)} is finite. Change its states, or switch off Finite.")
     if dim == sketch.variable(name).dim:
         return sketch
     sized = sketch.having(replace(sketch.variable(name), dim=dim).marked(truth=None))
@@ -121,6 +123,8 @@ def made_exact(relation: Relation, exact: bool) -> Relation:
 
 def switched(relation: Relation, on: bool) -> Relation:
     """Off, every reading is missing, and is kept in a mark. With none kept, switching on gives zeros."""
+    if isinstance(relation, Weighing):
+        return tables.switched(relation, on)
     if on != relation.missing:
         return relation
     if not on:

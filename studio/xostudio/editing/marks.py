@@ -74,12 +74,12 @@ def checked(marks: object, rules: Mapping[str, Rule], place: str) -> dict[str, A
 
 def truth(variable: Variable) -> Floats | None:
     values = variable.marks.get("truth")
-    return np.array(values, float) if values is not None and len(values) == variable.dim else None
+    return np.array(values, float) if values is not None and len(values) == (variable.dim or 1) else None
 
 
 def readings(relation: Relation, mark: str) -> Floats | None:
     values = relation.marks.get(mark)
-    fits = values is not None and len(values) == len(relation.z)
+    fits = values is not None and len(values) == len(relation.readings)
     return numbers(values, "", mark, missing=True) if fits else None
 
 

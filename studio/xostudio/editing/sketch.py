@@ -1,8 +1,8 @@
 """A model, node by node. Immutable, so undoing an edit is keeping the sketch from before it."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from itertools import count
 from typing import Any, ClassVar, Self
 
@@ -36,6 +36,11 @@ class Node:
         """All that bears on the answer: its form, and its values end to end."""
         raise NotImplementedError
 
+    @property
+    def place(self) -> dict[str, Any]:
+        """All but its numbers, for making a node of another class in its stead."""
+        return {each.name: getattr(self, each.name) for each in fields(Node)}
+
     def marked(self, **marks: Any) -> Self:
         """None takes a mark away."""
         return replace(self, marks={key: value for key, value in {**self.marks, **marks}.items() if value is not None})
@@ -44,12 +49,13 @@ class Node:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Variable(Node):
     kind: ClassVar[str] = "x"
-    dim: int = 1
+    dim: int = 1  # 0 if it is finite
+    states: tuple[str, ...] = ()
     label: str = ""
 
     @property
     def numbers(self) -> tuple[object, Floats]:
-        return self.dim, np.zeros(0)
+        return (self.dim, self.states), np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,12 +73,48 @@ class Relation(Node):
         return (list(self.A), self.noise.kind, [each.shape for each in arrays]), np.concatenate(arrays, axis=None)
 
     @property
+    def readings(self) -> Floats:
+        """What switching it off withholds."""
+        return self.z
+
+    @property
     def exact(self) -> bool:
         return not self.noise.values.any()
 
     @property
     def missing(self) -> bool:
         return bool(len(self.z) and np.isnan(self.z).all())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Weighing(Relation):
+    """An observation of finite variables. It has no rows, and its table has an axis for each name in `A`, in order."""
+
+    table: Floats
+    logarithmic: bool
+
+    @property
+    def numbers(self) -> tuple[object, Floats]:
+        return (list(self.A), self.logarithmic, self.table.shape), self.readings
+
+    @property
+    def readings(self) -> Floats:
+        return self.table.ravel()
+
+    @property
+    def exact(self) -> bool:
+        return False
+
+    @property
+    def missing(self) -> bool:
+        return bool((self.table == (not self.logarithmic)).all())
+
+
+def weighing(over: Sequence[str], table: Floats, logarithmic: bool, **node: Any) -> Weighing:
+    A, nothing = dict.fromkeys(over, np.zeros((0, 0))), np.zeros(0)
+    return Weighing(
+        z=nothing, A=A, noise=Noise("sigma", nothing), table=np.asarray(table), logarithmic=logarithmic, **node
+    )
 
 
 @dataclass(frozen=True, eq=False)

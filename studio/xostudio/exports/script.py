@@ -14,7 +14,7 @@ import numpy as np
 from xograph import METHODS, STRATEGIES, Model, ModelError
 from xograph.arrays import Floats, Ints
 from xograph.errors import quote, suggest
-from xograph.graph.families import Observations, Term, Variables
+from xograph.graph.families import Observations, Tables, Term, Variables
 from xograph.structure.strategies import Root, root_names
 
 Groups = tuple[list[list[str]], list[list[str]]]
@@ -30,6 +30,9 @@ if not solution.consistent:
 else:
     for name in model.variable_names:
         estimate = solution[name]
+        if isinstance(estimate, xograph.Decision):
+            print(f"{name} = {estimate.state}" + " (tied)" * (estimate.margin == 0))
+            continue
         for i, status in enumerate(estimate.status):
             label = name if len(estimate.status) == 1 else f"{name}[{i}]"
             if status == "unknown":
@@ -58,7 +61,10 @@ def python_script(
         script.variable(variables)
     script.lines.append("")
     for observations in model._o.families:
-        script.observe(observations)
+        if isinstance(observations, Tables):
+            script.weigh(observations)
+        else:
+            script.observe(observations)
     script.lines.append("")
     settings = ["model", *_texts(method=method), "strategy=tree" if groups else f"strategy={_string(strategy)}"]
     if groups:
@@ -114,6 +120,8 @@ class _Script:
 
     def variable(self, family: Variables) -> None:
         arguments = [_string(family.name), *[f"dim={family.dim}"] * (family.dim > 1)]
+        if family.states:
+            arguments.append(f"states={_block(list(map(_string, family.states)))}")
         if family.shape:
             arguments.append(f"shape={family.shape if len(family.shape) > 1 else family.count}")
         if (times := family.times) is not None:
@@ -139,6 +147,13 @@ class _Script:
             noise = noise[0]
         arguments += [f"{kind}={self.array(noise, f'{kind}_{family.name}')}", *_texts(name=family.name)]
         self.call("model.observe", arguments)
+
+    def weigh(self, family: Tables) -> None:
+        over, (values, logarithmic) = [self.operand(term, family) for term in family.terms], family.weighting
+        if family.shape and all(_is_single(term, self.families[term.variable]) for term in family.terms):
+            over[0] += f".spread({family.shape})"
+        table = "log_table=" * logarithmic + self.array(_shared(values), f"table_{family.name}")
+        self.call("model.weigh", [_listed(over), table, *_texts(name=family.name)])
 
     def expression(self, family: Observations) -> str:
         shape, terms, rows = family.shape, family.terms, family.z.shape[1]
@@ -236,7 +251,7 @@ def _shared(stack: Floats) -> Floats:
 def _literal(value: float | list) -> str:
     if isinstance(value, list):
         return _listed(map(_literal, value))
-    return "np.nan" if isnan(value) else repr(float(value) + 0.0).removesuffix(".0")
+    return "np.nan" if isnan(value) else repr(float(value) + 0.0).removesuffix(".0").replace("inf", "np.inf")
 
 
 def _listed(items: Iterable[str]) -> str:

@@ -5,7 +5,10 @@ from math import isfinite
 
 import numpy as np
 
-from xograph import Model, Solution
+from xograph import Decision, Model, Solution
+from xograph.graph.families import Variables
+
+from ..wording import FINITE_STATUSES
 
 Z_95 = 1.959963984540054  # the standard normal's 97.5% point
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*+[=+\-@\uff1d\uff0b\uff0d\uff20]")
@@ -16,6 +19,9 @@ def estimates_csv(model: Model, solution: Solution) -> bytes:
     timed = any(family.times is not None for family in model._x.families)
     lines = [",".join(["variable", "component", *["time"] * timed, "status", "estimate", "sd", "lower_95", "upper_95"])]
     for family in model._x.families:
+        if family.states:
+            lines += [_finite_line(family, k, solution, timed) for k in range(family.count)]
+            continue
         shape = (family.count, family.dim)
         statuses, means = solution.status(family.name).reshape(shape), solution.means(family.name).reshape(shape)
         sds = np.sqrt(np.diagonal(solution.covariances(family.name), axis1=-2, axis2=-1)).reshape(shape)
@@ -25,6 +31,14 @@ def estimates_csv(model: Model, solution: Solution) -> bytes:
                 numbers = map(_number, (mean, sd, mean - Z_95 * sd, mean + Z_95 * sd))
                 lines.append(",".join([name, str(i), *[time] * timed, status, *numbers]))
     return "\r\n".join([*lines, ""]).encode("utf-8-sig")
+
+
+def _finite_line(family: Variables, k: int, solution: Solution, timed: bool) -> str:
+    """The estimate is the state's name."""
+    decision, time = solution[family.member(k)], "" if family.times is None else _number(family.times[k])
+    assert isinstance(decision, Decision)
+    known = ("unknown", "") if decision.state is None else (FINITE_STATUSES[decision.status[0]], _text(decision.state))
+    return ",".join([_text(family.member(k)), "0", *[time] * timed, *known, "", "", ""])
 
 
 def _text(name: str) -> str:

@@ -45,7 +45,7 @@ def views(show: Show) -> dict[str, Axis]:
     for family, first in zip(model._x.families, model._x.starts, strict=False):
         members = first + np.arange(family.count)
         if len(family.shape) != 1 or family.count < 2:
-            rest += members.tolist()
+            rest += members.tolist() * (not family.states)
             continue
         x = np.arange(family.count, dtype=float) if family.times is None else family.times
         for index in range(family.dim):
@@ -65,7 +65,7 @@ def views(show: Show) -> dict[str, Axis]:
         for index in range(dims[rest[0]]):
             name = title(f"{stem}…", index, dims[rest[0]])
             views[name] = _series(members, index, np.arange(len(rest), dtype=float), names, dims, False, "", "")
-    elif rest or not views:
+    elif rest or not len(dims):
         slots = np.array([(v, index) for v in rest for index in range(dims[v])], int).reshape(-1, 2)
         labels = [component(names[v], index, dims[v]) for v, index in slots]
         measures = {model._x.locate(v)[0].label for v in rest}

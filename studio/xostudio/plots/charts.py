@@ -42,6 +42,7 @@ def view_json(view: View, show: Show) -> str:
                 for ticks in (chart.x_ticks, chart.y_ticks)
             ],
             "range": chart.y_range and _listed(chart.y_range),
+            "grid": chart.grid,
             "square": chart.square,
             "places": [(graph.node("x", name), *_listed(place)) for name, place in chart.places.items()],
         }

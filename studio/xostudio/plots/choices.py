@@ -12,6 +12,7 @@ from ..state.show import Show
 from . import bands
 from .maps import map_view
 from .plane import plane_view
+from .trellis import trellis_view
 
 Choice = bands.Axis | View | Callable[[], View]  # the last is worked out when it is chosen
 _known: WeakKeyDictionary[Show, list[View]] = WeakKeyDictionary()
@@ -34,12 +35,20 @@ def choices(show: Show) -> dict[str, Choice]:
     register = show.document.model._x
     maps: dict[str, Choice] = {}
     planes: dict[str, Choice] = {}
+    loose: list[int] = []
     for family in register.families:
         members = register.numbers(family.name)
+        if family.states and len(family.shape) == 1 and family.count > 1:
+            title = f"{family.name}, as a trellis"
+            maps[title] = partial(trellis_view, show, title, members)
+        elif family.states:
+            loose += members
         if len(family.shape) == 1 and family.dim > 1 and family.count > 1:
             title = f"{family.name}, in the plane"
             planes[title] = partial(plane_view, show, title, members)
         for index in range(family.dim if len(family.shape) == 2 and family.count > 1 else 0):
             title = f"{bands.title(family.name, index, family.dim)}, as a map"
             maps[title] = partial(map_view, show, title, members, family.shape[1], index)
+    if loose:
+        maps["finite variables"] = partial(trellis_view, show, "finite variables", loose)
     return {**{view.title: view for view in own_views(show)}, **maps, **bands.views(show), **planes}

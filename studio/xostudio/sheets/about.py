@@ -21,12 +21,13 @@ def model_sheet(desk: Desk) -> Sheet:
     figures = [
         ("fill edges", f"{tree.fill_count:,}", "Edges that triangulation adds"),
         ("largest node", f"{tree.largest:,}", "The most scalar unknowns that one node handles at once"),
-        ("cost", f"{tree.cost:,}", "The sum over nodes of their unknowns cubed"),
+        ("cost", f"{tree.cost:,}", "The sum over nodes of their unknowns cubed, or of their tables' entries"),
         ("rounds", f"{tree.rounds:,}", "Rounds of the filter when independent branches move at once"),
     ]
     if solution.consistent:
+        figures += [("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data")]
+    if solution.consistent and (tree._pattern.dims.any() or not document.model._has_finite):
         figures += [
-            ("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data"),
             ("chi-square", _number(solution.chi_square, 2), f"About {solution.dof:,} is to be expected"),
             ("innovations", f"{solution.dof:,}", "The degrees of freedom"),
             ("parity checks", f"{solution.parity_checks:,}", "Exact relations that the data must obey"),

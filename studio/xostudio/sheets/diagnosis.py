@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from xograph import Decision
 from xograph.arrays import Floats
 from xograph.errors import counted
 
 from ..editing import marks
+from ..editing.sketch import Weighing
 from ..state.desk import Desk
-from ..wording import component, listed, number_text, shortened, value_text
+from ..wording import component, decision_text, estimate_text, listed, number_text, shortened, value_text
 from .markup import Child, Sheet, bar, button, buttons, hint, node_link, switch, table, tag
+from .tables import weight_text
 
 MOST_ROWS = 8
 FULL_SHADE = 3.0  # standard deviations
@@ -18,8 +21,15 @@ def diagnosis_sheet(desk: Desk) -> Sheet:
     if not desk.sketch.nodes:
         return Sheet([hint("There is nothing to diagnose yet.")])
     sheet, off = Sheet([]), [node for node in desk.sketch.relations if marks.withheld(node) is not None]
-    _directions(desk, sheet)
-    (_misfits if desk.show.trace.solution.consistent else _conflicts)(desk, sheet)
+    kinds, consistent = {bool(node.states) for node in desk.sketch.variables}, desk.show.trace.solution.consistent
+    if kinds != {True}:
+        _directions(desk, sheet)
+    if not consistent:
+        _conflicts(desk, sheet)
+    if consistent and kinds != {True}:
+        _misfits(desk, sheet)
+    if consistent and True in kinds:
+        _close_calls(desk, sheet)
     if off:
         rows = [(node_link(node.key), _off(desk, node.name)) for node in off[:MOST_ROWS]]
         sheet.body += [tag("h3", "Switched off"), table(("Observation", ""), rows, "switched-off"), *effect(desk)]
@@ -37,6 +47,8 @@ def effect(desk: Desk) -> list[Child]:
     changes = []
     for name in desk.show.document.model.variable_names:
         old, new = before[name], now[name]
+        if isinstance(old, Decision) and decision_text(old) != estimate_text(new):
+            changes.append((np.inf, shortened(name), decision_text(old), estimate_text(new)))
         for k, (sd, then) in enumerate(zip(new.sd.tolist(), old.sd.tolist(), strict=True)):
             size = 0.0 if old.status[k] == new.status[k] else np.inf
             if old.status[k] == new.status[k] == "estimated":
@@ -63,11 +75,27 @@ def _conflicts(desk: Desk, sheet: Sheet) -> None:
         (
             node_link(f"o:{name}"),
             _off(desk, name),
-            button("Give it noise", "make_exact", [name], False, enabled=desk.sketch.relation(name).exact),
+            button("Edit its table", "select", [f"o:{name}"])
+            if isinstance(node := desk.sketch.relation(name), Weighing)
+            else button("Give it noise", "make_exact", [name], False, enabled=node.exact),
         )
         for name in names[: 2 * MOST_ROWS]
     ]
     sheet.body[:0] = [tag("h3", "Contradiction"), table(("Observation", "", ""), rows, "conflicts")]
+
+
+def _close_calls(desk: Desk, sheet: Sheet) -> None:
+    found = {name: each for name, each in desk.known.items() if isinstance(each, Decision)}
+    ranked = sorted((name for name, each in found.items() if each.margin < np.inf), key=lambda name: found[name].margin)
+    odds = {name: weight_text(found[name].margin) for name in ranked}
+    sheet.badges |= {f"x:{name}": f"{text}:1" for name, text in odds.items()}
+    rows = [(node_link(f"x:{name}"), decision_text(found[name]), f"{odds[name]} to 1") for name in ranked[:MOST_ROWS]]
+    sheet.body.append(tag("h3", "Closest calls"))
+    if rows:
+        sheet.body.append(hint("The odds of the best configuration, against the best in which this variable differs."))
+    sheet.body.append(
+        table(("Variable", "", "odds"), rows, "margins") if rows else hint("None: every state is certain.")
+    )
 
 
 def _directions(desk: Desk, sheet: Sheet) -> None:

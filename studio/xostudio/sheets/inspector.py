@@ -1,14 +1,15 @@
 """The Inspect tab: the numbers of what is selected."""
 
+from xograph import Decision
 from xograph.errors import counted
 
 from ..editing import marks
-from ..editing.sketch import Node, Relation, Variable
+from ..editing.sketch import Key, Node, Relation, Variable, Weighing
 from ..readers.combination import written
 from ..readers.matrix import matrix_text
 from ..state.desk import Desk
 from ..wording import estimate_text, listed, number_text, shortened
-from . import maths
+from . import maths, tables
 from .about import title_fields
 from .diagnosis import effect
 from .markup import Child, Element, Sheet, button, buttons, entry, hint, node_link, row, switch, tag
@@ -40,18 +41,53 @@ def _variable(desk: Desk, node: Variable) -> list[Child]:
     solution, truth = desk.show.trace.solution, marks.truth(node)
     size = entry(desk, "Size (dim)", str(node.dim), "set_dim", node.name, style="short", inputmode="numeric")
     observers = [relation.key for relation in desk.sketch.relations if node.name in relation.A]
+    kind, estimate = switch("Finite", bool(node.states), "make_finite", node.name), solution[node.name]
+    if isinstance(estimate, Decision):
+        return [
+            row("Variable", _name(desk, node), kind),
+            tables.states_field(desk, node),
+            row("Estimate", tag("b", estimate_text(estimate), data_role="estimate")),
+            tables.scores(estimate),
+            _observers(observers),
+        ]
     return [
-        row("Variable", _name(desk, node), tag("span.label", "dim"), size),
+        row("Variable", _name(desk, node), tag("span.label", "dim"), size, kind),
         row("Estimate", tag("b", estimate_text(solution[node.name]), data_role="estimate")),
         None if truth is None else row("Truth", tag("span", ", ".join(map(number_text, truth[:8])))),
-        row("Seen by", tag("span.links", *map(node_link, observers[:12]), " …" * (len(observers) > 12)))
-        if observers
-        else hint("Nothing observes it yet. Drag it onto another node, or press Observation."),
+        _observers(observers),
         buttons(button("What does it rest on?", "ask", written(node.name) + "[0]" * (node.dim > 1))),
     ]
 
 
+def _observers(keys: list[Key]) -> Element:
+    if not keys:
+        return hint("Nothing observes it yet. Drag it onto another node, or press Observation.")
+    return row("Seen by", tag("span.links", *map(node_link, keys[:12]), " …" * (len(keys) > 12)))
+
+
+def _cut(variable: str, node: Relation) -> Element:
+    about = {"aria_label": f"Disconnect {variable}", "title": "Disconnect"}
+    return tag("button.cut", "×", type="button", do=("disconnect", variable, node.name), **about)
+
+
+def _weighing(desk: Desk, node: Weighing) -> list[Child]:
+    links = (tag("span", node_link(f"x:{name}"), _cut(name, node)) for name in node.A)
+    return [
+        row("Observation", _name(desk, node)),
+        *tables.table_fields(desk, node),
+        row("On", tag("span.links", *links)),
+    ]
+
+
 def _relation(desk: Desk, node: Relation) -> list[Child]:
+    return [
+        *(_weighing(desk, node) if isinstance(node, Weighing) else _rows(desk, node)),
+        hint("These numbers are made up. Type or paste your own.") if node.marks.get("draft") else None,
+        *(effect(desk) if marks.withheld(node) is not None else []),
+    ]
+
+
+def _rows(desk: Desk, node: Relation) -> list[Child]:
     kind, values = node.noise
     rows = entry(desk, "Rows", str(len(node.z)), "set_rows", node.name, style="short", inputmode="numeric")
     z = entry(desk, "Readings z", matrix_text(node.z), "set_readings", node.name, live=True)
@@ -59,14 +95,7 @@ def _relation(desk: Desk, node: Relation) -> list[Child]:
         row(
             tag("span", "A for ", node_link(f"x:{name}")),
             entry(desk, f"A for {name}", matrix_text(A), "set_matrix", node.name, name, live=True),
-            tag(
-                "button.cut",
-                "×",
-                type="button",
-                do=("disconnect", name, node.name),
-                aria_label=f"Disconnect {name}",
-                title="Disconnect",
-            ),
+            _cut(name, node),
         )
         for name, A in list(node.A.items())[:MOST_MATRICES]
     ]
@@ -81,8 +110,6 @@ def _relation(desk: Desk, node: Relation) -> list[Child]:
         hint("Edit its other matrices in the Text tab.") if len(node.A) > MOST_MATRICES else None,
         row(tag("span", "Noise ", chooser), noise, switch("Exact", node.exact, "make_exact", [node.name])),
         tag("div.headline", maths.equation(node.z, node.A, node.noise)),
-        hint("These numbers are made up. Type or paste your own.") if node.marks.get("draft") else None,
-        *(effect(desk) if marks.withheld(node) is not None else []),
     ]
 
 
@@ -93,7 +120,10 @@ def _several(desk: Desk, nodes: list[Node]) -> list[Child]:
         tag("h2", listed([counted(*count) for count in counts if count[0]])),
         hint(listed([shortened(node.name) for node in nodes], 8)),
     ]
-    if relations:
+    if any(isinstance(node, Weighing) for node in relations):
+        off = all(node.missing for node in relations)
+        body.append(switch("Missing", off, "switch_off", [node.name for node in relations]))
+    elif relations:
         names = [node.name for node in relations]
         shared = {
             sd for node in relations for sd in (node.noise.values.tolist() if node.noise.kind == "sigma" else [None])

@@ -18,6 +18,9 @@ MOST_ROWS = 12
 def question_sheet(desk: Desk) -> Sheet:
     if not desk.show.trace.solution.consistent:
         return Sheet([hint("Contradictory data give no estimates."), buttons(button("See why", "tab", "Diagnose"))])
+    if desk.sketch.variables and all(node.states for node in desk.sketch.variables):
+        words = "Finite variables have no combinations or ellipses. Inspect one to see how its states compare."
+        return Sheet([hint(words), buttons(button("See the closest calls", "tab", "Diagnose"))])
     sheet = Sheet([])
     field = entry(desk, "Combination", desk.question, "ask", live=True, placeholder="such as x2 - x1")
     answer: list[Child] = [row("Estimate of", field)]

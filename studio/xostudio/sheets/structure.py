@@ -13,6 +13,7 @@ from ..state.show import BY_HAND
 from ..wording import braced
 from . import maths
 from .markup import Child, Element, Sheet, button, buttons, hint, table, tag
+from .tables import weights
 
 MOST_CYCLES, MOST_STACKS, MOST_OFFERS = 3, 4, 12
 
@@ -68,10 +69,11 @@ def _stacks(desk: Desk, group: Sequence[Key]) -> list[Child]:
     )
     shown: list[Child] = []
     for stack in stacks[:MOST_STACKS]:
-        rows = xograph.combine(*map(model.observation, names_of(stack, "o")))
+        rows = xograph.combine(*map(model._evidence, names_of(stack, "o")))
         columns = [names_of(each, "x") for each in dict.fromkeys(groups[f"x:{name}"] for name in rows.dims)]
-        whole = xograph.combine(rows, silent({name: sketch.variable(name).dim for each in columns for name in each}))
-        shown.append(tag("div.labelled", tag("span", _name(stack)), maths.rows(whole, columns)))
+        whole = xograph.combine(rows, silent(model, (name for each in columns for name in each)))
+        picture = weights(whole) if isinstance(whole, xograph.Table) else maths.rows(whole, columns)
+        shown.append(tag("div.labelled", tag("span", _name(stack)), picture))
     return [tag("div", *shown, data_role="stacked")]
 
 

@@ -1,7 +1,10 @@
 """The Maths tab: how a node or a message is worked out."""
 
+import numpy as np
+
 import xograph
-from xograph import Observation
+from xograph import Observation, Table
+from xograph.algebra.primitives import Evidence
 
 from ..canvas.captions import Narrator
 from ..canvas.film import Film
@@ -11,6 +14,7 @@ from ..state.desk import Desk
 from ..state.show import Show
 from . import maths
 from .markup import Child, Element, Sheet, hint, tag
+from .tables import weight_text, weights
 
 MOST_INPUTS = 8
 TITLES = {"filter": "Filter", "merge": "Merge", "backward": "Backward filter", "smooth": "Smoother"}
@@ -59,24 +63,32 @@ def _picked(film: Film, picked: tuple[int, ...], position: int) -> Work | None:
 
 
 def _observations(show: Show, names: tuple[str, ...]) -> Sheet:
-    sketch, parts = show.document.sketch, [show.document.model.observation(name) for name in names]
+    sketch, parts = show.document.sketch, [show.document.model._evidence(name) for name in names]
+    whole = xograph.combine(*parts)
+    if isinstance(whole, Table):
+        body: list[Child] = [tag("h3", "As written")]
+        body += [
+            _labelled(maths.name(name), _shown(part)) for name, part in zip(names[:MOST_INPUTS], parts, strict=False)
+        ]
+        body += [tag("h3", "Their product"), _shown(whole)] * (len(parts) > 1)
+        return Sheet([tag("div", *body, data_role="maths")])
     written = [
         _labelled(maths.name(node.name), maths.equation(node.z, node.A, node.noise))
         for node in map(sketch.relation, names[:MOST_INPUTS])
     ]
     body = [tag("h3", "As written"), *written, _more(len(names))]
     if len(parts) > 1:
-        body += [tag("h3", "The stack"), maths.rows(xograph.combine(*parts))]
-    body += [tag("h3", "Its canonical form"), maths.blocks(xograph.canonical(xograph.combine(*parts)))]
+        body += [tag("h3", "The stack"), maths.rows(whole)]
+    body += [tag("h3", "Its canonical form"), maths.blocks(xograph.canonical(whole))]
     return Sheet([tag("div", *body, hint("u is noise of unit variance."), data_role="maths")])
 
 
 def _worked(message: Message, narrator: Narrator, show: Show) -> list[Child]:
-    here, keep = narrator.name(message.node), tuple(message.keep)
+    here, keep = narrator.name(message.node), message.keep
     title = f"at {here}" if message.target is None else f"from {here} to {narrator.name(message.target)}"
     body: list[Child] = [tag("h2", f"{TITLES[message.kind]} {title}")]
     if not message.inputs:
-        return [*body, hint("Nothing has come in, so this message has no rows: it says nothing.")]
+        return [*body, hint("Nothing has come in, so this message says nothing.")]
     symbols, count = [], 0
     came: list[Child] = []
     for each in message.inputs:
@@ -84,11 +96,13 @@ def _worked(message: Message, narrator: Narrator, show: Show) -> list[Child]:
         symbols.append(maths.name(each.label) if each.own else maths.symbol("m", str(count)))
         if len(came) < MOST_INPUTS:
             came.append(
-                _labelled(symbols[-1], maths.rows(each.rows, scaled=not each.own), None if each.own else each.label)
+                _labelled(symbols[-1], _shown(each.rows, scaled=not each.own), None if each.own else each.label)
             )
     stack = message.stack
     dropped = [name for name in stack.dims if name not in keep]
     body += [_formula(symbols, keep if dropped else ()), tag("h3", "What came in"), *came, _more(len(symbols))]
+    if isinstance(stack, Table):
+        return body + _maximised(stack, keep, len(symbols) > 1)
     if len(symbols) > 1:
         body += [tag("h3", "The stack"), maths.rows(stack, scaled=True)]
     body.append(tag("h3", "What extraction set aside"))
@@ -102,6 +116,21 @@ def _worked(message: Message, narrator: Narrator, show: Show) -> list[Child]:
         body += [tag("h3", "The result, m: the first two blocks"), maths.rows(xograph.reduce(about), scaled=True)]
         body += _estimate(about, keep) if show.trace.solution.consistent else []
     return body
+
+
+def _shown(evidence: Evidence, scaled: bool = False) -> Element:
+    return weights(evidence, scaled) if isinstance(evidence, Table) else maths.rows(evidence, scaled=scaled)
+
+
+def _maximised(product: Table, keep: tuple[str, ...], several: bool) -> list[Child]:
+    body: list[Child] = [tag("h3", "Their product"), weights(product)] if several else []
+    if len(keep) < len(product.dims):
+        words = "The product, over its maximum for each kept state. Its ones are the back-pointers."
+        body += [tag("h3", "What extraction set aside"), hint(words), weights(xograph.condition(product, *keep))]
+    about = xograph.extract(product, *keep)
+    if not keep or about.log_table.max() == -np.inf:
+        return [*body, hint(f"The largest weight is {weight_text(about.log_table.max())}.")]
+    return [*body, tag("h3", "The result, m: the maximum, scaled to 1"), weights(xograph.reduce(about))]
 
 
 def _estimate(about: Observation, keep: tuple[str, ...]) -> list[Child]:

@@ -11,6 +11,7 @@ import xograph
 from xograph import STRATEGIES, Model, ModelError, Solution, Trace, XoTree
 from xograph.arrays import Floats
 from xograph.structure.strategies import root_names
+from xograph.sweeps.limits import check_size
 from xograph.sweeps.solving import run_method
 from xograph.sweeps.tracing import trace_tree
 
@@ -62,6 +63,8 @@ class Show:
         document, solution = self.document, self.trace.solution
         data = self.scene | self.film.data()
         data["answer"] = [look(solution[name]) for name in document.model.variable_names if solution.consistent]
+        data["finite"] = bool(document.graph.variables) and not document.model._dims().any()
+        data["compiles"] = self.settings.method == "rts"
         data["byHand"] = self.settings.method == BY_HAND
         data["merged"], data["joined"] = document.aggregation.merged, document.aggregation.fill_edges
         return json.dumps(data, separators=(",", ":"), allow_nan=False)
@@ -121,6 +124,7 @@ def _tree(document: Document, settings: Settings) -> XoTree:
 
 
 def _check_drawable(tree: XoTree) -> None:
+    check_size(tree)
     glyphs = sum(len(node.members) for node in tree.nodes)
     if tree.cost > MAX_COST or glyphs > MAX_EDGES or tree.fill_count > MAX_EDGES:
         raise ModelError(

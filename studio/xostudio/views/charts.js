@@ -50,9 +50,9 @@ function layout(chart, [width, height], em) {
   return { left, right, top, bottom, columns, rows: rows(), X: scale(ranges[0], left, right), Y: scale(ranges[1], bottom, top) };
 }
 
-function axes({ left, right, top, bottom, columns, rows, X, Y }, labels, height, em) {
+function axes({ left, right, top, bottom, columns, rows, X, Y }, { labels, grid }, height, em) {
   return [
-    ...rows.flatMap(([value, text]) => [svg("path", { class: "grid", d: `M${left} ${Y(value)}H${right}` }), svg("text", { class: "tick end", x: left - 5, y: Y(value) }, text)]),
+    ...rows.flatMap(([value, text]) => [svg("path", { class: "grid", d: grid ? `M${left} ${Y(value)}H${right}` : "" }), svg("text", { class: "tick end", x: left - 5, y: Y(value) }, text)]),
     ...columns.flatMap(([value, text]) => [svg("path", { class: "axis", d: `M${X(value)} ${bottom}v4` }), svg("text", { class: "tick", x: X(value), y: bottom + 0.9 * em }, text)]),
     svg("path", { class: "axis", d: columns.length ? `M${left} ${bottom}H${right}` : "" }),
     svg("text", { class: "tick", x: (left + right) / 2, y: height - 0.65 * em }, labels[0]),
@@ -60,10 +60,16 @@ function axes({ left, right, top, bottom, columns, rows, X, Y }, labels, height,
   ];
 }
 
+function head([x0, y0], [x, y]) {
+  const barb = (turn) => [Math.cos, Math.sin].map((along) => -9 * along(Math.atan2(y - y0, x - x0) + turn));
+  return `l${barb(0.45)}M${x} ${y}l${barb(-0.45)}`;
+}
+
 function markElement(mark, { X, Y }) {
   const points = mark.x.map((x, k) => (x === null || mark.y[k] === null ? null : [X(x), Y(mark.y[k])]));
   const style = { class: `mark ${mark.kind}`, style: `color: var(--${mark.colour})` + (mark.opacity === null ? "" : `; opacity: ${mark.opacity}`) };
   if (mark.kind === "text") return svg("g", style, ...points.map((at, k) => (at ? svg("text", { x: at[0], y: at[1] }, mark.texts[k]) : "")));
+  if (mark.kind === "arrow") return svg("path", { ...style, d: `M${points.join("L")}${head(...points.slice(-2))}` });
   const radius = points.length > 60 ? 2 : 3;
   const piece = (at, k) => (mark.kind in POINTS ? POINTS[mark.kind](...at, radius) : `${points[k - 1] ? "L" : "M"}${at}`);
   return svg("path", { ...style, d: points.map((at, k) => (at ? piece(at, k) : "")).join("") });
@@ -91,7 +97,7 @@ export function render({ model }) {
     const places = chart.places.filter((place) => !place.includes(null)).map(([node, x, y]) => ({ node, x: frame.X(x), y: frame.Y(y) }));
     for (const mark of chart.marks) timed.push([inside.appendChild(markElement(mark, frame)), mark]);
     spots.push([inside.appendChild(svg("circle", { class: "spot", r: 11 })), places]);
-    const whole = svg("svg", { width, height, role: "img", "aria-label": view.title }, ...axes(frame, chart.labels, height, em), inside);
+    const whole = svg("svg", { width, height, role: "img", "aria-label": view.title }, ...axes(frame, chart, height, em), inside);
     const nearest = (event) => {
       const { left, top } = whole.getBoundingClientRect();
       const distance = ({ x, y }) => Math.hypot(event.clientX - left - x, event.clientY - top - y);

@@ -22,6 +22,7 @@ KEY = {
     "before": "all on",
 }
 ICONS = {
+    "arrow": "M1 7H19l-6 -4M19 7l-6 4",
     "area": "M0 0H21V14H0Z",
     "dots": "M7 7a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
     "rings": "M5.5 7a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",

@@ -40,9 +40,14 @@ export function render({ model }) {
   const send = (action, about = {}) => model.send_msg({ do: action, ...about });
   let subject, timer, awaited, dragged;
 
+  function open(tab) {
+    document.querySelector(".widen input").checked = false;
+    send(["tab", tab]);
+  }
+
   function draw() {
     const sheet = JSON.parse(model.sheet);
-    if (!tabs.children.length) tabs.append(...sheet.tabs.map((name) => textButton(name, () => send(["tab", name]), { role: "tab" })));
+    if (!tabs.children.length) tabs.append(...sheet.tabs.map((name) => textButton(name, () => open(name), { role: "tab" })));
     for (const tab of tabs.children) tab.ariaSelected = tab.textContent === sheet.tab;
     patchChildren(body, sheet.body, XHTML);
     if (subject !== sheet.subject) body.scrollTop = 0;

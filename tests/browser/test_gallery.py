@@ -1,0 +1,95 @@
+"""The examples, their controls and their plots, on the real page."""
+
+import re
+
+from playwright.sync_api import expect
+
+import xograph
+from driving import centre, click, enter, node, role, select, visit
+from xoexamples import EXAMPLES
+
+
+def marks(page, kind, colour):
+    return role(page, "charts").locator(f'.mark.{kind}[style*="--{colour})"]:not(.waiting)')
+
+
+def test_every_example_runs_to_its_end_in_every_plot(page):
+    visit(page, "/?example=blank")
+    chooser = page.locator(".estimates select")
+    for example in EXAMPLES.values():
+        page.get_by_label("Example", exact=True).select_option(label=example.title)
+        expect(role(page, "facts").locator("h2")).to_have_text(example.title)
+        expect(role(page, "controls").locator("label")).to_have_count(len(example.controls))
+        expect(role(page, "counter")).to_have_text(re.compile("^1 / "))
+        for stage in "Aggregate", "Filter", "Smooth":
+            click(page, stage)
+        page.keyboard.press("End")
+        expect(role(page, "counter")).to_have_text(re.compile(r"^(\d+) / \1$"))
+        expect(page.locator('[data-node][data-kind="x"].smoothed')).to_have_count(len(example.build().variable_names))
+        for k in range(chooser.locator("option").count() if chooser.is_visible() else 0):
+            chooser.select_option(index=k)
+        expect(role(page, "problem")).to_have_count(0)
+
+
+def test_a_slider_answers_to_pointer_and_keys_and_undoes_as_one(page):
+    visit(page, "/?example=compile")
+    slider, facts = page.get_by_label("Reading noise"), role(page, "facts")
+
+    def expect_noise(noise):
+        likelihood = xograph.solve(EXAMPLES["compile"].build(noise=noise)).log_likelihood
+        expect(facts).to_contain_text(f"{likelihood:.4f}".replace("-", "−"))
+        expect(slider).to_have_attribute("aria-valuetext", str(noise))
+
+    box = slider.bounding_box()
+    page.mouse.move(*centre(slider))
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"], box["y"], steps=12)
+    page.mouse.up()
+    expect_noise(3)
+    slider.press("ArrowLeft")
+    expect_noise(2)
+    expect(role(page, "counter")).to_have_text(re.compile("^1 / "))
+    for noise in 3, 0.5:
+        click(page, "Undo")
+        expect_noise(noise)
+
+
+def test_the_compiled_arrows_appear_from_the_leaves_in(page):
+    visit(page, "/?example=compile")
+    arrows = role(page, "canvas").locator(".arrowhead:not(.waiting)")
+    click(page, "Filter")
+    expect(marks(page, "arrow", "filter")).to_have_count(4)
+    expect(arrows).to_have_count(0)
+    page.keyboard.press("End")
+    expect(marks(page, "arrow", "smooth")).to_have_count(5)
+    expect(arrows.first).to_be_visible()
+
+
+def test_the_trellis_follows_the_timeline_and_the_pointer(page):
+    visit(page, "/?example=viterbi")
+    expect(marks(page, "thin", "line")).to_have_count(1)
+    expect(marks(page, "dashed", "filter")).to_have_count(0)
+    click(page, "Smooth")
+    expect(marks(page, "rings", "smooth")).to_have_count(1)
+    page.keyboard.press("End")
+    expect(marks(page, "line", "smooth")).to_have_count(10)
+    page.mouse.move(*centre(marks(page, "rings", "smooth").nth(3)))
+    expect(node(page, "x[3]")).to_have_class(re.compile("hovered"))
+    expect(role(page, "readout")).to_contain_text("“11”")
+    height = role(page, "charts").bounding_box()["height"]
+    page.get_by_label("Enlarge the plot").check()
+    assert role(page, "charts").bounding_box()["height"] > 1.5 * height
+
+
+def test_a_table_is_edited_cell_by_cell(page):
+    visit(page, "/?example=hidden-markov")
+    select(page, "y[1]")
+    enter(page, "Weight of new", "-1")
+    expect(role(page, "mistake")).to_contain_text("cannot be negative")
+    enter(page, "Weight of new", "0")
+    select(page, "x[1]")
+    expect(role(page, "estimate")).to_have_text("certainly “worn”")
+    select(page, "y[1]")
+    enter(page, "Table", "0 0 1")
+    expect(role(page, "alerts")).to_contain_text("start, y[1] and step[0] together forbid")
+    expect(role(page, "plot-words")).to_have_text("No path is possible.")
