@@ -1,0 +1,161 @@
+"""The descriptor system: Examples 2 and 3 of the xo-graph paper."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.kernel import MARGIN, ROUNDING
+from ..algebra.noise import Noise
+from ..analysis.rows import unit_rows
+from ..arrays import Floats
+from ..graph.linear import stack
+from ..graph.model import Model
+from .arguments import add_prior
+from .descriptor_system import (
+    At,
+    Boundary,
+    Condition,
+    PerStep,
+    Reading,
+    Step,
+    System,
+    checked_conditions,
+    checked_system,
+    joint_covariance,
+    later,
+)
+
+__all__ = ["Boundary", "descriptor"]
+
+
+def descriptor(
+    y: PerStep,
+    *,
+    E: PerStep,
+    A: PerStep,
+    C: PerStep,
+    Q: PerStep,
+    R: PerStep,
+    x0: ArrayLike | None = None,
+    P0: ArrayLike | None = None,
+    B: PerStep | None = None,
+    u: PerStep | None = None,
+    S: PerStep | None = None,
+    lag: int = 1,
+    boundary: Boundary | Sequence[Boundary] | None = None,
+) -> Model:
+    """`E[k] x[k+1] = A[k] x[k] + B[k] u[k] + w[k]` and `y[k] = C[k] x[k] + v[k]`: (2.4) and (2.5), with inputs.
+
+    `y`, `C`, `R`, `x0` and `P0` are as in `state_space`. `E` and `A` are `(m, n)` and of any rank, `Q` is `(m, m)`,
+    and a stack of any of them has `N - 1` entries, as do the known inputs `u`. `S`, `(m, p)`, is the covariance of
+    `w[k]` with `v[k + lag]`: the paper's lag is 1, and most textbooks' 0. `boundary` adds conditions on the ends.
+
+    Any argument may be a list, one a step, whose members differ in size. If the state's size changes, the variables
+    are single ones named `x[0]`, `x[1]` and so on. The observations are `prior`, `y[k]`, `step[k]`, and `start`,
+    `end` or `ends` for the boundary; with `S` at lag 1, `step[k]` also holds the reading `y[k+1]`, as in (2.6).
+    """
+    place = "descriptor"
+    system = checked_system(place, y, u, lag, E=E, A=A, C=C, Q=Q, R=R, B=B, S=S)
+    conditions, N = checked_conditions(place, boundary, system.dims), len(system.dims)
+    chain = _Chain(system, closed=any(each.first is not None and each.last is not None for each in conditions))
+    add_prior(chain.model, chain.x[0], x0, P0, place)
+    chain.add_conditions(conditions)
+    steps = system.runs(N - 1)
+    tie = lag if S is not None and any(system.step(at).S.size for at in steps) else None
+    for at in [0] if tie == 1 else system.runs(N):
+        chain.add_reading(at)
+    for at in steps:
+        chain.add_step(at, tie)
+    return chain.model
+
+
+class _Chain:
+    """The model as it grows. One that a two-point condition closes is drawn as a ring."""
+
+    def __init__(self, system: System, closed: bool) -> None:
+        self.model, self.system, self.closed = Model(), system, closed
+        self.x: Any  # a family, or a list if the sizes differ
+        N, add = len(system.dims), self.model.variable
+        if len(set(system.dims)) == 1:
+            self.x = add("x", system.dims[0], shape=N, time_label="Step", position=self._seat(slice(0, N)))
+        else:
+            self.x = [add(f"x[{k}]", n, position=self._seat(k)) for k, n in enumerate(system.dims)]
+
+    def add_conditions(self, conditions: list[Condition]) -> None:
+        used: Counter[str] = Counter()
+        for z, first, last, cov in conditions:
+            ends = [V @ self.x[k] for V, k in ((first, 0), (last, -1)) if V is not None]
+            kind = "start" if last is None else "end" if first is None else "ends"
+            used[kind] += 1
+            name = kind if used[kind] == 1 else f"{kind}{used[kind]}"
+            position = self._seat(0, ahead=-0.5) if name == "ends" else None
+            self.model.observe(sum(ends[1:], ends[0]), z, cov=cov, name=name, position=position)
+
+    def add_reading(self, at: At) -> None:
+        y, C, R = self.system.reading(at)
+        if y.size:
+            self.model.observe(C @ self.x[at], y, cov=R, name=_name("y", at), position=self._seat(at, outside=0.5))
+
+    def add_step(self, at: At, lag: int | None) -> None:
+        step, now, after = self.system.step(at), self.x[at], self.x[later(at, 1)]
+        if not step.drive.size:
+            if lag == 1:
+                self.add_reading(later(at, 1))
+            return
+        reading = self.system.reading(later(at, lag or 0))
+        noise = {"cov": step.Q}
+        if lag == 0 and reading.y.size:
+            step, G = _given_reading(step, reading)
+            noise = {"G": G}
+        moved, z = step.E @ after - step.A @ now, step.drive
+        if lag == 1 and reading.y.size:  # the step's rows read B u = E x[k+1] - A x[k] - w, hence the sign of S
+            moved, z = stack([moved, reading.C @ after]), np.concatenate([z, reading.y], axis=-1)
+            noise = {"cov": joint_covariance(step.Q, -step.S, reading.R)}
+        self.model.observe(moved, z, name=_name("step", at), position=self._seat(at, ahead=0.5), **noise)
+
+    def _seat(self, at: At, ahead: float = 0, outside: float = 0) -> Floats | None:
+        if not self.closed:
+            return None
+        N = len(self.system.dims)
+        angle = np.pi + 2 * np.pi * ((at if isinstance(at, int) else np.arange(at.start, at.stop)) + 0.5 + ahead) / N
+        return (max(N, 4) / (2 * np.pi) + outside) * np.stack([1.3 * np.cos(angle), np.sin(angle)], axis=-1)
+
+
+def _name(family: str, at: At) -> str:
+    return f"{family}[{at}]" if isinstance(at, int) else family
+
+
+def _given_reading(step: Step, reading: Reading) -> tuple[Step, Floats]:
+    """The step less `K v`, the part of `w` that the reading before it reveals, and a factor of the noise that is left.
+
+    Stacking the two would keep `y[k]` from the filter until `x[k+1]`.
+    """
+    m, y = step.Q.shape[-1], np.atleast_2d(reading.y)
+    mixing, sd = _whitening(reading.R, y)
+    whitened = mixing / np.where(sd > 0, sd, np.inf)[..., None]
+    K = step.S @ whitened.swapaxes(1, 2) @ whitened
+    bound = abs(step.S) @ abs(whitened).swapaxes(1, 2) @ abs(whitened)
+
+    def less_gain(first: Floats, second: Floats) -> Floats:
+        """What cancels is zero, or the engine would take its rounding error for information."""
+        result = first - K @ second
+        result[abs(result) <= MARGIN * ROUNDING * (abs(first) + bound @ abs(second))] = 0
+        return result if reading.y.ndim == 2 else result[0]
+
+    W = joint_covariance(step.Q, step.S, reading.R)
+    mixing, sd = _whitening(W, np.zeros((len(W) if W.ndim == 3 else 1, W.shape[-1])))
+    root = np.linalg.inv(mixing) * sd[:, None]
+    root[abs(root) <= MARGIN * ROUNDING * np.linalg.norm(root, axis=2, keepdims=True)] = 0
+    drive = less_gain(step.drive[..., None], -np.nan_to_num(y)[..., None])[..., 0]
+    return step._replace(drive=drive, A=less_gain(step.A, reading.C)), less_gain(root[:, :m], root[:, m:])
+
+
+def _whitening(cov: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """For each `z`, rows that mix its readings into independent ones, and their deviations. NaN gets a zero row."""
+    p = z.shape[1]
+    rows = unit_rows(z, Noise("cov", cov.reshape(-1, p, p)))
+    used = np.arange(p) < rows.used[:, None]
+    return (rows.a * used[..., None])[rows.design], (rows.sd * used)[rows.design]

@@ -1,0 +1,205 @@
+"""Two-dimensional descriptor systems: Example 4 of the xo-graph paper, and its three special cases."""
+
+from math import prod
+from numbers import Integral
+from statistics import mode
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import covariances, describe, matrices, numbers
+from ..arrays import Flags, Floats
+from ..errors import ModelError, quote
+from ..graph.linear import Linear
+from ..graph.model import Model
+from .arguments import columns, plain
+from .descriptor_system import rows_of
+from .lattice import READING, Lattice, pixels
+
+CELLS = np.s_[:-1, :-1]  # each cell goes by its top left corner
+MIDDLE = 0.5, 0.5
+
+
+def descriptor_2d(
+    y: ArrayLike,
+    *,
+    A0: ArrayLike,
+    A1: ArrayLike,
+    A2: ArrayLike,
+    A3: ArrayLike,
+    C: ArrayLike,
+    Q: ArrayLike,
+    R: ArrayLike,
+    edges: ArrayLike | None = None,
+    edge_cov: ArrayLike | None = None,
+) -> Model:
+    """`A0 x[i+1,j+1] + A1 x[i,j+1] + A2 x[i+1,j] + A3 x[i,j] = w` (2.9) and `y[i,j] = C x[i,j] + v` (2.14).
+
+    `y` is `(H, W, p)` or `(H, W)`, and NaN is a missing reading. Each `A` is `(m, n)` and `Q` is `(m, m)`. A matrix
+    is 2-D; or there is one a point (`C`, `R`) or a cell (the rest), in a 4-D array or a 3-D one that goes row by row.
+
+    `edges` gives the Dirichlet values: one number, one state or `(H, W, n)`, of which only the rim is read. NaN
+    leaves a component free, as all are without `edges`. The values are exact, or each has covariance `edge_cov`.
+    The observations are named `y[i,j]`, `step[i,j]` and `edge[k]`. Building takes time in proportion to the points.
+    """
+    field = _Field("descriptor_2d", y, C, R, A0=A0, A1=A1, A2=A2, A3=A3)
+    x, m = field.x, mode(rows_of(each) for each in field.given.values())
+    corners = field.terms(m, A0=x[1:, 1:], A1=x[:-1, 1:], A2=x[1:, :-1], A3=x[CELLS])
+    field.relate(corners, Q, CELLS, MIDDLE)
+    field.fix(field.rim(), edges, edge_cov)
+    return field.model
+
+
+def roesser(
+    y: ArrayLike,
+    *,
+    A: ArrayLike,
+    C: ArrayLike,
+    Q: ArrayLike,
+    R: ArrayLike,
+    horizontal: int,
+    edges: ArrayLike | None = None,
+    edge_cov: ArrayLike | None = None,
+) -> Model:
+    """`[h[i,j+1]; v[i+1,j]] = A x[i,j] + w` (2.10), where `x` is `h`, of size `horizontal`, above `v`.
+
+    `A` and `Q` are `(n, n)`, or there is one a point. Of `edges`, only `h` on the left and `v` on the top are read.
+    The observations `bottom[j]` and `right[i]` carry `h` along the last row and `v` down the last column. The rest
+    is as in `descriptor_2d`.
+    """
+    field = _Field("roesser", y, C, R, A=A)
+    x, n = field.x, field.x.dim
+    if not isinstance(horizontal, Integral) or isinstance(horizontal, bool) or not 0 < horizontal < n:
+        raise ModelError(
+            f"roesser: horizontal is {quote(horizontal)}, and the state has size {n}. "
+            "Give the size of its first part, and leave each part a component or more."
+        )
+    is_h = np.arange(n) < horizontal
+    h, v = np.eye(n)[is_h], np.eye(n)[~is_h]
+    fed, noise = field.terms(n, A=x), field.noise(Q, "Q", n, field.shape)
+    for name, at, moved, rows, offset in (
+        ("step", CELLS, h.T @ h @ x[:-1, 1:] + v.T @ v @ x[1:, :-1], np.eye(n), (0.35, 0.35)),
+        ("bottom", np.s_[-1, :-1], h @ x[-1, 1:], h, (0.5, 0)),
+        ("right", np.s_[:-1, -1], v @ x[1:, -1], v, (0, 0.5)),
+    ):
+        cov = rows @ (noise if noise.ndim == 2 else noise.reshape(*field.shape, n, n)[at].reshape(-1, n, n)) @ rows.T
+        field.model.observe(moved - rows @ fed[at], cov=cov, name=name, position=field.beside(at, offset))
+    inflow = np.zeros((*field.shape, n), bool)
+    inflow[:, 0, is_h] = inflow[0, :, ~is_h] = True
+    field.fix(inflow, edges, edge_cov)
+    return field.model
+
+
+def fornasini_marchesini(
+    y: ArrayLike,
+    *,
+    up: ArrayLike,
+    left: ArrayLike,
+    diagonal: ArrayLike | None = None,
+    C: ArrayLike,
+    Q: ArrayLike,
+    R: ArrayLike,
+    edges: ArrayLike | None = None,
+    edge_cov: ArrayLike | None = None,
+) -> Model:
+    """`x[i,j] = up x[i-1,j] + left x[i,j-1] + diagonal x[i-1,j-1] + w`: the case `A0 = I` (2.11).
+
+    The three and `Q` are `(n, n)`, or there is one a cell. Of `edges`, only the top and the left are read. The rest
+    is as in `descriptor_2d`.
+    """
+    given = {"up": up, "left": left} | ({} if diagonal is None else {"diagonal": diagonal})
+    field = _Field("fornasini_marchesini", y, C, R, **given)
+    x = field.x
+    field.relate(x[1:, 1:] - field.terms(x.dim, up=x[:-1, 1:], left=x[1:, :-1], diagonal=x[CELLS]), Q, CELLS, MIDDLE)
+    inflow = np.zeros((*field.shape, 1), bool)
+    inflow[0] = inflow[:, 0] = True
+    field.fix(inflow, edges, edge_cov)
+    return field.model
+
+
+def nearest_neighbour(
+    y: ArrayLike,
+    *,
+    up: ArrayLike,
+    down: ArrayLike,
+    left: ArrayLike,
+    right: ArrayLike,
+    C: ArrayLike,
+    Q: ArrayLike,
+    R: ArrayLike,
+    edges: ArrayLike | None = None,
+    edge_cov: ArrayLike | None = None,
+) -> Model:
+    """`x[i,j] = up x[i-1,j] + down x[i+1,j] + left x[i,j-1] + right x[i,j+1] + w` (2.12) inside the rim.
+
+    The four and `Q` are `(n, n)`, or there is one an inner point; `w` is white. `step[i,j]` is centred on
+    `x[i+1,j+1]` and holds all five points, so the state need not be doubled as in (2.13). The rest is as in
+    `descriptor_2d`.
+    """
+    field = _Field("nearest_neighbour", y, C, R, up=up, down=down, left=left, right=right)
+    x, inner = field.x, np.s_[1:-1, 1:-1]
+    around = field.terms(x.dim, up=x[:-2, 1:-1], down=x[2:, 1:-1], left=x[1:-1, :-2], right=x[1:-1, 2:])
+    field.relate(x[inner] - around, Q, inner, (-0.3, 0.3))
+    field.fix(field.rim(), edges, edge_cov)
+    return field.model
+
+
+class _Field(Lattice):
+    """A grid with its readings. `given` holds the matrices that multiply the state in the dynamics."""
+
+    def __init__(self, place: str, y: ArrayLike, C: ArrayLike, R: ArrayLike, **given: ArrayLike) -> None:
+        readings = pixels(y, place, "y")
+        self.place, self.given = place, {key: numbers(value, place, key) for key, value in given.items()}
+        sizes = [columns(value, place, key) for key, value in (self.given | {"C": C}).items()]
+        if len(given) == 1:  # a square matrix's rows break the tie, so that an error names the right argument
+            sizes += map(rows_of, self.given.values())
+        n, p = mode(sizes), readings.shape[2]
+        super().__init__(readings.shape[:2], n)
+        seen, cov = self._times(numbers(C, place, "C"), "C", p, self.x), self.noise(R, "R", p, self.shape)
+        self.model.observe(seen, readings, cov=cov, name="y", position=self.beside(..., READING))
+
+    def terms(self, rows: int, **states: Linear) -> Linear:
+        """The sum of each given matrix times its states."""
+        first, *rest = (self._times(matrix, key, rows, states[key]) for key, matrix in self.given.items())
+        return sum(rest, first)
+
+    def noise(self, value: ArrayLike, key: str, size: int, shape: tuple[int, ...]) -> Floats:
+        stack = self._row_by_row(numbers(value, self.place, key), key, shape)
+        return plain(covariances(stack, self.place, key, size, prod(shape)))
+
+    def relate(self, w: Linear, Q: ArrayLike, at: Any, offset: ArrayLike) -> None:
+        self.model.observe(w, cov=self.noise(Q, "Q", w.dim, w.shape), name="step", position=self.beside(at, offset))
+
+    def rim(self) -> Flags:
+        rim = np.ones((*self.shape, 1), bool)
+        rim[1:-1, 1:-1] = False
+        return rim
+
+    def fix(self, wanted: Flags, edges: ArrayLike | None, cov: ArrayLike | None) -> None:
+        """Observe the `wanted` components of `edges`."""
+        place, n = self.place, self.x.dim
+        if edges is None:
+            if cov is not None:
+                raise ModelError(f"{place}: edge_cov needs the values edges. Give them, or leave out both.")
+            return
+        values = self.x.values(numbers(edges, place, "edges", missing=True), "edges", place)
+        z = np.where(wanted, values if len(values) == 1 else values.reshape(*self.shape, n), np.nan)
+        at = i, j = np.nonzero(~np.isnan(z).all(axis=2))
+        sideways = (j == self.shape[1] - 1) * 1 - (j == 0)
+        outward = np.column_stack([sideways, (i == self.shape[0] - 1) * 1 - (i == 0)]) * 0.7
+        noise = np.zeros((n, n)) if cov is None else covariances(cov, place, "edge_cov", n)[0]
+        self.model.observe(self.x[at], z[at], cov=noise, name="edge", position=self.beside(at, outward))
+
+    def _times(self, matrix: Floats, key: str, rows: int, x: Linear) -> Linear:
+        stack = matrices(self._row_by_row(matrix, key, x.shape), self.place, key, rows, x.dim, prod(x.shape))
+        return (stack[0] if len(stack) == 1 else stack.reshape(*x.shape, rows, x.dim)) @ x
+
+    def _row_by_row(self, array: Floats, key: str, shape: tuple[int, ...]) -> Floats:
+        if array.ndim != 4:
+            return array
+        if array.shape[:2] != shape:
+            raise ModelError(
+                f"{self.place}: {key} is {describe(array.shape)}. Give one matrix, or {describe(shape)} of them."
+            )
+        return array.reshape(prod(shape), *array.shape[2:])

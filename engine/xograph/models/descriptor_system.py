@@ -1,0 +1,216 @@
+"""A descriptor system's arguments, checked once for the builder and for the three-block filter."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from statistics import mode
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.checks import covariances, describe, matrices, numbers
+from ..algebra.noise import semidefinite
+from ..arrays import Floats
+from ..errors import ModelError, counted, quote
+from .arguments import columns, plain, series
+
+PerStep = ArrayLike | Sequence[ArrayLike]  # one for all steps, a stack, or a list whose members differ in size
+At = int | slice
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """`z = first x[0] + last x[N-1] + noise` of covariance `cov`, or exact without it. NaN in `z` drops a row.
+
+    With one of `first` and `last` it is a separate condition (2.7), and with both a two-point one (2.8).
+    """
+
+    z: ArrayLike
+    _: KW_ONLY
+    first: ArrayLike | None = None
+    last: ArrayLike | None = None
+    cov: ArrayLike | None = None
+
+
+class Condition(NamedTuple):
+    z: Floats
+    first: Floats | None
+    last: Floats | None
+    cov: Floats
+
+
+class Reading(NamedTuple):
+    """One reading, or a run of them, whose matrices are 2-D where it shares them."""
+
+    y: Floats
+    C: Floats
+    R: Floats
+
+
+class Step(NamedTuple):
+    """One step, or a run of them, likewise. `drive` is `B u`."""
+
+    drive: Floats
+    E: Floats
+    A: Floats
+    Q: Floats
+    S: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """If any size changes, the readings and steps are listed one by one, and cannot be taken in slices."""
+
+    dims: list[int]
+    readings: Reading | list[Reading]
+    steps: Step | list[Step]
+
+    def reading(self, at: At) -> Reading:
+        return Reading(*_part(self.readings, at))
+
+    def step(self, at: At) -> Step:
+        return Step(*_part(self.steps, at))
+
+    def runs(self, count: int) -> Sequence[At]:
+        """The first `count` readings or steps, in as few pieces as their sizes allow."""
+        return range(count) if isinstance(self.steps, list) else [slice(0, count)] * (count > 0)
+
+
+def later(at: At, by: int) -> At:
+    return at + by if isinstance(at, int) else slice(at.start + by, at.stop + by)
+
+
+def joint_covariance(Q: Floats, S: Floats, R: Floats) -> Floats:
+    """Of `w` above `v`."""
+    run = np.broadcast_shapes(Q.shape[:-2], S.shape[:-2], R.shape[:-2])
+    Q, S, R = (np.broadcast_to(each, run + each.shape[-2:]) for each in (Q, S, R))
+    return np.block([[Q, S], [S.swapaxes(-1, -2), R]])
+
+
+def checked_system(place: str, y: PerStep, u: PerStep | None, lag: int, **given: PerStep | None) -> System:
+    """`given` holds `E`, `A`, `C`, `Q`, `R`, `B` and `S`."""
+    if not isinstance(lag, int | np.integer) or lag not in (0, 1):
+        raise ModelError(f"{place}: lag is {quote(lag)}. Give 1 if S ties w[k] to v[k+1], or 0 if to v[k].")
+    if (u is None) != (given["B"] is None):
+        raise ModelError(f"{place}: a known input needs both B and u. Give both, or neither.")
+    named = {"y": y, "u": u, **given}
+    values = {k: _numbers(v, place, k) for k, v in named.items() if v is not None or k not in ("u", "B", "S")}
+    uneven = any(isinstance(value, list) for value in values.values())
+    system = _changing(place, values, lag) if uneven else _fixed(place, values)
+    for at in system.runs(len(system.dims) - 1) if "S" in values else ():
+        step = system.step(at)
+        W = joint_covariance(step.Q, step.S, system.reading(later(at, lag)).R)
+        if W.size and not (valid := semidefinite(W.reshape(-1, *W.shape[-2:]))).all():
+            where = f" at step {at if uneven else np.argmin(valid)}" * (uneven or len(valid) > 1)
+            raise ModelError(
+                f"{place}: S is too large for Q and R{where}: [[Q, S], [S', R]] is not positive semidefinite. "
+                "Make S smaller."
+            )
+    return system
+
+
+def checked_conditions(place: str, boundary: Boundary | Sequence[Boundary] | None, dims: list[int]) -> list[Condition]:
+    if boundary is None or isinstance(boundary, list | tuple):
+        return [_condition(each, place, f"boundary[{k}]", dims) for k, each in enumerate(boundary or ())]
+    return [_condition(boundary, place, "boundary", dims)]
+
+
+def rows_of(matrix: Floats) -> int:
+    return int(np.atleast_2d(matrix).shape[-2])
+
+
+def _condition(given: object, place: str, key: str, dims: list[int]) -> Condition:
+    if not isinstance(given, Boundary):
+        raise ModelError(f"{place}: {key} is {quote(given)}. Give a Boundary(z, first=, last=), or a list of them.")
+    if given.first is None and given.last is None:
+        raise ModelError(f"{place}: {key} holds no state. Give it the matrix first, last or both.")
+    z = np.atleast_1d(numbers(given.z, place, f"{key}.z", missing=True))
+    if z.ndim > 1 or not len(z):
+        raise ModelError(f"{place}: {key}.z is {describe(z.shape)}. Give a flat list, with one number a row.")
+    first, last = (
+        None if V is None else matrices(V, place, f"{key}.{end}", len(z), n)[0]
+        for end, V, n in (("first", given.first, dims[0]), ("last", given.last, dims[-1]))
+    )
+    cov = np.zeros((len(z), len(z))) if given.cov is None else covariances(given.cov, place, f"{key}.cov", len(z))[0]
+    return Condition(z, first, last, cov)
+
+
+def _part(run: Any, at: At) -> Sequence[Floats]:
+    if isinstance(run, list):
+        return run[at]
+    return [run[0][at], *(each[at] if each.ndim == 3 else each for each in run[1:])]
+
+
+def _numbers(value: Any, place: str, key: str) -> Floats | list[Floats]:
+    """An array, or a list of arrays if they differ in size."""
+    try:
+        return numbers(value, place, key, missing=key == "y")
+    except ModelError:
+        if not isinstance(value, list | tuple) and not (isinstance(value, np.ndarray) and value.ndim):
+            raise
+        parts = [numbers(part, place, f"{key}[{k}]", missing=key == "y") for k, part in enumerate(value)]
+        if max((part.ndim for part in parts), default=0) != (1 if key in ("y", "u") else 2):
+            raise
+        return parts
+
+
+def _fixed(place: str, values: dict[str, Any]) -> System:
+    """Sizes go by majority, so that an error names the argument that is out of line."""
+    y = series(values["y"], place)
+    (N, p), n = y.shape, mode(columns(values[key], place, key) for key in "AEC")
+    C, R = matrices(values["C"], place, "C", p, n, N), covariances(values["R"], place, "R", p, N)
+    return System([n] * N, Reading(y, plain(C), plain(R)), _step(place, values, "", n, n, p, N - 1))
+
+
+def _changing(place: str, values: dict[str, Any], lag: int) -> System:
+    y = values["y"] if isinstance(values["y"], list) else series(values["y"], place)
+    N = len(y)
+    each = {key: _listed(value, place, key, N - (key not in "CR")) for key, value in values.items() if key != "y"}
+    dims, readings = [], []
+    for k in range(N):
+        beside = [each[key][j] for key, j in (("A", k), ("E", k - 1), ("C", k)) if 0 <= j < len(each[key])]
+        n, p = mode(np.atleast_1d(matrix).shape[-1] for matrix in beside), y[k].size
+        if not n:
+            raise ModelError(f"{place}: the matrices of x[{k}] have no columns. Give each state a component or more.")
+        C, R = matrices(each["C"][k], place, f"C[{k}]", p, n), covariances(each["R"][k], place, f"R[{k}]", p)
+        dims.append(n)
+        readings.append(Reading(y[k].ravel(), C[0], R[0]))
+    steps = []
+    for k in range(N - 1):
+        here = {key: listed[k] for key, listed in each.items()}
+        steps.append(_step(place, here, f"[{k}]", dims[k], dims[k + 1], y[k + lag].size, None))
+    return System(dims, readings, steps)
+
+
+def _listed(value: Floats | list[Floats], place: str, key: str, count: int) -> list[Floats]:
+    if not isinstance(value, list) and not (value.ndim == 3 or (key == "u" and value.ndim)):
+        return [value] * count
+    if len(value) != count:
+        unit = "reading" if key in "CR" else "step"
+        raise ModelError(f"{place}: {key} has length {len(value):,}. Give it {count:,}, one for each {unit}.")
+    return list(value)
+
+
+def _step(place: str, values: dict[str, Any], at: str, n: int, after: int, p: int, count: int | None) -> Step:
+    """From a state of size `n` to one of size `after`. `count` is None for a single step."""
+    m = mode(rows_of(values[key]) for key in "EAQ")
+    E = matrices(values["E"], place, f"E{at}", m, after, count)
+    A = matrices(values["A"], place, f"A{at}", m, n, count)
+    Q = covariances(values["Q"], place, f"Q{at}", m, count)
+    S = matrices(values.get("S", np.zeros((m, p))), place, f"S{at}", m, p, count)
+    drive = np.zeros((m,) if count is None else (count, m))
+    if "u" in values:
+        u = _inputs(values["u"], place, count)
+        B = plain(matrices(values["B"], place, f"B{at}", m, u.shape[-1], count))
+        drive = numbers((B @ u[..., None])[..., 0], place, f"B{at} u{at}")
+    return Step(drive, plain(E), plain(A), plain(Q), plain(S))
+
+
+def _inputs(u: Floats, place: str, count: int | None) -> Floats:
+    if count is None:
+        return u.ravel()
+    if u.ndim not in (1, 2) or len(u) != count:
+        raise ModelError(
+            f"{place}: u is {describe(u.shape)}. Give it {counted(count, 'row')}: one a step, one fewer than y has."
+        )
+    return u if u.ndim == 2 else u[:, None]
