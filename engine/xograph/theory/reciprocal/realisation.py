@@ -1,0 +1,125 @@
+"""Second-order models from other descriptions (sections II and IV), and Theorem 3.2."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algebra.checks import ASYMMETRY, covariances, describe, matrices, numbers
+from ...algebra.tridiagonal import NEGLIGIBLE
+from ...arrays import Floats
+from ...errors import ModelError
+from ...models.arguments import columns
+from ...models.second_order import MAX_ENTRIES, check_size
+from .process import Process, whole
+
+MAX_DENSE = 4000  # rows of a whole covariance
+Kind = Literal["markov", "reciprocal", "neither"]
+
+
+def classify(R: ArrayLike, *, dim: int = 1, tolerance: float = 1e-9) -> Kind:
+    """Whether the definite covariance `R`, `(N dim, N dim)`, is that of a Markov or a reciprocal process.
+
+    Its inverse is then block tridiagonal (4.19), or cyclic block tridiagonal (Theorem 3.2). An entry counts as zero
+    if its partial correlation is within `tolerance`, or within the rounding of the inverse. Costs O((N dim)^3).
+    """
+    return _kind(*_checked(R, dim, "classify"), tolerance, "classify")
+
+
+def from_covariance(R: ArrayLike, *, dim: int = 1, dirichlet: bool = False, tolerance: float = 1e-9) -> Process:
+    """The cyclic or the Dirichlet model of a reciprocal covariance, by (2.7) to (2.9) and (3.5).
+
+    Each node is regressed on its two neighbours. The arguments and the cost are those of `classify`.
+    """
+    place = "from_covariance"
+    full, n = _checked(R, dim, place)
+    if _kind(full, n, tolerance, place) == "neither":
+        raise ModelError(
+            f"{place}: R is not reciprocal, as its inverse ties nodes that are not neighbours. "
+            "Check dim, stack successive states into one, or raise tolerance."
+        )
+    N = len(full) // n
+    if dirichlet and N < 2:
+        raise ModelError(f"{place}: R has one node, and so no two ends. Leave out dirichlet.")
+    rows, (M0, Mplus) = np.arange(N * n).reshape(N, n), np.zeros((2, N, n, n))
+    for k in range(1, N - 1) if dirichlet else range(N):
+        near = rows[list(dict.fromkeys([k, (k + 1) % N, (k - 1) % N]))].ravel()
+        M = _inverse(full[np.ix_(near, near)][None], place, "R")[0, :n]  # D^-1 [I, -F+, -F-]
+        M0[k] = M[:, :n]
+        if N > 2 or k < N - 1:  # two nodes have one link between them
+            Mplus[k] = -M[:, n : 2 * n]
+        if dirichlet and k == 1:
+            Mplus[0] = -M[:, 2 * n :].T
+    if not dirichlet:
+        return Process(M0, Mplus)
+    both = rows[[0, -1]].ravel()
+    return Process(M0, Mplus, full[np.ix_(both, both)], np.zeros((2, n)))
+
+
+def from_markov(N: int, *, A: ArrayLike, Q: ArrayLike, P0: ArrayLike | None = None) -> Process:
+    """The cyclic model of `x[k+1] = A[k] x[k] + w` on `N` nodes, by (4.11), (4.17) and (4.19).
+
+    `A` and the definite `Q` are 2-D, or 3-D with `N - 1` entries. `x[0]` has mean zero and the definite covariance
+    `P0`; without `P0` it has no prior, and the process is singular. Costs O(N n^3).
+    """
+    place = "from_markov"
+    N, n = whole(N, place, "N", 1, MAX_ENTRIES), columns(A, place, "A")
+    check_size(N, n, place)
+    step = matrices(A, place, "A", n, n, N - 1)
+    weight = _inverse(covariances(Q, place, "Q", n, N - 1), place, "Q")
+    M0, Mplus = np.zeros((2, N, n, n))
+    Mplus[:-1] = step.mT @ weight
+    M0[1:] = weight
+    M0[:-1] += Mplus[:-1] @ step
+    if P0 is not None:
+        M0[:1] += _inverse(covariances(P0, place, "P0", n), place, "P0")
+    return Process((M0 + M0.mT) / 2, Mplus)
+
+
+def _checked(R: ArrayLike, dim: int, place: str) -> tuple[Floats, int]:
+    full, n = np.atleast_2d(numbers(R, place, "R")), whole(dim, place, "dim", 1, MAX_DENSE)
+    if full.shape != (len(full), len(full)) or len(full) % n or not 0 < len(full) <= MAX_DENSE:
+        raise ModelError(
+            f"{place}: R is {describe(full.shape)}. Make it square, with a multiple of dim ({n}) rows, "
+            f"and at most {MAX_DENSE:,}."
+        )
+    sd = np.sqrt(abs(np.diag(full)))
+    if (abs(full - full.T) > ASYMMETRY * np.outer(sd, sd)).any():
+        raise ModelError(f"{place}: R is not symmetric. Make it equal to its transpose.")
+    return (full + full.T) / 2, n
+
+
+def _kind(R: Floats, n: int, tolerance: float, place: str) -> Kind:
+    allowed = numbers(tolerance, place, "tolerance")
+    if allowed.shape or not 0 <= allowed < 1:
+        raise ModelError(f"{place}: tolerance is a partial correlation. Give one number, from 0 to below 1.")
+    N, J = len(R) // n, _inverse(R[None], place, "R")[0]
+    sd = np.sqrt(np.diag(J))
+    # Last-digit changes in R move its inverse by J dR J.
+    reach = np.linalg.norm(J * np.sqrt(np.diag(R)), axis=1)
+    tied = abs(J) > allowed * np.outer(sd, sd) + NEGLIGIBLE * np.outer(reach, reach)
+    apart = abs(np.subtract(*np.nonzero(tied.reshape(N, n, N, n).any(axis=(1, 3)))))
+    far = apart[apart > 1]
+    return "markov" if not far.size else "reciprocal" if (far == N - 1).all() else "neither"
+
+
+def _inverse(stack: Floats, place: str, key: str) -> Floats:
+    if (root := inverse_root(stack)) is None:
+        raise ModelError(
+            f"{place}: {key} is not positive definite, to within rounding, and a second-order model needs its "
+            "inverse. Give every component some noise of its own."
+        )
+    return root.mT @ root
+
+
+def inverse_root(stack: Floats) -> Floats | None:
+    """For each covariance, a `W` such that `W'W` is its inverse. None if one is singular, in whatever units."""
+    variance = np.diagonal(stack, axis1=1, axis2=2)
+    if (variance <= 0).any():
+        return None
+    sd = np.sqrt(variance)[:, None, :]
+    try:
+        root = np.linalg.inv(np.linalg.cholesky(stack / sd / sd.mT))
+    except np.linalg.LinAlgError:
+        return None
+    return root / sd if ((root**2).sum(axis=1) < 2.0**-4 / NEGLIGIBLE).all() else None

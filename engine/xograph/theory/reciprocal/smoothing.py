@@ -1,0 +1,88 @@
+"""The double-sweep smoother, its error, and interpolation (section VI)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algebra.checks import covariances, matrices, numbers
+from ...arrays import Floats
+from ...errors import ModelError
+from ...models.second_order import ends
+from .process import Process, apply, checked_readings, dimensions, whole
+from .realisation import inverse_root
+from .solution import Factored, double_sweep, ends_covariance, factored, root
+
+UNSEEN = "the readings y leave part of x unknown. Read more, or solve process.model(...), which says what is known."
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """The estimate of each node. Its error is itself a reciprocal process (Theorem 6.1)."""
+
+    means: Floats  # (N, n)
+    covariances: Floats  # (N, n, n)
+    error: Process  # (6.21)
+
+
+def smooth(process: Process, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Smoothed:
+    """Solve (6.9) by the double sweep (6.15), (6.16), and correct its ends by (6.17) to (6.19).
+
+    `y`, `H` and `V` are those of `xograph.models.reciprocal`, but `V` must be definite and every node estimable.
+    NaN is a missing reading, so gaps are interpolated. Costs O(N (n + p)^3).
+    """
+    information, drive = _information(process, y, H, V)
+    error = replace(process, M0=process.M0 + information)
+    factor = factored(error, "smooth", UNSEEN)
+    swept = double_sweep(factor.A, factor.Q, drive)
+    mismatch = (drive - apply(error, swept))[factor.ends].ravel()
+    if process.Pb is None:
+        spread = ends_covariance(error, factor)
+        return _moments(error, factor, swept[:, :, 0], spread @ mismatch, spread)
+    # The paper reads the ends exactly. Uncertain ends are updated here by all that the readings say about them.
+    told = (factored(process, "smooth").reach.mT @ information @ factor.reach).sum(axis=0)
+    G, b = root(process.Pb[None])[0], np.zeros(len(told)) if process.b is None else process.b.ravel()
+    G = np.linalg.solve(np.linalg.cholesky(np.eye(len(G)) + G.T @ told @ G), G.T).T
+    error.M0[[0, -1]] = 0
+    error = Process(error.M0, error.Mplus, spread := G @ G.T, np.zeros_like(b).reshape(2, -1))
+    return _moments(error, factor, swept[:, :, 0], b + spread @ (mismatch - told @ b), spread)
+
+
+def interpolate(process: Process, first: int, last: int, *, b: ArrayLike, Pb: ArrayLike = 0.0) -> Smoothed:
+    """The nodes from `first` to `last`, given only those two (3.20). On a ring the gap may pass node 0.
+
+    `b`, `(2, n)`, holds their values and `Pb`, `(2n, 2n)`, the covariance of its errors. Nothing outside the gap
+    matters, so smoothed estimates of its edges give those of all within. Costs O(n^3) a node of the gap.
+    """
+    place = "interpolate"
+    N, n = dimensions(process, place)
+    first, last = whole(first, place, "first", 0, N - 1), whole(last, place, "last", 0, N - 1)
+    if last <= first and process.Pb is not None:
+        raise ModelError(f"{place}: last ({last}) is not after first ({first}). Only a ring's gap may wrap round.")
+    mean, spread = ends(numbers(b, place, "b"), numbers(Pb, place, "Pb"), n, place)
+    nodes = np.arange(first, last + 1 + N * (last <= first)) % N
+    gap = Process(process.M0[nodes], process.Mplus[nodes], spread, np.zeros((2, n)))
+    gap.M0[[0, -1]] = gap.Mplus[-1] = 0
+    factor = factored(gap, place)
+    return _moments(gap, factor, np.zeros((len(nodes), n)), mean.ravel(), ends_covariance(gap, factor))
+
+
+def _information(process: Process, y: ArrayLike, H: ArrayLike, V: ArrayLike) -> tuple[Floats, Floats]:
+    """`H' V^-1 H` and `H' V^-1 y` at each node, from the readings that are present."""
+    readings = checked_readings(process, y, "smooth")
+    (N, p), n, present = readings.shape, process.M0.shape[1], ~np.isnan(readings)
+    sensor, noise = matrices(H, "smooth", "H", p, n, N), covariances(V, "smooth", "V", p, N)
+    whiten = inverse_root(np.where(present[:, :, None] & present[:, None, :], noise, np.eye(p)))
+    if whiten is None:
+        raise ModelError("smooth: V is singular, and (6.9) needs its inverse. Solve process.model(...) instead.")
+    sensor = whiten @ (sensor * present[:, :, None])
+    return sensor.mT @ sensor, sensor.mT @ whiten @ np.nan_to_num(readings)[:, :, None]
+
+
+def _moments(error: Process, factor: Factored, swept: Floats, b: Floats, Pb: Floats) -> Smoothed:
+    """Add what the ends contribute to the pinned solution, whose covariance follows (4.4)."""
+    pinned = np.concatenate([np.zeros_like(error.M0[:1]), factor.Q])
+    for k, A in enumerate(factor.A):
+        pinned[k + 1] += A @ pinned[k] @ A.T
+    P = pinned + factor.reach @ Pb @ factor.reach.mT
+    return Smoothed(swept + factor.reach @ b, (P + P.mT) / 2, error)

@@ -1,0 +1,130 @@
+"""Solving a second-order model by two first-order sweeps (section V), and its Green's function (section III-B)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra.tridiagonal import pivots
+from ...arrays import Floats
+from ...errors import ModelError
+from ...models.second_order import MAX_ENTRIES, eliminated
+from .process import Process, apply, dimensions, whole
+from .realisation import MAX_DENSE
+
+SINGULAR = "M0 and Mplus make a singular inverse covariance. Make M0 larger, or solve process.model(...) instead."
+
+
+class Factored(NamedTuple):
+    """The operator between the ends, as in (5.6)."""
+
+    A: Floats  # (N - 1, n, n)
+    Q: Floats  # (N - 1, n, n)
+    ends: list[int]  # a single node is both ends
+    reach: Floats  # (N, n, n len(ends)): how each node follows the ends, as in (3.13)
+
+
+def markov_part(process: Process) -> tuple[Floats, Floats]:
+    """`A` and `Q`, each `(N - 1, n, n)`, from the backward Riccati equation (5.1), (5.2) and (5.7).
+
+    `x[k+1] = A[k] x[k] + w`, with `w` of covariance `Q[k]`, is the process given that its last node is zero.
+    Costs O(N n^3).
+    """
+    factor = factored(process, "markov_part")
+    return factor.A, factor.Q
+
+
+def green(process: Process, s: int) -> Floats:
+    """Green's function `Gamma(k, s)` for every `k`, `(N, n, n)`: the response to a unit `e` at node `s`.
+
+    On a ring (3.23) it is the covariance of `x[k]` and `x[s]`. Between Dirichlet ends (3.10) it is that of the
+    process with its ends pinned. Costs O(N n^3).
+    """
+    N, n = dimensions(process, "green")
+    drive = np.zeros((N, n, n))
+    drive[whole(s, "green", "s", 0, N - 1)] = np.eye(n)
+    factor = factored(process, "green")
+    pinned = double_sweep(factor.A, factor.Q, drive)
+    if process.Pb is not None:
+        return pinned
+    return pinned + factor.reach @ ends_covariance(process, factor) @ factor.reach[s].T
+
+
+def covariance(process: Process) -> Floats:
+    """The covariance of all the nodes, `(N n, N n)`, by (3.16) or (3.25). Costs O(N^2 n^3)."""
+    N, n = dimensions(process, "covariance")
+    if N * n > MAX_DENSE:
+        raise ModelError(f"covariance: it would have {N * n:,} rows, and the limit is {MAX_DENSE:,}. Use green.")
+    factor = factored(process, "covariance")
+    pinned = double_sweep(factor.A, factor.Q, np.eye(N * n).reshape(N, n, N * n)).reshape(N * n, N * n)
+    reach = factor.reach.reshape(N * n, -1)
+    R = pinned + reach @ ends_covariance(process, factor) @ reach.T
+    return (R + R.T) / 2
+
+
+def sample(process: Process, seed: int, count: int | None = None) -> Floats:
+    """A path `(N, n)`, or `count` of them, by (5.10): draw the ends, run the Markov part, and correct its end.
+
+    The same seed gives the same paths. Costs O(N n^3 + count N n^2).
+    """
+    (N, n), rng = dimensions(process, "sample"), np.random.default_rng(whole(seed, "sample", "seed", 0, 2**64))
+    paths = 1 if count is None else whole(count, "sample", "count", 1, MAX_ENTRIES // (N * n))
+    factor = factored(process, "sample")
+    b = root(ends_covariance(process, factor)[None])[0] @ rng.standard_normal((n * len(factor.ends), paths))
+    if process.b is not None:
+        b += process.b.reshape(-1, 1)
+    x = forward(factor.A, root(factor.Q) @ rng.standard_normal((N - 1, n, paths)), b[:n])
+    x += factor.reach[:, :, -n:] @ (b[-n:] - x[-1])
+    return x[:, :, 0] if count is None else np.moveaxis(x, 2, 0)
+
+
+def factored(process: Process, place: str, fault: str = SINGULAR) -> Factored:
+    N, n = dimensions(process, place)
+    trial = eliminated(process.M0, process.Mplus, process.Pb is None, place)
+    if trial.doubtful or not trial.definite:
+        raise ModelError(f"{place}: {fault}")
+    M0, Mplus, Q = process.M0, process.Mplus, np.zeros((N - 1, n, n))
+    for k in range(N - 2, 0, -1):
+        sd = np.sqrt(np.diagonal(M0[k]))
+        scale = np.outer(sd, sd)
+        inverse = np.linalg.inv((M0[k] - Mplus[k] @ Q[k] @ Mplus[k].T) / scale) / scale
+        Q[k - 1] = (inverse + inverse.T) / 2
+    A = Q @ Mplus[:-1].mT
+    first = forward(A, np.zeros((N - 1, n, n)), np.eye(n))
+    if N == 1:
+        return Factored(A, Q, [0], first)
+    drive = np.zeros((N, n, n))
+    drive[-2] = Mplus[-2]
+    last = double_sweep(A, Q, drive)
+    last[-1] = np.eye(n)
+    return Factored(A, Q, [0, N - 1], np.concatenate([first, last], axis=2))
+
+
+def double_sweep(A: Floats, Q: Floats, drive: Floats) -> Floats:
+    """The response to each column of `drive`, `(N, n, columns)`, with both ends held at zero: (6.15), (6.16)."""
+    z = np.zeros_like(drive[1:])
+    for k in range(len(z) - 1, 0, -1):
+        z[k - 1] = A[k].T @ z[k] + drive[k]
+    return forward(A, Q @ z, np.zeros_like(drive[0]))
+
+
+def forward(A: Floats, w: Floats, start: Floats) -> Floats:
+    x = np.concatenate([[start], w])
+    for k, step in enumerate(A):
+        x[k + 1] += step @ x[k]
+    return x
+
+
+def ends_covariance(process: Process, factor: Factored) -> Floats:
+    """On a ring it is whatever makes (3.1) hold at the ends too."""
+    if process.Pb is not None:
+        return process.Pb
+    information = np.concatenate(apply(process, factor.reach)[factor.ends])
+    sd = np.sqrt(np.diag(information))
+    return np.linalg.inv((information + information.T) / 2 / sd / sd[:, None]) / sd / sd[:, None]
+
+
+def root(stack: Floats) -> Floats:
+    """For each of a stack of covariances, which may be singular, a `G` such that it is `GG'`."""
+    size = abs(stack) * np.eye(stack.shape[1])
+    factor = pivots(stack, size, np.sqrt(size.sum(axis=2)))
+    return factor.rows.mT * np.sqrt(factor.weights)[:, None, :]
