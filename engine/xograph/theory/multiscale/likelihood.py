@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.kernel import CANCELLED
+from ...algebra.kernel import CANCELLED, input_drift
 from ...arrays import Flags, Floats, Ints
+from ...errors import ModelError
 from .._roots import beside, inverse_root, lengths, measured, narrowed, product, reciprocals, square, times
 from .bayesian import Belief
 from .system import Level, System
+
+SWAY = 2.0**-10  # the share by which rounding may move a variance
 
 
 class Evidence(NamedTuple):
@@ -23,7 +26,23 @@ class Evidence(NamedTuple):
 
 
 def likelihood_sweeps(given: System, levels: list[Level]) -> list[list[tuple[Floats, Floats]]]:
-    """The same stages as `bayesian_sweeps`, with NaN for what is not estimable."""
+    """The same stages as `bayesian_sweeps`, with NaN for what is not estimable.
+
+    Beside a hidden mode that grows with scale, rounding errors grow until they pass for information. They show
+    themselves in a second run, with the last digits of `A` and `C` changed.
+    """
+    nudged = given._replace(A=given.A + input_drift(given.A).real, C=given.C + input_drift(given.C).real)
+    stages, again = _sweeps(given, levels), _sweeps(nudged, levels)
+    for (_, P), (_, other) in zip(stages[1], again[1], strict=True):
+        if not np.allclose(P.diagonal(0, 1, 2), other.diagonal(0, 1, 2), rtol=SWAY, atol=0, equal_nan=True):
+            raise ModelError(
+                f"{given.place}: rounding decides the answer, because C barely sees some mode of A. "
+                "Give P0, or take that mode out of the model."
+            )
+    return stages
+
+
+def _sweeps(given: System, levels: list[Level]) -> list[list[tuple[Floats, Floats]]]:
     fused = [nothing(len(levels[-1].y), given.C.shape[2])]
     updated, predicted = [], []
     for m in reversed(range(len(levels))):
