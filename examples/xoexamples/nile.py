@@ -3,10 +3,11 @@
 from importlib.resources import files
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xograph import Model
 
-from .example import Example
+from .example import Control, Example, ratios
 
 TITLE = "The Nile at Aswan"
 NOTE = (
@@ -14,16 +15,26 @@ NOTE = (
     "prior. The graph is a chain, so the sweeps are the Kalman filter and its smoother. Data: Cobb (1978), public "
     "domain."
 )
+READING, STEP = 15099, 1469.1  # the variances that fit best
 
 
-def build() -> Model:
+def flows() -> NDArray[np.float64]:
+    """Two rows: the years, and their flows."""
     lines = (files(__package__) / "data" / "nile.csv").read_text(encoding="utf-8").splitlines()
-    year, flow = np.loadtxt(lines, delimiter=",", skiprows=1, unpack=True)
+    return np.loadtxt(lines, delimiter=",", skiprows=1, unpack=True)
+
+
+def build(reading: float = READING, step: float = STEP) -> Model:
+    year, flow = flows()
     model = Model(TITLE, NOTE)
     x = model.variable("x", shape=len(year), label="Flow (10⁸ m³ a year)", times=year, time_label="Year")
-    model.observe(x, flow, cov=15099, name="y")
-    model.observe(x[1:] - x[:-1], cov=1469.1, name="step")
+    model.observe(x, flow, cov=reading, name="y")
+    model.observe(x[1:] - x[:-1], cov=step, name="step")
     return model
 
 
-EXAMPLE = Example("nile", TITLE, build)
+CONTROLS = (
+    Control("reading", "Variance of a reading", (*ratios(100, 10_000), READING, *ratios(20_000, 100_000))),
+    Control("step", "Variance of a step", (0, *ratios(10, 1000), STEP, *ratios(2000, 100_000))),
+)
+EXAMPLE = Example("nile", TITLE, build, controls=CONTROLS)

@@ -157,7 +157,13 @@ def test_failures_that_act_alike_are_not_told_apart():
     failures = {"up": Failure({"y": 1}), "down": Failure({"y": -3e7}), "jump": Failure({"step": 1}, lasting=False)}
     found = glr(level([0.1, -0.2, 0.3, 0, 9, 9.5]), failures).diagnose(-1)
     assert found.causes == (("up", 4), ("down", 4), ("jump", 3))
-    assert (found.step, found.failure, found.onset, found.size) == (5, None, None, None)
+    assert (found.step, found.failure, found.onset, found.size, found.margin) == (5, None, None, None, 0)
+
+
+def test_the_margin_is_the_lead_over_the_next_failure():
+    found = glr(level([0, 0, 0, 0, 9, 12]), {"bias": Failure({"y": 1}), "ramp": Failure({"step": 1})})
+    bias, ramp = (np.nanmax(ratios[5]) for ratios in found.ratios.values())
+    assert (found.diagnose(5).failure, found.diagnose(5).margin) == ("bias", pytest.approx(bias - ramp))
 
 
 def test_an_onset_in_a_gap_is_not_given_a_number():

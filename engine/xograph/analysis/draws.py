@@ -38,7 +38,7 @@ def sample(
     """`count` joint draws from the posterior: for each variable or family, `(count,) + index shape + (dim,)`.
 
     `without` names observations, or families of them, to leave out; `without="y"` gives a builder's prior. What the
-    rest cannot estimate is NaN. A seed fixes the result. Costs about three solves, and a small part of one a draw.
+    rest cannot estimate is NaN. A seed fixes the result. Costs about two solves, and a small part of one a draw.
     """
     tree, rng = aggregate(model), np.random.default_rng(None if seed is None else whole(seed, "sample", "the seed"))
     count, families = whole(count, "sample", "count"), model._x.families

@@ -34,6 +34,7 @@ class Diagnosis:
     failure: str | None
     onset: int | None
     size: Estimate | None  # given the failure and the onset
+    margin: float  # its lead in ratio over every other failure; below about 6, the isolation is in doubt
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,35 +61,47 @@ class Detection:
         return tuple(name for name, ratio in self.ratios.items() if np.isnan(ratio).all())
 
     def diagnose(self, step: int | None = None) -> Diagnosis | None:
-        """Explain the alarm at a step, by default the first alarm. None if there is no such alarm."""
+        """Explain the alarm at a step, by default the first alarm. None if there is no such alarm.
+
+        Later steps tell failures apart better, until the true onset leaves the window.
+        """
         if step is None:
             return self.diagnose(self.alarms[0]) if len(self.alarms) else None
         step = checked_index(step, "diagnose", "step", -len(self.statistic), len(self.statistic)) % len(self.statistic)
         if not self._passes(self.statistic[step]):
             return None
-        causes, ratio = self._causes(step), float(self.statistic[step])
+        (causes, margin), ratio = self._best(step), float(self.statistic[step])
         names, onsets = {name for name, _ in causes}, {onset for _, onset in causes}
         failure, onset = names.pop() if len(names) == 1 else None, onsets.pop() if len(onsets) == 1 else None
         if causes:
             ratio = float(self.ratios[causes[0][0]][step, step - causes[0][1]])
         sizes = [size_at(self._evidence[name][0], at, step) for name, at in causes if failure is not None]
         agreed = sizes and all(np.allclose(size.mean, sizes[0].mean, TIE, 0, equal_nan=True) for size in sizes)
-        return Diagnosis(step, ratio, causes, failure, onset, sizes[0] if agreed else None)
+        return Diagnosis(step, ratio, causes, failure, onset, sizes[0] if agreed else None, margin)
 
     def _passes(self, ratio: Floats) -> np.ndarray:
         return (ratio > self.threshold) | (ratio == np.inf)
 
-    def _causes(self, step: int) -> tuple[tuple[str, int], ...]:
+    def _merits(self, step: int) -> dict[tuple[str, int], tuple[int, float]]:
         """Each component of a size costs 2, as in Akaike's rule, or a failure would beat every special case of it."""
         merits = {}
         for name, (_, tests) in self._evidence.items():
-            for age in np.flatnonzero(self._passes(self.ratios[name][step]))[::-1].tolist():
+            for age in np.flatnonzero(self.ratios[name][step] > -np.inf)[::-1].tolist():
                 # To meet exact checks with fewer free numbers is infinitely more likely.
                 pinned = tests.pinned[step, age] if self.statistic[step] == np.inf else 0
                 merits[name, step - age] = -pinned, tests.gain[step, age] - 2 * tests.dof[step, age]
-        first, best = max(merits.values(), default=(0, 0.0))
-        least = first, best - TIE * (1 + abs(best))
-        return tuple(cause for cause, merit in merits.items() if merit >= least)
+        return merits
+
+    def _best(self, step: int) -> tuple[tuple[tuple[str, int], ...], float]:
+        """The causes, and their margin."""
+        merits = self._merits(step)
+        passing = [cause for cause in merits if self._passes(self.ratios[cause[0]][step, step - cause[1]])]
+        if not passing:
+            return (), np.nan
+        order, best = max(merits[cause] for cause in passing)
+        causes = tuple(cause for cause in passing if merits[cause] >= (order, best - TIE * (1 + abs(best))))
+        rivals = [merit for (name, _), (rank, merit) in merits.items() if name != causes[0][0] and rank == order]
+        return causes, 0.0 if causes[0][0] != causes[-1][0] else float(best - max(rivals, default=-np.inf))
 
 
 def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, false_alarm: float = 0.001) -> Detection:
