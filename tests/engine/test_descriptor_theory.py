@@ -109,6 +109,22 @@ def test_modes_without_noise_settle_unless_they_are_on_the_circle():
             steady_state(A=A, **quiet)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_state_that_the_readings_fix_exactly_has_a_stable_filter(seed):
+    system = constant_system(seed, m=3, n=2, p=2, noises=1 + seed % 2)
+    steady = steady_state(**system)
+    assert not steady.covariance.any() and abs(steady.poles).max() < 1
+    np.testing.assert_allclose(steady.input_gain @ system["E"] + steady.gain @ system["C"], I2, atol=1e-12)
+
+
+def test_of_exact_rows_that_agree_the_stable_choice_is_made():
+    exact, x = WALK | {"A": 7.3, "Q": 0, "R": 0}, np.random.default_rng(0).normal(size=200)
+    got = three_block_filter(x, **exact, B=1, u=x[1:] - 7.3 * x[:-1])
+    np.testing.assert_allclose(got.means[:, 0], x)
+    steady = steady_state(**exact)
+    assert abs(steady.poles) < 1 and steady.covariance == 0 and steady.gain + steady.input_gain == pytest.approx(1)
+
+
 @pytest.mark.parametrize("pole", [1, -1.5])
 @pytest.mark.parametrize("angle", [0, 0.7])
 def test_a_hidden_mode_that_does_not_decay_is_refused(pole, angle):

@@ -19,6 +19,7 @@ from .lattice import READING, Lattice, pixels
 
 CELLS = np.s_[:-1, :-1]  # each cell goes by its top left corner
 MIDDLE = 0.5, 0.5
+ALONGSIDE = 0.42, 0  # a reading, clear of the lines to the middles of the cells
 
 
 def descriptor_2d(
@@ -43,7 +44,7 @@ def descriptor_2d(
     leaves a component free, as all are without `edges`. The values are exact, or each has covariance `edge_cov`.
     The observations are named `y[i,j]`, `step[i,j]` and `edge[k]`. Building takes time in proportion to the points.
     """
-    field = _Field("descriptor_2d", y, C, R, A0=A0, A1=A1, A2=A2, A3=A3)
+    field = _Field("descriptor_2d", y, C, R, ALONGSIDE, A0=A0, A1=A1, A2=A2, A3=A3)
     x, m = field.x, mode(rows_of(each) for each in field.given.values())
     corners = field.terms(m, A0=x[1:, 1:], A1=x[:-1, 1:], A2=x[1:, :-1], A3=x[CELLS])
     field.relate(corners, Q, CELLS, MIDDLE)
@@ -68,7 +69,7 @@ def roesser(
     The observations `bottom[j]` and `right[i]` carry `h` along the last row and `v` down the last column. The rest
     is as in `descriptor_2d`.
     """
-    field = _Field("roesser", y, C, R, A=A)
+    field = _Field("roesser", y, C, R, (-0.3, -0.3), A=A)
     x, n = field.x, field.x.dim
     if not isinstance(horizontal, Integral) or isinstance(horizontal, bool) or not 0 < horizontal < n:
         raise ModelError(
@@ -109,7 +110,7 @@ def fornasini_marchesini(
     is as in `descriptor_2d`.
     """
     given = {"up": up, "left": left} | ({} if diagonal is None else {"diagonal": diagonal})
-    field = _Field("fornasini_marchesini", y, C, R, **given)
+    field = _Field("fornasini_marchesini", y, C, R, ALONGSIDE, **given)
     x = field.x
     field.relate(x[1:, 1:] - field.terms(x.dim, up=x[:-1, 1:], left=x[1:, :-1], diagonal=x[CELLS]), Q, CELLS, MIDDLE)
     inflow = np.zeros((*field.shape, 1), bool)
@@ -137,7 +138,7 @@ def nearest_neighbour(
     `x[i+1,j+1]` and holds all five points, so the state need not be doubled as in (2.13). The rest is as in
     `descriptor_2d`.
     """
-    field = _Field("nearest_neighbour", y, C, R, up=up, down=down, left=left, right=right)
+    field = _Field("nearest_neighbour", y, C, R, READING, up=up, down=down, left=left, right=right)
     x, inner = field.x, np.s_[1:-1, 1:-1]
     around = field.terms(x.dim, up=x[:-2, 1:-1], down=x[2:, 1:-1], left=x[1:-1, :-2], right=x[1:-1, 2:])
     field.relate(x[inner] - around, Q, inner, (-0.3, 0.3))
@@ -146,9 +147,11 @@ def nearest_neighbour(
 
 
 class _Field(Lattice):
-    """A grid with its readings. `given` holds the matrices that multiply the state in the dynamics."""
+    """A grid with its readings, drawn at the offset `seat`. `given` holds the matrices of the dynamics."""
 
-    def __init__(self, place: str, y: ArrayLike, C: ArrayLike, R: ArrayLike, **given: ArrayLike) -> None:
+    def __init__(
+        self, place: str, y: ArrayLike, C: ArrayLike, R: ArrayLike, seat: ArrayLike, **given: ArrayLike
+    ) -> None:
         readings = pixels(y, place, "y")
         self.place, self.given = place, {key: numbers(value, place, key) for key, value in given.items()}
         sizes = [columns(value, place, key) for key, value in (self.given | {"C": C}).items()]
@@ -157,7 +160,7 @@ class _Field(Lattice):
         n, p = mode(sizes), readings.shape[2]
         super().__init__(readings.shape[:2], n)
         seen, cov = self._times(numbers(C, place, "C"), "C", p, self.x), self.noise(R, "R", p, self.shape)
-        self.model.observe(seen, readings, cov=cov, name="y", position=self.beside(..., READING))
+        self.model.observe(seen, readings, cov=cov, name="y", position=self.beside(..., seat))
 
     def terms(self, rows: int, **states: Linear) -> Linear:
         """The sum of each given matrix times its states."""
@@ -187,7 +190,7 @@ class _Field(Lattice):
         z = np.where(wanted, values if len(values) == 1 else values.reshape(*self.shape, n), np.nan)
         at = i, j = np.nonzero(~np.isnan(z).all(axis=2))
         sideways = (j == self.shape[1] - 1) * 1 - (j == 0)
-        outward = np.column_stack([sideways, (i == self.shape[0] - 1) * 1 - (i == 0)]) * 0.7
+        outward = np.column_stack([sideways, (i == self.shape[0] - 1) * 1 - (i == 0)]) * 0.85
         noise = np.zeros((n, n)) if cov is None else covariances(cov, place, "edge_cov", n)[0]
         self.model.observe(self.x[at], z[at], cov=noise, name="edge", position=self.beside(at, outward))
 

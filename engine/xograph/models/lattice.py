@@ -12,7 +12,8 @@ from ..graph.linear import Linear
 from ..graph.model import Model
 
 MOST_PLACED = 4096  # points; a larger grid is never drawn, and positions would only swell its file
-READING = 0.3, -0.3  # where a point's reading is drawn, beside it
+READING = 0.3, -0.3  # where a point's reading is drawn, clear of the lines to its four neighbours
+SPACING = 1.5, 1.0  # screens are wide
 
 
 class Lattice:
@@ -22,11 +23,11 @@ class Lattice:
         self.model, self.shape = Model(), shape
         small = shape[0] * shape[1] <= MOST_PLACED
         self._points = np.moveaxis(np.indices(shape, dtype=float)[::-1], 0, -1) if small else None
-        self.x: Linear = self.model.variable("x", dim, shape=shape, position=self._points)
+        self.x: Linear = self.model.variable("x", dim, shape=shape, position=self.beside(..., (0, 0)))
 
     def beside(self, points: Any, offset: ArrayLike) -> Floats | None:
         """Positions at this offset, rightward and downward, from the indexed points."""
-        return None if self._points is None else self._points[points] + np.asarray(offset)
+        return None if self._points is None else (self._points[points] + np.asarray(offset)) * SPACING
 
 
 def pixels(value: ArrayLike, place: str, key: str) -> Floats:

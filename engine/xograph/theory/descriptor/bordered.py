@@ -14,8 +14,6 @@ from ...errors import ModelError
 from ...models.descriptor_system import Reading, Step, joint_covariance
 
 NEGLIGIBLE = 2.0**-43  # of a variance or a singular value, once the rows and columns have unit size
-MISMATCH = 2.0**-17  # of a parity check, likewise; some 20 deviations of a noise that counts as none
-CARRIED = 2.0**-30  # of the largest reading: the rounding error that a mean may have gathered
 
 
 class Rows(NamedTuple):
@@ -30,21 +28,15 @@ class Rows(NamedTuple):
 
 
 class Inverse(NamedTuple):
-    """The estimate from readings `z` is `gain @ z`. If they obey the exact relations, `checks @ z` is zero."""
+    """The estimate from readings `z` is `gain @ z`. If they obey the exact relations, `checks @ z` is zero.
+
+    So any multiple of `checks` may be added to `gain`, and the choice decides whether the filter is stable.
+    """
 
     gain: Floats
     covariance: Floats
     checks: Floats
     units: Floats  # of the rows
-
-    def contradicts(self, z: Floats, size: Floats) -> bool:
-        """`size` is what `z` would be if nothing in it cancelled."""
-        allowed = MISMATCH + CARRIED * (size / self.units).max(initial=0)
-        return bool((abs(self.checks @ z) > allowed).any())
-
-    def size(self, z: Floats) -> Floats:
-        """Of the estimate, as rounding sees it: any reading may leak into any component."""
-        return abs(self.gain * self.units).max(axis=1) * abs(z / self.units).max()
 
 
 def plain_rows(H: Floats, W: Floats) -> Rows:

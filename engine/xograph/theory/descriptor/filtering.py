@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
 
 from ...algebra.checks import LARGEST
 from ...arrays import Floats
@@ -15,7 +17,18 @@ from ...models.descriptor_system import Boundary, Condition, PerStep, checked_co
 from .bordered import Rows, inverse, plain_rows, predicted_rows, stacked_rows
 
 PLACE = "three_block_filter"
-Part = tuple[Rows, Floats, Floats]  # rows, their readings, and the size of the terms in each reading
+MISMATCH = 2.0**-17  # of a scaled parity check; some 20 deviations of a noise that counts as none
+CARRIED = 2.0**-36  # the most that rounding may add to a check, as a share of its terms
+
+
+class Part(NamedTuple):
+    """Rows with readings `z`. Rounding acts on `z` as a tiny noise, in proportion to the `size` of its terms, on top
+    of that which earlier steps have left, whose covariance is in proportion to `carried`."""
+
+    rows: Rows
+    z: Floats
+    size: Floats
+    carried: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +64,7 @@ def three_block_filter(
     at_ends = _end_parts(checked_conditions(PLACE, boundary, system.dims), len(system.dims))
     means: list[Floats] = []
     errors: list[Floats] = []
-    terms = np.zeros(0)
+    rounding = np.zeros((0, 0))
     for k, n in enumerate(system.dims):
         reading = system.reading(k)
         if k == 0:
@@ -59,34 +72,39 @@ def three_block_filter(
         else:
             step = system.step(k - 1)
             z = np.append(step.A @ means[-1] + step.drive, reading.y)
-            size = np.append(abs(step.A) @ terms + abs(step.drive), abs(reading.y))
-            parts = [(predicted_rows(errors[-1], step, reading), z, size)]
-        mean, P, terms = _estimate(parts + [part for at, part in at_ends if at == k], f"x[{k}]")
+            size = np.append(abs(step.A) @ abs(means[-1]) + abs(step.drive), abs(reading.y))
+            carried = block_diag(step.A @ rounding @ step.A.T, 0 * reading.R)
+            parts = [Part(predicted_rows(errors[-1], step, reading), z, size, carried)]
+        mean, P, rounding = _estimate(parts + [part for at, part in at_ends if at == k], f"x[{k}]")
         means.append(mean)
         errors.append(P)
     return Filtered(np.array(means), np.array(errors)) if len(set(system.dims)) == 1 else Filtered(means, errors)
 
 
 def _estimate(parts: list[Part], state: str) -> tuple[Floats, Floats, Floats]:
-    """The mean, its covariance, and its size."""
-    each, readings, sizes = zip(*parts, strict=True)
-    z, size = np.concatenate(readings), np.concatenate(sizes)
-    read = ~np.isnan(z)
-    z, size = z[read], size[read]
-    solved = inverse(stacked_rows(list(each)).only(read), PLACE, state, size)
-    if solved.contradicts(z, size):
+    """The mean, its covariance, and that of its rounding error."""
+    each, readings, sizes, earlier = zip(*parts, strict=True)
+    read = ~np.isnan(np.concatenate(readings))
+    z, size, carried = np.concatenate(readings)[read], np.concatenate(sizes)[read], block_diag(*earlier)[read][:, read]
+    rows = stacked_rows(list(each)).only(read)
+    gain, P, checks, units = inverse(rows, PLACE, state, size + np.sqrt(abs(np.diagonal(carried))))
+    rounding = carried + np.diag((units * (size / units).max()) ** 2)  # any reading may leak into any row
+    doubt = checks @ rounding @ checks.T
+    if (abs(checks @ z) > MISMATCH + CARRIED * np.sqrt(abs(np.diagonal(doubt)))).any():
         raise ModelError(
             f"{PLACE}: the exact relations up to {state} contradict each other. "
             "solve(descriptor(...)).conflicts names them; correct one, or give it noise."
         )
-    mean = solved.gain @ z
-    if (abs(mean) > LARGEST).any():
+    if len(checks):  # of exact rows that say the same, trust those with the least rounding error
+        gain = gain - gain @ rounding @ checks.T @ np.linalg.pinv(doubt) @ checks
+    rounding = gain @ rounding @ gain.T
+    if rounding.max() > LARGEST**2:
         raise ModelError(f"{PLACE}: {state} grows past {LARGEST:g}. Shorten the series, or make the dynamics stable.")
-    return mean, solved.covariance, solved.size(z)
+    return gain @ z, P, rounding
 
 
 def _part(z: Floats, H: Floats, W: Floats) -> Part:
-    return plain_rows(H, W), z, abs(z)
+    return Part(plain_rows(H, W), z, abs(z), 0 * W)
 
 
 def _prior(x0: ArrayLike | None, P0: ArrayLike | None, n: int) -> list[Part]:

@@ -11,12 +11,17 @@ from ...algebra.checks import covariances, describe, numbers
 from ...arrays import Floats
 from ...errors import ModelError, quote
 from ...models.descriptor_system import Reading, Step, checked_system, joint_covariance, rows_of
-from .bordered import NEGLIGIBLE, Inverse, inverse, plain_rows, predicted_rows, units
+from .bordered import NEGLIGIBLE, Inverse, Rows, inverse, predicted_rows, units
 
 MOST_STEPS = 100_000
 MOST_ROUNDS = 300  # of Newton's method, which far from the limit only halves the error
 STABLE = 1 - 2.0**-30  # the largest pole that rounding could not have moved in from the unit circle
 SETTLED = 2.0**-20  # a relative change; the next round squares it
+HIDDEN = "a mode that does not decay is never seen by C, so the error has no steady state. Read it with a row of C."
+UNDRIVEN = (
+    "a mode on the unit circle gets no noise, so its gain falls for ever and no constant filter is stable. "
+    "Give it noise in Q, or follow it with riccati."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,30 +76,36 @@ def steady_state(
     step, reading = _constant(place, E=E, A=A, C=C, Q=Q, R=R, S=S)
     m, W = len(step.A), joint_covariance(step.Q, -step.S, reading.R)
 
-    def improved(gain: Floats) -> Inverse:
-        """The best gain for one step after this gain has been used for ever."""
-        transition = gain[:, :m] @ step.A
-        if _radius(transition) > STABLE:
-            raise _never_settles()
-        return inverse(predicted_rows(_accumulated(transition, gain @ W @ gain.T), step, reading), place, "the state")
+    row, column = units(np.vstack([np.maximum(abs(step.E), abs(step.A)), reading.C]), *np.zeros((2, len(W))))
+    moved = np.vstack([step.A, 0 * reading.C]) / row[:, None] * column
 
-    now = improved(_stabilising_gain(step, reading, place))
-    floor = NEGLIGIBLE**2 * np.diagonal(now.covariance)  # a variance whose limit is zero settles relative to this
+    def stable(solved: Inverse, otherwise: str = UNDRIVEN) -> Floats:
+        """Its gain, or one as good whose filter is stable."""
+        gain = _stabilised(solved.gain * row / column[:, None], solved.checks * row, moved)
+        if gain is None:
+            raise ModelError(f"{place}: {otherwise}")
+        return gain * column[:, None] / row
+
+    def improved(gain: Floats, floor: Floats) -> Inverse:
+        """The best gain for one step after this one has been used for ever. A variance below `floor` is zero."""
+        P = _accumulated(gain[:, :m] @ step.A, gain @ W @ gain.T)
+        uncertain = np.diagonal(P) > floor
+        P = np.where(np.outer(uncertain, uncertain), P, 0.0)
+        return inverse(predicted_rows(P, step, reading), place, "the state")
+
+    # With no noise every unbiased gain is as good as another, so this starts from any that is stable.
+    unbiased = inverse(Rows(np.vstack([step.E, reading.C]), 0 * W, row), place, "the state")
+    now, settled = improved(stable(unbiased, HIDDEN), 0 * column), False
+    floor = NEGLIGIBLE**2 * np.diagonal(now.covariance)  # or a variance whose limit is zero would never settle
     for _ in range(MOST_ROUNDS):
-        before, now = now, improved(now.gain)
-        sd = np.sqrt(np.diagonal(now.covariance) + floor)
-        if (abs(now.covariance - before.covariance) <= SETTLED * np.outer(sd, sd)).all():
-            gain, P = (now := improved(now.gain)).gain, now.covariance
-            uncertain = np.diagonal(P) > floor
-            return SteadyState(P * np.outer(uncertain, uncertain), gain[:, :m] @ step.A, gain[:, m:], gain[:, :m])
-    raise _never_settles()
-
-
-def _never_settles() -> ModelError:
-    return ModelError(
-        "steady_state: a mode on the unit circle gets no noise, so its gain falls for ever and no constant filter is "
-        "stable. Give it noise in Q, or follow it with riccati."
-    )
+        floor[np.diagonal(now.covariance) == 0] = np.inf  # the rounds only lower a variance
+        before, now = now.covariance, improved(stable(now), floor)
+        if settled:
+            gain = stable(now)
+            return SteadyState(now.covariance, gain[:, :m] @ step.A, gain[:, m:], gain[:, :m])
+        sd = np.sqrt(np.diagonal(before))
+        settled = bool((abs(now.covariance - before) <= SETTLED * np.outer(sd, sd)).all())
+    raise ModelError(f"{place}: {UNDRIVEN}")
 
 
 def _constant(place: str, **given: ArrayLike | None) -> tuple[Step, Reading]:
@@ -109,28 +120,24 @@ def _constant(place: str, **given: ArrayLike | None) -> tuple[Step, Reading]:
     return system.step(0), system.reading(1)
 
 
-def _stabilising_gain(step: Step, reading: Reading, place: str) -> Floats:
-    """Any left inverse of `[E; C]` is an unbiased filter. This finds a stable one, whatever the noise."""
-    H, moved = np.vstack([step.E, reading.C]), np.vstack([step.A, 0 * reading.C])
-    row, column = units(np.maximum(abs(H), abs(moved)), *np.zeros((2, len(H))))
-    H, moved, n = H / row[:, None] * column, moved / row[:, None] * column, len(column)
-    gain = inverse(plain_rows(H, np.eye(len(H))), place, "the state").gain
-    null = linalg.qr(H)[0][:, n:].T
-    F, G = gain @ moved, null @ moved
-    poles = np.linalg.eigvals(F)
-    gaps = (linalg.svdvals(np.vstack([z * np.eye(n) - F, G]))[-1] for z in poles[abs(poles) > STABLE])
-    if len(G) and min(gaps, default=1) > NEGLIGIBLE * linalg.norm(F, 2):
-        try:
-            X = linalg.solve_discrete_are(F.T, G.T, np.eye(n), np.eye(len(G)))
-            gain = gain - F @ X @ G.T @ np.linalg.solve(G @ X @ G.T + np.eye(len(G)), null)
-        except (linalg.LinAlgError, ValueError):
-            pass  # the gain stays as it was, to be judged below
-    if _radius(gain @ moved) > STABLE:
-        raise ModelError(
-            f"{place}: a mode that does not decay is never seen by C, so the error has no steady state. "
-            "Add a row to C that reads it."
-        )
-    return gain * column[:, None] / row
+def _stabilised(gain: Floats, checks: Floats, moved: Floats) -> Floats | None:
+    """`gain` plus a multiple of `checks` that makes `gain @ moved` stable, if there is one."""
+    F = gain @ moved
+    if _radius(F) <= STABLE:
+        return gain
+    if not len(checks):
+        return None
+    free = np.linalg.qr(checks.T)[0].T
+    G, poles, identity = free @ moved, np.linalg.eigvals(F), np.eye(len(F))
+    gaps = (linalg.svdvals(np.vstack([z * identity - F, G]))[-1] for z in poles[abs(poles) > STABLE])
+    if min(gaps) <= NEGLIGIBLE * linalg.norm(F, 2):  # Hautus's test
+        return None
+    try:
+        X = linalg.solve_discrete_are(F.T, G.T, identity, np.eye(len(G)))
+        gain = gain - F @ X @ G.T @ np.linalg.solve(G @ X @ G.T + np.eye(len(G)), free)
+    except ValueError:  # which LinAlgError is
+        return None
+    return gain if _radius(gain @ moved) <= STABLE else None
 
 
 def _radius(matrix: Floats) -> float:
@@ -142,5 +149,4 @@ def _accumulated(transition: Floats, noise: Floats) -> Floats:
     P = noise
     for _ in range(40):  # enough for a pole at `STABLE`
         P, transition = P + transition @ P @ transition.T, transition @ transition
-    uncertain = np.diagonal(P) > 0
-    return (P + P.T) / 2 * np.outer(uncertain, uncertain)
+    return (P + P.T) / 2
