@@ -71,6 +71,8 @@ def test_any_node_or_message_shows_its_mathematics(page):
     click(page, "Model")
     select(page, "o3")
     expect(role(page, "canonical-form")).to_contain_text(re.compile("noisy rowsnone.*exact rows.?1="))
+    click(page, "Aggregate")
+    page.keyboard.press("ArrowRight")
     (x1, y1), (x2, y2) = place(page, "o4"), place(page, "x5")
     page.mouse.click((x1 + x2) / 2, (y1 + y2) / 2)
     expect(maths).to_contain_text("Filter from o4 to x5")
