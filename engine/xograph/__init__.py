@@ -22,6 +22,7 @@ from .algebra.primitives import (
     reduce,
 )
 from .algebra.table import Decision, Table
+from .analysis.draws import sample
 from .analysis.misfit import standardised_residuals
 from .analysis.sampling import Simulation, simulate
 from .analysis.weights import Weights, weights
@@ -77,6 +78,7 @@ __all__ = [
     "models",
     "mutate",
     "reduce",
+    "sample",
     "save",
     "simulate",
     "solve",

@@ -7,6 +7,7 @@ import threading
 import xograph
 from xoexamples import EXAMPLES
 from xograph.compiling import compiling_elsewhere, forced
+from xograph.theory.detection import Failure, glr
 
 
 def warm_up() -> None:
@@ -32,6 +33,8 @@ def _exercise() -> None:
             solution = xograph.solve(model, strategy=strategy)
         xograph.weights(solution, model["x0"])
         xograph.standardised_residuals(solution)
+        xograph.trace(EXAMPLES["viterbi"].build())
+        glr(xograph.models.state_space([0, 1, 2], A=1, C=1, Q=1, R=1), {"bias": Failure({"y": 1})})
 
 
 if __name__ == "__main__":

@@ -236,7 +236,7 @@ def test_the_text_and_the_drawing_stay_in_step(page):
     text = role(page, "text")
     click(page, "Variable")
     expect(text).to_have_value(re.compile('"name": "x6"'))
-    whole, still = text.input_value(), place(page, "x1")
+    whole, still = text.input_value(), node(page, "x1").get_attribute("transform")
     text.fill(whole[:-5])
     expect(role(page, "mistake")).to_contain_text("not valid JSON at line")
     expect_nodes(page, 6, 4)
@@ -245,7 +245,8 @@ def test_the_text_and_the_drawing_stay_in_step(page):
     text.fill(json.dumps(document))
     expect(node(page, "typed")).to_be_attached()
     plotted(page, "exact", "data.y.join() === '9'")
-    assert text.input_value() == json.dumps(document) and place(page, "x1") == still
+    assert text.input_value() == json.dumps(document) and node(page, "x1").get_attribute("transform") == still
+    wait_until(page, lambda: in_view(page, "typed"))
     click(page, "Undo")
     expect(text).to_have_value(whole)
 

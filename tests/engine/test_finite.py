@@ -1,11 +1,13 @@
 """Finite-state models, against a list of all their configurations."""
 
 import json
+from collections import Counter
 from itertools import product
 from math import log
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 import xograph
 from judges.enumeration import random_puzzle
@@ -182,3 +184,21 @@ def test_mistakes_in_files_are_named(observation, words):
     text = json.dumps({"format": "xograph/1", "variables": variables, "observations": [{"name": "o", **observation}]})
     with pytest.raises(ModelError, match=f"'o'.*{words}"):
         xograph.loads(text)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_draws_come_in_proportion_to_their_weights(seed):
+    puzzle, count = random_puzzle(seed, zeros=0.05), 1500
+    dropped = [name for name in puzzle.tables if name.startswith("t0")] * (seed % 2)
+    weights = puzzle.weights([name for name in puzzle.tables if name not in dropped])
+    model = puzzle.model(xograph.models.state_space([1.0], A=1, C=1, Q=1, R=1))
+    if not any(weights.values()):
+        with pytest.raises(ModelError, match="forbid every configuration"):
+            xograph.sample(model, without=dropped)
+        return
+    draws = xograph.sample(model, count=count, seed=seed, without="t0*" if dropped else ())
+    seen = Counter(zip(*(draws[name].tolist() for name in puzzle.sizes), strict=True))
+    chances = np.array([weight / sum(weights.values()) for weight in weights.values()], float)
+    counts = np.array([seen[states] for states in weights])
+    assert (binom.cdf(counts, count, chances) > 1e-6).all() and (binom.sf(counts - 1, count, chances) > 1e-6).all()
+    assert draws["x"].shape == (count, 1, 1) and draws["x"].std() == pytest.approx(1, rel=0.1)

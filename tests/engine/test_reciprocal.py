@@ -115,12 +115,10 @@ def test_a_markov_model_keeps_its_estimates_and_its_likelihood(P0):
 
 
 @pytest.mark.parametrize("P0", [None, [[1.0]]])
-def test_an_unstable_chain_warns_and_keeps_its_estimates(P0):
+def test_an_unstable_chain_whose_rank_is_lost_is_refused(P0):
     A, Q, y = np.array([[1.7]]), [[0.3]], np.random.default_rng(3).normal(size=33)
-    with pytest.warns(xograph.AccuracyWarning, match="rounding hides their rank"):
-        model = reciprocal(y, **chain(33, A, Q, P0), H=1, V=1)
-    want = xograph.solve(xograph.models.state_space(y, A=A, Q=Q, C=1, R=1, P0=P0))
-    assert_same_solution(xograph.solve(model), want, 1e-11)
+    with pytest.raises(xograph.ModelError, match=r"rounding hides their rank.*state_space"):
+        reciprocal(y, **chain(33, A, Q, P0), H=1, V=1)
 
 
 def test_the_graph_is_a_ring_or_a_chain_where_it_can_be():

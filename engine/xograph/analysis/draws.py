@@ -11,8 +11,8 @@ from numbers import Integral
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, blank, load, place, rescale
-from ..algebra.estimate import ESTIMATED, invert
+from ..algebra.blocks import Blocks, rescale
+from ..algebra.estimate import ESTIMATED
 from ..algebra.kernel import eliminate, extent, new_front
 from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
 from ..compiling import ZERO, Loop
@@ -21,9 +21,11 @@ from ..graph.model import Model
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import doubt, warn
-from ..sweeps.conflicts import conflicts
+from ..sweeps.conflicts import conflicts, table_conflicts
+from ..sweeps.finite import draw, pack_tables, survey
 from ..sweeps.gaussian import Sources, gather, work
 from ..sweeps.limits import check_size
+from ..sweeps.marginals import solved_block
 from ..sweeps.packing import pack
 from ..sweeps.schedule import NONE, Program, inward
 from .nearest import Fit, best_fit
@@ -34,24 +36,49 @@ BATCH = 2**23  # numbers that ride through the sweeps at once
 
 def sample(
     model: Model, *, count: int = 1, seed: int | None = None, without: str | Iterable[str] = ()
-) -> dict[str, Floats]:
+) -> dict[str, np.ndarray]:
     """`count` joint draws from the posterior: for each variable or family, `(count,) + index shape + (dim,)`.
 
-    `without` names observations, or families of them, to leave out; `without="y"` gives a builder's prior. What the
-    rest cannot estimate is NaN. A seed fixes the result. Costs about two solves, and a small part of one a draw.
+    `without` names observations, or families of them, to leave out, and a final `*` stands for any ending: `"y*"` gives
+    a builder's prior. What the rest cannot estimate is NaN. Finite variables get their states' numbers, with no axis
+    for `dim`. A seed fixes the result. Costs about two solves, and a small part of one a draw.
     """
     tree, rng = aggregate(model), np.random.default_rng(None if seed is None else whole(seed, "sample", "the seed"))
     count, families = whole(count, "sample", "count"), model._x.families
     sizes = np.array([family.count * family.dim for family in families], np.int64)
-    if count * max(int(sizes.sum()), 1) > MAX_NUMBERS:
+    unknowns = int(sizes.sum()) + len(model._x) * model._has_finite
+    if count * max(unknowns, 1) > MAX_NUMBERS:
         raise ModelError(
-            f"sample: {count:,} draws of {sizes.sum():,} unknowns pass the limit of {MAX_NUMBERS:,} numbers. "
+            f"sample: {count:,} draws of {unknowns:,} unknowns pass the limit of {MAX_NUMBERS:,} numbers. "
             "Lower count, and draw again with another seed."
         )
-    draws, spoilt = gaussian_draws(tree, _kept(model, without), count, rng)
+    kept = _kept(model, without)
+    draws, spoilt = gaussian_draws(tree, kept, count, rng)
     warn(doubt(tree, spoilt, model))
     parts = np.split(draws, offsets(sizes)[1:], axis=1)
-    return {f.name: part.reshape(count, *f.shape, f.dim) for f, part in zip(families, parts, strict=False)}
+    states = np.split(_finite_draws(tree, kept, count, rng.spawn(1)[0]), model._x.starts[1:], axis=1)
+    return {
+        f.name: finite.reshape(count, *f.shape) if f.states else part.reshape(count, *f.shape, f.dim)
+        for f, part, finite in zip(families, parts, states, strict=False)
+    }
+
+
+def _finite_draws(tree: XoTree, kept: Flags, count: int, rng: np.random.Generator) -> Ints:
+    if not tree._model._has_finite:
+        return np.zeros((count, 0), np.int64)
+    tables = pack_tables(tree._model)
+    tables = tables._replace(at=np.where(kept, tables.at, NONE))
+    totals = survey(tree, inward(tree), tables, summed=True)
+    if not totals.consistent:
+        names = _names(tree, table_conflicts(tree, tables))
+        raise ModelError(
+            f"sample: no draw is possible, since {names} forbid every configuration. Raise one of the zeros."
+        )
+    return draw(totals, count, rng)
+
+
+def _names(tree: XoTree, observations: list[int]) -> str:
+    return ", ".join(quote(tree._model._o.name(k)) for k in observations[:20]) + ", ..." * (len(observations) > 20)
 
 
 def whole(value: object, place: str, key: str) -> int:
@@ -63,16 +90,18 @@ def whole(value: object, place: str, key: str) -> int:
 def _kept(model: Model, without: str | Iterable[str]) -> Flags:
     kept = np.ones(len(model._o), bool)
     for name in [without] if isinstance(without, str) or not isinstance(without, Iterable) else without:
-        model._o.find(name, "sample, in without")
-        numbers = model._o.numbers(name)
-        kept[numbers.start : numbers.stop] = False
+        pattern = isinstance(name, str) and name.endswith("*") and name not in model._o
+        for match in [f.name for f in model._o.families if pattern and f.name.startswith(name[:-1])] or [name]:
+            model._o.find(match, "sample, in without")
+            numbers = model._o.numbers(match)
+            kept[numbers.start : numbers.stop] = False
     return kept
 
 
 def refuse_conflicts(tree: XoTree, blocks: Blocks, start: str) -> None:
     """Raise if exact rows contradict each other. `start` opens the message."""
     if clash := conflicts(tree, blocks):
-        names = ", ".join(quote(tree._model._o.name(k)) for k in clash[:20]) + ", ..." * (len(clash) > 20)
+        names = _names(tree, clash)
         raise ModelError(
             f"{start} obeys the exact rows of {names}, which contradict each other. Correct one, or give it noise."
         )
@@ -152,11 +181,7 @@ def _read(sources: Sources, belief: Ints, residents: Lists, first: Ints, values:
         if residents.start[node] == residents.start[node + 1]:
             continue
         b = belief[node]
-        rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
-        front = blank(front, rank, n + 1 + rank)
-        load(front, ZERO, n, messages, b, dims, column)
-        front.pivot[:rank] = messages.tag[messages.row[b] : messages.row[b] + rank]
-        invert(front, rank, n)
+        front, rank, n = solved_block(front, messages, b, dims, column)
         for v in residents.items[residents.start[node] : residents.start[node + 1]]:
             for i in range(rank):
                 c = front.pivot[i] - column[v]

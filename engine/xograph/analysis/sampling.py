@@ -44,6 +44,8 @@ def simulate(model: Model, seed: int) -> Simulation:
     """
     tree, rng = aggregate(model), np.random.default_rng(whole(seed, "simulate", "the seed"))
     check_size(tree)
+    if model._has_finite:
+        raise ModelError("A table has no readings to draw again. Simulate a model of continuous variables alone.")
     blocks = pack(model).blocks
     readings = readings_of(model, blocks)
     is_law = _laws(model, blocks, readings)

@@ -4,15 +4,12 @@ The noise of its equation (3.1) is correlated between neighbours, so the observa
 the inverse covariance. There are as many rows as its rank, with determinant 1, which keeps `dof` and the likelihood.
 """
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances, matrices
 from ..algebra.tridiagonal import Bridge, Pivots, chain_steps, cut_ring, ring_steps
 from ..arrays import Floats
-from ..errors import AccuracyWarning
 from ..graph.linear import Linear, stack
 from ..graph.model import Model
 from .arguments import plain, series
@@ -20,10 +17,6 @@ from .second_order import Elimination, blocks, eliminated, ends
 
 CONDITION = 2.0**12  # the most by which folding Pb into the inverse covariance may magnify rounding
 STRAIGHT = 1.2  # half the length of a straight in the drawing, in radii of its bends
-DOUBT = (
-    "reciprocal: M0 and Mplus are so near to singular that rounding hides their rank. What the readings determine is "
-    "right, but do not trust the likelihood, dof or any huge variance. Give a Markov model to state_space instead."
-)
 
 
 def reciprocal(
@@ -60,8 +53,6 @@ def reciprocal(
     x = model.variable("x", n, shape=N, position=_seats(np.arange(N), N))
     model.observe(sensor @ x, readings, cov=noise, name="y", position=_seats(np.arange(N), N, outward=1))
     process = eliminated(diagonal, links, spread is None, place)
-    if process.doubtful:
-        warnings.warn(DOUBT, AccuracyWarning, stacklevel=2)
     if spread is None:
         _add_cyclic(model, process, links)
     else:
@@ -70,7 +61,7 @@ def reciprocal(
 
 
 def _add_cyclic(model: Model, process: Elimination, Mplus: Floats) -> None:
-    M0, lap, first, _ = process
+    M0, lap, first = process
     if process.definite and len(M0) > 1 and (steps := ring_steps(M0, Mplus, lap)):
         _add_steps(model, *steps, np.zeros(M0.shape[:2]))
         return
@@ -80,7 +71,7 @@ def _add_cyclic(model: Model, process: Elimination, Mplus: Floats) -> None:
 
 
 def _add_dirichlet(model: Model, process: Elimination, Mplus: Floats, b: Floats, Pb: Floats) -> None:
-    x, (M0, inside, _, _) = model["x"], process
+    x, (M0, inside, _) = model["x"], process
     if process.definite and (steps := _dirichlet_steps(M0, Mplus, Pb, inside)):
         _add_steps(model, *steps, inside.path(b))
         return

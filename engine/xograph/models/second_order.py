@@ -18,10 +18,9 @@ MAX_ENTRIES = 20_000_000  # in the N blocks of M0
 class Elimination(NamedTuple):
     """A process as its interior given its ends, and on a ring the information on node 0."""
 
-    M0: Floats  # as it was factored
+    M0: Floats
     inside: Bridge
     first: Pivots | None
-    doubtful: bool  # whether rounding hides its rank
 
     @property
     def definite(self) -> bool:
@@ -65,17 +64,26 @@ def ends(b: ArrayLike | None, Pb: ArrayLike | None, n: int, place: str) -> tuple
 
 
 def eliminated(M0: Floats, Mplus: Floats, cyclic: bool, place: str) -> Elimination:
-    """Factor the inverse covariance, or refuse an indefinite one.
+    """Factor the inverse covariance, or refuse one that has no factor.
 
     Where variances span more digits than a float holds, as along an unstable chain, a pivot can be lost in rounding
-    and yet matter to its neighbours. The rank cannot then be told, and a factor exists only with `M0` rounded up.
+    and yet matter to its neighbours. A trial with `M0` rounded up tells that from an indefinite matrix.
     """
-    for doubtful in False, True:
-        used = M0 * (1 + 4 * NEGLIGIBLE * np.eye(M0.shape[1])) if doubtful else M0
-        with suppress(np.linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
-            inside, first = cut_ring(used, Mplus) if cyclic else (bridge(used, Mplus[:-1]), None)
-            return Elimination(used, inside, first, doubtful)
+    if found := _factor(M0, Mplus, cyclic):
+        return found
+    if _factor(M0 * (1 + 4 * NEGLIGIBLE * np.eye(M0.shape[1])), Mplus, cyclic):
+        raise ModelError(
+            f"{place}: M0 and Mplus are so near to singular that rounding hides their rank, as happens on an unstable "
+            "chain. Make M0 larger, or give the Markov model to state_space."
+        )
     raise ModelError(
         f"{place}: M0 and Mplus make an inverse covariance that is not positive semidefinite. "
         "Make M0 larger, or Mplus smaller."
     )
+
+
+def _factor(M0: Floats, Mplus: Floats, cyclic: bool) -> Elimination | None:
+    with suppress(np.linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
+        inside, first = cut_ring(M0, Mplus) if cyclic else (bridge(M0, Mplus[:-1]), None)
+        return Elimination(M0, inside, first)
+    return None

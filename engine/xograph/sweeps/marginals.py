@@ -6,9 +6,9 @@ import numpy as np
 
 from ..algebra.blocks import Blocks, blank, load, place
 from ..algebra.estimate import UNKNOWN, Estimate, as_estimate, invert, read
-from ..algebra.kernel import new_front
+from ..algebra.kernel import Front, new_front
 from ..arrays import Floats, Ints, Lists, grouped, offsets
-from ..compiling import ZERO, Loop
+from ..compiling import ZERO, Loop, helper
 from .gaussian import Sweep
 
 AGREEMENT = 1e-9
@@ -60,6 +60,18 @@ def first_disagreement(one: Marginals, other: Marginals) -> int | None:
     return int(wrong[0]) if len(wrong) else None
 
 
+@helper
+def solved_block(front: Front, messages: Blocks, b: int, dims: Ints, column: Ints) -> tuple[Front, int, int]:
+    """A message's rows, solved for their pivots. Returns the front, its rows and its unknowns."""
+    rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
+    front = blank(front, rank, n + 1 + rank)
+    load(front, ZERO, n, messages, b, dims, column)
+    for i in range(rank):
+        front.pivot[i] = messages.tag[messages.row[b] + i]
+    invert(front, rank, n)
+    return front, rank, n
+
+
 @Loop
 def _read_homes(messages: Blocks, belief: Ints, residents: Lists, dims: Ints, result: Marginals) -> None:
     front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
@@ -67,13 +79,7 @@ def _read_homes(messages: Blocks, belief: Ints, residents: Lists, dims: Ints, re
     for node in range(len(belief)):
         if residents.start[node] == residents.start[node + 1]:
             continue
-        b = belief[node]
-        rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
-        front = blank(front, rank, n + 1 + rank)
-        load(front, ZERO, n, messages, b, dims, column)
-        for i in range(rank):
-            front.pivot[i] = messages.tag[messages.row[b] + i]
-        invert(front, rank, n)
+        front, rank, n = solved_block(front, messages, belief[node], dims, column)
         for v in residents.items[residents.start[node] : residents.start[node + 1]]:
             part = slice(first[v], first[v + 1])
             read(front, rank, n, column[v], status[part], mean[part], covariance[corner[v] : corner[v + 1]])

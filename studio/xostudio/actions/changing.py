@@ -182,8 +182,6 @@ def pin(desk: Desk, name: str, index: int) -> Desk:
 def simulate(desk: Desk, seed: str) -> Desk:
     if not desk.sketch.variables:
         raise ModelError("There is nothing to simulate. Draw a graph first.")
-    if desk.show.document.model._has_finite:
-        raise ModelError("A table has no readings to draw again. Simulate a model of continuous variables alone.")
     return desk.edited(simulation.simulated(desk.sketch, seed))
 
 

@@ -39,7 +39,8 @@ export class Camera {
   }
 
   sees(box) {
-    return middle(box).every((value, axis) => Math.abs(value - this.view[axis]) * this.view[2] < this.size[axis] / 2 - MARGIN);
+    const margin = MARGIN * Math.max(this.view[2], 1);
+    return middle(box).every((value, axis) => Math.abs(value - this.view[axis]) * this.view[2] < this.size[axis] / 2 - margin);
   }
 
   scaleFor([left, top, right, bottom]) {

@@ -80,7 +80,7 @@ def sample(process: Process, seed: int, count: int | None = None) -> Floats:
 def factored(process: Process, place: str, fault: str = SINGULAR) -> Factored:
     N, n = dimensions(process, place)
     trial = eliminated(process.M0, process.Mplus, process.Pb is None, place)
-    if trial.doubtful or not trial.definite:
+    if not trial.definite:
         raise ModelError(f"{place}: {fault}")
     M0, Mplus, Q = process.M0, process.Mplus, np.zeros((N - 1, n, n))
     for k in range(N - 2, 0, -1):
