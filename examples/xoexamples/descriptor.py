@@ -3,7 +3,7 @@
 import numpy as np
 
 from xograph import Model
-from xograph.models.descriptor import Boundary, descriptor
+from xograph.models import Boundary, descriptor
 
 from .charts import SDS, Chart, Mark, Moment, View
 from .example import Control, Example, Solved, ratios, steps

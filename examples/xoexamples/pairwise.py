@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from xograph import Model, Solution, solve
-from xograph.models.pairwise_tree import pairwise_tree
+from xograph.models import pairwise_tree
 from xograph.theory.multiscale import stationary_covariance
 from xograph.theory.pairwise import filter_generations, from_hidden, generations, markov_test
 

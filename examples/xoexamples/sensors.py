@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xograph import Model
-from xograph.models.multiscale import multiscale
+from xograph.models import multiscale
 from xograph.theory.multiscale import by_scale, riccati, stability, steady_state, sweeps
 
 from .charts import SDS, Chart, Mark, Moment, View, band

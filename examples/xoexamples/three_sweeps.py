@@ -6,7 +6,7 @@ import numpy as np
 
 from xograph import Model, aggregate, solve
 from xograph.arrays import Floats
-from xograph.models.descriptor_2d import descriptor_2d
+from xograph.models import descriptor_2d
 
 from .charts import Chart, Kind, Mark, Moment, View
 from .example import Control, Example, Solved, Values, ratios, steps

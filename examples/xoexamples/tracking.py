@@ -4,7 +4,7 @@ import numpy as np
 
 from xograph import Model
 from xograph.arrays import Floats
-from xograph.models.descriptor import descriptor
+from xograph.models import descriptor
 
 from .example import Control, Example, Values, ratios, steps
 

@@ -7,8 +7,7 @@ import xograph
 from judges.descriptors import random_descriptor
 from judges.rational import assert_same_estimate
 from xograph import ModelError
-from xograph.models import state_space
-from xograph.models.descriptor import Boundary, descriptor
+from xograph.models import Boundary, descriptor, state_space
 
 I2 = np.eye(2)
 PLAIN = {"E": I2, "A": [[0.9, 0.2], [0, 0.7]], "C": [[1, 0.5]], "Q": 0.3 * I2, "R": 0.5}

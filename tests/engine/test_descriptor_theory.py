@@ -8,7 +8,7 @@ import xograph
 from judges.descriptors import random_descriptor
 from judges.rational import assert_same_estimate
 from xograph import ModelError
-from xograph.models.descriptor import Boundary, descriptor
+from xograph.models import Boundary, descriptor
 from xograph.theory.descriptor import riccati, steady_state, three_block_filter
 
 I2 = np.eye(2)

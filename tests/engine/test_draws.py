@@ -5,9 +5,8 @@ import pytest
 
 import xograph
 from judges.problems import random_problem
-from xograph import Model, ModelError
+from xograph import Model, ModelError, sample
 from xograph.analysis import draws
-from xograph.analysis.draws import sample
 from xograph.compiling import forced
 from xograph.models import state_space
 

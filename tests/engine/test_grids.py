@@ -8,8 +8,7 @@ import pytest
 import xograph
 from judges.rational import Problem, Relation, assert_solves, fractions
 from xograph import ModelError
-from xograph.models.descriptor_2d import descriptor_2d, fornasini_marchesini, nearest_neighbour, roesser
-from xograph.models.membrane import membrane
+from xograph.models import descriptor_2d, fornasini_marchesini, membrane, nearest_neighbour, roesser
 
 I2 = np.eye(2)
 STENCILS = {  # where each matrix acts, from the top left of its equation, and the point that stands alone

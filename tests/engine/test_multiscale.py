@@ -16,7 +16,7 @@ from judges.trees import (
     wild_units,
 )
 from xograph import ModelError
-from xograph.models.multiscale import multiscale, quadtree
+from xograph.models import multiscale, quadtree
 from xograph.theory import multiscale as theory
 
 BUILDERS = {2: multiscale, 4: quadtree}

@@ -11,7 +11,7 @@ import xograph
 from judges.rational import fractions, rank
 from judges.trees import assert_close_covariances, draw, eighths, regular_parents, wild_units
 from xograph import ModelError
-from xograph.models.multiscale import multiscale
+from xograph.models import multiscale
 from xograph.theory import multiscale as theory
 
 SCALAR = {"A": 0.9, "B": 0.5, "C": 1, "R": 0.3}

@@ -17,8 +17,7 @@ from judges.trees import (
     wild_units,
 )
 from xograph import ModelError
-from xograph.models.multiscale import multiscale
-from xograph.models.pairwise_tree import pairwise_tree
+from xograph.models import multiscale, pairwise_tree
 from xograph.theory import pairwise
 
 F, Q = np.array([[0.6, 0.4], [0.3, 0.5]]), np.array([[1, 0.4], [0.4, 0.8]])

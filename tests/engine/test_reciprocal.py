@@ -7,7 +7,7 @@ import xograph
 from judges.rational import Problem, Relation, assert_same_estimate, fractions
 from judges.rings import dense, diagonal_blocks, random_ring
 from xograph.compiling import forced
-from xograph.models.reciprocal import reciprocal
+from xograph.models import reciprocal
 
 TREND, TREND_NOISE = np.array([[1.0, 1], [0, 1]]), 0.013 * np.array([[1 / 3, 1 / 2], [1 / 2, 1]])
 

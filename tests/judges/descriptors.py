@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from xograph.models.descriptor import Boundary
+from xograph.models import Boundary
 
 from .rational import Problem, Relation
 

@@ -1,8 +1,8 @@
 """What the plot shows, as plain data. The estimates are the trace's; none is computed here."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -48,10 +48,10 @@ def views(show: Show) -> dict[str, Axis]:
             rest += members.tolist() * (not family.states)
             continue
         x = np.arange(family.count, dtype=float) if family.times is None else family.times
+        joined = family.times is not None or in_sequence(show, members.tolist())  # the nodes of a tree are not
         for index in range(family.dim):
-            views[title(family.name, index, family.dim)] = _series(
-                members, index, x, names, dims, True, family.time_label, family.label
-            )
+            axis = _series(members, index, x, names, dims, True, family.time_label, family.label)
+            views[title(family.name, index, family.dim)] = replace(axis, series=joined)
     nodes = show.document.sketch.variables
     if len(timed := [v for v in rest if "time" in nodes[v].marks]) > 1:  # a series that an edit has broken up
         x = np.array([nodes[v].marks["time"] for v in timed], float)
@@ -90,8 +90,13 @@ def _is_chain(show: Show, variables: list[int]) -> bool:
     stems = {(match[1] if (match := re.fullmatch(r"(.*?)\d+\]?", graph.names[v])) else v, dims[v]) for v in variables}
     if len(stems) != 1 or len(variables) * dims[variables[0]] < 6:
         return False
+    return in_sequence(show, variables)
+
+
+def in_sequence(show: Show, variables: Sequence[int]) -> bool:
+    """Whether each shares an observation with the next."""
     touching: dict[int, set[int]] = {v: set() for v in variables}
-    for x, o in graph.edges:
+    for x, o in show.document.graph.edges:
         touching.get(x, set()).add(o)
     return all(touching[a] & touching[b] for a, b in pairwise(variables))
 

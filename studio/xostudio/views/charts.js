@@ -31,17 +31,20 @@ function thinned(ticks, [low, high], most) {
 }
 
 function layout(chart, [width, height], em) {
-  const widest = (ticks) => Math.max(0, ...ticks.map(([, text]) => text.length)) * 0.56 * em;
+  const widest = (ticks) => Math.max(0, ...ticks.map(([, text]) => text.length)) * 0.64 * em;
   let ranges = [rangeOf(chart.marks.flatMap((mark) => mark.x)), chart.range ?? rangeOf(chart.marks.flatMap((mark) => mark.y))];
   const bottom = height - (chart.ticks[0]?.length === 0 ? 0.2 : 1.4) * em - (chart.labels[0] ? 1.25 * em : 0);
   const top = 0.5 * em;
   const rows = () => (chart.ticks[1] ? thinned(chart.ticks[1], ranges[1], (bottom - top) / em) : roundTicks(ranges[1], Math.floor((bottom - top) / (2 * em))));
-  const left = widest(rows()) + (chart.labels[1] ? 1.9 : 0.7) * em;
   const right = width - 0.7 * em;
-  if (chart.square) {
+  const [needed, margin] = [ranges, () => widest(rows()) + (chart.labels[1] ? 1.9 : 0.7) * em];
+  let left = margin();
+  // Squaring widens a range, whose ticks may then need more room.
+  for (let turn = 0; chart.square && turn < 2; turn++) {
+    left = Math.max(left, margin());
     const sizes = [right - left, bottom - top];
-    const unit = Math.max(...ranges.map(([low, high], axis) => (high - low) / sizes[axis]));
-    ranges = ranges.map(([low, high], axis) => [-1, 1].map((side) => (low + high + side * unit * sizes[axis]) / 2));
+    const unit = Math.max(...needed.map(([low, high], axis) => (high - low) / sizes[axis]));
+    ranges = needed.map(([low, high], axis) => [-1, 1].map((side) => (low + high + side * unit * sizes[axis]) / 2));
   }
   const columns = chart.ticks[0]
     ? thinned(chart.ticks[0], ranges[0], Math.floor((right - left) / (widest(chart.ticks[0]) + 0.6 * em)))
