@@ -2,11 +2,13 @@
 
 import doctest
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import xograph
+from xoexamples import EXAMPLES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -25,5 +27,15 @@ def test_code_and_links(page, tmp_path, monkeypatch):
 
 
 def test_the_manual_names_the_whole_public_interface():
-    text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("engine.md", "analysis.md"))
-    assert [name for name in xograph.__all__ if not re.search(rf"`(xograph\.)?{name}\b", text)] == []
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    theories = [
+        import_module(f"xograph.theory.{name}")
+        for name in ("descriptor", "detection", "multiscale", "pairwise", "reciprocal")
+    ]
+    names = [name for module in (xograph, xograph.models, *theories) for name in module.__all__]
+    assert [name for name in names if not re.search(rf"`[\w.]*\b{name}\b", text)] == []
+
+
+def test_the_papers_page_names_every_example():
+    text = (ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
+    assert [name for name in EXAMPLES if f"`{name}`" not in text] == []

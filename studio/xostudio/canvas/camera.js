@@ -4,6 +4,7 @@ import { between, clamp, tween } from "./elements.js";
 const MARGIN = 24;
 const LARGEST = 1.5;
 const LEGIBLE = 0.66; // a graph that fits only below this scale is followed instead of shown whole
+const BUSHY = 0.5; // the same for one that is not long, whose branches move at once
 const FOLLOWING = 1;
 
 export class Camera {
@@ -26,7 +27,7 @@ export class Camera {
     if (this.manual && (!parts.length || this.sees(parts[0]))) return;
     const fit = subject.empty ? FOLLOWING : this.scaleFor(whole);
     const long = whole[2] - whole[0] > 5 * (whole[3] - whole[1]);
-    if (!this.manual && (fit >= LEGIBLE || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
+    if (!this.manual && (fit >= (long ? LEGIBLE : BUSHY) || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
     const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
     const part = !this.manual && this.scaleFor(all) >= LEGIBLE ? all : (parts[0] ?? all);
     const scale = this.manual ? this.view[2] : Math.min(this.scaleFor(part), clamp(this.scaleFor([0, whole[1], 1, whole[3]]), LEGIBLE, FOLLOWING));

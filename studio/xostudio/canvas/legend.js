@@ -40,7 +40,7 @@ export function legend(film, stage, answer) {
   const phase = stage === "Filter" ? "filtered" : "smoothed";
   return [
     ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry((film.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
-    ...(film.compiles && stage === "Smooth" && kinds.size ? [entry("compiled: estimates flow this way", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))] : []),
+    ...(film.compiles && stage === "Smooth" && kinds.size ? [entry("compiled", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))] : []),
     ...(film.byHand ? [entry("may be sent", 15, token("offer"))] : []),
     ...LOOKS.filter((look) => looks.has(look)).map((look) => node(word(look), "x", `${phase} ${look}`)),
     ...conflict,

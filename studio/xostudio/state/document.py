@@ -94,4 +94,7 @@ class Document:
         return graph_of(self.model)
 
     def _laid_out(self, graph: Graph) -> Floats:
-        return model_points(graph, None if pattern_of(self.model).cycle_count else xograph.aggregate(self.model))
+        root = self.origin.tree[1] if self.origin else None
+        return model_points(
+            graph, None if pattern_of(self.model).cycle_count else xograph.aggregate(self.model, root=root)
+        )

@@ -68,12 +68,12 @@ function head([x0, y0], [x, y]) {
   return `l${barb(0.45)}M${x} ${y}l${barb(-0.45)}`;
 }
 
-function markElement(mark, { X, Y }) {
+function markElement(mark, { X, Y }, em) {
   const points = mark.x.map((x, k) => (x === null || mark.y[k] === null ? null : [X(x), Y(mark.y[k])]));
   const style = { class: `mark ${mark.kind}`, style: `color: var(--${mark.colour})` + (mark.opacity === null ? "" : `; opacity: ${mark.opacity}`) };
   if (mark.kind === "text") return svg("g", style, ...points.map((at, k) => (at ? svg("text", { x: at[0], y: at[1] }, mark.texts[k]) : "")));
   if (mark.kind === "arrow") return svg("path", { ...style, d: `M${points.join("L")}${head(...points.slice(-2))}` });
-  const radius = points.length > 60 ? 2 : 3;
+  const radius = (points.length > 60 ? 0.15 : 0.22) * em;
   const piece = (at, k) => (mark.kind in POINTS ? POINTS[mark.kind](...at, radius) : `${points[k - 1] ? "L" : "M"}${at}`);
   return svg("path", { ...style, d: points.map((at, k) => (at ? piece(at, k) : "")).join("") });
 }
@@ -98,7 +98,7 @@ export function render({ model }) {
     const box = { x: frame.left, y: frame.top - 4, width: frame.right - frame.left, height: frame.bottom - frame.top + 4 };
     const inside = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
     const places = chart.places.filter((place) => !place.includes(null)).map(([node, x, y]) => ({ node, x: frame.X(x), y: frame.Y(y) }));
-    for (const mark of chart.marks) timed.push([inside.appendChild(markElement(mark, frame)), mark]);
+    for (const mark of chart.marks) timed.push([inside.appendChild(markElement(mark, frame, em)), mark]);
     spots.push([inside.appendChild(svg("circle", { class: "spot", r: 11 })), places]);
     const whole = svg("svg", { width, height, role: "img", "aria-label": view.title }, ...axes(frame, chart, height, em), inside);
     const nearest = (event) => {
