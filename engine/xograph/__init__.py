@@ -35,7 +35,7 @@ from .structure.cycles import cycles
 from .structure.strategies import STRATEGIES, aggregate, merge_nodes
 from .structure.tree import XoTree
 from .sweeps.solution import Solution
-from .sweeps.solving import METHODS, solve
+from .sweeps.solving import METHODS, log_likelihood, solve
 from .sweeps.tracing import Step, Trace, trace
 
 __all__ = [
@@ -74,6 +74,7 @@ __all__ = [
     "is_innovation",
     "load",
     "loads",
+    "log_likelihood",
     "merge_nodes",
     "models",
     "mutate",

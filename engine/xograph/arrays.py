@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .compiling import LARGE_WORK, Loop
+
 Floats = NDArray[np.float64]
 Drifts = NDArray[np.complex128]  # see algebra/kernel.py
 Ints = NDArray[np.int64]
@@ -51,7 +53,24 @@ def spans(starts: Ints, sizes: Ints) -> Ints:
 
 def grouped(owners: Ints, items: Ints, count: int) -> Lists:
     """`count` lists, with `items[k]` in list `owners[k]`. Items keep their order."""
-    return Lists(offsets(np.bincount(owners, minlength=count)), integers(items)[np.argsort(owners, kind="stable")])
+    start, owners, items = offsets(np.bincount(owners, minlength=count)), integers(owners), integers(items)
+    if len(items) < LARGE_WORK / 20:
+        return Lists(start, items[np.argsort(owners, kind="stable")])
+    result = np.empty_like(items)
+    _deal.sized(np.inf)(owners, items, start.copy(), result)
+    return Lists(start, result)
+
+
+@Loop.lean
+def _deal(owners: Ints, items: Ints, place: Ints, result: Ints) -> None:
+    for k in range(len(items)):
+        result[place[owners[k]]] = items[k]
+        place[owners[k]] += 1
+
+
+def totals(owners: Ints, values: Floats | Ints, count: int) -> Floats:
+    """For each of `count` owners, the sum of its values."""
+    return np.bincount(owners, values, count).astype(float, copy=False)
 
 
 def integers(values: object) -> Ints:

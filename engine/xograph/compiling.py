@@ -19,7 +19,9 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 P = ParamSpec("P")
+Q = ParamSpec("Q")
 R = TypeVar("R")
+S = TypeVar("S")
 
 LARGE_WORK = 1_000_000  # about two seconds of interpreted inner-loop turns
 PATIENCE = 5.0  # seconds that many small calls may add up to before compiling pays
@@ -28,6 +30,7 @@ ZERO: Any = np.int64(0)  # to pass to helpers: a literal 0 would have each compi
 compiling_elsewhere = threading.Event()  # set while another process fills the cache
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 _helpers: list[Callable[..., Any]] = []
+_counting: set[Callable[..., Any]] = set()
 _lock = threading.Lock()
 
 
@@ -37,13 +40,24 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
     return function
 
 
+def counting_helper(function: Callable[P, R]) -> Callable[P, R]:
+    """One that lean loops too may call, though it uses what numba cannot compile without counting references."""
+    _counting.add(function)
+    return helper(function)
+
+
 class Loop(Generic[P, R]):
     """An entry into loop code: `loop.sized(work)(...)`, where `work` estimates the inner turns."""
 
-    def __init__(self, function: Callable[P, R]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[P, R], allocates: bool = True) -> None:
+        self._function, self._allocates = function, allocates
         self._compiled: Callable[P, R] | None = None
         self._spent = 0.0
+
+    @staticmethod
+    def lean(function: Callable[Q, S]) -> "Loop[Q, S]":
+        """One that makes no array, nor do its helpers. It then counts no references, which can be most of its time."""
+        return Loop(function, allocates=False)
 
     def sized(self, work: float) -> Callable[P, R]:
         wanted = _forced.get()
@@ -54,7 +68,7 @@ class Loop(Generic[P, R]):
             return self._interpreted
         with _lock:
             if self._compiled is None:
-                self._compiled = _compile(self._function)
+                self._compiled = _compile(self._function, self._allocates)
             return self._compiled
 
     def _interpreted(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -81,17 +95,17 @@ def _register_helpers() -> int:
     from numba.extending import register_jitable
 
     for function in _helpers:
-        register_jitable(error_model="numpy")(function)
+        register_jitable(error_model="numpy", **({"_nrt": True} if function in _counting else {}))(function)
     return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted({inspect.getfile(f) for f in _helpers})))
 
 
-def _compile(function: Callable[P, R]) -> Callable[P, R]:
+def _compile(function: Callable[P, R], allocates: bool) -> Callable[P, R]:
     import numba
 
     # numba's cache watches the entry's own file only, so the helpers' checksum goes into its name.
     entry = FunctionType(function.__code__, function.__globals__, function.__name__)
     entry.__qualname__ = f"{function.__name__}_{_register_helpers():08x}"
     try:
-        return numba.njit(entry, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(entry, cache=True, nogil=True, error_model="numpy", _nrt=allocates)
     except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(entry, nogil=True, error_model="numpy")
+        return numba.njit(entry, nogil=True, error_model="numpy", _nrt=allocates)

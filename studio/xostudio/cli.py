@@ -15,6 +15,7 @@ from xoexamples import EXAMPLES
 from xograph.errors import quote, suggest
 
 from .report import contradiction, printable, table
+from .ticker import ticker
 
 DONE, BAD_INPUT, CONTRADICTION, INTERRUPTED = 0, 2, 3, 130
 EPILOG = """other commands:
@@ -51,7 +52,7 @@ def _solve(arguments: list[str]) -> int:
     parser.add_argument("--root", metavar="NAME", help="where the sweeps turn (default: the last variable)")
     options = parser.parse_args(arguments)
     model = EXAMPLES[options.file].build() if _is_example(options.file) else _load(options.file)
-    with warnings.catch_warnings(action="ignore", category=xograph.AccuracyWarning):
+    with warnings.catch_warnings(action="ignore", category=xograph.AccuracyWarning), ticker():
         solution = xograph.solve(model, options.method, options.strategy, options.root)
     if options.json:
         print(json.dumps(solution.to_dict(), allow_nan=False), flush=True)

@@ -9,11 +9,16 @@ from bokeh.application.application import SessionContext
 
 from xoexamples.charts import View
 from xograph import ModelError
+from xograph.progress import report, watched
 
 from .actions import ACTIONS
 from .plots.choices import own_views
 from .sheets.tabs import as_json
 from .state.desk import Desk, Mistake
+
+
+class Cancelled(Exception):
+    pass
 
 
 class Session(param.Parameterized):
@@ -24,11 +29,12 @@ class Session(param.Parameterized):
     position = param.Integer(0, doc="The frame on view, as the browser last said")
     hovered = param.Integer(-1, doc="The graph node under the pointer")
     view: View | None = param.Parameter(doc="The charts on show, if any")  # type: ignore[assignment]
-    busy = param.Boolean(False)
+    busy = param.String("", doc="What is being worked on, once it has taken a while")
 
     def __init__(self, desk: Desk, context: SessionContext | None = None) -> None:
         super().__init__(desk=desk, sheet=as_json(desk), position=desk.position)
         self._turn, self._context = asyncio.Lock(), context
+        self._stage, self._cancelled = "", False
 
     @property
     def hovered_variables(self) -> list[int]:
@@ -42,17 +48,31 @@ class Session(param.Parameterized):
         """An action that fails changes nothing, and says why: in its `field` if it has one, and else above the page."""
         async with self._turn:
             before = self._current()
-            working = asyncio.ensure_future(asyncio.to_thread(_acted, before, name, arguments, field, live))
+            self._stage, self._cancelled = "Working…", False
+            with watched(self._hear):
+                working = asyncio.ensure_future(asyncio.to_thread(_acted, before, name, arguments, field, live))
             try:
-                self.busy = not (await asyncio.wait([working], timeout=0.4))[0]
+                while not (await asyncio.wait([working], timeout=0.4))[0]:
+                    self.busy = self._stage
                 desk, sheet = await working
+            except Cancelled:
+                desk, sheet = replace(before, problem="Cancelled. Nothing has changed."), self.sheet
             finally:
-                self.busy = False
+                self.busy = ""
             moved = desk.show is not before.show or "seek" in desk.cues
             hovered = self.hovered if desk.show is before.show else -1
             await self._publish(
                 desk=desk, sheet=sheet, hovered=hovered, **({"position": desk.position} if moved else {})
             )
+
+    def cancel(self) -> None:
+        """The action under way stops at the engine's next report, and is dropped."""
+        self._cancelled, self._stage = True, "Cancelling…"
+
+    def _hear(self, stage: str, share: float) -> None:
+        if self._cancelled:
+            raise Cancelled
+        self._stage = f"{stage}… {share:.0%}"
 
     async def follow(self) -> None:
         """Brings a tab that depends on the step up to date. Steps taken meanwhile are passed over."""
@@ -89,4 +109,6 @@ def _acted(before: Desk, name: str, arguments: tuple[Any, ...], field: str, live
         desk = replace(desk, past=before.past)
     desk = replace(desk, typing=field if live and (changed or field == before.typing) else "")
     _ = desk.show.as_json, desk.show.all_on, own_views(desk.show)  # worked out here, off the server's own thread
-    return desk, as_json(desk)
+    sheet = as_json(desk)
+    report("Drawing", 1.0)  # the last chance to cancel
+    return desk, sheet

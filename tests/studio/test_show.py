@@ -121,7 +121,7 @@ def upload(session, name, data):
 def test_a_failed_request_changes_nothing(broken_file):
     session = Session(Desk(example_show("ring"), 5))
     upload(session, "mine.json", broken_file[0].read_bytes())
-    assert (session.desk.show, session.position, session.busy) == (example_show("ring"), 5, False)
+    assert (session.desk.show, session.position, session.busy) == (example_show("ring"), 5, "")
     assert all(word in session.desk.problem for word in ["mine.json", *broken_file[1]])
 
 

@@ -52,14 +52,26 @@ def empty_blocks(scopes: Lists, scope: Ints, rows: Ints, columns: Ints) -> Block
 
 @helper
 def blank(front: Front, rows: int, columns: int) -> Front:
-    """A front of zeros of at least this size: the same one, if it is large enough."""
+    """A front of zeros of at least this size."""
+    front = roomy(front, rows, columns)
+    wipe(front, rows, columns)
+    return front
+
+
+@helper
+def roomy(front: Front, rows: int, columns: int) -> Front:
+    """The same front, if it is large enough."""
     if rows > front.a.shape[0] or columns > front.a.shape[1]:
         tall, wide = max(rows, front.a.shape[0]), max(columns, front.a.shape[1])
         return new_front(tall, wide) if tall * wide <= 4 * rows * columns else new_front(rows, columns)
+    return front
+
+
+@helper
+def wipe(front: Front, rows: int, columns: int) -> None:
     for i in range(rows):
         for j in range(columns):
             front.a[i, j] = front.drift[i, j] = 0.0
-    return front
 
 
 @helper

@@ -74,7 +74,7 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
     """Fill in the estimate of the `len(mean)` unknowns from column `first` of inverted rows. `covariance` is flat."""
     a, drift, v, pivots = front.a, front.drift, front.v, front.pivot
     dim = len(mean)
-    row = np.zeros(dim, np.int64)
+    row = front.row
     for c in range(dim):
         status[c], mean[c] = UNKNOWN, np.nan
     for i in range(rank):

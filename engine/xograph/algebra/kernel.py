@@ -34,6 +34,7 @@ class Front(NamedTuple):
     pivot: Ints  # for each pivot row, its column
     spread: Floats  # for each row, scratch
     done: Flags  # for each column, scratch
+    row: Ints  # for each column, scratch
 
 
 @helper
@@ -45,6 +46,7 @@ def new_front(rows: int, columns: int) -> Front:
         np.zeros(rows, np.int64),
         np.zeros(rows),
         np.zeros(columns, np.bool_),
+        np.zeros(columns, np.int64),
     )
 
 

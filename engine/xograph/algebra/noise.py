@@ -58,7 +58,7 @@ def exact_part(A: Floats, z: Floats, noise: Noise) -> Rows:
 
 def semidefinite(covariances: Floats) -> Flags:
     """For each of a stack of symmetric matrices, whether it is a covariance, to within rounding."""
-    if _is_diagonal(covariances):
+    if is_diagonal(covariances):
         return np.asarray((covariances >= 0).all(axis=(1, 2)))
     return _mixing(Noise("cov", covariances), np.ones(covariances.shape[:2], bool)).valid
 
@@ -66,20 +66,20 @@ def semidefinite(covariances: Floats) -> Flags:
 def _decorrelate(A: Floats, z: Floats, noise: Noise) -> tuple[Rows, _Mixing | None]:
     present, design = ~np.isnan(z), np.arange(len(z))
     if len(z) > 1 and len(A) == len(noise.values) == 1:
-        present, design = _distinct(present)
+        present, design = distinct(present)
     a = np.broadcast_to(A, (len(present), *A.shape[1:]))
     values = np.broadcast_to(noise.values, (len(present), *noise.values.shape[1:]))
     z = np.nan_to_num(z)
     rows = Rows(a, input_drift(a), np.zeros(0), design, present.sum(axis=1), design, z, input_drift(z))
     if noise.kind == "sigma":
         return _selected(rows, values, present), None
-    if noise.kind == "cov" and _is_diagonal(noise.values):
+    if noise.kind == "cov" and is_diagonal(noise.values):
         return _selected(rows, np.sqrt(np.diagonal(values, axis1=1, axis2=2)), present), None
     mixing = _mixing(Noise(noise.kind, values), present)
     return _mixed(rows, mixing, present), mixing
 
 
-def _distinct(patterns: Flags) -> tuple[Flags, Ints]:
+def distinct(patterns: Flags) -> tuple[Flags, Ints]:
     if patterns.all():
         return patterns[:1], np.zeros(len(patterns), np.int64)
     packed = np.ascontiguousarray(np.packbits(patterns, axis=1))
@@ -88,7 +88,7 @@ def _distinct(patterns: Flags) -> tuple[Flags, Ints]:
     return patterns[first], which
 
 
-def _is_diagonal(matrices: Floats) -> bool:
+def is_diagonal(matrices: Floats) -> bool:
     return bool(np.count_nonzero(matrices) == np.count_nonzero(np.diagonal(matrices, axis1=1, axis2=2)))
 
 

@@ -11,7 +11,7 @@ from numbers import Integral
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, rescale
+from ..algebra.blocks import Blocks, place, rescale, roomy
 from ..algebra.estimate import ESTIMATED
 from ..algebra.kernel import eliminate, extent, new_front
 from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
@@ -181,7 +181,9 @@ def _read(sources: Sources, belief: Ints, residents: Lists, first: Ints, values:
         if residents.start[node] == residents.start[node + 1]:
             continue
         b = belief[node]
-        front, rank, n = solved_block(front, messages, b, dims, column)
+        n = place(messages.scopes, messages.scope[b], dims, column, ZERO)
+        front = roomy(front, n, 2 * n + 1)
+        rank, n = solved_block(front, messages, b, dims, column)
         for v in residents.items[residents.start[node] : residents.start[node + 1]]:
             for i in range(rank):
                 c = front.pivot[i] - column[v]

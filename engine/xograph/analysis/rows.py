@@ -7,8 +7,9 @@ import numpy as np
 from ..algebra.blocks import Blocks
 from ..algebra.noise import Noise, Rows, independent_rows
 from ..arrays import Drifts, Floats, Ints, Lists, grouped, integers, joined, offsets, spans
+from ..graph.batches import batches
 from ..graph.model import Model
-from ..sweeps.packing import Packed, batches
+from ..sweeps.packing import Packed
 
 
 class Mixing(NamedTuple):

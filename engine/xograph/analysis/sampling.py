@@ -10,13 +10,14 @@ from ..algebra.kernel import CANCELLED
 from ..algebra.noise import Noise
 from ..arrays import Flags, Floats, offsets, spans
 from ..errors import ModelError
+from ..graph.batches import batches
 from ..graph.model import Model
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import doubt, warn
 from ..sweeps.gaussian import sweep_inward
 from ..sweeps.limits import check_size
-from ..sweeps.packing import Packed, batches, pack
+from ..sweeps.packing import Packed, pack
 from ..sweeps.schedule import inward
 from .draws import refuse_conflicts, whole
 from .nearest import entries_of, nearest_fit

@@ -7,18 +7,19 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spilu
 
-from ..arrays import Ints, integers, joined
-from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation
+from ..arrays import Ints, Lists, integers, joined
+from .cliques import MOST_EDGES, Cliques, cliques
+from .dissection import dissect, hubs
+from .pattern import Matrix, Pattern, as_lists, relation
 
 GREEDY_LIMIT = 2000  # variables; above it min-degree is SuperLU's, which is fast but blind to their sizes
+WORTH_A_TRY = 40_000  # multiplications a scalar variable, which take about as long as finding that order
 Neighbours = list[set[int]]
 
 
 def min_degree(pattern: Pattern) -> Ints:
     """Next goes the variable whose neighbours have the fewest components."""
-    return _hubs_last(
-        pattern, lambda graph, dims: (_least_degree if len(dims) <= GREEDY_LIMIT else _superlu)(graph, dims)
-    )
+    return _hubs_last(pattern, _least_degree)
 
 
 def min_fill(pattern: Pattern) -> Ints:
@@ -28,20 +29,38 @@ def min_fill(pattern: Pattern) -> Ints:
 
 def dissection(pattern: Pattern) -> Ints:
     """Last goes a separator that halves the graph, and so on within each half."""
-    return _hubs_last(pattern, _dissect)
+    return dissect(as_lists(pattern.touches), pattern.bulk)
+
+
+def cheapest(scopes: Lists, bulk: Ints) -> tuple[str, Ints, Cliques | None]:
+    """Dissection, unless it costs so much that min-degree is worth a try, and that does better. With the name."""
+
+    def cost(order: Ints, found: Cliques | None) -> float:
+        own, whole = found.sizes(bulk[order]) if found else (np.inf, np.inf)
+        return float(np.sum(own * whole * whole))
+
+    order = dissect(scopes, bulk)
+    found = cliques(scopes, order)
+    wide = (scopes.sizes().astype(float) ** 2).sum() > MOST_EDGES
+    if wide or cost(order, found) <= WORTH_A_TRY * (bulk.astype(float) ** 3).sum():
+        return "dissection", order, found
+    other = min_degree(
+        Pattern(bulk, 0 * bulk, relation(scopes.owners(), scopes.items, len(scopes.start) - 1, len(bulk)))
+    )
+    rival = cliques(scopes, other)
+    return ("min-degree", other, rival) if cost(other, rival) < cost(order, found) else ("dissection", order, found)
 
 
 def _hubs_last(pattern: Pattern, order: Callable[[Matrix, Ints], Ints]) -> Ints:
-    """A variable that touches nearly everything would make each order quadratic, and would go last anyway."""
     graph = pattern.neighbours
-    hub = np.diff(graph.indptr) > max(64, 4 * np.sqrt(pattern.variables))
+    hub = hubs(np.diff(graph.indptr))
     rest = np.flatnonzero(~hub)
     ordered = rest[order(graph[rest][:, rest], pattern.bulk[rest])] if len(rest) else rest
     return joined([ordered, np.flatnonzero(hub)])
 
 
 def _least_degree(graph: Matrix, dims: Ints) -> Ints:
-    return _greedy(graph, dims, by_fill=False)
+    return _greedy(graph, dims, by_fill=False) if len(dims) <= GREEDY_LIMIT else _superlu(graph, dims)
 
 
 def _least_fill(graph: Matrix, dims: Ints) -> Ints:
@@ -106,28 +125,3 @@ def _superlu(graph: Matrix, dims: Ints) -> Ints:
         matrix, drop_tol=0.5, fill_factor=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options
     )
     return integers(np.argsort(factors.perm_c))
-
-
-def _dissect(graph: Matrix, dims: Ints) -> Ints:
-    """Cuts all parts at once, each at the middle layer of a search from one of its far ends."""
-    n = len(dims)
-    left, (i, j) = np.arange(n), graph.nonzero()
-    separators = []
-    while len(left):
-        size = len(left)
-        graph = relation(i, j, size, size)
-        part = components(graph)
-        far = last_of_each(part, breadth_first(graph, last_of_each(part, np.arange(size)))[0])
-        order, before = breadth_first(graph, far)
-        layer = depths(before)
-        order = order[np.argsort(part[order], kind="stable")]
-        weight = np.bincount(part, dims[left])
-        middle = layer[order[np.searchsorted(np.cumsum(dims[left][order]), np.cumsum(weight) - weight / 2)]]
-        deepest = layer[last_of_each(part, order)]
-        middle = np.minimum(middle, np.maximum(deepest - 1, 0))
-        cut = (deepest == 0)[part]
-        cut[i[(layer[i] == middle[part[i]]) & (layer[j] > layer[i])]] = True
-        separators.append(left[cut])
-        number, stays = np.cumsum(~cut) - 1, ~cut[i] & ~cut[j]
-        left, i, j = left[~cut], number[i[stays]], number[j[stays]]
-    return joined(separators[::-1])

@@ -1,6 +1,7 @@
 """Turning any xo-graph into a tree."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -12,7 +13,8 @@ from . import orders
 from .cutset import cutset
 from .junction import junction_tree
 from .layers import layers
-from .pattern import Pattern, components, last_of_each, pattern_of, undirected
+from .memory import remembered
+from .pattern import Pattern, as_lists, components, last_of_each, pattern_of, undirected
 from .skeleton import grouped_nodes
 from .tree import XoTree, graph_node, plant
 
@@ -31,9 +33,16 @@ def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree
     if strategy not in STRATEGIES:
         raise ModelError(f"There is no strategy {quote(strategy)}. {suggest(strategy, STRATEGIES)}")
     check_model(model)
-    model, pattern = model.copy(), pattern_of(model)
-    n, size = pattern.variables, len(pattern.island)
     chosen = integers([graph_node(model, name) for name in root_names(root)])
+    tree = remembered(
+        model, (strategy, *chosen.tolist()), lambda: replace(_grown(model, strategy, chosen), _model=Model())
+    )
+    return replace(tree, _model=model.copy())
+
+
+def _grown(model: Model, strategy: str, chosen: Ints) -> XoTree:
+    pattern = pattern_of(model)
+    n, size = pattern.variables, len(pattern.island)
     roots = joined([last_of_each(pattern.island, joined([np.arange(n, size), np.arange(n)])), chosen])
     if strategy == "layers" and (pattern.cycle_count or len(chosen) > 1):
         return plant(strategy, model, pattern, layers(pattern, _start(pattern, roots, chosen)), roots, True)
@@ -41,9 +50,12 @@ def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree
         return plant(strategy, model, pattern, grouped_nodes(pattern, np.arange(size)), roots, True)
     if strategy == "cutset":
         return plant(strategy, model, pattern, cutset(pattern), roots, False)
-    if strategy == "auto":
-        strategy = "min-fill" if n <= SMALL else "min-degree"
-    return plant(strategy, model, pattern, junction_tree(pattern, _ORDERS[strategy](pattern)), roots, False)
+    if strategy == "auto" and n > SMALL:
+        strategy, order, _ = orders.cheapest(as_lists(pattern.touches), pattern.bulk)
+    else:
+        strategy = "min-fill" if strategy == "auto" else strategy
+        order = _ORDERS[strategy](pattern)
+    return plant(strategy, model, pattern, junction_tree(pattern, order), roots, False)
 
 
 def merge_nodes(

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.estimate import Estimate
+from ..algebra.estimate import ESTIMATED, EXACT, Estimate, as_estimate
+from ..arrays import Floats, joined
 from ..errors import ModelError
 from ..graph.linear import Linear
 from ..graph.model import Model
+from ..quick.route import quick_combinations
 from ..structure.strategies import aggregate
 from .gaussian import BROKEN, Sweep, sweep_inward
 from .limits import check_size
-from .marginals import read_marginals
+from .marginals import Marginals, read_marginals
 from .packing import Packed, pack
 from .schedule import inward
 
@@ -38,6 +40,32 @@ def as_expression(model: Model, combination: Linear | Mapping[str, ArrayLike]) -
     return combination
 
 
+def quick_estimate(model: Model, expression: Linear, marginals: Marginals) -> Estimate | None:
+    """For a model that the quick route has solved. Costs its inward sweep."""
+    parts, size = _parts(model, expression), int(np.prod(expression.shape)) * expression.dim
+    columns = joined([np.arange(marginals.first[v], marginals.first[v + 1]) for v in parts])
+    weights = np.hstack([np.zeros((size, 0)), *(part.reshape(size, -1) for part in parts.values())])
+    covariance = quick_combinations(model, columns, weights)
+    if covariance is None:
+        return None
+    constant = np.broadcast_to(expression.constant, (size // expression.dim, expression.dim)).ravel()
+    status = np.where(weights[:, marginals.status[columns] == ESTIMATED].any(axis=1), ESTIMATED, EXACT)
+    return as_estimate(status, weights @ marginals.mean[columns] + constant, covariance)
+
+
+def _parts(model: Model, expression: Linear) -> dict[int, Floats]:
+    """For each variable in it, its matrix in each member."""
+    count, dim = int(np.prod(expression.shape)), expression.dim
+    if not 0 < count * dim <= MAX_COMPONENTS:
+        raise ModelError(f"The combination has {count * dim:,} components. Ask for 1 to {MAX_COMPONENTS:,} at a time.")
+    parts: dict[int, Floats] = {}
+    for term in expression.terms:
+        for k, v in enumerate((model._x.first(term.variable) + term.members).tolist()):
+            part = parts.setdefault(v, np.zeros((count, dim, term.A.shape[2])))
+            part[k] += term.A[k % len(term.A)]
+    return parts
+
+
 def filter_toward(model: Model, expression: Linear, possible: bool) -> Filtered:
     """Make the combination a variable of its own, and filter toward it.
 
@@ -46,15 +74,7 @@ def filter_toward(model: Model, expression: Linear, possible: bool) -> Filtered:
     `possible`, which tables too have a say in, the estimate is unknown.
     """
     count, dim = int(np.prod(expression.shape)), expression.dim
-    if not 0 < count * dim <= MAX_COMPONENTS:
-        raise ModelError(f"The combination has {count * dim:,} components. Ask for 1 to {MAX_COMPONENTS:,} at a time.")
-    parts: dict[int, np.ndarray] = {}
-    for term in expression.terms:
-        for k, v in enumerate((model._x.first(term.variable) + term.members).tolist()):
-            part = parts.setdefault(v, np.zeros((count, dim, term.A.shape[2])))
-            part[k] += term.A[k % len(term.A)]
-
-    extended = model.copy()
+    parts, extended = _parts(model, expression), model.copy()
     name = "+" * (1 + max(len(family.name) for family in (*model._x.families, *model._o.families)))
     sums = extended.variable(name, count * dim, shape=len(parts) + 1)
     extended.observe(sums[0], np.broadcast_to(expression.constant, (count, dim)).ravel(), sigma=0, name=name)

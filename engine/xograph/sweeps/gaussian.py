@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, blank, empty_blocks, load, place, rescale, store
+from ..algebra.blocks import Blocks, empty_blocks, load, place, rescale, roomy, store, wipe
 from ..algebra.kernel import Front, eliminate, new_front, settle, significant
 from ..arrays import Floats, Ints, Lists, joined
 from ..compiling import ZERO, Loop, helper
+from ..progress import reported
 from ..structure.tree import XoTree
 from .schedule import NONE, Inward, Outward, Program
 
+SLICE = 2e7  # of the work, between reports
 BROKEN, SPOILT = 1, 2  # a step's flags: a parity check failed; rounding has spoilt a free direction
 
 
@@ -76,8 +78,7 @@ def sweep_inward(
     aside = empty_blocks(scopes, program.node[steps], whole - widths[program.keep[steps]], whole)
     sources = Sources(tree._pattern.dims, schedule.owned, observations, messages, recalled or aside)
     totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(program.node), np.int64)
-    if _has_work(sources):
-        _run.sized(work(tree, sources))(program, 0, sources, aside, totals, flags)
+    _sweep("Filtering", tree, program, 0, sources, aside, totals, flags)
     return Sweep(tree, schedule, sources, aside, Totals(*totals.tolist()), flags)
 
 
@@ -86,15 +87,20 @@ def sweep_outward(sweep: Sweep, schedule: Outward) -> Ints:
     nothing = np.zeros(0, np.int64)
     unwanted = empty_blocks(sweep.aside.scopes, nothing, nothing, nothing)
     totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(schedule.program.node), np.int64)
-    if _has_work(sweep.sources):
-        run = _run.sized(work(sweep.tree, sweep.sources))
-        run(schedule.program, len(sweep.flags), sweep.sources, unwanted, totals, flags)
+    _sweep("Smoothing", sweep.tree, schedule.program, len(sweep.flags), sweep.sources, unwanted, totals, flags)
     return flags
 
 
-def _has_work(sources: Sources) -> bool:
-    """A model of tables alone has none."""
-    return bool(sources.dims.any() or sources.observations.used.any())
+def _sweep(
+    stage: str, tree: XoTree, program: Program, first: int, sources: Sources, aside: Blocks, totals: Floats, flags: Ints
+) -> None:
+    if not (sources.dims.any() or sources.observations.used.any()):  # a model of tables alone
+        return
+    run, front, column = _run.sized(work(tree, sources)), new_front(0, 0), np.zeros(len(sources.dims), np.int64)
+    for s, last in reported(stage, 100 + tree._widths[program.node] ** 3.0, SLICE):
+        while s < last:
+            s, rows, columns = run(program, s, last, first, sources, aside, totals, flags, front, column)
+            front = roomy(front, rows, columns)
 
 
 def work(tree: XoTree, sources: Sources) -> float:
@@ -107,6 +113,15 @@ def gather(
     front: Front, program: Program, s: int, sources: Sources, column: Ints, spare: int
 ) -> tuple[Front, int, int, int]:
     """Stack step `s`'s rows, messages first. Returns the front, its rows, its unwanted columns and all its unknowns."""
+    rows, unwanted, n = _measure(program, s, sources, column)
+    front = roomy(front, rows, n + 1 + spare)
+    _stack(front, program, s, sources, column, rows, n, spare)
+    return front, rows, unwanted, n
+
+
+@helper
+def _measure(program: Program, s: int, sources: Sources, column: Ints) -> tuple[int, int, int]:
+    """Gives each of the step's variables its columns, the unwanted ones first."""
     dims, owned, observations, messages, recalled = sources
     start, variables = messages.scopes
     node, keep, own, recall = program.node[s], program.keep[s], program.own[s], program.recall[s]
@@ -122,30 +137,51 @@ def gather(
             unwanted += dims[variables[k]]
     n = unwanted if keep == NONE else place(messages.scopes, keep, dims, column, unwanted)
 
-    inputs = program.inputs.items[program.inputs.start[s] : program.inputs.start[s + 1]]
-    mine = owned.items[:0] if own == NONE else owned.items[owned.start[own] : owned.start[own + 1]]
     rows = 0 if recall == NONE else recalled.used[recall]
-    for b in inputs:
-        rows += messages.used[b]
-    for b in mine:
-        rows += observations.used[b]
-    front = blank(front, rows, n + 1 + spare)
-    top = ZERO
-    for b in inputs:
-        top = load(front, top, n, messages, b, dims, column)
-    for b in mine:
-        top = load(front, top, n, observations, b, dims, column)
-    if recall != NONE:
-        load(front, top, n, recalled, recall, dims, column)
-    return front, rows, unwanted, n
+    for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
+        rows += messages.used[program.inputs.items[k]]
+    if own != NONE:
+        for k in range(owned.start[own], owned.start[own + 1]):
+            rows += observations.used[owned.items[k]]
+    return rows, unwanted, n
 
 
-@Loop
-def _run(program: Program, first: int, sources: Sources, aside: Blocks, totals: Floats, flags: Ints) -> None:
+@helper
+def _stack(
+    front: Front, program: Program, s: int, sources: Sources, column: Ints, rows: int, n: int, spare: int
+) -> None:
+    dims, owned, observations, messages, recalled = sources
+    wipe(front, rows, n + 1 + spare)
+    top, own = ZERO, program.own[s]
+    for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
+        top = load(front, top, n, messages, program.inputs.items[k], dims, column)
+    if own != NONE:
+        for k in range(owned.start[own], owned.start[own + 1]):
+            top = load(front, top, n, observations, owned.items[k], dims, column)
+    if program.recall[s] != NONE:
+        load(front, top, n, recalled, program.recall[s], dims, column)
+
+
+@Loop.lean
+def _run(
+    program: Program,
+    begin: int,
+    end: int,
+    first: int,
+    sources: Sources,
+    aside: Blocks,
+    totals: Floats,
+    flags: Ints,
+    front: Front,
+    column: Ints,
+) -> tuple[int, int, int]:
+    """Stops at a step that the front is too small for. Returns the next step, and the rows and columns it needs."""
     dims = sources.dims
-    front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
-    for s in range(len(program.node)):
-        front, rows, unwanted, n = gather(front, program, s, sources, column, ZERO)  # combine
+    for s in range(begin, end):
+        rows, unwanted, n = _measure(program, s, sources, column)
+        if rows > front.a.shape[0] or n + 1 > front.a.shape[1]:
+            return s, rows, n + 1
+        _stack(front, program, s, sources, column, rows, n, ZERO)  # combine
         conditional, spoilt = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1)  # extract
         reduced, more = eliminate(front, conditional, rows, unwanted, n, n, n + 1)  # reduce
         if spoilt or more:
@@ -170,3 +206,4 @@ def _run(program: Program, first: int, sources: Sources, aside: Blocks, totals: 
                 totals[_PARITY] += 1
                 if significant(front.a[i, n], front.drift[i, n]):
                     flags[s] |= BROKEN
+    return end, ZERO, ZERO

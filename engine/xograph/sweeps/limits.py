@@ -1,7 +1,10 @@
 """A solve knows its cost from the tree, and refuses at once what it could not finish."""
 
+from contextlib import suppress
+
 from ..algebra.table import MAX_TABLE
 from ..errors import ModelError
+from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 
 MAX_COST = 200_000_000_000
@@ -9,17 +12,26 @@ MAX_ENTRIES = 400_000_000  # the sum over nodes of their unknowns squared; messa
 
 
 def check_size(tree: XoTree) -> None:
+    if excess := _excess(tree):
+        raise ModelError(f"The tree has a node of {tree.largest:,} unknowns and {excess}. {_cure(tree)}")
+
+
+def _excess(tree: XoTree) -> str | None:
     entries = (tree._widths[~tree._is_reading].astype(float) ** 2).sum() + tree._entries[tree._is_x].sum()
-    table = tree._entries.max(initial=0)
-    if tree.cost <= MAX_COST and entries <= MAX_ENTRIES and table <= MAX_TABLE:
-        return
-    others = " or ".join(f"'{name}'" for name in ("min-degree", "dissection") if name != tree.strategy)
-    excess = (
-        f"a table of {table:.2g} entries, over the limit of {MAX_TABLE:.2g}"
-        if table > MAX_TABLE
-        else f"a cost of {tree.cost:.2g}, over the limit of {MAX_COST:.2g}"
-        if tree.cost > MAX_COST
-        else f"{entries:.2g} entries to keep, over the limit of {MAX_ENTRIES:.2g}"
-    )
-    cure = f"Try strategy {others}, or a smaller model." if tree._pattern.cycle_count else "Use a smaller model."
-    raise ModelError(f"The tree has a node of {tree.largest:,} unknowns and {excess}. {cure}")
+    for words, size, limit in (
+        ("a table of {:.2g} entries", tree._entries.max(initial=0), MAX_TABLE),
+        ("a cost of {:.2g}", tree.cost, MAX_COST),
+        ("{:.2g} entries to keep", entries, MAX_ENTRIES),
+    ):
+        if size > limit:
+            return f"{words.format(size)}, over the limit of {limit:.2g}"
+    return None
+
+
+def _cure(tree: XoTree) -> str:
+    """Names a strategy only after finding that its tree would do."""
+    for strategy in ("dissection", "min-degree") if tree._pattern.cycle_count else ():
+        with suppress(ModelError):
+            if strategy != tree.strategy and not _excess(other := aggregate(tree._model, strategy)):
+                return f"Use strategy '{strategy}', whose tree costs {other.cost:.2g}."
+    return "No strategy gives a tree within the limits. Use a smaller model."

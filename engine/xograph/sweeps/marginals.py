@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, blank, load, place
+from ..algebra.blocks import Blocks, load, place, wipe
 from ..algebra.estimate import UNKNOWN, Estimate, as_estimate, invert, read
 from ..algebra.kernel import Front, new_front
 from ..arrays import Floats, Ints, Lists, grouped, offsets
 from ..compiling import ZERO, Loop, helper
-from .gaussian import Sweep
+from ..progress import reported
+from .gaussian import SLICE, Sweep
 
 AGREEMENT = 1e-9
 
@@ -41,7 +42,10 @@ def read_marginals(sweep: Sweep, belief: Ints) -> Marginals:
     result = unknown(dims)
     if sweep.consistent and dims.any():
         residents = grouped(tree._home, np.arange(len(dims)), len(tree))
-        _read_homes.sized(tree.cost + 30 * len(tree))(sweep.sources.messages, belief, residents, dims, result)
+        run, widest = _read_homes.sized(tree.cost + 30 * len(tree)), int(tree._widths[tree._home].max())
+        front, column = new_front(widest, 2 * widest + 1), np.zeros(len(dims), np.int64)
+        for first, last in reported("Reading", 100 + (residents.sizes() > 0) * tree._widths**3.0, SLICE):
+            run(sweep.sources.messages, belief, residents, dims, result, first, last, front, column)
     return result
 
 
@@ -61,25 +65,37 @@ def first_disagreement(one: Marginals, other: Marginals) -> int | None:
 
 
 @helper
-def solved_block(front: Front, messages: Blocks, b: int, dims: Ints, column: Ints) -> tuple[Front, int, int]:
-    """A message's rows, solved for their pivots. Returns the front, its rows and its unknowns."""
+def solved_block(front: Front, messages: Blocks, b: int, dims: Ints, column: Ints) -> tuple[int, int]:
+    """A message's rows, solved for their pivots. Returns their number, and that of its `n` unknowns.
+
+    The front needs `n` rows and `2 n + 1` columns.
+    """
     rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
-    front = blank(front, rank, n + 1 + rank)
+    wipe(front, rank, n + 1 + rank)
     load(front, ZERO, n, messages, b, dims, column)
     for i in range(rank):
         front.pivot[i] = messages.tag[messages.row[b] + i]
     invert(front, rank, n)
-    return front, rank, n
+    return rank, n
 
 
-@Loop
-def _read_homes(messages: Blocks, belief: Ints, residents: Lists, dims: Ints, result: Marginals) -> None:
-    front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
+@Loop.lean
+def _read_homes(
+    messages: Blocks,
+    belief: Ints,
+    residents: Lists,
+    dims: Ints,
+    result: Marginals,
+    begin: int,
+    end: int,
+    front: Front,
+    column: Ints,
+) -> None:
     first, corner, status, mean, covariance = result
-    for node in range(len(belief)):
+    for node in range(begin, end):
         if residents.start[node] == residents.start[node + 1]:
             continue
-        front, rank, n = solved_block(front, messages, belief[node], dims, column)
+        rank, n = solved_block(front, messages, belief[node], dims, column)
         for v in residents.items[residents.start[node] : residents.start[node + 1]]:
             part = slice(first[v], first[v + 1])
             read(front, rank, n, column[v], status[part], mean[part], covariance[corner[v] : corner[v + 1]])

@@ -1,7 +1,6 @@
 """A model's observations as flat blocks of independent, rescaled rows."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..algebra.blocks import RANGE, Blocks
 from ..algebra.noise import Noise, Rows, independent_rows
 from ..algebra.observation import Observation, from_rows
 from ..arrays import Floats, Ints, Lists, joined, offsets
-from ..graph.families import Observations
+from ..graph.batches import batches
 from ..graph.model import Model
 
 
@@ -21,16 +20,6 @@ class Packed(NamedTuple):
     exponent: Ints
     log_noisy_scale: float  # the logarithm of the product of the noisy rows' factors
     log_exact_scale: float
-
-
-class Batch(NamedTuple):
-    """Observations of one shape."""
-
-    numbers: Ints
-    variables: Ints  # (n, terms)
-    A: Floats
-    z: Floats
-    noise: Noise
 
 
 def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = independent_rows) -> Packed:
@@ -85,30 +74,3 @@ def unpack(blocks: Blocks, b: int, model: Model, exact_only: bool = False) -> Ob
     lead[abs(lead) * RANGE < 1] = 1
     kept = v == 0 if exact_only else slice(None)
     return from_rows(dims, (a / lead)[kept], (drift / lead)[kept], (v / lead[:, 0] ** 2)[kept])
-
-
-def batches(model: Model) -> Iterator[Batch]:
-    """Each family is a batch, and single observations of one shape are batched together."""
-    singles: dict[object, list[tuple[int, Observations]]] = defaultdict(list)
-    for family, first in zip(model._o.families, model._o.starts, strict=False):
-        if not family.z.size:
-            continue
-        if family.count == 1:
-            shapes = family.z.shape, family.noise.kind, family.noise.values.shape, *(t.A.shape for t in family.terms)
-            singles[shapes].append((first, family))
-            continue
-        depth = max(len(term.A) for term in family.terms)
-        A = np.concatenate([np.broadcast_to(t.A, (depth, *t.A.shape[1:])) for t in family.terms], axis=2)
-        variables = np.column_stack([model._x.first(t.variable) + t.members for t in family.terms])
-        yield Batch(first + np.arange(family.count), variables, A, family.z, family.noise)
-    for alike in singles.values():
-        families = [family for _, family in alike]
-        z = np.concatenate([family.z for family in families])
-        blocks = [np.concatenate([t.A for t in terms]) for terms in zip(*(f.terms for f in families), strict=True)]
-        yield Batch(
-            np.array([first for first, _ in alike]),
-            np.array([[model._x.first(t.variable) + t.members[0] for t in f.terms] for f in families], np.int64),
-            np.concatenate([np.zeros((*z.shape, 0)), *blocks], axis=2),
-            z,
-            Noise(families[0].noise.kind, np.concatenate([family.noise.values for family in families])),
-        )

@@ -1,9 +1,9 @@
 """What a solve yields."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,19 +13,37 @@ from ..algebra.table import MAX_TABLE
 from ..arrays import Floats, Ints
 from ..errors import ModelError, counted, quote
 from ..graph.linear import Linear
+from ..graph.model import Model
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from .accuracy import inward_doubt, warn
-from .combination import as_expression, filter_toward
+from .combination import as_expression, filter_toward, quick_estimate
 from .conflicts import conflicts, table_conflicts
 from .decoding import Decoding
 from .directions import free_directions
-from .gaussian import Sweep, sweep_inward
-from .likelihood import log_likelihood
+from .gaussian import sweep_inward
+from .limits import check_size
 from .marginals import Marginals
-from .packing import Packed
+from .packing import Packed, pack
 from .residuals import Innovations, Parities, residuals
 from .schedule import inward
+
+
+class Findings(NamedTuple):
+    """What either route hands over. The functions are called when first needed."""
+
+    marginals: Marginals
+    chi_square: float
+    dof: int
+    tree: Callable[[], XoTree]
+    log_likelihood: Callable[[], float]  # of the continuous part
+    quick: bool = False
+    consistent: bool = True
+    parity_checks: int = 0
+    free: int = 0  # directions
+    decoding: Decoding | None = None
+    warnings: tuple[str, ...] = ()
+    doubt: str | None = None  # the warning, if any, that holds for all that is worked out later
 
 
 class Solution:
@@ -35,26 +53,17 @@ class Solution:
     The diagnostics beyond the counts are worked out when first asked for.
     """
 
-    def __init__(
-        self,
-        sweep: Sweep,
-        packed: Packed,
-        marginals: Marginals,
-        decoding: Decoding | None,
-        method: str,
-        warnings: tuple[str, ...],
-        doubt: str | None,
-    ) -> None:
-        self.tree: XoTree = sweep.tree
-        self.method = method
-        self.warnings = warnings
-        self.consistent = sweep.consistent
-        self.chi_square = sweep.totals.chi_square if self.consistent else inf
-        self.dof = int(sweep.totals.innovations)
-        self.parity_checks = int(sweep.totals.parity_checks)
-        self._model, self._packed, self._marginals, self._totals = sweep.tree._model, packed, marginals, sweep.totals
-        self._decoding = decoding
-        self._doubt = doubt  # the warning, if any, that holds for all that is worked out later
+    def __init__(self, model: Model, method: str, found: Findings) -> None:
+        self.method, self.warnings, self.consistent = method, found.warnings, found.consistent
+        self.chi_square = found.chi_square if self.consistent else inf
+        self.dof, self.parity_checks = found.dof, found.parity_checks
+        self._model, self._found, self._marginals = model, found, found.marginals
+        self._decoding, self._doubt, self._free = found.decoding, found.doubt, found.free
+
+    @cached_property
+    def tree(self) -> XoTree:
+        """The quick route needs none, so it may be made only now."""
+        return self._found.tree()
 
     def means(self, name: str) -> Floats:
         """Of a variable, a family or one member: index shape + `(dim,)`."""
@@ -103,7 +112,10 @@ class Solution:
             raise ModelError(
                 "A filter gives each variable from different data. Solve with method='auto' to combine them."
             )
-        filtered = filter_toward(self._model, as_expression(self._model, combination), self.consistent)
+        expression = as_expression(self._model, combination)
+        if self._found.quick and (found := quick_estimate(self._model, expression, self._marginals)):
+            return found
+        filtered = filter_toward(self._model, expression, self.consistent)
         warn(self._doubt or inward_doubt(filtered.sweep, self._model))
         return filtered.estimate
 
@@ -113,7 +125,7 @@ class Solution:
         if not self.consistent:
             return -inf
         finite = float(self._decoding.inward.peaks.sum()) if self._decoding else 0.0
-        return log_likelihood(self.tree, self._packed, self._totals) + finite
+        return self._found.log_likelihood() + finite
 
     @cached_property
     def conflicts(self) -> tuple[str, ...]:
@@ -131,7 +143,7 @@ class Solution:
     @cached_property
     def free_directions(self) -> tuple[dict[str, Floats], ...]:
         """A basis of the moves that no observation notices. Each maps the variables that move to their steps."""
-        if self._totals.pivots == len(self._marginals.mean):
+        if not self._free:
             return ()
         return tuple(free_directions(sweep_inward(self.tree, inward(self.tree), self._packed.blocks, set_aside=True)))
 
@@ -168,6 +180,12 @@ class Solution:
             return f"Solution({', '.join(filter(None, [kinds, finite]))}; log-likelihood {self.log_likelihood:.6g})"
         fit = f"chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')}"
         return f"Solution({kinds or 'no variables'}; {fit})"
+
+    @cached_property
+    def _packed(self) -> Packed:
+        """For the careful sweeps of the diagnostics."""
+        check_size(self.tree)
+        return pack(self._model)
 
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:

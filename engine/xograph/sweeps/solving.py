@@ -2,22 +2,28 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
+from math import inf
 from typing import NamedTuple
 
+from ..arrays import offsets
 from ..errors import AccuracyWarning, ModelError, quote, suggest
 from ..graph.model import Model
+from ..progress import Watcher, report, watched
+from ..quick.route import Fit, quick_fit
 from ..structure.pattern import pattern_of
 from ..structure.strategies import Root, aggregate, check_model, root_names
-from ..structure.tree import XoTree
-from . import schedule
-from .accuracy import doubt, spoilt_nodes
+from ..structure.tree import XoTree, graph_node
+from . import likelihood, schedule
+from .accuracy import doubt, inward_doubt, spoilt_nodes, warn
 from .decoding import Decoding
 from .gaussian import BROKEN, Sweep, sweep_inward, sweep_outward
 from .limits import check_size
 from .marginals import Marginals, first_disagreement, read_marginals
 from .packing import Packed, pack
-from .solution import Solution
+from .solution import Findings, Solution
 
+QUICK_FROM = 256  # unknowns
 METHODS = ("auto", "rts", "two-filter", "filter")
 
 
@@ -31,33 +37,91 @@ class Run(NamedTuple):
     decoding: Decoding | None
 
 
-def solve(model: Model, method: str = "auto", strategy: str | XoTree = "auto", root: Root = None) -> Solution:
+def solve(
+    model: Model,
+    method: str = "auto",
+    strategy: str | XoTree = "auto",
+    root: Root = None,
+    *,
+    progress: Watcher | None = None,
+) -> Solution:
     """Estimate every variable.
 
-    `method` is `"two-filter"` (which `"auto"` means), `"rts"`, or `"filter"`: each variable given only what the
-    inward sweep has seen. `strategy` and `root` are as in `aggregate`; a ready tree may stand for the strategy.
-    The time is proportional to the tree's `cost`. An `AccuracyWarning` says when rounding has spoilt a result.
+    `method` is `"two-filter"`, `"rts"`, or `"filter"`: each variable given only what the inward sweep has seen.
+    `"auto"` is a quick form of the RTS sweep on a large model where that proves safe, and otherwise the first.
+    `strategy` and `root` are as in `aggregate`; a ready tree may stand for the strategy. The time is proportional to
+    the tree's `cost`. An `AccuracyWarning` says when rounding has spoilt a result.
+
+    `progress(stage, share)` is called as the work goes on, and can cancel it by raising an exception.
     """
-    solution = run_method(prepared_tree(model, method, strategy, root), method)[0]
+    with watched(progress):
+        request = _Request(model, method, strategy, root)
+        if method in ("auto", "rts") and (fit := request.quick_fit(covariances=True)):
+            dims, value = model._dims(), partial(float, fit.log_likelihood)
+            marginals = Marginals(offsets(dims), offsets(dims**2), fit.status, fit.mean, fit.covariance)
+            return Solution(
+                request.model, "rts", Findings(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True)
+            )
+        solution = run_method(request.checked_tree(), method)[0]
     for message in solution.warnings:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return solution
 
 
-def prepared_tree(model: Model, method: str, strategy: str | XoTree, root: Root) -> XoTree:
-    if method not in METHODS:
-        raise ModelError(f"There is no method {quote(method)}. {suggest(method, METHODS)}")
-    if isinstance(strategy, XoTree):
+def log_likelihood(model: Model, strategy: str | XoTree = "auto") -> float:
+    """That of `solve(model)`, from the inward sweep and with no covariances: what a search for noise levels needs."""
+    request = _Request(model, "auto", strategy, None)
+    if fit := request.quick_fit(covariances=False):
+        return fit.log_likelihood
+    tree, packed = request.checked_tree(), pack(model)
+    sweep = sweep_inward(tree, schedule.inward(tree), packed.blocks)
+    finite = float(Decoding(tree, sweep.schedule).inward.peaks.sum()) if model._has_finite else 0.0
+    warn(inward_doubt(sweep, model))
+    return likelihood.log_likelihood(tree, packed, sweep.totals) + finite if sweep.consistent else -inf
+
+
+class _Request:
+    """What to solve, and on which tree. The quick route can do without the tree, unless a strategy is named."""
+
+    def __init__(self, model: Model, method: str, strategy: str | XoTree, root: Root) -> None:
+        if method not in METHODS:
+            raise ModelError(f"There is no method {quote(method)}. {suggest(method, METHODS)}")
         check_model(model)
-        if not pattern_of(model).same_as(strategy._pattern):
+        self.model, self._strategy, self._root = model.copy(), strategy, root_names(root)
+        self._tree: XoTree | None = None
+        for name in self._root:
+            graph_node(model, name)
+
+    def tree(self) -> XoTree:
+        if self._tree is None:
+            report("Aggregating", 0.0)
+            self._tree = (
+                self._given(self._strategy)
+                if isinstance(self._strategy, XoTree)
+                else aggregate(self.model, self._strategy, self._root)
+            )
+        return self._tree
+
+    def checked_tree(self) -> XoTree:
+        check_size(self.tree())
+        return self.tree()
+
+    def quick_fit(self, covariances: bool) -> Fit | None:
+        if self.model._has_finite or self.model._unknowns < QUICK_FROM:
+            return None
+        return quick_fit(self.model, None if self._strategy == "auto" else self.checked_tree(), covariances)
+
+    def _given(self, tree: XoTree) -> XoTree:
+        if not pattern_of(self.model).same_as(tree._pattern):
             raise ModelError("The tree was made for a different graph. Make it again with aggregate(model).")
-        tree = replace(strategy, _model=model.copy())
-        for name in root_names(root):
+        tree = replace(tree, _model=self.model)
+        for name in self._root:
             tree = tree.rooted_at(name)
-    else:
-        tree = aggregate(model, strategy, root)
-    check_size(tree)
-    return tree
+        return tree
+
+
+def prepared_tree(model: Model, method: str, strategy: str | XoTree, root: Root) -> XoTree:
+    return _Request(model, method, strategy, root).checked_tree()
 
 
 def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solution, Run]:
@@ -74,7 +138,26 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
             )
     if spoilt := doubt(tree, checked.doubtful_nodes, tree._model):
         notes.append(spoilt)
-    return Solution(run.sweep, packed, run.marginals, decoding, method, tuple(notes), spoilt), run
+    totals = run.sweep.totals
+    found = Findings(
+        run.marginals,
+        totals.chi_square,
+        int(totals.innovations),
+        partial(_itself, tree),
+        partial(likelihood.log_likelihood, tree, packed, totals),
+        consistent=run.sweep.consistent,
+        parity_checks=int(totals.parity_checks),
+        free=len(run.marginals.mean) - int(totals.pivots),
+        decoding=decoding,
+        warnings=tuple(notes),
+        doubt=spoilt,
+    )
+    return Solution(tree._model, method, found), run
+
+
+def _itself(tree: XoTree) -> XoTree:
+    """Unlike a lambda, this lets a solution be sent to another process."""
+    return tree
 
 
 def _sweeps(

@@ -33,7 +33,7 @@ def model_sheet(desk: Desk) -> Sheet:
             ("parity checks", f"{solution.parity_checks:,}", "Exact relations that the data must obey"),
         ]
     cells = (tag("div", tag("dt", name), tag("dd", value), title=tip) for name, value, tip in figures)
-    free = int(tree._pattern.dims.sum() - solution._totals.pivots)
+    free = solution._free
     loose = f"The data leave {counted(free, 'direction')} free." if free else ""
     body: list[Child] = [tag("h2", shortened(document.title, 120))]
     body.append(tag("p.note", shortened(document.model.note, 5000) or loose))

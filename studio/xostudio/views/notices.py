@@ -105,11 +105,15 @@ class Problem(pn.viewable.Viewer):
         self._row = pn.Row(
             self._text, dismiss, css_classes=["problem"], sizing_mode="stretch_width", stylesheets=[PANEL_STYLE]
         )
+        cancel = pn.widgets.Button(label="Cancel", margin=0, align="center", stylesheets=[PANEL_STYLE])
+        cancel.on_click(lambda _: session.cancel())
+        self._bar.sizing_mode = None
+        self._working = pn.Row(self._bar, cancel, css_classes=["busy"], stylesheets=[PANEL_STYLE])
         self._update()
         session.param.watch(lambda *_: self._update(), ["desk", "busy"])
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return pn.Column(self._bar, self._row, sizing_mode="stretch_width")
+        return pn.Column(self._working, self._row, sizing_mode="stretch_width")
 
     async def _dismiss(self, _: object) -> None:
         await self._session.do("dismiss")
@@ -118,4 +122,5 @@ class Problem(pn.viewable.Viewer):
         problem = self._session.desk.problem
         self._text.object = f'<div role="alert" data-role="problem">{escape(problem)}</div>' if problem else ""
         self._row.visible = bool(problem)
-        self._bar.object = '<div class="busy" role="status">Working…</div>' if self._session.busy else ""
+        self._bar.object = f'<div role="status" data-role="busy">{escape(self._session.busy)}</div>'
+        self._working.visible = bool(self._session.busy)

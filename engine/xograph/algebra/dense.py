@@ -1,0 +1,67 @@
+"""Dense steps on blocks that lie row by row in flat arrays, for fronts that are regular."""
+
+from math import log, sqrt
+
+import numpy as np
+
+from ..arrays import Floats
+from ..compiling import counting_helper, helper
+
+BLAS_WORK = 200  # multiplications, from which a call to the library pays
+
+
+@helper
+def multiply(
+    out: Floats, a: Floats, b: Floats, rows: int, inner: int, columns: int, turn_a: bool, turn_b: bool
+) -> None:
+    """`out = a b`, where an operand that is turned is stored as its transpose. Each starts its array."""
+    if rows * inner * columns >= BLAS_WORK:
+        _by_library(out, a, b, rows, inner, columns, turn_a, turn_b)
+        return
+    (a_row, a_inner), (b_inner, b_column) = (1, rows) if turn_a else (inner, 1), (1, inner) if turn_b else (columns, 1)
+    for i in range(rows):
+        for j in range(columns):
+            total = 0.0
+            for k in range(inner):
+                total += a[np.uint64(i * a_row + k * a_inner)] * b[np.uint64(k * b_inner + j * b_column)]
+            out[np.uint64(i * columns + j)] = total
+
+
+@counting_helper
+def _by_library(
+    out: Floats, a: Floats, b: Floats, rows: int, inner: int, columns: int, turn_a: bool, turn_b: bool
+) -> None:
+    result, left, right = out[: rows * columns].reshape((rows, columns)), a[: rows * inner], b[: inner * columns]
+    if turn_a:
+        np.dot(left.reshape((inner, rows)).T, right.reshape((inner, columns)), result)
+    elif turn_b:
+        np.dot(left.reshape((rows, inner)), right.reshape((columns, inner)).T, result)
+    else:
+        np.dot(left.reshape((rows, inner)), right.reshape((inner, columns)), result)
+
+
+@helper
+def inverse_root(front: Floats, width: int, k: int, floor: Floats, root: Floats) -> float:
+    """`root = inv(L)`, where `L L'` is the front's leading `k` by `k` block, whose upper triangle is overwritten.
+
+    Returns the logarithm of the block's determinant, or NaN unless each pivot is above its `floor`.
+    """
+    root[: k * k] = 0.0
+    total = 0.0
+    for p in range(k):
+        pivot, top, done = front[p * width + p], front[p * width : p * width + k], root[p * k : p * k + p + 1]
+        if not floor[p] < pivot < np.inf:
+            return np.nan
+        total += log(pivot)
+        done[p] = 1.0
+        for i in range(p + 1, k):
+            share, row, below = top[i] / pivot, front[i * width + i : i * width + k], root[i * k :]
+            beside = top[i:]
+            for j in range(k - i):
+                row[j] -= share * beside[j]
+            for j in range(p + 1):
+                below[j] -= share * done[j]
+        scale = 1 / sqrt(pivot)
+        for j in range(p + 1):
+            done[j] *= scale
+    return total

@@ -1,0 +1,47 @@
+"""Long loops run a slice at a time, so that a watcher hears how far they are, and can stop them by raising."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
+
+import numpy as np
+
+from .arrays import Floats
+
+Watcher = Callable[[str, float], object]  # is told what is being done, and the share of it that is finished
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched(watcher: Watcher | None) -> Iterator[None]:
+    """With None, any outer watcher stays."""
+    token = _watcher.set(watcher or _watcher.get())
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def report(stage: str, share: float) -> None:
+    if watcher := _watcher.get():
+        watcher(stage, share)
+
+
+def slices(work: Floats, most: float) -> list[tuple[int, int]]:
+    """Ranges of steps that each hold about `most` of the `work`, which is given step by step."""
+    total = float(work.sum())
+    if total <= most:
+        return [(0, len(work))] if len(work) else []
+    cuts = np.searchsorted(np.cumsum(work), np.linspace(0, total, min(int(total / most), 10_000) + 2)[1:-1])
+    return list(pairwise(np.unique([0, *cuts, len(work)]).tolist()))
+
+
+def reported(stage: str, work: Floats, most: float) -> Iterator[tuple[int, int]]:
+    """The slices, with a report before the first and after each."""
+    total, done = float(work.sum()), 0.0
+    report(stage, 0.0)
+    for first, last in slices(work, most):
+        yield first, last
+        done += float(work[first:last].sum())
+        report(stage, min(done / total, 1.0))

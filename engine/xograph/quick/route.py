@@ -1,0 +1,162 @@
+"""Solving by the quick route, and deciding whether its answer can be trusted.
+
+Forming the information matrix `J` changes each entry by a rounding error of `d[i] d[j]`, where `d` is the root of its
+diagonal. So all depends on `M = d inv(J) d`, which is blind to units: variance `i` errs by `|M e_i|^2 / M[i, i]`
+rounding errors. A random probe `g` estimates that for every `i` at once, since `(M g)[i]` has the variance `|M e_i|^2`.
+"""
+
+from math import log, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.estimate import ESTIMATED, EXACT
+from ..algebra.kernel import ROUNDING
+from ..arrays import Floats, Ints, Lists, integers, joined, offsets, spans, totals
+from ..graph.batches import Batch, batches
+from ..graph.model import Model
+from ..structure import orders
+from ..structure.cliques import cliques
+from ..structure.fronts import plan
+from ..structure.memory import remembered
+from ..structure.tree import XoTree
+from .factor import Factor, Layout
+from .rows import Irregular, weighted
+
+INFLATION = 2.0**20  # the most that any M[i, i] may be
+AMPLIFICATION = 2.0**23  # the most that the probe may find; over many unknowns it overestimates about twentyfold
+SETTLED = 2.0**-36  # the error in a mean, in standard deviations, below which it is not refined
+MAX_WORK = 2e12  # multiplications
+MAX_NUMBERS = 600_000_000  # that are kept between the sweeps
+
+
+class Fit(NamedTuple):
+    """All the unknowns, end to end. Without the outward sweep, `covariance` is empty."""
+
+    status: Ints
+    mean: Floats
+    covariance: Floats
+    chi_square: float
+    dof: int
+    log_likelihood: float
+
+
+def quick_fit(model: Model, tree: XoTree | None, covariances: bool = True) -> Fit | None:
+    """None if the model is irregular, too ill-conditioned or too large. Without a tree it finds its own order."""
+    try:
+        with np.errstate(all="ignore"):
+            return _Problem(model, tree).fit(covariances)
+    except Irregular:
+        return None
+
+
+def quick_combinations(model: Model, columns: Ints, weights: Floats) -> Floats | None:
+    """The covariance of `weights @ x[columns]`, in a model that `quick_fit` has vouched for."""
+    try:
+        with np.errstate(all="ignore"):
+            return _Problem(model, None).covariance_of(columns, weights)
+    except Irregular:
+        return None
+
+
+class _Problem:
+    def __init__(self, model: Model, tree: XoTree | None) -> None:
+        self._dims, found = model._dims(), list(batches(model))
+        size = self._size = int(self._dims.sum())
+        self._layout = (
+            remembered(model, "fronts", lambda: _layout(found, self._dims, None))
+            if tree is None
+            else _layout(found, self._dims, tree)
+        )
+        parts = [weighted(batch, self._layout.columns.of(k).reshape(len(batch.z), -1)) for k, batch in enumerate(found)]
+        self._rows, pins = [rows for rows, _ in parts], [each for _, each in parts]
+        self._pinned, self._start = np.zeros(size, bool), np.zeros(size)
+        for column, a, z in pins:
+            self._pinned[column], self._start[column] = True, z / a
+        self._log_pins = sum(2 * float(np.log(abs(each.a)).sum()) for each in pins)
+        diagonal = sum((rows.diagonal(size) for rows in self._rows), np.zeros(size))
+        diagonal[self._pinned] = 1.0
+        if (
+            self._pinned.sum() < sum(len(each.a) for each in pins)
+            or not 1e-280 < diagonal.min() <= diagonal.max() < 1e280
+        ):
+            raise Irregular
+        self._factor, self._scale = (
+            Factor(self._layout, self._rows, diagonal / INFLATION, self._pinned),
+            np.sqrt(diagonal),
+        )
+
+    def fit(self, covariances: bool) -> Fit:
+        probe, scale = self._layout.probe, self._scale
+        step, echo = self._factor.solved(self._pull(self._start if self._pinned.any() else None), scale * probe)
+        x, squares = self._start + step, (scale * echo) ** 2
+        covariance, amplification = np.zeros(0), squares.sum() / (probe * scale * echo).sum()
+        if covariances and 0 < amplification <= AMPLIFICATION:
+            covariance = self._factor.covariances(int((self._dims**2).sum()))
+            inflation = self._variances(covariance) * scale**2
+            if not 0 < inflation.min() <= inflation.max() <= INFLATION:
+                raise Irregular
+            amplification = max((squares / inflation).max(), inflation.max())
+        if not 0 < amplification <= AMPLIFICATION:
+            raise Irregular
+        if (
+            ROUNDING * sqrt(amplification) * abs(scale * step).max() > SETTLED
+        ):  # the rows themselves have not been rounded
+            x += self._factor.solved(self._pull(x))[0]
+        chi_square = sum(
+            float(((residuals := rows.residuals(x)) * rows.weight * residuals).sum()) for rows in self._rows
+        )
+        if not np.isfinite([chi_square, x.sum()]).all():
+            raise Irregular
+        dof = sum(rows.noisy for rows in self._rows) + int(self._pinned.sum()) - self._size
+        chi_square *= dof > 0
+        volume = sum(rows.log_variance for rows in self._rows) + self._factor.log_determinant + self._log_pins
+        if covariances and self._pinned.any():
+            covariance[self._diagonal()[self._pinned]] = 0.0
+        status = np.where(self._pinned, EXACT, ESTIMATED)
+        return Fit(status, x, covariance, chi_square, dof, -(dof * log(2 * pi) + volume + chi_square) / 2)
+
+    def covariance_of(self, columns: Ints, weights: Floats) -> Floats:
+        pulls = (totals(columns, row, self._size) * ~self._pinned for row in weights)
+        result = np.array([weights @ self._factor.solved(pull)[0][columns] for pull in pulls])
+        return (result + result.T) / 2
+
+    def _pull(self, x: Floats | None) -> Floats:
+        """`A' W (z - A x)`, where None stands for zero."""
+        total = np.zeros(self._size)
+        for rows in self._rows:
+            if x is not None or rows.z.any():
+                total += rows.pull(rows.z if x is None else rows.residuals(x), self._size)
+        total[self._pinned] = 0.0
+        return total
+
+    def _variances(self, covariance: Floats) -> Floats:
+        return covariance if len(covariance) == self._size else covariance[self._diagonal()]
+
+    def _diagonal(self) -> Ints:
+        dims = self._dims
+        component = np.arange(self._size) - np.repeat(offsets(dims)[:-1], dims)
+        return np.repeat(offsets(dims**2)[:-1], dims) + component * np.repeat(dims + 1, dims)
+
+
+def _layout(found: list[Batch], dims: Ints, tree: XoTree | None) -> Layout:
+    counts, arities = (integers([batch.variables.shape[axis] for batch in found]) for axis in (0, 1))
+    scopes = Lists(offsets(np.repeat(arities, counts)), joined([batch.variables.ravel() for batch in found]))
+    if tree is None:
+        _, order, eliminated = orders.cheapest(scopes, dims)
+    else:
+        eliminated = cliques(scopes, order := np.argsort(-tree._home, kind="stable"))
+    if eliminated is None:
+        raise Irregular
+    own, whole = eliminated.sizes(dims[order])
+    if (own * whole * whole).sum() > MAX_WORK or (own * whole).sum() + 3 * whole.max() ** 2 > MAX_NUMBERS:
+        raise Irregular
+    fronts, first = plan(eliminated, order, dims), offsets(dims)
+    if fronts.fronts.kept_at[-1] + fronts.stack > MAX_NUMBERS:
+        raise Irregular
+    columns = scopes.items if first[-1] == len(dims) else spans(first[scopes.items], dims[scopes.items])
+    block = np.zeros((first[-1], 2), np.int64)
+    block[first[:-1], 0], block[first[:-1], 1] = dims, offsets(dims**2)[:-1]
+    by_batch = Lists(offsets(counts * integers([batch.A.shape[2] for batch in found])), columns)
+    probe = np.random.default_rng(0).standard_normal(first[-1])
+    return Layout(fronts, by_batch, np.repeat(np.arange(len(found)), counts), block, probe)
