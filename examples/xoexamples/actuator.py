@@ -56,7 +56,7 @@ def views(solved: Solved) -> list[View]:
     if values["size"]:
         marks.append(Mark("dashed", [ONSET, ONSET], [y.min(), y.max()], "truth", "Fault"))
     places = {f"x[{k}]": (time[k], y[k, 0]) for k in range(STEPS)}
-    charts = Chart(marks, "Step", "Level read", places=places), alarm_chart(found, time, "Step")
+    charts = Chart(marks, "Step", "Level, less the usual", places=places), alarm_chart(found, time, "Step")
     if len(found.alarms) and (last := found.diagnose(found.alarms[-1])):
         words = f"First alarm at step {found.alarms[0]}. {verdict(last)}"
     else:

@@ -13,7 +13,8 @@ from .example import Control, Example, Solved, Values, steps
 TITLE = "A code on a trellis"
 NOTE = (
     "The coder remembers its last two bits, and sends two bits for each new one. Some arrive flipped. The filter keeps "
-    "one survivor into each state, and the RTS sweep traces the best one back: that is the Viterbi algorithm."
+    "one survivor into each state, and the RTS sweep traces the best one back: that is the Viterbi algorithm. "
+    "Any two flips are corrected."
 )
 STATES = ("00", "01", "10", "11")  # the older bit, then the newer
 BITS = 8  # and two zeros more, which bring the coder back to 00
@@ -69,9 +70,10 @@ def views(solved: Solved) -> list[View]:
         marks.append(Mark("text", [k], [0], "smooth", texts=[str(decoded[k])], after=known))
         marks += [Mark("rings", [k], [0.35], "danger", "decoded wrongly", after=known)] * bool(wrong[k])
     rows = {3.0: "message", 2.0: "sent", 1.0: "received", 0.0: "decoded"}
-    words = f"Flipped on the way: {len(flipped)} of {sent.size} bits. Decoded wrongly: {wrong.sum()} of {BITS}."
+    words = f"Flipped on the way: {len(flipped)} of {sent.size} bits. Decoded wrongly: {wrong.sum()} of {BITS}. "
+    words += "Two zeros close every message."
     chart = Chart(marks, x_ticks={}, y_ticks=rows, y_range=(-0.4, 3.4), grid=False)
-    return [View("Sent and decoded", [chart], f"{words} This code corrects any two flips.")]
+    return [View("Sent and decoded", [chart], words)]
 
 
 CONTROLS = (

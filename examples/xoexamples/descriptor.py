@@ -11,8 +11,8 @@ from .example import Control, Example, Solved, ratios, steps
 TITLE = "Exact, estimated and unknown"
 NOTE = (
     "Example 2 of the xo-graph paper. Component 0 is a tank's level, exact at the start and gauged at each step. "
-    "Component 1 is the inflow, which only the next level reveals: the filter never knows it, the smoother does, and "
-    "the last one stays unknown."
+    "Component 1 is the inflow, which only the next level reveals: a forward filter never knows it, the smoother "
+    "does, and the last one stays unknown."
 )
 LEVELS = (2.2, 3.1, 4.4, 4.1, 2.6)
 
@@ -27,7 +27,7 @@ def build(gauge: float = 0.3, spill: float = 0.1, kept: float = 0.8) -> Model:
 def views(solved: Solved) -> list[View]:
     readings = Mark("dots", range(len(LEVELS)), LEVELS, "muted", "reading")
     charts = [_chart(solved, 0, "Level", [readings]), _chart(solved, 1, "Inflow", [])]
-    words = "Bars hold 95%. A question mark has no estimate: each inflow waits for the backward sweep."
+    words = "Bars hold 95%. A question mark has no estimate: an inflow is known only once the next level is."
     return [View("Level and inflow", charts, words)]
 
 

@@ -66,7 +66,7 @@ def greens_functions(solved: Solved) -> Chart:
 
 
 def views(solved: Solved) -> list[View]:
-    heat = "A warmer point lies further out. The 95% band swells where the thermometers are missing."
+    heat = "A warmer point lies further out. The 95% band is widest far from any thermometer."
     green = "The response to heat at one point is also the covariance with it. The error has its own such function."
     return [
         View("Round the ring", [round_the_ring(solved)], heat),

@@ -3,9 +3,9 @@
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xograph import Model, aggregate, solve
-from xograph.arrays import Floats
 from xograph.models import descriptor_2d
 
 from .charts import Chart, Kind, Mark, Moment, View
@@ -18,6 +18,7 @@ NOTE = (
     "cost."
 )
 SWEEPS: dict[str, Kind] = {"rings": "rings", "columns": "crosses", "dissection": "dots"}  # and their symbols
+Floats = NDArray[np.float64]
 LARGEST, TWIST = 6, 0.3
 SURFACE, ERRORS = np.random.default_rng(5).standard_normal((2, LARGEST, LARGEST))
 
@@ -64,7 +65,7 @@ def views(solved: Solved) -> list[View]:
     gap = np.ptp([means for means, _ in answers.values()], axis=0).max()
     words = f"The answers differ by at most {gap:.0e}. Dissection becomes the cheapest only on larger grids."
     costs = {sweep: cost for sweep, (_, cost) in answers.items()}
-    return [View("Answers and costs", [same, _bars(costs, solved.values["sweep"])], words)]
+    return [View("Answers and costs", [same, _bars(costs, solved.smoothed.tree.cost)], words)]
 
 
 @cache
@@ -74,12 +75,12 @@ def _answer(sweep: str, side: int, noise: float) -> tuple[Floats, int]:
     return solve(model, strategy=grown).means("x"), grown.cost
 
 
-def _bars(costs: dict[str, int], chosen: str) -> Chart:
+def _bars(costs: dict[str, int], chosen: int) -> Chart:
     marks, top = [], max(costs.values())
     for k, (sweep, cost) in enumerate(costs.items()):
         x, y = [0, cost, cost, 0, 0], 0.18 * np.array([-1, -1, 1, 1, -1]) - k
-        marks.append(Mark("area", x, y, "aggregate", opacity=0.7 if sweep == chosen else 0.25))
-        marks += [Mark("line", x, y, "aggregate")] * (sweep == chosen)
+        marks.append(Mark("area", x, y, "aggregate", opacity=0.7 if cost == chosen else 0.25))
+        marks += [Mark("line", x, y, "aggregate")] * (cost == chosen)
         marks.append(Mark("text", [top / 2], [0.38 - k], texts=[f"{sweep}: {cost:,}"]))
     return Chart(marks, "Cost", x_ticks={}, y_ticks={}, y_range=(-2.35, 0.65))
 

@@ -1,13 +1,14 @@
 """A boat tracked by radar through a sharp turn, which a rectangular `E` lets the model leave open."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xograph import Model
-from xograph.arrays import Floats
 from xograph.models import descriptor
 
 from .example import Control, Example, Values, ratios, steps
 
+Floats = NDArray[np.float64]
 TITLE = "Tracking a boat"
 NOTE = (
     "A radar at (0, 0) reads range and bearing; a poor bearing stretches the ellipses across its beam. The state is "

@@ -17,8 +17,7 @@ def printable(text: str) -> str:
 def contradiction(solution: Solution) -> str:
     names = listed(solution.conflicts, most=12)
     if solution.conflicts and isinstance(solution._model._o.find(solution.conflicts[0])[0], Tables):
-        together = "together forbid" if len(solution.conflicts) > 1 else "forbids"
-        return f"No configuration is possible: {names} {together} them all. Raise one of the zeros."
+        return f"The zeros in {names} leave no configuration possible. Raise some of them."
     if len(solution.conflicts) == 1:
         return f"The exact rows of {names} cannot all hold. Correct them, or give them noise."
     return f"The observations {names} contradict each other. Correct one, or give it noise."

@@ -91,5 +91,6 @@ def test_a_table_is_edited_cell_by_cell(page):
     expect(role(page, "estimate")).to_have_text("certainly “worn”")
     select(page, "y[1]")
     enter(page, "Table", "0 0 1")
-    expect(role(page, "alerts")).to_contain_text("start, y[1] and step[0] together forbid")
-    expect(role(page, "plot-words")).to_have_text("No path is possible.")
+    expect(role(page, "alerts")).to_contain_text("start, y[1] and step[0] leave no configuration")
+    expect(role(page, "plot-words")).to_contain_text("No path is possible")
+    expect(marks(page, "area", "danger")).to_have_count(2)

@@ -202,3 +202,8 @@ def test_draws_come_in_proportion_to_their_weights(seed):
     counts = np.array([seen[states] for states in weights])
     assert (binom.cdf(counts, count, chances) > 1e-6).all() and (binom.sf(counts - 1, count, chances) > 1e-6).all()
     assert draws["x"].shape == (count, 1, 1) and draws["x"].std() == pytest.approx(1, rel=0.1)
+
+
+def test_a_huge_negative_logarithm_forbids():
+    solution = xograph.solve(hidden_markov(start=[1, 1], transition=np.eye(2), log_emission=[[-1e308, 0], [0, -1e200]]))
+    assert solution.conflicts == ("y[0]", "y[1]", "step[0]")

@@ -171,3 +171,15 @@ READING = Observation(0, {"x": 1}, E={"y": 1}, sigma=1)
 def test_mistakes_are_named(attempt, words):
     with pytest.raises(ModelError, match=words):
         attempt()
+
+
+def test_a_compiled_tree_names_a_contradiction():
+    rows = {name: Observation(z, {"x": 1}, sigma=0) for name, z in {"a": 1, "b": 2}.items()}
+    tables = {
+        "a": Table({"p": 2}, [1, 0]),
+        "b": Table({"p": 2, "q": 2}, [[0, 0], [1, 1]]),
+        "c": Table({"q": 2}, [1, 1]),
+    }
+    for named in rows, tables:
+        with pytest.raises(ModelError, match="At 'b' the observations contradict"):
+            xograph.compile_tree(named).smoothed()

@@ -129,3 +129,18 @@ def test_maps_and_tracks_draw_no_number_for_what_is_unknown():
     (ellipse,) = marks_at(plots["t, in the plane"]["charts"][0], end, "area", "smooth")
     offsets = np.transpose([ellipse["x"], ellipse["y"]]) - [1, 2]
     assert np.einsum("ki,ij,kj->k", offsets, np.linalg.inv([[4, 1], [1, 1]]), offsets) == pytest.approx(5.991465)
+
+
+def test_controls_come_back_with_the_examples_numbers():
+    user = User("viterbi")
+    assert "controls are off" in said(user.switch_off(["y[1]"], True)) and "Reset" in said(user.desk)
+    assert "Bits flipped" in said(user.switch_off(["y[1]"], False)) and "Reset" not in said(user.desk)
+
+
+def test_a_menu_of_trees_and_the_toolbar_agree():
+    user = User("three-sweeps")
+    assert "as in the toolbar" in said(user.change({"strategy": "min-fill"}))
+    assert user.tune("side", "0").show.settings.strategy == "min-fill"
+    desk = user.tune("sweep", "0")
+    assert (desk.show.settings.strategy, desk.show.settings.root) == ("layers", "x[1,1]")
+    assert "as in the toolbar" not in said(desk) and user.tune("side", "2").show.settings.root == "x[2,2]"

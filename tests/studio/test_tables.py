@@ -112,4 +112,4 @@ def test_exports_name_the_states(tmp_path, capsys):
     assert subprocess.check_output([sys.executable, tmp_path / "model.py"], text=True) == "x[0] = =a\nx[1] = =a\n"
     assert main(["solve", str(VITERBI)]) == 0 and "worn" in capsys.readouterr().out
     assert main(["solve", str(VITERBI.with_name("viterbi-impossible.json"))]) == 3
-    assert "step1, y1 and y2 together forbid" in capsys.readouterr().err
+    assert "step1, y1 and y2 leave no configuration" in capsys.readouterr().err

@@ -16,7 +16,7 @@ ASYMMETRY = 2.0**-30  # of the two standard deviations' product
 def numbers(value: object, place: str, key: str, *, missing: bool = False, logarithms: bool = False) -> Floats:
     """A private float copy of `value`. With `missing`, None, NaN and masked entries become NaN.
 
-    `logarithms` may be minus infinity, or as near to it as they like.
+    `logarithms` may be minus infinity, which those below `-LARGEST` become.
     """
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
@@ -29,7 +29,9 @@ def numbers(value: object, place: str, key: str, *, missing: bool = False, logar
         result = np.array(np.inf)
     except (ValueError, RuntimeError) as error:
         raise error if isinstance(error, ModelError) else _ragged(place, key) from None
-    if not (abs(result) <= LARGEST).all():
+    if not -LARGEST <= result.min(initial=0) <= result.max(initial=0) <= LARGEST:
+        if logarithms:
+            result[result < -LARGEST] = -np.inf
         if ((result if logarithms else abs(result)) > LARGEST).any():
             raise ModelError(f"{place}: {key} has an infinite or huge entry. Keep numbers below {LARGEST:g}.")
         if not missing and np.isnan(result).any():
@@ -76,7 +78,7 @@ def matrices(value: object, place: str, key: str, rows: int, columns: int | None
         array = array[0, 0]
     if array.ndim != 3 or array.shape[1] != rows or columns not in (None, array.shape[2]):
         wanted = counted(rows, "row") + ("" if columns is None else f" of {counted(columns, 'number')}")
-        stack = "" if count is None else f", or a stack of {count:,} such"
+        stack = "" if count is None else f", or a stack of {count:,} such, with three axes"
         raise ModelError(f"{place}: {key} is {describe(given.shape)}. Give it {wanted}{stack}.")
     return array
 
@@ -89,14 +91,15 @@ def covariances(value: object, place: str, key: str, size: int, count: int | Non
         k, i, j = np.argwhere(uneven)[0]
         raise ModelError(
             f"{place}: {key if len(array) == 1 else f'{key}[{k}]'} is not symmetric: row {i + 1}, column {j + 1} is "
-            f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. Make them equal."
+            f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. Make them equal, as in (P + P.T) / 2."
         )
     array = (array + array.swapaxes(1, 2)) / 2
     valid = semidefinite(array)
     if not valid.all():
         raise ModelError(
             f"{place}: {key if len(array) == 1 else f'{key}[{np.argmin(valid)}]'} is not positive semidefinite. "
-            "Make each variance zero or more, and lower the entries off the diagonal."
+            "Make each variance zero or more, and lower the entries off the diagonal. If rounding is the cause, set "
+            "the rows and columns that should be zero to zero, or compute it as G @ G.T."
         )
     return array
 

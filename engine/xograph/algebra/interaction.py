@@ -9,7 +9,7 @@ import networkx as nx
 
 from ..errors import ModelError, quote, suggest
 from .observation import Observation
-from .primitives import Evidence, K, combine, condition, extract, reduce
+from .primitives import Evidence, K, combine, condition, extract, is_impossible, reduce
 from .table import Table
 
 
@@ -22,6 +22,7 @@ class DirectedTree(Generic[K]):
 
     parents: dict[str, str | None]
     observations: dict[str, K]
+    conflict: str | None  # the first observation, from the leaves in, at which nothing is possible
 
     @property
     def arrows(self) -> list[tuple[str, str]]:
@@ -30,6 +31,11 @@ class DirectedTree(Generic[K]):
 
     def smoothed(self) -> dict[str, K]:
         """For each observation, all that the whole tree says about its unknowns. This is the RTS sweep."""
+        if self.conflict is not None:
+            raise ModelError(
+                f"At {quote(self.conflict)} the observations contradict each other, so there is no estimate. "
+                "Correct it, or one of those below it."
+            )
         beliefs: dict[str, K] = {}
         for name, parent in self.parents.items():
             own = self.observations[name]
@@ -69,15 +75,17 @@ def compile_tree(observations: Mapping[str, K], root: str | None = None) -> Dire
     for top in (*([] if root is None else [root]), *reversed(list(observations))):
         if top not in parents:
             parents |= {top: None} | dict(nx.bfs_predecessors(tree, top))
-    compiled = dict(observations)
+    compiled, conflict = dict(observations), None
     for name, parent in reversed(parents.items()):
+        if conflict is None and is_impossible(compiled[name]):
+            conflict = name
         if parent is not None:
             whole, shared = compiled[name], _shared(compiled[name], compiled[parent])
             compiled[name], compiled[parent] = (
                 condition(whole, *shared),
                 combine(compiled[parent], extract(whole, *shared)),
             )
-    return DirectedTree(parents, compiled)
+    return DirectedTree(parents, compiled, conflict)
 
 
 def _holders(observations: Mapping[str, Evidence]) -> dict[str, list[str]]:

@@ -1,5 +1,8 @@
 """Checks that the builders share. `place` is the builder's name."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,6 +27,17 @@ def columns(matrix: ArrayLike, place: str, key: str) -> int:
     if not array.shape[-1]:
         raise ModelError(f"{place}: {key} has no columns. Give it one for each component of the state.")
     return int(array.shape[-1])
+
+
+@contextmanager
+def sized_by(key: str, size: int) -> Iterator[None]:
+    """Where another argument has the wrong shape, the fault may lie in this one."""
+    try:
+        yield
+    except ModelError as error:
+        if " Give it " not in str(error) or f": {key} is " in str(error):
+            raise
+        raise ModelError(f"{error} (The state's size, {size}, is taken from {key}.)") from None
 
 
 def plain(stack: Floats) -> Floats:

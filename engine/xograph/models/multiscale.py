@@ -7,7 +7,7 @@ from ..algebra.checks import covariances, matrices, numbers
 from ..arrays import Floats
 from ..errors import ModelError
 from ..graph.model import Model
-from .arguments import add_prior, columns
+from .arguments import add_prior, columns, sized_by
 from .scales import Levels, Pyramid, read_levels, reading_size, without_root
 
 
@@ -49,11 +49,12 @@ def _model(
     n, p = columns(A, place, "A"), reading_size(readings, R, place)
     model = Model()
     x = model.variable("x", n, shape=tree.size)
-    moves = _by_scale(matrices(A, place, "A", n, n, _length(A, place, "A", tree, 1)), tree, 1)
-    gains = _by_scale(matrices(B, place, "B", n, None, _length(B, place, "B", tree, 1)), tree, 1)
-    sensors = _by_scale(matrices(C, place, "C", p, n, _length(C, place, "C", tree, 0)), tree, 0)
-    noises = _by_scale(covariances(R, place, "R", p, _length(R, place, "R", tree, 0)), tree, 0)
-    add_prior(model, x[0], None, P0, place)
+    with sized_by("A", n):
+        moves = _by_scale(matrices(A, place, "A", n, n, _length(A, place, "A", tree, 1)), tree, 1)
+        gains = _by_scale(matrices(B, place, "B", n, None, _length(B, place, "B", tree, 1)), tree, 1)
+        sensors = _by_scale(matrices(C, place, "C", p, n, _length(C, place, "C", tree, 0)), tree, 0)
+        noises = _by_scale(covariances(R, place, "R", p, _length(R, place, "R", tree, 0)), tree, 0)
+        add_prior(model, x[0], None, P0, place)
     for m, level in enumerate(readings):
         shape = tree.shape(m)
         here = x[np.arange(tree.first(m), tree.first(m + 1)).reshape(shape)]

@@ -12,7 +12,7 @@ from ..algebra.tridiagonal import Bridge, Pivots, chain_steps, cut_ring, ring_st
 from ..arrays import Floats
 from ..graph.linear import Linear, stack
 from ..graph.model import Model
-from .arguments import plain, series
+from .arguments import plain, series, sized_by
 from .second_order import Elimination, blocks, eliminated, ends
 
 CONDITION = 2.0**12  # the most by which folding Pb into the inverse covariance may magnify rounding
@@ -47,8 +47,9 @@ def reciprocal(
     N, p = readings.shape
     diagonal, links = blocks(M0, Mplus, N, Pb is None, place)
     n = diagonal.shape[1]
-    mean, spread = ends(b, Pb, n, place)
-    sensor, noise = plain(matrices(H, place, "H", p, n, N)), plain(covariances(V, place, "V", p, N))
+    with sized_by("M0", n):
+        mean, spread = ends(b, Pb, n, place)
+        sensor, noise = plain(matrices(H, place, "H", p, n, N)), plain(covariances(V, place, "V", p, N))
     model = Model()
     x = model.variable("x", n, shape=N, position=_seats(np.arange(N), N))
     model.observe(sensor @ x, readings, cov=noise, name="y", position=_seats(np.arange(N), N, outward=1))

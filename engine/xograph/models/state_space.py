@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances, matrices
 from ..graph.model import Model
-from .arguments import add_prior, columns, plain, series
+from .arguments import add_prior, columns, plain, series, sized_by
 
 
 def state_space(
@@ -28,9 +28,10 @@ def state_space(
     (N, p), n = readings.shape, columns(A, place, "A")
     model = Model()
     x = model.variable("x", n, shape=N)
-    add_prior(model, x[0], x0, P0, place)
-    seen = plain(matrices(C, place, "C", p, n, N)) @ x
-    model.observe(seen, readings, cov=plain(covariances(R, place, "R", p, N)), name="y")
-    moved = x[1:] - plain(matrices(A, place, "A", n, n, N - 1)) @ x[:-1]
-    model.observe(moved, cov=plain(covariances(Q, place, "Q", n, N - 1)), name="step")
+    with sized_by("A", n):
+        add_prior(model, x[0], x0, P0, place)
+        seen = plain(matrices(C, place, "C", p, n, N)) @ x
+        model.observe(seen, readings, cov=plain(covariances(R, place, "R", p, N)), name="y")
+        moved = x[1:] - plain(matrices(A, place, "A", n, n, N - 1)) @ x[:-1]
+        model.observe(moved, cov=plain(covariances(Q, place, "Q", n, N - 1)), name="step")
     return model

@@ -30,7 +30,7 @@ def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree
     `root` names the variable or observation where the sweeps turn, by default the last variable. `layers` also
     grows from there, and takes several names to grow from all of them, such as a grid's first column.
     """
-    if strategy not in STRATEGIES:
+    if not isinstance(strategy, str) or strategy not in STRATEGIES:
         raise ModelError(f"There is no strategy {quote(strategy)}. {suggest(strategy, STRATEGIES)}")
     check_model(model)
     chosen = integers([graph_node(model, name) for name in root_names(root)])

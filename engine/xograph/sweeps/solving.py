@@ -84,7 +84,7 @@ class _Request:
     """What to solve, and on which tree. The quick route can do without the tree, unless a strategy is named."""
 
     def __init__(self, model: Model, method: str, strategy: str | XoTree, root: Root) -> None:
-        if method not in METHODS:
+        if not isinstance(method, str) or method not in METHODS:
             raise ModelError(f"There is no method {quote(method)}. {suggest(method, METHODS)}")
         check_model(model)
         self.model, self._strategy, self._root = model.copy(), strategy, root_names(root)
@@ -109,7 +109,11 @@ class _Request:
     def quick_fit(self, covariances: bool) -> Fit | None:
         if self.model._has_finite or self.model._unknowns < QUICK_FROM:
             return None
-        return quick_fit(self.model, None if self._strategy == "auto" else self.checked_tree(), covariances)
+        return quick_fit(
+            self.model,
+            None if isinstance(self._strategy, str) and self._strategy == "auto" else self.checked_tree(),
+            covariances,
+        )
 
     def _given(self, tree: XoTree) -> XoTree:
         if not pattern_of(self.model).same_as(tree._pattern):

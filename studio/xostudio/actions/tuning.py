@@ -20,14 +20,15 @@ def tune(desk: Desk, name: str, place: str) -> Desk:
     if old.origin is None:
         raise ModelError("This model's numbers are your own now. Open the example again to use its controls.")
     origin = old.origin.tuned(name, whole_number(place, "The control's place", 0, 9999))
-    if origin.values == old.origin.values:
+    chosen = settings.strategy, settings.root
+    if origin.picks_tree(name) or chosen == old.origin.tree != origin.tree:
+        settings = replace(settings, strategy=origin.tree[0], root=origin.tree[1], centred=False, sent=())
+    if origin.values == old.origin.values and settings == desk.show.settings:
         return desk
-    new = Document(origin.model, old.name, old.example, old.work, origin)
+    new = Document(origin.model, old.name, old.example, old.work, origin, origin)
     if new.same_graph(old):
         new = replace(new, places=old.points)
         new = new if old.example else new.edited(_dressed(new.sketch, old.sketch))
-    if origin.tree != old.origin.tree or not new.same_graph(old):
-        settings = replace(settings, strategy=origin.tree[0], root=origin.tree[1], centred=False, sent=())
     tuned = replace(desk.revised(new, settings), tuned=True)
     return tuned if new.same_graph(old) else tuned.cued(fit=True)
 

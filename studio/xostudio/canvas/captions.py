@@ -134,6 +134,8 @@ class Narrator:
     def _smoothing(self, step: Step) -> str:
         node = arrival(step)
         here, link = self.name(node), self._nodes[node].parent
+        if step._decoding and not self._trace.solution.consistent:
+            return f"No configuration is possible, so there is nothing to bring back to {here}"
         if link is None:
             start = f"The root {here} has seen all the data, so the sweep turns"
         elif step.target is None:

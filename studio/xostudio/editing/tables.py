@@ -89,7 +89,7 @@ def switched(relation: Weighing, on: bool) -> Weighing:
     if on != relation.missing:
         return relation
     if not on:
-        kept = np.where(relation.table > -np.inf, np.maximum(relation.table, -1e140), np.nan)
+        kept = np.where(relation.table > -np.inf, relation.table, np.nan)
         ones = np.full(relation.table.shape, float(not relation.logarithmic))
         return replace(relation, table=ones).marked(withheld=nullable(kept.ravel()), draft=None)
     table = marks.withheld(relation)

@@ -70,7 +70,7 @@ def views(show: Show) -> dict[str, Axis]:
         labels = [component(names[v], index, dims[v]) for v, index in slots]
         measures = {model._x.locate(v)[0].label for v in rest}
         y_label = measures.pop() if len(measures) == 1 else ""
-        views["other variables"] = Axis(
+        views["other variables" if views else "all components"] = Axis(
             slots[:, 0], slots[:, 1], np.arange(len(slots), dtype=float), labels, False, False, "", y_label
         )
     return views

@@ -37,8 +37,8 @@ class Trellis:
 
     def chart(self) -> Chart:
         drawn = [*self._lattice(), *self._survivors(), *self._fronts()] if self._height <= MOST_STATES else []
-        drawn += [*self._best_path(), *self._truth()]
-        drawn.append(Mark("thin", [-0.3, np.nan, len(self._nodes) - 0.3], [np.nan] * 3))  # room for the words
+        drawn += [*self._conflicts(), *self._best_path(), *self._truth()]
+        drawn.append(Mark("thin", [-0.3, np.nan, 1.09 * len(self._nodes) - 0.9], [np.nan] * 3))  # room for the words
         chosen = self._known["smoothed"]
         return Chart(
             drawn,
@@ -111,10 +111,10 @@ class Trellis:
         for k, decision in self._known["filtered"].items():
             points = [(k, i) for i in np.flatnonzero(np.isfinite(decision.scores)).tolist()]
             yield _mark("dots", points, "filter", "", self._at(k))
-            if self._height <= MOST_NAMED:
+            if self._alike and self._height <= MOST_NAMED:
                 texts = [number_text(round(decision.scores[i], 1), 3) for _, i in points]
                 until = self._at(following[k]) if k in following else self._at(k, "smoothed")
-                x, y = [k + 0.6] * len(points), [-i for _, i in points]
+                x, y = [1.07 * len(self._nodes) - 0.95] * len(points), [-i for _, i in points]
                 yield Mark("text", x, y, "filter", texts=texts, after=self._at(k), until=until)
 
     def _best_path(self) -> Iterator[Mark]:
@@ -128,6 +128,13 @@ class Trellis:
             if rivals := [(k, i) for i in np.flatnonzero(decision.scores == 0).tolist() if i != decision.index]:
                 yield _mark("rings", rivals, "merge", "tied", now)
 
+    def _conflicts(self) -> Iterator[Mark]:
+        sketch = self._show.document.sketch
+        touched = {name for each in self._show.trace.solution.conflicts for name in sketch.relation(each).A}
+        for k in sorted(self._number[name] for name in touched & self._number.keys()):
+            low = 0.7 - self._height
+            yield Mark("area", [k - 0.5, k + 0.5, k + 0.5, k - 0.5], [0.25, 0.25, low, low], "danger", "in conflict")
+
     def _truth(self) -> Iterator[Mark]:
         truths = [(k, int(truth[0])) for k, node in enumerate(self._nodes) if (truth := marks.truth(node)) is not None]
         if truths:
@@ -135,9 +142,9 @@ class Trellis:
 
 
 def trellis_view(show: Show, title: str, variables: Sequence[int]) -> View:
-    words = "The numbers are the survivors' log-weights, less the best."
+    words = "The filter keeps the best path into each state. Their relative log-weights show on the right as it runs."
     if not show.trace.solution.consistent:
-        words = "No path is possible."
+        words = "No path is possible through the shaded variables."
     if len(variables) > MOST_COLUMNS:
         words += f" Only the first {MOST_COLUMNS} variables are drawn."
     return View(title, [Trellis(show, variables[:MOST_COLUMNS]).chart()], words)

@@ -4,6 +4,7 @@ from xograph.errors import counted
 
 from ..state.desk import Desk
 from ..state.origin import Origin
+from ..state.show import Settings
 from ..wording import number_text, shortened
 from .markup import Child, Sheet, button, buttons, entry, hint, row, tag
 
@@ -35,22 +36,32 @@ def model_sheet(desk: Desk) -> Sheet:
     cells = (tag("div", tag("dt", name), tag("dd", value), title=tip) for name, value, tip in figures)
     free = solution._free
     loose = f"The data leave {counted(free, 'direction')} free." if free else ""
-    body: list[Child] = [tag("h2", shortened(document.title, 120))]
+    source = document.lineage if document.lineage and document.lineage.example.controls else None
+    changed = source and (source.values != source.example.defaults or not document.origin)
+    reset = source and changed and tag("button.link", "Reset", type="button", do=("open_example", source.example.name))
+    body: list[Child] = [tag("div.title", tag("h2", shortened(document.title, 120)), reset or None)]
     body.append(tag("p.note", shortened(document.model.note, 5000) or loose))
-    body.append(_controls(document.origin) if document.origin and document.origin.example.controls else None)
+    if source:
+        off = hint("The example's controls are off while the numbers are your own.")
+        body.append(_controls(source, desk.show.settings) if document.origin else off)
     body.append(
         tag("dl.figures", *cells) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
     )
     return Sheet([tag("div", *body, data_role="facts")])
 
 
-def _controls(origin: Origin) -> Child:
+def _controls(origin: Origin, settings: Settings) -> Child:
     rows = []
     for name, label, values in origin.example.controls:
         value, action = origin.values[name], ("tune", name)
         common = {"key": f"{origin.example.name} {name}", "do": action, "value": str(values.index(value))}
         if isinstance(value, str):
-            options = (tag("option", str(text), value=str(k)) for k, text in enumerate(values))
+            options = [tag("option", str(text), value=str(k)) for k, text in enumerate(values)]
+            if origin.picks_tree(name):
+                trees = {origin.tuned(name, k).tree: str(k) for k in range(len(values))}
+                root = settings.root if settings.strategy == "layers" else None
+                common["value"] = "" if settings.centred else trees.get((settings.strategy, root), "")
+                options += [tag("option", "as in the toolbar", value="", disabled=True)] * (not common["value"])
             rows.append(tag("label", tag("span", label), tag("select", *options, aria_label=label, **common)))
         else:
             text = number_text(value, 6)

@@ -89,6 +89,8 @@ def _worked(message: Message, narrator: Narrator, show: Show) -> list[Child]:
     body: list[Child] = [tag("h2", f"{TITLES[message.kind]} {title}")]
     if not message.inputs:
         return [*body, hint("Nothing has come in, so this message says nothing.")]
+    if isinstance(message.room, Table) and message.kind == "smooth" and not show.trace.solution.consistent:
+        return [*body, hint("No configuration is possible, so there is nothing to smooth.")]
     symbols, count = [], 0
     came: list[Child] = []
     for each in message.inputs:

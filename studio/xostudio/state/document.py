@@ -27,7 +27,7 @@ MOST_UNPLACED = 100  # nodes without a position, beyond which the whole graph is
 class Document:
     """`example` names an example that has not been edited. `work` stays the same through a model's edits.
 
-    `origin` stays through those that leave the example's numbers alone.
+    `lineage` stays through them too, and is the `origin` whenever the model has that example's numbers.
     """
 
     model: Model
@@ -35,6 +35,7 @@ class Document:
     example: str | None = None
     work: str = field(default_factory=lambda: uuid4().hex)
     origin: Origin | None = None
+    lineage: Origin | None = None
     places: Floats | None = None  # a layout that is known already
 
     def __post_init__(self) -> None:
@@ -81,10 +82,15 @@ class Document:
     def edited(self, change: Sketch | Model) -> "Document":
         model = model_of(change) if isinstance(change, Sketch) else change
         document = Document(model, self.name) if self.example else Document(model, self.name, work=self.work)
-        return document.coming_from(self.origin)
+        return document.coming_from(self.lineage)
 
     def coming_from(self, origin: Origin | None) -> "Document":
-        return replace(self, origin=origin, places=self.points) if origin and origin.fits(self.sketch) else self
+        if origin is None:
+            return self
+        fits = len(self.model._o) == len(origin.model._o) and origin.fits(self.sketch)
+        document = replace(self, origin=origin if fits else None, lineage=origin)
+        vars(document).update({key: value for key, value in vars(self).items() if key not in vars(document)})  # caches
+        return document
 
     def same_graph(self, other: "Document") -> bool:
         return self._plain.names == other._plain.names and pattern_of(self.model).same_as(pattern_of(other.model))

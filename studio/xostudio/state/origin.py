@@ -44,6 +44,11 @@ class Origin:
             raise ModelError("That control belongs to another example. Try again.")
         return Origin(self.example, {**self.values, name: values[place]})
 
+    def picks_tree(self, name: str) -> bool:
+        """Whether this control is a menu of strategies or roots, which the toolbar can overrule."""
+        menu = next(control.values for control in self.example.controls if control.name == name)
+        return isinstance(menu[0], str) and len({self.tuned(name, k).tree for k in range(len(menu))}) > 1
+
     def fits(self, sketch: Sketch) -> bool:
         """Whether the sketch still has the example's nodes and numbers."""
         return self._sketch.same_numbers(sketch)

@@ -110,7 +110,7 @@ def example_show(name: str) -> Show:
         return make_show(Document(Model(), "My model", BLANK), Settings())
     origin = origin_of(name)
     settings = Settings(origin.tree[0], origin.example.method, origin.tree[1])
-    return make_show(Document(origin.model, origin.example.title, name, origin=origin), settings)
+    return make_show(Document(origin.model, origin.example.title, name, origin=origin, lineage=origin), settings)
 
 
 def _tree(document: Document, settings: Settings) -> XoTree:
