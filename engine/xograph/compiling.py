@@ -30,7 +30,7 @@ ZERO: Any = np.int64(0)  # to pass to helpers: a literal 0 would have each compi
 compiling_elsewhere = threading.Event()  # set while another process fills the cache
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 _helpers: list[Callable[..., Any]] = []
-_counting: set[Callable[..., Any]] = set()
+_options: dict[Callable[..., Any], dict[str, bool]] = {}
 _lock = threading.Lock()
 
 
@@ -42,7 +42,13 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
 
 def counting_helper(function: Callable[P, R]) -> Callable[P, R]:
     """One that lean loops too may call, though it uses what numba cannot compile without counting references."""
-    _counting.add(function)
+    _options[function] = {"_nrt": True}
+    return helper(function)
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """A helper so small that handing it its arrays would cost more than its work."""
+    _options[function] = {"forceinline": True}
     return helper(function)
 
 
@@ -95,7 +101,7 @@ def _register_helpers() -> int:
     from numba.extending import register_jitable
 
     for function in _helpers:
-        register_jitable(error_model="numpy", **({"_nrt": True} if function in _counting else {}))(function)
+        register_jitable(error_model="numpy", **_options.get(function, {}))(function)
     return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted({inspect.getfile(f) for f in _helpers})))
 
 

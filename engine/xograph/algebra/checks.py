@@ -91,7 +91,8 @@ def covariances(value: object, place: str, key: str, size: int, count: int | Non
         k, i, j = np.argwhere(uneven)[0]
         raise ModelError(
             f"{place}: {key if len(array) == 1 else f'{key}[{k}]'} is not symmetric: row {i + 1}, column {j + 1} is "
-            f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. Make them equal, as in (P + P.T) / 2."
+            f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. "
+            "Make them equal, as in (P + P.T) / 2."
         )
     array = (array + array.swapaxes(1, 2)) / 2
     valid = semidefinite(array)

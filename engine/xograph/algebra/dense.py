@@ -5,12 +5,12 @@ from math import log, sqrt
 import numpy as np
 
 from ..arrays import Floats
-from ..compiling import counting_helper, helper
+from ..compiling import counting_helper, inlined
 
 BLAS_WORK = 200  # multiplications, from which a call to the library pays
 
 
-@helper
+@inlined
 def multiply(
     out: Floats, a: Floats, b: Floats, rows: int, inner: int, columns: int, turn_a: bool, turn_b: bool
 ) -> None:
@@ -40,7 +40,7 @@ def _by_library(
         np.dot(left.reshape((rows, inner)), right.reshape((inner, columns)), result)
 
 
-@helper
+@inlined
 def inverse_root(front: Floats, width: int, k: int, floor: Floats, root: Floats) -> float:
     """`root = inv(L)`, where `L L'` is the front's leading `k` by `k` block, whose upper triangle is overwritten.
 

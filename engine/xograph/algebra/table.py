@@ -167,7 +167,10 @@ def checked_weighting(
         raise ModelError(f"{place} needs its weights as either table or log_table. Give just one.")
     shape, key = tuple(size for _, size in axes), "table" if log_table is None else "log_table"
     check_table_size(shape, place)
-    values = numbers(table, place, key) if log_table is None else numbers(log_table, place, key, logarithms=True)
+    if isinstance(log_table, Weighting):  # its numbers have been checked
+        values = log_table.values
+    else:
+        values = numbers(table, place, key) if log_table is None else numbers(log_table, place, key, logarithms=True)
     if count == 0 and not values.size:
         values = np.zeros(shape)
     if values.shape not in (shape, (count, *shape)):

@@ -37,7 +37,7 @@ def sized_by(key: str, size: int) -> Iterator[None]:
     except ModelError as error:
         if " Give it " not in str(error) or f": {key} is " in str(error):
             raise
-        raise ModelError(f"{error} (The state's size, {size}, is taken from {key}.)") from None
+        raise ModelError(f"{error} (The size {size} is taken from {key}.)") from None
 
 
 def plain(stack: Floats) -> Floats:

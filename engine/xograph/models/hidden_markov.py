@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import describe, matrices, numbers
-from ..algebra.table import checked_states
+from ..algebra.table import Weighting, checked_states
 from ..errors import ModelError, counted
 from ..graph.model import Model
 from .arguments import plain
@@ -25,10 +25,10 @@ def hidden_markov(
     logs = numbers(log_emission, place, "log_emission", missing=True, logarithms=True)
     if logs.ndim != 2 or not logs.size:
         raise ModelError(f"{place}: log_emission is {describe(logs.shape)}. Give it a row a step and a column a state.")
-    (N, S), missing = logs.shape, np.isnan(logs)
-    if (partly := missing.any(axis=1) & ~missing.all(axis=1)).any():
+    (N, S), missing = logs.shape, np.flatnonzero(np.isnan(logs.ravel())) // logs.shape[1]
+    if len(partly := missing[np.bincount(missing)[missing] < S]):
         raise ModelError(
-            f"{place}: log_emission[{partly.argmax()}] is partly NaN. Make the whole row NaN for a missing reading, "
+            f"{place}: log_emission[{partly[0]}] is partly NaN. Make the whole row NaN for a missing reading, "
             "or write -inf to forbid a state."
         )
     names = checked_states(S if states is None else states, place)
@@ -42,6 +42,6 @@ def hidden_markov(
     model = Model()
     x = model.variable("x", states=names, shape=N)
     model.weigh([x[0]], first[0, 0], name="start")
-    model.weigh([x], log_table=logs, name="y")
+    model._add_tables("y", (N,), [x.terms[0][:2]], None, Weighting(logs, True), None, {})
     model.weigh([x[:-1], x[1:]], plain(moves), name="step")
     return model

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ..algebra.checks import covariances, describe, matrices, numbers
 from ..arrays import Floats, Ints, integers
 from ..errors import ModelError, counted
-from .arguments import columns
+from .arguments import columns, sized_by
 from .scales import without_root
 
 
@@ -48,10 +48,9 @@ def read_transitions(F: ArrayLike, Q: ArrayLike, place: str, count: int) -> tupl
     F, Q = without_root(F, place, "F", count), without_root(Q, place, "Q", count)
     size = columns(F, place, "F")
     F_skip, Q_skip = (int(array.ndim == 3 and len(array) == count) for array in (F, Q))
-    return (
-        matrices(F, place, "F", size, size, count - 1 + F_skip)[F_skip:],
-        covariances(Q, place, "Q", size, count - 1 + Q_skip)[Q_skip:],
-    )
+    with sized_by("F", size):
+        moves = matrices(F, place, "F", size, size, count - 1 + F_skip)[F_skip:]
+        return moves, covariances(Q, place, "Q", size, count - 1 + Q_skip)[Q_skip:]
 
 
 def hidden_size(size: int, readings: int, place: str) -> int:

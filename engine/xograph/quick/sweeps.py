@@ -4,13 +4,14 @@ With `P` a front's pivots and `S` its separator, the conditional that it keeps i
 where the noise has covariance `V`. It is stored as `V`, and then `G`.
 """
 
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.dense import inverse_root, multiply
 from ..arrays import Flags, Floats, Ints
-from ..compiling import Loop, helper
+from ..compiling import Loop, inlined
 from ..structure.fronts import Fronts
 
 # The columns of `Pool.table`. Those that end in _AT say where a batch starts, and the steps how far each member is on.
@@ -41,7 +42,7 @@ class Bench(NamedTuple):
     cached: Ints  # for each batch, that member's design
 
 
-@helper
+@inlined
 def _information(pool: Pool, o: int, bench: Bench) -> int:
     """Where the cache now has `A' W A` of observation `o`."""
     b = pool.batch[o]
@@ -64,7 +65,7 @@ def _information(pool: Pool, o: int, bench: Bench) -> int:
     return at
 
 
-@helper
+@inlined
 def _add(front: Floats, width: int, block: Floats, columns: Ints, size: int, where: Ints, places: Ints) -> None:
     for i in range(size):
         places[i] = where[np.uint64(columns[i])]
@@ -72,6 +73,20 @@ def _add(front: Floats, width: int, block: Floats, columns: Ints, size: int, whe
         row, source = front[places[i] * width :], block[i * size :]
         for j in range(size):
             row[np.uint64(places[j])] += source[j]
+
+
+@inlined
+def _eliminate_one(front: Floats, w: int, floor: float, conditional: Floats, message: Floats) -> float:
+    """The commonest front, which needs no matrix product."""
+    if not floor < front[0] < np.inf:
+        return np.nan
+    conditional[0] = variance = 1 / front[0]
+    for i in range(1, w):
+        conditional[i] = gain = front[i] * variance
+        row, source, top = message[(i - 1) * (w - 1) :], front[i * w + 1 :], front[1:]
+        for j in range(w - 1):
+            row[j] = source[j] - gain * top[j]
+    return log(front[0])
 
 
 @Loop.lean
@@ -99,6 +114,10 @@ def inward(fronts: Fronts, first: int, last: int, pool: Pool, kept: Floats, stac
             if pool.pinned[columns[i]]:  # it stands apart, with a pivot of 1
                 for j in range(w):
                     front[i * w + j] = front[j * w + i] = 1.0 if i == j < k else 0.0
+        conditional, message = kept[fronts.kept_at[f] :], stack[fronts.slot[f] :]
+        if k == 1:
+            total += _eliminate_one(front, w, pool.floor[columns[0]], conditional, message)
+            continue
         for i in range(k):
             scaled[i] = pool.floor[columns[i]]
         total += inverse_root(front, w, k, scaled, root)
@@ -107,7 +126,6 @@ def inward(fronts: Fronts, first: int, last: int, pool: Pool, kept: Floats, stac
         for i in range(m):  # condition
             for j in range(k):
                 beside[i * k + j] = front[(k + i) * w + j]
-        conditional, message = kept[fronts.kept_at[f] :], stack[fronts.slot[f] :]
         multiply(scaled, beside, root, m, k, k, False, True)
         multiply(conditional, root, root, k, k, k, True, False)
         multiply(conditional[k * k :], scaled, root, m, k, k, False, False)

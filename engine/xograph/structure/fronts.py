@@ -57,7 +57,7 @@ def plan(found: Cliques, order: Ints, dims: Ints) -> Plan:
     number[sequence] = np.arange(count)
     own, whole, parent, slot = own[sequence], whole[sequence], number[parent[sequence]], np.empty(count, np.int64)
     children = grouped(parent, np.arange(count), count + 1)
-    stack = _slots.sized(10 * count)(children, (whole - own) ** 2, lanes[1], lanes[2], slot)
+    stack = _slots.sized(40 * count)(children, (whole - own) ** 2, lanes[1], lanes[2], slot)
     owned = grouped(number[home], np.arange(len(home)), count + 1)
     return Plan(
         Fronts(columns, start[sequence], whole, own, children, owned, offsets(own * whole), slot),
@@ -72,7 +72,7 @@ def _sequence(parent: Ints, work: Floats) -> tuple[Ints, tuple[int, int, int, in
     count = len(parent)
     children, order = grouped(parent + 1, np.arange(count), count + 1), np.empty(count, np.int64)
     size, total = np.ones(count, np.int64), work.copy()
-    _postorder.sized(10 * count)(children, parent, order, np.empty(count, np.int64), size, total)
+    _postorder.sized(40 * count)(children, parent, order, np.empty(count, np.int64), size, total)
     if work.sum() < SHARED_WORK:
         return order, (0, 0, 0, count)
     heavy = np.append(total > 0.55 * work.sum(), True)

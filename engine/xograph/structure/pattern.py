@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Flags, Ints, Lists, integers, joined, spans
+from ..arrays import Flags, Ints, Lists, integers, joined, offsets
+from ..compiling import Loop
 from ..graph.model import Model
 
 Matrix: TypeAlias = sparse.csr_array
@@ -43,8 +44,10 @@ class Pattern:
 
     @cached_property
     def island(self) -> Ints:
-        """For each node, its connected component."""
-        return components(self.graph)
+        """For each node, its connected component. They are numbered in the order of their first nodes."""
+        label = np.arange(self.variables + self.observations)
+        _label_islands.sized(20 * len(label))(as_lists(self.touches), self.variables, label)
+        return label
 
     @cached_property
     def neighbours(self) -> Matrix:
@@ -63,16 +66,35 @@ class Pattern:
 
 
 def pattern_of(model: Model) -> Pattern:
-    firsts, sizes, starts, indices = [], [], [], []
-    for family, first in zip(model._o.families, model._o.starts, strict=False):
-        for term in family.terms:
-            firsts.append(first)
-            sizes.append(len(term.members))
-            starts.append(model._x.first(term.variable))
-            indices.append(term.members)
-    o = spans(integers(firsts), integers(sizes))
-    x = joined(indices) + np.repeat(integers(starts), integers(sizes))
-    return Pattern(model._dims(), model._states(), relation(o, x, len(model._o), len(model._x)))
+    families, first = model._o.families, model._x.first
+    arities = np.repeat(integers([len(family.terms) for family in families]), np.diff(model._o.starts))
+    variables = joined(
+        [np.array([first(t.variable) + t.members for t in f.terms], np.int64).T.ravel() for f in families]
+    )
+    touches = sparse.csr_array(
+        (np.ones(len(variables), bool), variables, offsets(arities)), (len(model._o), len(model._x))
+    )
+    touches.sum_duplicates()
+    return Pattern(model._dims(), model._states(), touches)
+
+
+@Loop.lean
+def _label_islands(scopes: Lists, n: int, label: Ints) -> None:
+    """Union-find, in which each node points to an earlier one."""
+    for o in range(len(label) - n):
+        root = n + o
+        for k in range(scopes.start[o], scopes.start[o + 1]):
+            other = scopes.items[k]
+            while label[other] != other:
+                label[other] = label[label[other]]
+                other = label[other]
+            label[max(root, other)], root = min(root, other), min(root, other)
+    count = 0
+    for node in range(len(label)):
+        if label[node] == node:
+            label[node], count = count, count + 1
+        else:
+            label[node] = label[label[node]]
 
 
 def relation(rows: Ints, columns: Ints, height: int, width: int) -> Matrix:

@@ -11,6 +11,7 @@ from ..errors import ModelError, quote, suggest
 from ..graph.model import Model
 from . import orders
 from .cutset import cutset
+from .forest import own_tree
 from .junction import junction_tree
 from .layers import layers
 from .memory import remembered
@@ -47,7 +48,7 @@ def _grown(model: Model, strategy: str, chosen: Ints) -> XoTree:
     if strategy == "layers" and (pattern.cycle_count or len(chosen) > 1):
         return plant(strategy, model, pattern, layers(pattern, _start(pattern, roots, chosen)), roots, True)
     if not pattern.cycle_count:
-        return plant(strategy, model, pattern, grouped_nodes(pattern, np.arange(size)), roots, True)
+        return own_tree(strategy, model, pattern, roots)
     if strategy == "cutset":
         return plant(strategy, model, pattern, cutset(pattern), roots, False)
     if strategy == "auto" and n > SMALL:

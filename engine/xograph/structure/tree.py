@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Flags, Floats, Ints, Lists, grouped, integers, joined
+from ..compiling import Loop
 from ..errors import ModelError, counted, quote, suggest
 from ..graph.model import Model
 from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation, undirected
@@ -68,10 +69,10 @@ class XoTree:
         """The most scalar unknowns that any node handles at once. An o-node handles those of all its x-nodes."""
         return int(self._scopes.sums(np.maximum(self._pattern.dims, 1)).max(initial=0))
 
-    @property
+    @cached_property
     def cost(self) -> int:
         """The sum over nodes of their unknowns cubed, or of their tables' entries: about the work of one sweep."""
-        return int((self._widths.astype(float) ** 3 + self._entries)[~self._is_reading].sum())
+        return int((self._widths * self._widths * self._widths.astype(float) + self._entries) @ ~self._is_reading)
 
     @property
     def rounds(self) -> int:
@@ -113,7 +114,7 @@ class XoTree:
 
     @cached_property
     def _widths(self) -> Ints:
-        return self._scopes.sums(self._pattern.dims)
+        return self._scopes.sums(self._pattern.dims) if self._pattern.dims.any() else np.zeros(len(self), np.int64)
 
     @cached_property
     def _entries(self) -> Floats:
@@ -121,8 +122,9 @@ class XoTree:
         states = self._pattern.states
         if not states.any():
             return np.zeros(len(self))
-        bits = np.bincount(self._scopes.owners(), np.log2(np.maximum(states, 1))[self._scopes.items], len(self))
-        return np.round(2.0 ** np.minimum(bits, 900.0)).astype(float) * (self._scopes.sums(states) > 0)
+        entries = np.zeros(len(self))
+        _count_entries.sized(10 * len(self._scopes.items))(self._scopes, states, entries)
+        return entries
 
     @cached_property
     def _members(self) -> Lists:
@@ -169,6 +171,14 @@ class XoTree:
         return XoTree(
             self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, seat, self._disjoint
         )
+
+
+@Loop.lean
+def _count_entries(scopes: Lists, states: Ints, entries: Floats) -> None:
+    for node in range(len(entries)):
+        for k in range(scopes.start[node], scopes.start[node + 1]):
+            if states[scopes.items[k]]:
+                entries[node] = min(max(entries[node], 1.0) * states[scopes.items[k]], 1e270)
 
 
 def graph_node(model: Model, name: str) -> int:

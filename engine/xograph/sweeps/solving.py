@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..arrays import offsets
 from ..errors import AccuracyWarning, ModelError, quote, suggest
+from ..graph.families import Tables
 from ..graph.model import Model
 from ..progress import Watcher, report, watched
 from ..quick.route import Fit, quick_fit
@@ -19,7 +20,7 @@ from .accuracy import doubt, inward_doubt, spoilt_nodes, warn
 from .decoding import Decoding
 from .gaussian import BROKEN, Sweep, sweep_inward, sweep_outward
 from .limits import check_size
-from .marginals import Marginals, first_disagreement, read_marginals
+from .marginals import Marginals, first_disagreement, read_marginals, unknown
 from .packing import Packed, pack
 from .solution import Findings, Solution
 
@@ -62,6 +63,12 @@ def solve(
             return Solution(
                 request.model, "rts", Findings(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True)
             )
+        if (
+            all(isinstance(family, Tables) for family in model._o.families)
+            and model._has_finite
+            and not model._dims().any()
+        ):
+            return _decoded(request.checked_tree(), method)
         solution = run_method(request.checked_tree(), method)[0]
     for message in solution.warnings:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -157,6 +164,21 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
         doubt=spoilt,
     )
     return Solution(tree._model, method, found), run
+
+
+def _decoded(tree: XoTree, method: str) -> Solution:
+    """A model of tables alone needs no Gaussian sweep."""
+    decoding = Decoding(tree, schedule.inward(tree))
+    found = Findings(
+        unknown(tree._pattern.dims),
+        0.0,
+        0,
+        partial(_itself, tree),
+        float,
+        consistent=decoding.inward.consistent,
+        decoding=decoding,
+    )
+    return Solution(tree._model, "two-filter" if method == "auto" else method, found)
 
 
 def _itself(tree: XoTree) -> XoTree:

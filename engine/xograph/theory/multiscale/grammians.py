@@ -112,7 +112,7 @@ def _read_system(
     place: str, F: ArrayLike, C: ArrayLike, R: ArrayLike | None, depth: int
 ) -> tuple[Floats, Floats, Floats]:
     n, count = columns(F, place, "F"), whole(depth, place, "depth", 0, MAX_SCALES)
-    return repeated(matrices(F, place, "F", n, n, count), count), *sensors(C, R, place, n, count + 1)
+    return repeated(matrices(F, place, "F", n, n, count), count), *sensors(C, R, place, n, count + 1, unit=True)
 
 
 def _views(F: Floats, C: Floats) -> list[Floats]:

@@ -68,14 +68,21 @@ def dynamics(A: ArrayLike, B: ArrayLike, place: str, count: int | None, keys: st
 
 
 def sensors(
-    C: ArrayLike, R: ArrayLike | None, place: str, n: int, count: int | None, p: int | None = None
+    C: ArrayLike,
+    R: ArrayLike | None,
+    place: str,
+    n: int,
+    count: int | None,
+    p: int | None = None,
+    *,
+    unit: bool = False,
 ) -> tuple[Floats, Floats]:
-    """`C`, and a positive definite `R` that is the identity by default."""
+    """`C`, and a positive definite `R` that may be left out if it is `unit` by default."""
     given = numbers(C, place, "C")
     if p is None:
         p = max(1, given.shape[-2] if given.ndim > 1 else given.size if n == 1 else 1)
     seen, noise = matrices(given, place, "C", p, n, count), np.eye(p)[None]
-    if R is not None:
+    if R is not None or not unit:
         noise = covariances(R, place, "R", p, count)
     if not spectrum(noise)[1].all():
         raise ModelError(
