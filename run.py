@@ -46,6 +46,9 @@ def main(arguments: list[str]) -> int:
         install("test")
         run(ROOT / "tests" / "chromium.py")
         return run("-m", "pytest", *arguments[1:])
+    if arguments[:1] == ["benchmark"]:
+        install("benchmark")
+        return run(ROOT / "tests" / "benchmarks" / "engine.py", *arguments[1:])
     if arguments == ["lint"]:
         install("lint")
         return max(run("-m", "ruff", "check"), run("-m", "ruff", "format", "--check"), run("-m", "mypy"))

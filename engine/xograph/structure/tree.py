@@ -72,7 +72,7 @@ class XoTree:
     @cached_property
     def cost(self) -> int:
         """The sum over nodes of their unknowns cubed, or of their tables' entries: about the work of one sweep."""
-        return int((self._widths * self._widths * self._widths.astype(float) + self._entries) @ ~self._is_reading)
+        return int(((self._widths * np.square(self._widths, dtype=float) + self._entries) * ~self._is_reading).sum())
 
     @property
     def rounds(self) -> int:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.blocks import Blocks
+from ..algebra.flat_tables import Logs
 from ..algebra.primitives import Evidence, combine, extract, is_impossible, reduce
 from ..algebra.table import from_logs
 from ..arrays import Flags
 from ..structure.tree import XoTree
 from .decoding import unpack_table
-from .finite import Logs, survey
+from .finite import survey
 from .gaussian import BROKEN, sweep_inward
 from .packing import unpack
 from .schedule import NONE, Inward, inward

@@ -4,11 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..algebra.flat_tables import Logs
 from ..algebra.table import Decision, Table, decision, from_logs
 from ..arrays import Floats, Ints, offsets
 from ..graph.families import Tables
 from ..structure.tree import XoTree
-from .finite import Logs, pack_tables, read_scores, survey, sweep_outward, trace_back
+from .finite import pack_tables, pointers, read_scores, survey, sweep_outward, trace_back
 from .schedule import Inward, Outward, rts, two_filter
 
 
@@ -56,7 +57,7 @@ class Decoding:
         )
         others = held[~np.isin(held, kept)]
         logs = np.full((sizes[kept].prod(), sizes[others].prod()), -np.inf)
-        logs[np.arange(len(logs)), self.inward.pointers[messages.at[step] :][: len(logs)]] = 0.0
+        logs[np.arange(len(logs)), pointers(self.inward, step)] = 0.0
         return _table(np.append(kept, others), logs, self.tree)
 
     @cached_property

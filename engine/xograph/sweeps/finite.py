@@ -1,10 +1,11 @@
 """Running a schedule on weight tables. The inward sweep and the RTS program are then the Viterbi algorithm."""
 
-from math import exp, inf, log
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra.flat_tables import Logs, add, assign, entries, first_best, pass_through, row_maxima
 from ..arrays import Floats, Ints, Lists, joined, offsets
 from ..compiling import ZERO, Loop, inlined
 from ..graph.families import Tables
@@ -14,15 +15,6 @@ from ..structure.tree import XoTree
 from .schedule import NONE, Inward, Outward, Program
 
 SLICE = 3e8  # entries between reports
-
-
-class Logs(NamedTuple):
-    """Table `b` is on the variables in list `scope[b]` of `scopes`, and starts at `values[at[b]]`. NONE is no table."""
-
-    scopes: Lists
-    scope: Ints
-    at: Ints
-    values: Floats
 
 
 class Stock(NamedTuple):
@@ -36,19 +28,18 @@ class Stock(NamedTuple):
 
 class Scratch(NamedTuple):
     table: Floats
-    seen: Ints  # for each variable
+    seen: Ints  # for each variable; zero between steps
     stride: Ints
     axes: Ints  # for each axis of the table at hand
     digits: Ints
 
 
 class Survey(NamedTuple):
-    """A finished inward sweep. The conditionals are kept as `pointers`, one beside each entry of a message."""
+    """A finished inward sweep. The conditionals are not kept: the row of one that is needed is worked out again."""
 
     tree: XoTree
     schedule: Inward
     stock: Stock
-    pointers: np.ndarray
     peaks: Floats  # each step's complement: what was taken out of its message, or minus infinity
 
     @property
@@ -73,26 +64,37 @@ def survey(tree: XoTree, schedule: Inward, observations: Logs, summed: bool = Fa
     """With `summed`, weights are added up where they would be maximised, as sampling needs."""
     messages = _room(tree, schedule.program.keep)
     stock = Stock(np.maximum(tree._pattern.states, 1), schedule.owned, observations, messages)
-    pointers, peaks = np.zeros(len(messages.values), np.int32), np.zeros(len(schedule.program.node))
-    _sweep("Filtering", tree, schedule.program, 0, stock, summed, pointers, peaks)
-    return Survey(tree, schedule, stock, pointers, peaks)
+    peaks = np.zeros(len(schedule.program.node))
+    _sweep("Filtering", tree, schedule.program, 0, stock, summed, peaks)
+    return Survey(tree, schedule, stock, peaks)
 
 
 def sweep_outward(inward: Survey, schedule: Outward) -> Logs:
     """The messages of both sweeps. The program must recall nothing."""
     messages = _room(inward.tree, joined([inward.schedule.program.keep, schedule.program.keep]))
-    messages.values[: len(inward.pointers)] = inward.stock.messages.values
+    messages.values[: len(inward.stock.messages.values)] = inward.stock.messages.values
     stock, peaks = inward.stock._replace(messages=messages), np.zeros(len(schedule.program.node))
-    _sweep("Smoothing", inward.tree, schedule.program, len(inward.peaks), stock, False, inward.pointers[:0], peaks)
+    _sweep("Smoothing", inward.tree, schedule.program, len(inward.peaks), stock, False, peaks)
     return messages
 
 
 def trace_back(inward: Survey, rts: Outward) -> Ints:
-    """Each variable's state. A belief is one combination of states, so combining it with a conditional is a look-up."""
+    """Each variable's state. A belief is one combination of states, so it needs one row of a conditional."""
     program, states = inward.schedule.program, np.zeros(len(inward.stock.sizes), np.int64)
     recalls = joined([np.flatnonzero(program.keep == NONE), rts.program.recall])
-    _follow.sized(_work(inward.tree))(program, recalls, inward.stock, inward.pointers, _scratch(inward.tree), states)
+    _follow.sized(_work(inward.tree))(program, recalls, inward.stock, _scratch(inward.tree), states)
     return states
+
+
+def pointers(inward: Survey, step: int) -> Ints:
+    """For each entry of an inward step's message, the entry of its other variables that the trace-back would take."""
+    scratch, messages = _scratch(inward.tree), inward.stock.messages
+    size = _whole.sized(len(scratch.table))(inward.schedule.program, step, inward.stock, scratch)
+    return (
+        scratch.table[:size]
+        .reshape(inward.stock.sizes[messages.scopes.of(messages.scope[step])].prod(), -1)
+        .argmax(axis=1)
+    )
 
 
 def draw(inward: Survey, count: int, rng: np.random.Generator) -> Ints:
@@ -100,7 +102,7 @@ def draw(inward: Survey, count: int, rng: np.random.Generator) -> Ints:
     program, states = inward.schedule.program, np.zeros((count, len(inward.stock.sizes)), np.int64)
     steps = np.flatnonzero(program.keep != program.node)[::-1].copy()
     luck = rng.random((count, len(steps)))
-    _draw.sized(_work(inward.tree) + 10 * luck.size)(program, steps, inward.stock, luck, _scratch(inward.tree), states)
+    _draw.sized(_work(inward.tree) * count / 10)(program, steps, inward.stock, luck, _scratch(inward.tree), states)
     return states
 
 
@@ -113,19 +115,10 @@ def read_scores(inward: Survey, messages: Logs, belief: Ints) -> Floats:
     return scores
 
 
-def _sweep(
-    stage: str,
-    tree: XoTree,
-    program: Program,
-    first: int,
-    stock: Stock,
-    summed: bool,
-    pointers: np.ndarray,
-    peaks: Floats,
-) -> None:
+def _sweep(stage: str, tree: XoTree, program: Program, first: int, stock: Stock, summed: bool, peaks: Floats) -> None:
     run, scratch = _run.sized(_work(tree)), _scratch(tree)
     for begin, end in reported(stage, 50 + tree._entries[program.node], SLICE):
-        run(program, begin, end, first, stock, summed, scratch, pointers, peaks)
+        run(program, begin, end, first, stock, summed, scratch, peaks)
 
 
 def _scratch(tree: XoTree) -> Scratch:
@@ -145,70 +138,36 @@ def _work(tree: XoTree) -> float:
 
 
 @inlined
-def _axes(scopes: Lists, node: int, keep: int, sizes: Ints, seen: Ints, axes: Ints) -> tuple[int, int]:
+def _axes(program: Program, s: int, stock: Stock, scratch: Scratch) -> tuple[int, int]:
     """List a step's variables, the kept ones first. Returns how many are kept, and how many there are."""
-    count = kept = ZERO
-    for scope in (keep, node):
+    (start, variables), seen, axes, count, kept = stock.messages.scopes, scratch.seen, scratch.axes, ZERO, ZERO
+    for scope in (program.keep[s], program.node[s]):
         kept = count
         if scope != NONE:
-            for k in range(scopes.start[scope], scopes.start[scope + 1]):
-                v = scopes.items[k]
-                if sizes[v] > 1 and not seen[v]:
-                    seen[v], axes[count] = 1, v
-                    count += 1
+            for k in range(start[scope], start[scope + 1]):
+                v = variables[k]
+                if stock.sizes[v] > 1 and not seen[v]:
+                    seen[v], axes[count], count = 1, v, count + 1
     for k in range(count):
         seen[axes[k]] = 0
     return kept, count
 
 
 @inlined
-def _entries(axes: Ints, first: int, last: int, sizes: Ints) -> int:
-    total = ZERO + 1
-    for k in range(first, last):
-        total *= sizes[axes[k]]
-    return total
-
-
-@inlined
-def _add(table: Floats, axes: Ints, count: int, sizes: Ints, logs: Logs, b: int, stride: Ints, digits: Ints) -> None:
-    """Add table `b` to a table on `count` axes, which runs fastest along the last."""
-    start, variables = logs.scopes
-    values, at, step = logs.values, logs.at[b], 1
-    for k in range(count):
-        stride[axes[k]] = digits[k] = 0
-    for k in range(start[logs.scope[b] + 1] - 1, start[logs.scope[b]] - 1, -1):
-        stride[variables[k]] = step
-        step *= sizes[variables[k]]
-    width, step = (sizes[axes[count - 1]], stride[axes[count - 1]]) if count else (ZERO + 1, ZERO)
-    for first in range(0, _entries(axes, ZERO, count, sizes), width):
-        row, source = table[first:], values[at:]
-        if step == 1:  # apart, so that it is vectorised
-            for j in range(width):
-                row[j] += source[j]
-        else:
-            for j in range(width):
-                row[j] += source[np.uint64(j * step)]
-        for k in range(count - 2, -1, -1):
-            digits[k] += 1
-            at += stride[axes[k]]
-            if digits[k] < sizes[axes[k]]:
-                break
-            at -= digits[k] * stride[axes[k]]
-            digits[k] = 0
-
-
-@inlined
-def _gather(program: Program, s: int, stock: Stock, count: int, scratch: Scratch) -> None:
-    """The sum of step `s`'s tables."""
-    (sizes, owned, observations, messages), (table, _, stride, axes, digits) = stock, scratch
-    for k in range(_entries(axes, ZERO, count, sizes)):
+def _combine(program: Program, s: int, stock: Stock, axes: Ints, states: Ints, table: Floats, scratch: Scratch) -> int:
+    """Step `s`'s tables along `axes`, with its other variables at their `states`. Returns the number of entries."""
+    (sizes, owned, observations, messages), size = stock, entries(axes, stock.sizes)
+    for v in axes:
+        states[v] = 0
+    for k in range(size):
         table[k] = 0.0
     for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
-        _add(table, axes, count, sizes, messages, program.inputs.items[k], stride, digits)
+        add(table, axes, sizes, states, messages, program.inputs.items[k], scratch.stride, scratch.digits)
     if program.own[s] != NONE:
         for k in range(owned.start[program.own[s]], owned.start[program.own[s] + 1]):
             if observations.at[owned.items[k]] != NONE:
-                _add(table, axes, count, sizes, observations, owned.items[k], stride, digits)
+                add(table, axes, sizes, states, observations, owned.items[k], scratch.stride, scratch.digits)
+    return size
 
 
 @inlined
@@ -237,112 +196,57 @@ def _link(program: Program, s: int, stock: Stock, unwanted: int, kept: int) -> i
     )
 
 
-@inlined
-def _pass_through(message: Floats, table: Floats, width: int, best: Floats, pointers: np.ndarray) -> None:
-    """Combine and extract in one pass, with no table between them."""
-    rows = len(best)
-    for i in range(rows):
-        best[i], pointers[i] = message[0] + table[i], 0
-    for j in range(1, width):
-        row, weight = table[j * rows :], message[j]
-        for i in range(rows):
-            value, old = weight + row[i], best[i]
-            best[i], pointers[i] = (value, np.int32(j)) if value > old else (old, pointers[i])
-
-
-@inlined
-def _extract(table: Floats, width: int, summed: bool, best: Floats, pointers: np.ndarray) -> None:
-    if width == 1:
-        for i in range(len(best)):
-            best[i] = table[i]
-        return
-    for i in range(len(best)):
-        row = table[i * width :]
-        pointer, top = 0, row[0]
-        for j in range(1, width):
-            if row[j] > top:
-                pointer, top = j, row[j]
-        if summed and top > -inf:
-            total = 0.0
-            for j in range(width):
-                total += exp(row[j] - top)
-            top += log(total)
-        if len(pointers):
-            pointers[i] = pointer
-        best[i] = top
-
-
-@inlined
-def _entry(axes: Ints, kept: int, sizes: Ints, states: Ints) -> int:
-    entry = ZERO
-    for k in range(kept):
-        entry = entry * sizes[axes[k]] + states[axes[k]]
-    return entry
-
-
-@inlined
-def _assign(axes: Ints, kept: int, count: int, sizes: Ints, entry: int, states: Ints) -> None:
-    for k in range(count - 1, kept, -1):
-        entry, states[axes[k]] = divmod(entry, sizes[axes[k]])
-    if count > kept:
-        states[axes[kept]] = entry
-
-
 @Loop.lean
 def _run(
-    program: Program,
-    begin: int,
-    end: int,
-    first: int,
-    stock: Stock,
-    summed: bool,
-    scratch: Scratch,
-    pointers: np.ndarray,
-    peaks: Floats,
+    program: Program, begin: int, end: int, first: int, stock: Stock, summed: bool, scratch: Scratch, peaks: Floats
 ) -> None:
-    sizes, messages, axes = stock.sizes, stock.messages, scratch.axes
+    messages, axes = stock.messages, scratch.axes
     for s in range(begin, end):
-        kept, count = _axes(messages.scopes, program.node[s], program.keep[s], sizes, scratch.seen, axes)
-        rows, width, at = _entries(axes, ZERO, kept, sizes), _entries(axes, kept, count, sizes), messages.at[first + s]
-        best, back = messages.values[at : at + rows], pointers[at : at + rows]
-        link = (
-            _link(program, s, stock, axes[1], axes[0]) if (kept, count) == (1, 2) and len(back) and not summed else NONE
-        )
-        if link == NONE:
-            _gather(program, s, stock, count, scratch)  # combine
-            _extract(scratch.table, width, summed, best, back)
-        else:
+        kept, count = _axes(program, s, stock, scratch)
+        best = messages.values[messages.at[first + s] :][: entries(axes[:kept], stock.sizes)]
+        link = _link(program, s, stock, axes[1], axes[0]) if kept == 1 and count == 2 and not summed else NONE
+        if link != NONE:  # combine and extract at once
             message = messages.values[messages.at[program.inputs.items[program.inputs.start[s]]] :]
-            _pass_through(message, stock.observations.values[stock.observations.at[link] :], width, best, back)
-        peak = -inf
-        for i in range(rows):  # reduce
-            peak = best[i] if best[i] > peak else peak
-        for i in range(rows):
+            pass_through(message, stock.observations.values[stock.observations.at[link] :], stock.sizes[axes[1]], best)
+        else:
+            _combine(program, s, stock, axes[:count], scratch.seen, best if kept == count else scratch.table, scratch)
+            if kept < count:
+                row_maxima(scratch.table, entries(axes[kept:count], stock.sizes), summed, best)  # extract
+        peaks[s] = peak = best[first_best(best, len(best))]
+        for i in range(len(best)):  # reduce
             best[i] = best[i] - peak if peak > -inf else 0.0
-        peaks[s] = peak
 
 
 @Loop.lean
-def _follow(
-    program: Program, recalls: Ints, stock: Stock, pointers: np.ndarray, scratch: Scratch, states: Ints
-) -> None:
-    sizes, messages, axes = stock.sizes, stock.messages, scratch.axes
+def _follow(program: Program, recalls: Ints, stock: Stock, scratch: Scratch, states: Ints) -> None:
     for s in recalls:
-        kept, count = _axes(messages.scopes, program.node[s], program.keep[s], sizes, scratch.seen, axes)
-        _assign(axes, kept, count, sizes, ZERO + pointers[messages.at[s] + _entry(axes, kept, sizes, states)], states)
+        kept, count = _axes(program, s, stock, scratch)
+        size = _combine(program, s, stock, scratch.axes[kept:count], states, scratch.table, scratch)
+        assign(scratch.axes[kept:count], stock.sizes, first_best(scratch.table, size), states)
+
+
+@Loop.lean
+def _whole(program: Program, s: int, stock: Stock, scratch: Scratch) -> int:
+    return _combine(
+        program, s, stock, scratch.axes[: _axes(program, s, stock, scratch)[1]], scratch.seen, scratch.table, scratch
+    )
 
 
 @Loop
 def _draw(program: Program, steps: Ints, stock: Stock, luck: Floats, scratch: Scratch, states: Ints) -> None:
-    sizes, table, axes = stock.sizes, scratch.table, scratch.axes
     for turn, s in enumerate(steps):
-        kept, count = _axes(stock.messages.scopes, program.node[s], program.keep[s], sizes, scratch.seen, axes)
-        _gather(program, s, stock, count, scratch)
-        width = _entries(axes, kept, count, sizes)
+        kept, count = _axes(program, s, stock, scratch)
         for d in range(len(states)):
-            row = table[_entry(axes, kept, sizes, states[d]) * width :][:width]
+            row = scratch.table[
+                : _combine(program, s, stock, scratch.axes[kept:count], states[d], scratch.table, scratch)
+            ]
             shares = np.cumsum(np.exp(row - row.max()))
-            _assign(axes, kept, count, sizes, np.searchsorted(shares, (1 - luck[d, turn]) * shares[-1]), states[d])
+            assign(
+                scratch.axes[kept:count],
+                stock.sizes,
+                np.searchsorted(shares, (1 - luck[d, turn]) * shares[-1]),
+                states[d],
+            )
 
 
 @Loop.lean

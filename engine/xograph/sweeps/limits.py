@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from ..algebra.table import MAX_TABLE
 from ..errors import ModelError
 from ..structure.strategies import aggregate
@@ -17,7 +19,7 @@ def check_size(tree: XoTree) -> None:
 
 
 def _excess(tree: XoTree) -> str | None:
-    entries = (tree._widths[~tree._is_reading].astype(float) ** 2).sum() + tree._entries[tree._is_x].sum()
+    entries = np.square(tree._widths, dtype=float).sum(where=~tree._is_reading) + (tree._entries * tree._is_x).sum()
     for words, size, limit in (
         ("a table of {:.2g} entries", tree._entries.max(initial=0), MAX_TABLE),
         ("a cost of {:.2g}", tree.cost, MAX_COST),
