@@ -2,6 +2,7 @@
 
 python run.py [ARGUMENTS]        the `xograph` command; with no arguments, the studio
 python run.py test [ARGUMENTS]   pytest
+python run.py benchmark          the engine against its peers
 python run.py lint               ruff and mypy
 """
 

@@ -74,13 +74,13 @@ SHAPES = {
     "A ring": (ring, STEPS),
     "A variable in every observation": (hub, STEPS),
     "The same with exact steps": (lambda steps: hub(steps, sigma=0), STEPS),
-    "A quadtree over 512 x 512, then 2048 x 2048": (pyramid, (349_525, 5_592_405)),
+    "A quadtree over 512 x 512, then 1024 x 1024": (pyramid, (349_525, 1_398_101)),
     "A membrane, 512 x 512, then 1024 x 1024": (image, (512**2, 1024**2)),
 }
 
 
 def measured(name, size):
-    """The best time, and the process's peak memory in MB before the model and with it."""
+    """The best time; the memory in MB before the model, and at its peak; and the best time outside the kernel."""
     prepare, sizes = SHAPES[name]
     estimates(prepare(sizes[0] // 4)())
     forget()
@@ -92,22 +92,29 @@ def measured(name, size):
             peaks.append(process.memory_info().rss)
 
     threading.Thread(target=watch).start()
-    times = []
-    while len(times) < 5 and sum(times) < 6:
+    times, working = [], []
+    while len(times) < 2 or (len(times) < 5 and sum(times) < 8):
         forget()
+        before = process.cpu_times().user
         times.append(timed(lambda: estimates(build()))[0])
+        working.append(process.cpu_times().user - before)
         done.set()
-    return min(times), peaks[0] / 1e6, max(peaks) / 1e6
+    return min(times), peaks[0] / 1e6, max(peaks) / 1e6, min(working)
 
 
 def growth(wanted=""):
-    print("| Model | Smaller | Larger | Size ratio | Time ratio | Memory ratio | Peak memory |")
+    print("| Model | Smaller | Larger | Size ratio | Time ratio | User-time ratio | Memory ratio | Peak memory |")
     for name, (_, sizes) in SHAPES.items():
         if wanted in name:
             small, large = (
                 json.loads(subprocess.check_output([sys.executable, __file__, name, str(n)])) for n in sizes
             )
-            ratios = sizes[1] / sizes[0], large[0] / small[0], (large[2] - large[1]) / (small[2] - small[1])
+            ratios = (
+                sizes[1] / sizes[0],
+                large[0] / small[0],
+                large[3] / small[3],
+                (large[2] - large[1]) / (small[2] - small[1]),
+            )
             cells = (
                 f"{small[0]:.3g} s",
                 f"{large[0]:.3g} s",

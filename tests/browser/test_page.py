@@ -1,6 +1,7 @@
 """The real page, driven with the pointer and the keys."""
 
 import re
+import sys
 
 import pytest
 from playwright.sync_api import expect
@@ -8,6 +9,20 @@ from playwright.sync_api import expect
 import xograph
 from driving import centre, click, in_view, node, plotted, role, upload, visit, wait_until
 from serving import studio
+
+SLOW_STUDIO = """
+import time
+from xograph.progress import report
+from xostudio import actions, cli
+
+def endless(desk, name):
+    while True:
+        report("Filtering", 0.25)
+        time.sleep(0.05)
+
+actions.ACTIONS["open_example"] = endless
+cli.main()
+"""
 
 
 def test_the_nile_goes_through_every_stage(page):
@@ -193,3 +208,16 @@ def test_nothing_is_clipped(page, size):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     canvas, plot = role(page, "canvas").bounding_box(), role(page, "plot").bounding_box()
     assert canvas["width"] * canvas["height"] > plot["width"] * plot["height"] > 80_000
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(browser, tmp_path):
+    program = tmp_path / "slow.py"
+    program.write_text(SLOW_STUDIO, encoding="utf-8")
+    with studio("--no-browser", command=(sys.executable, program)) as server, browser.new_page() as page:
+        caption = visit(page, f"{server.address}?example=five-variables")
+        page.get_by_label("Example", exact=True).select_option(label="A ring")
+        expect(role(page, "busy")).to_have_text("Filtering… 25%")
+        click(page, "Cancel")
+        expect(role(page, "problem")).to_have_text("Cancelled. Nothing has changed.")
+        expect(role(page, "busy")).to_be_hidden()
+        expect(caption).to_contain_text("5 variables")

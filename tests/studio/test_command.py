@@ -110,3 +110,11 @@ def test_the_studio_opens_the_browser_and_stops_cleanly(tmp_path):
             assert b"xograph studio" in response.read()
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(30) == 0 and server.output().count("\n") == 1
+
+
+def test_long_work_shows_its_progress_on_a_terminal_only(capsys, monkeypatch):
+    monkeypatch.setattr("xostudio.ticker.QUIET", 0)
+    assert run(capsys, "solve", "ring")[2] == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    shown = run(capsys, "solve", "ring")[2].split("\r")
+    assert "Smoothing: 100% (Ctrl-C cancels)" in map(str.strip, shown) and shown[-2].isspace()

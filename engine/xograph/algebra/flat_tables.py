@@ -16,6 +16,7 @@ class Logs(NamedTuple):
     scope: Ints
     at: Ints
     values: Floats
+    more: Floats  # carries on from `values`, so that a large stack need not be copied
 
 
 @inlined
@@ -40,8 +41,9 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
         step *= sizes[variables[k]]
     width, step = (sizes[axes[-1]], stride[axes[-1]]) if len(axes) else (ZERO + 1, ZERO)
     first, total = 0, entries(axes, sizes)
+    values, at = (logs.values, at) if at < len(logs.values) else (logs.more, at - len(logs.values))
     while first < total:
-        row, source, first = table[first:], logs.values[at:], first + width
+        row, source, first = table[first:], values[at:], first + width
         if step == 1:  # apart, so that it is vectorised
             for j in range(width):
                 row[j] += source[j]
@@ -58,6 +60,14 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
 
 
 @inlined
+def add_vector(vector: Floats, logs: Logs, b: int) -> None:
+    at = logs.at[b]
+    source = logs.values[at:] if at < len(logs.values) else logs.more[at - len(logs.values) :]
+    for i in range(len(vector)):
+        vector[i] += source[i]
+
+
+@inlined
 def first_best(table: Floats, size: int) -> int:
     place, top = 0, table[0]
     for j in range(1, size):
@@ -67,11 +77,22 @@ def first_best(table: Floats, size: int) -> int:
 
 
 @inlined
+def largest(values: Floats) -> float:
+    """Four running maxima, since each must wait for the one before."""
+    a = b = c = d = -inf
+    for i in range(0, len(values) - 3, 4):
+        a, b, c, d = max(a, values[i]), max(b, values[i + 1]), max(c, values[i + 2]), max(d, values[i + 3])
+    for i in range(len(values) - len(values) % 4, len(values)):
+        a = max(a, values[i])
+    return max(max(a, b), max(c, d))
+
+
+@inlined
 def row_maxima(table: Floats, width: int, summed: bool, best: Floats) -> None:
     """With `summed`, each row's weights are added up instead."""
     for i in range(len(best)):
         row = table[i * width :]
-        best[i] = top = row[first_best(row, width)]
+        best[i] = top = largest(row[:width])
         if summed and top > -inf:
             total = 0.0
             for j in range(width):

@@ -1,5 +1,6 @@
 """Turn `z = A x + noise` into independent rows, whatever form the noise has and whichever readings are missing."""
 
+from contextlib import suppress
 from math import sqrt
 from typing import Literal, NamedTuple
 
@@ -60,6 +61,9 @@ def semidefinite(covariances: Floats) -> Flags:
     """For each of a stack of symmetric matrices, whether it is a covariance, to within rounding."""
     if is_diagonal(covariances):
         return np.asarray((covariances >= 0).all(axis=(1, 2)))
+    with suppress(np.linalg.LinAlgError):  # the usual case, and far quicker
+        np.linalg.cholesky(covariances)
+        return np.ones(len(covariances), bool)
     return _mixing(Noise("cov", covariances), np.ones(covariances.shape[:2], bool)).valid
 
 

@@ -26,6 +26,7 @@ from .rows import Irregular, weighted
 INFLATION = 2.0**20  # the most that any M[i, i] may be
 AMPLIFICATION = 2.0**23  # the most that the probe may find; over many unknowns it overestimates about twentyfold
 SETTLED = 2.0**-36  # the error in a mean, in standard deviations, below which it is not refined
+GOOD_ORDER = 40_000  # multiplications an unknown, which take about as long as looking for a better order
 MAX_WORK = 2e12  # multiplications
 MAX_NUMBERS = 600_000_000  # that are kept between the sweeps
 
@@ -143,7 +144,7 @@ def _layout(found: list[Batch], dims: Ints, tree: XoTree | None) -> Layout:
     counts, arities = (integers([batch.variables.shape[axis] for batch in found]) for axis in (0, 1))
     scopes = Lists(offsets(np.repeat(arities, counts)), joined([batch.variables.ravel() for batch in found]))
     if tree is None:
-        _, order, eliminated = orders.cheapest(scopes, dims)
+        _, order, eliminated = orders.cheapest(scopes, dims, GOOD_ORDER)
     else:
         eliminated = cliques(scopes, order := np.argsort(-tree._home, kind="stable"))
     if eliminated is None:

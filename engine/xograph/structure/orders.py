@@ -13,7 +13,6 @@ from .dissection import dissect, hubs
 from .pattern import Matrix, Pattern, as_lists, relation
 
 GREEDY_LIMIT = 2000  # variables; above it min-degree is SuperLU's, which is fast but blind to their sizes
-WORTH_A_TRY = 40_000  # multiplications a scalar variable, which take about as long as finding that order
 Neighbours = list[set[int]]
 
 
@@ -32,8 +31,11 @@ def dissection(pattern: Pattern) -> Ints:
     return dissect(as_lists(pattern.touches), pattern.bulk)
 
 
-def cheapest(scopes: Lists, bulk: Ints) -> tuple[str, Ints, Cliques | None]:
-    """Dissection, unless it costs so much that min-degree is worth a try, and that does better. With the name."""
+def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, Cliques | None]:
+    """The better of dissection and min-degree, with its name.
+
+    The second is not tried if the first takes at most `enough` multiplications for each scalar variable.
+    """
 
     def cost(order: Ints, found: Cliques | None) -> float:
         own, whole = found.sizes(bulk[order]) if found else (np.inf, np.inf)
@@ -42,7 +44,7 @@ def cheapest(scopes: Lists, bulk: Ints) -> tuple[str, Ints, Cliques | None]:
     order = dissect(scopes, bulk)
     found = cliques(scopes, order)
     wide = (scopes.sizes().astype(float) ** 2).sum() > MOST_EDGES
-    if wide or cost(order, found) <= WORTH_A_TRY * (bulk.astype(float) ** 3).sum():
+    if wide or cost(order, found) <= enough * (bulk.astype(float) ** 3).sum():
         return "dissection", order, found
     other = min_degree(
         Pattern(bulk, 0 * bulk, relation(scopes.owners(), scopes.items, len(scopes.start) - 1, len(bulk)))

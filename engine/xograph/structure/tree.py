@@ -1,9 +1,10 @@
 """The aggregated graph: a rooted forest of x-nodes and o-nodes."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
 from itertools import combinations
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +15,8 @@ from ..errors import ModelError, counted, quote, suggest
 from ..graph.model import Model
 from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation, undirected
 from .skeleton import Skeleton
+
+T = TypeVar("T")
 
 
 class TreeNode(NamedTuple):
@@ -32,6 +35,18 @@ class FillEdge(NamedTuple):
     second: str
 
 
+def structural(function: Callable[..., T]) -> Callable[..., T]:
+    """For what a tree's shape decides: it is worked out once, for all the models that the tree is used with."""
+
+    @wraps(function)
+    def remembering(tree: "XoTree", *rest: object) -> T:
+        if function.__name__ not in tree._memo:
+            tree._memo[function.__name__] = function(tree, *rest)
+        return tree._memo[function.__name__]
+
+    return remembering
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class XoTree:
     """A tree to sweep on, as `aggregate` makes it. A disconnected model gives several roots.
@@ -47,6 +62,7 @@ class XoTree:
     _scopes: Lists  # an x-node's variables; for an o-node, those of the x-nodes beside it
     _seat: Ints  # for each observation, its o-node
     _disjoint: bool  # made by the paper's x- and o-aggregation alone
+    _memo: dict[object, Any] = field(default_factory=dict)  # see `structural`
 
     def __len__(self) -> int:
         return len(self._parent)
@@ -69,10 +85,10 @@ class XoTree:
         """The most scalar unknowns that any node handles at once. An o-node handles those of all its x-nodes."""
         return int(self._scopes.sums(np.maximum(self._pattern.dims, 1)).max(initial=0))
 
-    @cached_property
+    @property
     def cost(self) -> int:
         """The sum over nodes of their unknowns cubed, or of their tables' entries: about the work of one sweep."""
-        return int(((self._widths * np.square(self._widths, dtype=float) + self._entries) * ~self._is_reading).sum())
+        return int(self._totals[0])
 
     @property
     def rounds(self) -> int:
@@ -112,11 +128,13 @@ class XoTree:
             reach = np.maximum(reach, depths(before))
         return self._turned(last_of_each(island, np.argsort(-reach, kind="stable")))
 
-    @cached_property
+    @property
+    @structural
     def _widths(self) -> Ints:
         return self._scopes.sums(self._pattern.dims) if self._pattern.dims.any() else np.zeros(len(self), np.int64)
 
-    @cached_property
+    @property
+    @structural
     def _entries(self) -> Floats:
         """The size of each node's table, or 0 if it holds no finite variable."""
         states = self._pattern.states
@@ -126,16 +144,26 @@ class XoTree:
         _count_entries.sized(10 * len(self._scopes.items))(self._scopes, states, entries)
         return entries
 
+    @property
+    @structural
+    def _totals(self) -> tuple[float, float]:
+        """The cost, and the entries of all the messages."""
+        return _add_up.sized(5 * len(self))(self._widths, self._entries, self._is_x, self._is_reading)
+
     @cached_property
     def _members(self) -> Lists:
         return grouped(self._seat, np.arange(len(self._seat)), len(self))
 
-    @cached_property
+    @property
+    @structural
     def _is_reading(self) -> Flags:
         """Leaf o-nodes. They have nothing to eliminate, so their rows go straight to their x-node."""
-        return ~self._is_x & (self._parent >= 0) & (np.bincount(self._parent + 1, minlength=len(self) + 1)[1:] == 0)
+        leaf = np.ones(len(self) + 1, bool)
+        leaf[self._parent] = False
+        return ~self._is_x & (self._parent >= 0) & leaf[:-1]
 
-    @cached_property
+    @property
+    @structural
     def _home(self) -> Ints:
         """For each variable, the x-node nearest the root that holds it."""
         owner = self._scopes.owners()
@@ -179,6 +207,16 @@ def _count_entries(scopes: Lists, states: Ints, entries: Floats) -> None:
         for k in range(scopes.start[node], scopes.start[node + 1]):
             if states[scopes.items[k]]:
                 entries[node] = min(max(entries[node], 1.0) * states[scopes.items[k]], 1e270)
+
+
+@Loop.lean
+def _add_up(widths: Ints, tables: Floats, is_x: Flags, is_reading: Flags) -> tuple[float, float]:
+    cost = kept = 0.0
+    for node in range(len(widths)):
+        if not is_reading[node]:
+            square = float(widths[node]) * widths[node]
+            cost, kept = cost + square * widths[node] + tables[node], kept + square + tables[node] * is_x[node]
+    return cost, kept
 
 
 def graph_node(model: Model, name: str) -> int:

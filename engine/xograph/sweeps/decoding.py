@@ -9,7 +9,7 @@ from ..algebra.table import Decision, Table, decision, from_logs
 from ..arrays import Floats, Ints, offsets
 from ..graph.families import Tables
 from ..structure.tree import XoTree
-from .finite import pack_tables, pointers, read_scores, survey, sweep_outward, trace_back
+from .finite import Survey, pack_tables, pointers, read_scores, survey, sweep_outward, trace_back
 from .schedule import Inward, Outward, rts, two_filter
 
 
@@ -17,7 +17,7 @@ class Decoding:
     """Whichever smoother is asked for, states come from the trace-back, since ties must be broken consistently."""
 
     def __init__(self, tree: XoTree, filters: Inward) -> None:
-        self.tree, self.inward = tree, survey(tree, filters, pack_tables(tree._model))
+        self.tree, self.inward = tree, survey(tree, filters, pack_tables(tree._model), brief=True)
 
     @cached_property
     def states(self) -> Ints:
@@ -39,7 +39,7 @@ class Decoding:
 
     def message(self, b: int) -> Table:
         """Those after the inward sweep's are the two-filter smoother's."""
-        return unpack_table(self.inward.stock.messages if b < len(self.inward.peaks) else self._both_ways, b, self.tree)
+        return unpack_table(self._whole.stock.messages if b < len(self.inward.peaks) else self._both_ways, b, self.tree)
 
     def chosen(self, node: int) -> Table:
         """The trace-back's belief at a node, which allows one combination of states."""
@@ -61,6 +61,10 @@ class Decoding:
         return _table(np.append(kept, others), logs, self.tree)
 
     @cached_property
+    def _whole(self) -> Survey:
+        return survey(self.tree, self.inward.schedule, self.inward.stock.observations)
+
+    @cached_property
     def _first(self) -> Ints:
         return offsets(self.tree._pattern.states)
 
@@ -70,7 +74,7 @@ class Decoding:
 
     @cached_property
     def _both_ways(self) -> Logs:
-        return sweep_outward(self.inward, self._outward)
+        return sweep_outward(self._whole, self._outward)
 
     @cached_property
     def _filtered(self) -> Floats:
@@ -93,8 +97,9 @@ class Decoding:
 
 
 def unpack_table(logs: Logs, b: int, tree: XoTree) -> Table:
-    variables = logs.scopes.of(logs.scope[b])
-    return _table(variables, logs.values[logs.at[b] :][: tree._pattern.states[variables].prod()], tree)
+    variables, at = logs.scopes.of(logs.scope[b]), logs.at[b]
+    values = logs.values[at:] if at < len(logs.values) else logs.more[at - len(logs.values) :]
+    return _table(variables, values[: tree._pattern.states[variables].prod()], tree)
 
 
 def _table(variables: Ints, logs: Floats, tree: XoTree) -> Table:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.flat_tables import Logs, add, assign, entries, first_best, pass_through, row_maxima
+from ..algebra.flat_tables import Logs, add, add_vector, assign, entries, first_best, largest, pass_through, row_maxima
 from ..arrays import Floats, Ints, Lists, joined, offsets
 from ..compiling import ZERO, Loop, inlined
 from ..graph.families import Tables
@@ -49,29 +49,39 @@ class Survey(NamedTuple):
 
 def pack_tables(model: Model) -> Logs:
     at, arities = np.full(len(model._o), NONE), np.zeros(len(model._o), np.int64)
-    variables, pools, filled = [], [np.zeros(0)], 0
+    variables, pools, firsts = [], [], {}
     for family, first in zip(model._o.families, model._o.starts, strict=False):
         if isinstance(family, Tables):
-            logs, members = family.weighting.logs, slice(first, first + family.count)
-            at[members] = filled + np.arange(family.count) * (logs[0].size if len(logs) > 1 else 0)
-            arities[members], filled = len(family.terms), filled + logs.size
+            firsts[family], arities[first : first + family.count] = first, len(family.terms)
             variables.append(np.ravel([model._x.first(t.variable) + t.members for t in family.terms], order="F"))
-            pools.append(logs.ravel())
-    return Logs(Lists(offsets(arities), joined(variables)), np.arange(len(at)), at, np.concatenate(pools))
+    filled = 0
+    for family in sorted(firsts, key=lambda family: family.weighting.values.size):  # the largest stays where it is
+        logs = family.weighting.logs
+        at[firsts[family] :][: family.count] = filled + np.arange(family.count) * (logs[0].size if len(logs) > 1 else 0)
+        filled += logs.size
+        pools.append(logs.ravel())
+    scopes, more = Lists(offsets(arities), joined(variables)), pools.pop() if pools else np.zeros(0)
+    return Logs(scopes, np.arange(len(at)), at, np.concatenate([np.zeros(0), *pools]), more)
 
 
-def survey(tree: XoTree, schedule: Inward, observations: Logs, summed: bool = False) -> Survey:
-    """With `summed`, weights are added up where they would be maximised, as sampling needs."""
-    messages = _room(tree, schedule.program.keep)
-    stock = Stock(np.maximum(tree._pattern.states, 1), schedule.owned, observations, messages)
-    peaks = np.zeros(len(schedule.program.node))
-    _sweep("Filtering", tree, schedule.program, 0, stock, summed, peaks)
+def survey(tree: XoTree, schedule: Inward, observations: Logs, summed: bool = False, brief: bool = False) -> Survey:
+    """With `summed`, weights are added up where they would be maximised, as sampling needs.
+
+    A `brief` one keeps only the messages that the trace-back reads.
+    """
+    program = schedule.program
+    messages = _room(tree, program.keep, _fleeting(program) if brief else np.zeros(0, np.int64))
+    stock, peaks = (
+        Stock(np.maximum(tree._pattern.states, 1), schedule.owned, observations, messages),
+        np.zeros(len(program.node)),
+    )
+    _sweep("Filtering", tree, program, 0, stock, summed, peaks)
     return Survey(tree, schedule, stock, peaks)
 
 
 def sweep_outward(inward: Survey, schedule: Outward) -> Logs:
     """The messages of both sweeps. The program must recall nothing."""
-    messages = _room(inward.tree, joined([inward.schedule.program.keep, schedule.program.keep]))
+    messages = _room(inward.tree, joined([inward.schedule.program.keep, schedule.program.keep]), np.zeros(0, np.int64))
     messages.values[: len(inward.stock.messages.values)] = inward.stock.messages.values
     stock, peaks = inward.stock._replace(messages=messages), np.zeros(len(schedule.program.node))
     _sweep("Smoothing", inward.tree, schedule.program, len(inward.peaks), stock, False, peaks)
@@ -126,11 +136,21 @@ def _scratch(tree: XoTree) -> Scratch:
     return Scratch(np.empty(int(tree._entries.max(initial=1))), seen, stride, *np.zeros((2, 64), np.int64))
 
 
-def _room(tree: XoTree, keep: Ints) -> Logs:
+def _fleeting(program: Program) -> Ints:
+    """The steps whose message goes straight into the next step, which has nothing to maximise over."""
+    steps = np.flatnonzero(program.node[1:] == program.keep[1:])
+    return steps[(program.keep[steps] == program.node[steps + 1]) & (program.keep[steps] != program.node[steps])]
+
+
+def _room(tree: XoTree, keep: Ints, shared: Ints) -> Logs:
+    """The messages `shared` all lie in one place, after the others."""
     scopes = Lists(np.append(tree._scopes.start, tree._scopes.start[-1]), tree._scopes.items)
-    scope = keep % (len(tree) + 1)  # the scope after the last is empty, and NONE wraps round to it
-    at = offsets(np.append(np.maximum(tree._entries, 1), 1)[scope].astype(np.int64))
-    return Logs(scopes, scope, at[:-1], np.zeros(at[-1]))
+    scope = np.where(keep == NONE, len(tree), keep)  # the scope after the last is empty
+    sizes = np.maximum(np.append(tree._entries, 1)[scope], 1).astype(np.int64)
+    spare, sizes[shared] = sizes[shared].max(initial=0), 0
+    at = offsets(sizes)
+    at[shared] = at[-1]
+    return Logs(scopes, scope, at[:-1], np.empty(at[-1] + spare), np.zeros(0))
 
 
 def _work(tree: XoTree) -> float:
@@ -171,48 +191,68 @@ def _combine(program: Program, s: int, stock: Stock, axes: Ints, states: Ints, t
 
 
 @inlined
-def _link(program: Program, s: int, stock: Stock, unwanted: int, kept: int) -> int:
-    """The observation, if step `s` just passes a message on `unwanted` through a table on it and `kept`, or NONE."""
-    own, (_, owned, observations, messages) = program.own[s], stock
-    if (
-        own == NONE
-        or owned.start[own + 1] - owned.start[own] != 1
-        or program.inputs.start[s + 1] - program.inputs.start[s] != 1
-    ):
-        return NONE
-    o, scope = owned.items[owned.start[own]], messages.scope[program.inputs.items[program.inputs.start[s]]]
-    (start, variables), first = messages.scopes, observations.scopes.start[o]
-    if (
-        observations.at[o] == NONE
-        or observations.scopes.start[o + 1] - first != 2
-        or start[scope + 1] - start[scope] != 1
-    ):
-        return NONE
-    return (
-        o
-        if observations.scopes.items[first] == variables[start[scope]] == unwanted
-        and observations.scopes.items[first + 1] == kept
-        else NONE
-    )
+def _only(scopes: Lists, k: int) -> int:
+    """The one item of list `k`, or NONE if there is no such list or it has another length."""
+    return scopes.items[scopes.start[k]] if k != NONE and scopes.start[k + 1] - scopes.start[k] == 1 else NONE
+
+
+@inlined
+def _link(program: Program, s: int, stock: Stock) -> tuple[int, int, Floats, Floats]:
+    """If step `s` is a link of a chain: its unwanted and kept variables, the message and the table."""
+    _, owned, observations, messages = stock
+    o, b, kept = _only(owned, program.own[s]), _only(program.inputs, s), _only(messages.scopes, program.keep[s])
+    if o != NONE and b != NONE and kept != NONE and observations.at[o] != NONE:
+        (start, variables), unwanted, at = (
+            observations.scopes,
+            _only(messages.scopes, messages.scope[b]),
+            observations.at[o],
+        )
+        alone = messages.scopes.start[program.node[s] + 1] - messages.scopes.start[program.node[s]] == 2
+        if (
+            alone
+            and start[o + 1] - start[o] == 2
+            and variables[start[o]] == unwanted
+            and variables[start[o] + 1] == kept
+        ):
+            table = (
+                observations.values[at:]
+                if at < len(observations.values)
+                else observations.more[at - len(observations.values) :]
+            )
+            return unwanted, kept, messages.values[messages.at[b] :], table
+    return NONE, NONE, messages.more, messages.more
 
 
 @Loop.lean
 def _run(
     program: Program, begin: int, end: int, first: int, stock: Stock, summed: bool, scratch: Scratch, peaks: Floats
 ) -> None:
-    messages, axes = stock.messages, scratch.axes
+    """The two commonest steps, at a lone variable and along a link, go without working out any strides."""
+    (sizes, owned, observations, messages), axes = stock, scratch.axes
     for s in range(begin, end):
-        kept, count = _axes(program, s, stock, scratch)
-        best = messages.values[messages.at[first + s] :][: entries(axes[:kept], stock.sizes)]
-        link = _link(program, s, stock, axes[1], axes[0]) if kept == 1 and count == 2 and not summed else NONE
-        if link != NONE:  # combine and extract at once
-            message = messages.values[messages.at[program.inputs.items[program.inputs.start[s]]] :]
-            pass_through(message, stock.observations.values[stock.observations.at[link] :], stock.sizes[axes[1]], best)
+        room, own = messages.values[messages.at[first + s] :], program.own[s]
+        lone = _only(messages.scopes, program.node[s]) if program.node[s] == program.keep[s] else NONE
+        unwanted, kept, message, table = _link(program, s, stock)
+        for k in range(owned.start[own], owned.start[own + 1] if own != NONE and lone != NONE else 0):
+            lone = lone if _only(observations.scopes, owned.items[k]) == lone else NONE
+        if lone != NONE:
+            best = room[: sizes[lone]]
+            for i in range(len(best)):
+                best[i] = 0.0
+            for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
+                add_vector(best, messages, program.inputs.items[k])
+            for k in range(owned.start[own], owned.start[own + 1] if own != NONE else 0):
+                if observations.at[owned.items[k]] != NONE:
+                    add_vector(best, observations, owned.items[k])
+        elif kept != NONE and not summed:
+            best = room[: sizes[kept]]
+            pass_through(message, table, sizes[unwanted], best)
         else:
-            _combine(program, s, stock, axes[:count], scratch.seen, best if kept == count else scratch.table, scratch)
-            if kept < count:
-                row_maxima(scratch.table, entries(axes[kept:count], stock.sizes), summed, best)  # extract
-        peaks[s] = peak = best[first_best(best, len(best))]
+            kept, count = _axes(program, s, stock, scratch)
+            best = room[: entries(axes[:kept], sizes)]
+            _combine(program, s, stock, axes[:count], scratch.seen, scratch.table, scratch)
+            row_maxima(scratch.table, entries(axes[kept:count], sizes), summed, best)  # extract
+        peaks[s] = peak = largest(best)
         for i in range(len(best)):  # reduce
             best[i] = best[i] - peak if peak > -inf else 0.0
 
@@ -220,9 +260,16 @@ def _run(
 @Loop.lean
 def _follow(program: Program, recalls: Ints, stock: Stock, scratch: Scratch, states: Ints) -> None:
     for s in recalls:
-        kept, count = _axes(program, s, stock, scratch)
-        size = _combine(program, s, stock, scratch.axes[kept:count], states, scratch.table, scratch)
-        assign(scratch.axes[kept:count], stock.sizes, first_best(scratch.table, size), states)
+        unwanted, kept, message, table = _link(program, s, stock)
+        if kept != NONE:
+            column, step = table[states[kept] :], stock.sizes[kept]
+            for j in range(stock.sizes[unwanted]):
+                scratch.table[j] = message[j] + column[np.uint64(j * step)]
+            states[unwanted] = first_best(scratch.table, stock.sizes[unwanted])
+        else:
+            kept, count = _axes(program, s, stock, scratch)
+            size = _combine(program, s, stock, scratch.axes[kept:count], states, scratch.table, scratch)
+            assign(scratch.axes[kept:count], stock.sizes, first_best(scratch.table, size), states)
 
 
 @Loop.lean

@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-import numpy as np
-
 from ..algebra.table import MAX_TABLE
 from ..errors import ModelError
 from ..structure.strategies import aggregate
@@ -19,11 +17,10 @@ def check_size(tree: XoTree) -> None:
 
 
 def _excess(tree: XoTree) -> str | None:
-    entries = np.square(tree._widths, dtype=float).sum(where=~tree._is_reading) + (tree._entries * tree._is_x).sum()
     for words, size, limit in (
         ("a table of {:.2g} entries", tree._entries.max(initial=0), MAX_TABLE),
         ("a cost of {:.2g}", tree.cost, MAX_COST),
-        ("{:.2g} entries to keep", entries, MAX_ENTRIES),
+        ("{:.2g} entries to keep", tree._totals[1], MAX_ENTRIES),
     ):
         if size > limit:
             return f"{words.format(size)}, over the limit of {limit:.2g}"

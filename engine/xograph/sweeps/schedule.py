@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, Lists, grouped, joined, offsets
+from ..arrays import Ints, Lists, grouped, offsets
 from ..compiling import Loop, helper
-from ..structure.tree import XoTree
+from ..structure.tree import XoTree, structural
 
 NONE = -1
 
@@ -43,27 +43,23 @@ class Outward(NamedTuple):
     belief: Ints  # for each x-node, the message that sums up all the data
 
 
+@structural
 def inward(tree: XoTree) -> Inward:
     """The forward filter (5.3) and the merge (6.4) are one step, with one message coming in or with several."""
-    parent, nodes = tree._parent, np.flatnonzero(~tree._is_reading)[::-1]
-    up = np.full(len(tree), NONE)
-    up[nodes] = np.arange(len(nodes))
-    roots = np.flatnonzero((parent < 0) & tree._is_x)
-    receiver = np.where(parent >= 0, up[parent], NONE)
-    receiver[roots] = len(nodes) + np.arange(len(roots))
-    senders = nodes[receiver[nodes] >= 0]
-    count, nothing = len(nodes) + len(roots), np.full(len(roots), NONE)
-    program = Program(
-        node=joined([nodes, roots]),
-        keep=joined([np.where(tree._is_x[nodes], nodes, parent[nodes]), nothing]),
-        own=joined([nodes, nothing]),
-        recall=np.full(count, NONE),
-        inputs=grouped(receiver[senders], up[senders], count),
+    parent, is_x, is_reading = tree._parent, tree._is_x, tree._is_reading
+    count = len(tree) - np.count_nonzero(is_reading) + np.count_nonzero(is_x & (parent < 0))
+    node, keep, own, recall = np.full((4, count), NONE)
+    inputs, up = (
+        Lists(np.zeros(count + 1, np.int64), np.empty(count - np.count_nonzero(parent < 0), np.int64)),
+        np.empty_like(parent),
     )
-    owner = np.where(tree._is_reading[tree._seat], parent[tree._seat], tree._seat)
+    program = Program(node, keep, own, recall, inputs)
+    _forward_filters.sized(10 * len(tree))(parent, is_x, is_reading, program, up)
+    owner = np.where(is_reading[tree._seat], parent[tree._seat], tree._seat)
     return Inward(program, up, grouped(owner, np.arange(len(owner)), len(tree)))
 
 
+@structural
 def rts(tree: XoTree, filters: Inward) -> Outward:
     """Section 6B: an x-node's belief comes from the belief above it and the rows that were set aside between."""
     parent, nodes = tree._parent, np.flatnonzero(tree._is_x & (tree._parent >= 0))
@@ -76,6 +72,7 @@ def rts(tree: XoTree, filters: Inward) -> Outward:
     return Outward(Program(between, nodes, np.full(len(nodes), NONE), filters.up[between], inputs), down, belief)
 
 
+@structural
 def two_filter(tree: XoTree, filters: Inward) -> Outward:
     """The M-filter smoother (6.7): each x-node combines a filter from every direction. Linear in any degree."""
     senders = np.flatnonzero((tree._parent >= 0) & ~tree._is_reading)
@@ -87,6 +84,25 @@ def two_filter(tree: XoTree, filters: Inward) -> Outward:
     given = steps[:, 3:] >= 0
     inputs = Lists(offsets(given.sum(axis=1)), steps[:, 3:][given])
     return Outward(Program(node, keep, own, np.full(len(node), NONE), inputs), down, belief)
+
+
+@Loop.lean
+def _forward_filters(parent: Ints, is_x: np.ndarray, is_reading: np.ndarray, program: Program, up: Ints) -> None:
+    """Nodes are numbered breadth first, so going backward, each one's children are next in line to be taken in."""
+    (start, items), s, child, taken = program.inputs, 0, len(up) - 1, 0
+    for node in range(len(up) - 1, -1, -1):
+        up[node] = NONE
+        if not is_reading[node]:
+            while parent[child] >= node:
+                if not is_reading[child]:
+                    items[taken], taken = up[child], taken + 1
+                child -= 1
+            program.node[s], program.own[s], program.keep[s] = node, node, node if is_x[node] else parent[node]
+            up[node], start[s + 1], s = s, taken, s + 1
+    for node in range(child + 1):  # the roots
+        if is_x[node]:
+            program.node[s], items[taken] = node, up[node]
+            start[s + 1], s, taken = taken + 1, s + 1, taken + 1
 
 
 @Loop

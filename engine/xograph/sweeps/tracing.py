@@ -101,7 +101,7 @@ class Trace:
 
 
 def trace(model: Model, method: str = "auto", strategy: str | XoTree = "auto", root: Root = None) -> Trace:
-    """`solve`, with the same arguments and arithmetic, keeping every message. Makes an object for each step."""
+    """`solve` by the careful route, keeping every message. Makes an object for each step."""
     result = trace_tree(prepared_tree(model, method, strategy, root), method)
     for message in result.solution.warnings:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
