@@ -63,7 +63,7 @@ def views(solved: Solved) -> list[View]:
     points.insert(0, Mark("thin", range(side), readings(side, solved.values["noise"])[row], "muted", "readings"))
     same = Chart(points, "Column", f"Row {row}", x_ticks={j: str(j) for j in range(side)}, places=places)
     gap = np.ptp([means for means, _ in answers.values()], axis=0).max()
-    words = f"The answers differ by at most {gap:.0e}. Dissection becomes the cheapest only on larger grids."
+    words = f"The answers differ by at most {gap:.0e}. Dissection pulls well ahead only on far larger grids."
     costs = {sweep: cost for sweep, (_, cost) in answers.items()}
     return [View("Answers and costs", [same, _bars(costs, solved.smoothed.tree.cost)], words)]
 

@@ -167,3 +167,12 @@ def test_a_structure_is_reused_for_new_numbers_and_only_for_its_own_graph(monkey
         assert_agree(model, xograph.solve(model))
         assert xograph.aggregate(model)._model._o.families[0].z is model._o.families[0].z
     assert len(made) == 2
+
+
+def test_a_graph_past_the_limit_is_refused_before_any_arithmetic(monkeypatch):
+    monkeypatch.setattr(xograph.quick.route, "MAX_WORK", 1000)
+    memory.forget()
+    heard = []
+    with pytest.raises(xograph.ModelError, match="so densely connected"):
+        xograph.solve(membrane(np.eye(9), noise=1, roughness=1), progress=lambda *report: heard.append(report))
+    assert not heard

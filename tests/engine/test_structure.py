@@ -162,6 +162,6 @@ def test_a_tree_too_costly_is_refused_with_a_cure():
     model = xograph.Model()
     x, hub = model.variable("x", shape=8000), model.variable("hub")
     model.observe(x[1:] - x[:-1] + hub, sigma=1)
-    with pytest.raises(xograph.ModelError, match=r"8,001 unknowns.*Use strategy 'dissection'"):
+    with pytest.raises(xograph.ModelError, match=r"8,001 unknowns.*Use strategy 'min-degree'"):
         xograph.solve(model, strategy="layers")
     assert xograph.aggregate(model).largest == 3

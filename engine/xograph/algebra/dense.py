@@ -8,6 +8,8 @@ from ..arrays import Floats
 from ..compiling import counting_helper, inlined
 
 BLAS_WORK = 200  # multiplications, from which a call to the library pays
+UNTHREADED = 2**19 - 1  # multiplications in one call, up to which the library starts no threads to vie with ours
+THINNEST = 6  # rows in a strip; a product that would need thinner ones is worth those threads
 
 
 @inlined
@@ -16,7 +18,12 @@ def multiply(
 ) -> None:
     """`out = a b`, where an operand that is turned is stored as its transpose. Each starts its array."""
     if rows * inner * columns >= BLAS_WORK:
-        _by_library(out, a, b, rows, inner, columns, turn_a, turn_b)
+        strip = UNTHREADED // (inner * columns)
+        strip = rows if turn_a or strip < THINNEST else strip
+        for top in range(0, rows, strip):
+            _by_library(
+                out[top * columns :], a[top * inner :], b, min(strip, rows - top), inner, columns, turn_a, turn_b
+            )
         return
     (a_row, a_inner), (b_inner, b_column) = (1, rows) if turn_a else (inner, 1), (1, inner) if turn_b else (columns, 1)
     for i in range(rows):

@@ -13,10 +13,11 @@ import numpy as np
 from ..algebra.estimate import ESTIMATED, EXACT
 from ..algebra.kernel import ROUNDING
 from ..arrays import Floats, Ints, Lists, integers, joined, offsets, spans, totals
+from ..errors import ModelError
 from ..graph.batches import Batch, batches
 from ..graph.model import Model
 from ..structure import orders
-from ..structure.cliques import cliques
+from ..structure.cliques import MOST_EDGES, cliques
 from ..structure.fronts import plan
 from ..structure.memory import remembered
 from ..structure.tree import XoTree
@@ -43,7 +44,7 @@ class Fit(NamedTuple):
 
 
 def quick_fit(model: Model, tree: XoTree | None, covariances: bool = True) -> Fit | None:
-    """None if the model is irregular, too ill-conditioned or too large. Without a tree it finds its own order."""
+    """None if the model is irregular, ill-conditioned or too large. Without a tree it finds its own order."""
     try:
         with np.errstate(all="ignore"):
             return _Problem(model, tree).fit(covariances)
@@ -147,10 +148,13 @@ def _layout(found: list[Batch], dims: Ints, tree: XoTree | None) -> Layout:
         _, order, eliminated = orders.cheapest(scopes, dims, GOOD_ORDER)
     else:
         eliminated = cliques(scopes, order := np.argsort(-tree._home, kind="stable"))
-    if eliminated is None:
-        raise Irregular
-    own, whole = eliminated.sizes(dims[order])
-    if (own * whole * whole).sum() > MAX_WORK or (own * whole).sum() + 3 * whole.max() ** 2 > MAX_NUMBERS:
+    own, whole = eliminated.sizes(dims[order]) if eliminated else np.full((2, 1), np.inf)
+    if eliminated is None or (own * whole * whole).sum() > MAX_WORK:  # far beyond the careful route too
+        raise ModelError(
+            f"The graph is so densely connected that its tree takes over {MAX_WORK:.0e} multiplications, or "
+            f"{MOST_EDGES:.0e} edges, which are the limits. Use a smaller model, or fewer long-range observations."
+        )
+    if (own * whole).sum() + 3 * whole.max() ** 2 > MAX_NUMBERS:
         raise Irregular
     fronts, first = plan(eliminated, order, dims), offsets(dims)
     if fronts.fronts.kept_at[-1] + fronts.stack > MAX_NUMBERS:

@@ -45,7 +45,9 @@ class Rows(NamedTuple):
                 else matrices[self.design]
             )
             return np.einsum("ki,kij->kj", np.broadcast_to(vectors, each.shape[:2]), each)
-        return vectors * matrices[0] if vectors.shape[1] == 1 else vectors @ matrices[0]
+        if min(matrices.shape[1:]) == 1:  # BLAS would leave its threads spinning, for no gain
+            return np.einsum("ki,ij->kj", vectors, matrices[0])
+        return vectors @ matrices[0]
 
     def _scattered(self, values: Floats, size: int) -> Floats:
         return totals(self.columns.ravel(), np.broadcast_to(values, self.columns.shape).ravel(), size)

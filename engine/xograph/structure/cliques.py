@@ -99,6 +99,8 @@ def _eliminate(
         for k in range(size):
             items[start[c] + own[c] + k] = found[k]
         of[v], own[c], following[c], edges = c, own[c] + 1, earliest, edges + size - 1
+        if size * size > MOST_EDGES:  # half of them in this clique alone, whose matrix could not be held either
+            edges = MOST_EDGES + 1
         if size > 1:
             next_waiting[c], waiting[earliest] = waiting[earliest], c
     return n, count, edges

@@ -13,6 +13,7 @@ from .dissection import dissect, hubs
 from .pattern import Matrix, Pattern, as_lists, relation
 
 GREEDY_LIMIT = 2000  # variables; above it min-degree is SuperLU's, which is fast but blind to their sizes
+HOPELESS, MOST_CYCLES = 2e12, 20_000  # multiplications after dissection, and independent cycles
 Neighbours = list[set[int]]
 
 
@@ -34,7 +35,8 @@ def dissection(pattern: Pattern) -> Ints:
 def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, Cliques | None]:
     """The better of dissection and min-degree, with its name.
 
-    The second is not tried if the first takes at most `enough` multiplications for each scalar variable.
+    The second is not tried if the first takes at most `enough` multiplications for each scalar variable, nor
+    on a tangle so dense that finding it would take minutes.
     """
 
     def cost(order: Ints, found: Cliques | None) -> float:
@@ -43,8 +45,9 @@ def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, C
 
     order = dissect(scopes, bulk)
     found = cliques(scopes, order)
-    wide = (scopes.sizes().astype(float) ** 2).sum() > MOST_EDGES
-    if wide or cost(order, found) <= enough * (bulk.astype(float) ** 3).sum():
+    sizes, least = scopes.sizes().astype(float), cost(order, found)
+    hopeless = least > HOPELESS and (sizes - 1).clip(0).sum() - len(bulk) > MOST_CYCLES
+    if hopeless or (sizes**2).sum() > MOST_EDGES or least <= enough * (bulk.astype(float) ** 3).sum():
         return "dissection", order, found
     other = min_degree(
         Pattern(bulk, 0 * bulk, relation(scopes.owners(), scopes.items, len(scopes.start) - 1, len(bulk)))

@@ -29,8 +29,7 @@ def _excess(tree: XoTree) -> str | None:
 
 def _cure(tree: XoTree) -> str:
     """Names a strategy only after finding that its tree would do."""
-    for strategy in ("dissection", "min-degree") if tree._pattern.cycle_count else ():
-        with suppress(ModelError):
-            if strategy != tree.strategy and not _excess(other := aggregate(tree._model, strategy)):
-                return f"Use strategy '{strategy}', whose tree costs {other.cost:.2g}."
-    return "No strategy gives a tree within the limits. Use a smaller model."
+    with suppress(ModelError):
+        if not _excess(other := aggregate(tree._model)):
+            return f"Use strategy '{other.strategy}', whose tree costs {other.cost:.2g}."
+    return "The cheapest strategy is past the limits too. Use a smaller model."
