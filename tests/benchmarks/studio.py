@@ -12,14 +12,15 @@ import time
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import chromium
 import xograph
-from driving import click, enter, select
+from driving import click, enter, role, select, visit
 from serving import source, studio
+from xoexamples import EXAMPLES
 
 ROOT = Path(__file__).parents[2]
 # From a click to the end of the first paint: of the caption and canvas, and of the plot once its data have come.
@@ -37,6 +38,14 @@ STEP = """async (button) => {
     await painted();
     return [canvas, performance.now() - began];
 }""" % tuple(map(source, ["filtered", "smoothed", "now"]))  # noqa: UP031
+SLIDE = """async (slider, place) => {
+    const [before, began] = [slider.ariaValueText, performance.now()];
+    slider.value = slider.value == place ? place + 1 : place;
+    slider.dispatchEvent(new Event("change", { bubbles: true }));
+    while (slider.ariaValueText === before) await new Promise((done) => setTimeout(done, 2));
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    return performance.now() - began;
+}"""
 
 
 def first_pictures(browser, folder):
@@ -71,6 +80,8 @@ def steps(browser, folder):
         with studio("--no-browser", str(folder / "model.json")) as server:
             page, times = browser.new_page(viewport={"width": 1366, "height": 768}), []
             page.goto(server.address)
+            if label == "grid":
+                page.locator(".estimates select").select_option(label="all components")
             page.wait_for_timeout(2000)
             for _ in range(int(page.get_by_label("Timeline", exact=True).get_attribute("max"))):
                 times.append(page.get_by_role("button", name="Next step").evaluate(STEP))
@@ -80,6 +91,21 @@ def steps(browser, folder):
                 middle, most, worst = np.nanquantile(column, [0.5, 0.95, 1])
                 print(f"{label}, {nodes} nodes, {part}: median {middle:.0f} ms, 95% {most:.0f}, worst {worst:.0f}")
             page.close()
+
+
+def sliders(browser, folder):
+    """Each example's first slider, one notch at a time, once the loops have been compiled."""
+    with studio("--no-browser") as server:
+        page, medians = browser.new_page(viewport={"width": 1366, "height": 768}), {}
+        visit(page, server.address)
+        page.wait_for_timeout(30_000)
+        for example in (each for each in EXAMPLES.values() if each.controls):
+            page.get_by_label("Example", exact=True).select_option(label=example.title)
+            expect(role(page, "facts").locator("h2")).to_have_text(example.title)
+            slider = role(page, "controls").locator("input").first
+            medians[example.name] = np.median([slider.evaluate(SLIDE, place) for place in (0, 1, 2, 1, 0)])
+        worst = max(medians, key=medians.get)
+        print(f"slider: median {np.median(list(medians.values())):.0f} ms; slowest {worst}, {medians[worst]:.0f}")
 
 
 def edits(browser, folder):
@@ -104,6 +130,6 @@ def edits(browser, folder):
 if __name__ == "__main__":
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as name:
         instance = playwright.chromium.launch(executable_path=chromium.find(playwright), args=chromium.FLAGS)
-        for benchmark in first_pictures, steps, edits:
+        for benchmark in first_pictures, steps, sliders, edits:
             if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 benchmark(instance, Path(name))
