@@ -11,9 +11,10 @@ from ..algebra.checks import checked_noise, describe, matrices, numbers
 from ..algebra.estimate import nullable
 from ..arrays import Floats, Ints, integers
 from ..errors import ModelError, counted, quote
+from .checks import checked_name, checked_position, checked_shape, checked_variables
 from .families import Family, Observations, Tables, Term, Variables
 from .linear import mixture
-from .model import Model, checked_name, checked_position, checked_shape, checked_variables
+from .model import Model
 
 FORMAT = "xograph/1"
 Entry = dict[str, Any]

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..algebra.checks import matrices, numbers
 from ..errors import ModelError, quote
+from .checks import checked_name, checked_position, checked_shape, checked_variables
 from .document import FORMAT, Entry, from_document
 from .families import Family, Tables, Variables
 from .linear import mixture
-from .model import Model, checked_name, checked_position, checked_shape, checked_variables
+from .model import Model
 
 _NOISES = ("sigma", "cov", "G")
 

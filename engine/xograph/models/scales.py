@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..algebra.checks import describe, numbers
 from ..arrays import Floats, Ints
 from ..errors import ModelError, counted, quote
-from ..graph.model import MAX_UNKNOWNS
+from ..graph.checks import MAX_UNKNOWNS
 
 Levels = Iterable[ArrayLike | None]
 

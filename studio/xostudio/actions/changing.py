@@ -8,7 +8,7 @@ import numpy as np
 import xograph
 from xograph import ModelError
 from xograph.errors import quote
-from xograph.graph.model import checked_text
+from xograph.graph.checks import checked_text
 
 from ..editing import aggregation, drawing, fields, kinds, simulation, stamps, tables
 from ..editing.sketch import Key, Point, Relation, Weighing, names_of

@@ -9,8 +9,8 @@ import numpy as np
 
 import xograph
 from xograph import Model, ModelError, XoTree
+from xograph.graph.checks import MAX_DIM
 from xograph.graph.document import FORMAT, from_document
-from xograph.graph.model import MAX_DIM
 from xograph.structure.pattern import pattern_of
 
 from .sketch import Key, Sketch, Variable, Weighing, names_of

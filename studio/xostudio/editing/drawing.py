@@ -9,8 +9,8 @@ import numpy as np
 from xograph import ModelError
 from xograph.algebra.noise import Noise
 from xograph.errors import quote
+from xograph.graph.checks import checked_name
 from xograph.graph.linear import mixture
-from xograph.graph.model import checked_name
 
 from . import tables
 from .drafts import Known, anchored, drafted

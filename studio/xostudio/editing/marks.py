@@ -13,7 +13,7 @@ from xograph.algebra.checks import checked_noise, numbers
 from xograph.algebra.noise import Noise
 from xograph.arrays import Floats
 from xograph.errors import quote
-from xograph.graph.model import checked_text
+from xograph.graph.checks import checked_text
 
 from .sketch import Relation, Variable
 

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from ...algebra.checks import matrices
 from ...arrays import Floats, Ints, joined
 from ...errors import ModelError, quote
+from ...graph.checks import checked_name
 from ...graph.families import Term
-from ...graph.model import Model, checked_name
+from ...graph.model import Model
 
 
 @dataclass(frozen=True, eq=False)
