@@ -139,3 +139,9 @@ def test_one_blunder_gives_one_conflict_and_no_estimates(readings, named):
 def test_a_wrong_shape_says_where_the_size_came_from():
     with pytest.raises(xograph.ModelError, match=r"C is 2 x 2.*size 3 is taken from A"):
         xograph.models.state_space([[1, 1]] * 2, A=np.eye(3), C=np.eye(2), Q=np.eye(2), R=np.eye(2))
+
+
+def test_a_family_with_no_rows_says_nothing():
+    model = xograph.Model()
+    model.observe(np.zeros((0, 1)) @ model.variable("x", shape=3), np.zeros((3, 0)), sigma=1)
+    assert (xograph.solve(model).status("x") == "unknown").all()

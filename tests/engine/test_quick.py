@@ -176,3 +176,24 @@ def test_a_graph_past_the_limit_is_refused_before_any_arithmetic(monkeypatch):
     with pytest.raises(xograph.ModelError, match="so densely connected"):
         xograph.solve(membrane(np.eye(9), noise=1, roughness=1), progress=lambda *report: heard.append(report))
     assert not heard
+
+
+@pytest.mark.parametrize(("count", "sigma"), [(3000, 12), (10_000, 7), (100_000, 2)])
+def test_many_equal_terms_in_one_sum(count, sigma):
+    model = Model()
+    x = model.variable("x", shape=2)
+    model.observe((x[0] - 0.3 * x[1]).spread((count,)), sigma=0.7)
+    model.observe(x[0], sigma=sigma)
+    with forced(True):
+        assert xograph.solve(model)["x[0]"].variance == pytest.approx(sigma**2, rel=TOLERANCE)
+
+
+@pytest.mark.parametrize("length", [1690, 1697])
+def test_a_soft_direction_that_the_probe_all_but_misses(length):
+    model = Model()
+    x = model.variable("x", shape=length)
+    model.observe(x[1:] + x[:-1], sigma=0.7)
+    model.observe(x[2:] - x[:-2], sigma=1.3)
+    model.observe(x[0], sigma=419)
+    with forced(True):
+        assert xograph.solve(model)["x[0]"].variance == pytest.approx(419**2, rel=TOLERANCE)

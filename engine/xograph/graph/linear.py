@@ -127,7 +127,7 @@ class Linear:
         if array.shape in ((), (self.dim,)):
             return np.full((1, self.dim), array)
         if array.shape == (*self.shape, self.dim) or (self.dim == 1 and array.shape == self.shape):
-            return array.reshape(-1, self.dim)
+            return array.reshape(prod(self.shape), self.dim)
         wanted = describe((*self.shape, self.dim))
         raise ModelError(f"{place or self._place()}: {key} is {describe(array.shape)}. Make it {wanted}.")
 

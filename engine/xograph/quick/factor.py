@@ -26,6 +26,7 @@ class Layout(NamedTuple):
     batch: Ints  # for each observation
     block: Ints  # for each unknown; see `sweeps.outward`
     probe: Floats  # a standard normal number for each unknown
+    crowding: Floats  # for each unknown, the rounding errors in its sums
 
 
 class Factor:

@@ -3,6 +3,10 @@
 Forming the information matrix `J` changes each entry by a rounding error of `d[i] d[j]`, where `d` is the root of its
 diagonal. So all depends on `M = d inv(J) d`, which is blind to units: variance `i` errs by `|M e_i|^2 / M[i, i]`
 rounding errors. A random probe `g` estimates that for every `i` at once, since `(M g)[i]` has the variance `|M e_i|^2`.
+The trace of `M` bounds it for certain. Where that is too large, `M` is applied again, which finds its largest
+eigenvalue even if the probe has all but missed that direction.
+
+Many equal terms in one sum round alike, so `d` grows with the number of rows that an unknown is in.
 """
 
 from math import log, pi, sqrt
@@ -26,6 +30,7 @@ from .rows import Irregular, weighted
 
 INFLATION = 2.0**20  # the most that any M[i, i] may be
 AMPLIFICATION = 2.0**23  # the most that the probe may find; over many unknowns it overestimates about twentyfold
+CROWD = 32  # terms in a sum that count as one rounding error
 SETTLED = 2.0**-36  # the error in a mean, in standard deviations, below which it is not refined
 GOOD_ORDER = 40_000  # multiplications an unknown, which take about as long as looking for a better order
 MAX_WORK = 2e12  # multiplications
@@ -77,6 +82,7 @@ class _Problem:
             self._pinned[column], self._start[column] = True, z / a
         self._log_pins = sum(2 * float(np.log(abs(each.a)).sum()) for each in pins)
         diagonal = sum((rows.diagonal(size) for rows in self._rows), np.zeros(size))
+        diagonal *= self._layout.crowding
         diagonal[self._pinned] = 1.0
         if (
             self._pinned.sum() < sum(len(each.a) for each in pins)
@@ -91,20 +97,20 @@ class _Problem:
     def fit(self, covariances: bool) -> Fit:
         probe, scale = self._layout.probe, self._scale
         step, echo = self._factor.solved(self._pull(self._start if self._pinned.any() else None), scale * probe)
-        x, squares = self._start + step, (scale * echo) ** 2
-        covariance, amplification = np.zeros(0), squares.sum() / (probe * scale * echo).sum()
+        x, echo = self._start + step, scale * echo
+        covariance, amplification, bound = np.zeros(0), (echo**2).sum() / (probe * echo).sum(), np.inf
         if covariances and 0 < amplification <= AMPLIFICATION:
             covariance = self._factor.covariances(int((self._dims**2).sum()))
             inflation = self._variances(covariance) * scale**2
             if not 0 < inflation.min() <= inflation.max() <= INFLATION:
                 raise Irregular
-            amplification = max((squares / inflation).max(), inflation.max())
+            amplification, bound = max((echo**2 / inflation).max(), inflation.max()), inflation.sum()
+        rough = ROUNDING * sqrt(abs(amplification)) * abs(scale * step).max() > SETTLED
+        if 0 < amplification <= AMPLIFICATION and (rough or bound > AMPLIFICATION):
+            step, again = self._factor.solved(self._pull(x) if rough else 0 * x, scale * echo)
+            x, amplification = x + step, max(amplification, sqrt(((scale * again) ** 2).sum() / (echo**2).sum()))
         if not 0 < amplification <= AMPLIFICATION:
             raise Irregular
-        if (
-            ROUNDING * sqrt(amplification) * abs(scale * step).max() > SETTLED
-        ):  # the rows themselves have not been rounded
-            x += self._factor.solved(self._pull(x))[0]
         chi_square = sum(
             float(((residuals := rows.residuals(x)) * rows.weight * residuals).sum()) for rows in self._rows
         )
@@ -164,4 +170,8 @@ def _layout(found: list[Batch], dims: Ints, tree: XoTree | None) -> Layout:
     block[first[:-1], 0], block[first[:-1], 1] = dims, offsets(dims**2)[:-1]
     by_batch = Lists(offsets(counts * integers([batch.A.shape[2] for batch in found])), columns)
     probe = np.random.default_rng(0).standard_normal(first[-1])
-    return Layout(fronts, by_batch, np.repeat(np.arange(len(found)), counts), block, probe)
+    rows = sum(
+        (batch.z.shape[1] * np.bincount(by_batch.of(k), minlength=first[-1]) for k, batch in enumerate(found)),
+        np.zeros(first[-1]),
+    )
+    return Layout(fronts, by_batch, np.repeat(np.arange(len(found)), counts), block, probe, np.maximum(rows / CROWD, 1))
