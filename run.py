@@ -46,7 +46,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
         run(ROOT / "tests" / "chromium.py")
-        return run("-m", "pytest", *arguments[1:])
+        return run("-m", "pytest", *(arguments[1:] or ["--numprocesses=2"]))
     if arguments[:1] == ["benchmark"]:
         install("benchmark")
         return run(ROOT / "tests" / "benchmarks" / "engine.py", *arguments[1:])

@@ -6,6 +6,11 @@ import pytest
 CASES = Path(__file__).parent / "cases"
 
 
+def pytest_collection_modifyitems(items):
+    """The browser's tests go last: Playwright keeps an event loop running, beside which no other can start."""
+    items.sort(key=lambda item: item.path.parent.name == "browser")
+
+
 @pytest.fixture
 def cases():
     return CASES
