@@ -54,6 +54,8 @@ def test_moving_a_node_changes_nothing_but_positions(start):
             entry.pop("position", None)
             for term in entry.get("terms", []):  # a stack of equal matrices may be written as one
                 term["A"] = np.broadcast_to(term["A"], (len(term["index"]), *np.shape(term["A"])[-2:])).tolist()
+            for key in entry.keys() & {"G", "cov"} if "terms" in entry else ():
+                entry[key] = np.broadcast_to(entry[key], (np.prod(entry["shape"]), *np.shape(entry[key])[-2:])).tolist()
     assert after == before
 
 

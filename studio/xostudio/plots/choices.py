@@ -43,7 +43,7 @@ def choices(show: Show) -> dict[str, Choice]:
             maps[title] = partial(trellis_view, show, title, members)
         elif family.states:
             loose += members
-        if len(family.shape) == 1 and family.dim > 1 and family.count > 1 and bands.in_sequence(show, members):
+        if len(family.shape) == 1 and family.dim > 1 and family.count > 1:
             title = f"{family.name}, in the plane"
             planes[title] = partial(plane_view, show, title, members)
         for index in range(family.dim if len(family.shape) == 2 and family.count > 1 else 0):

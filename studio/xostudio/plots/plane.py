@@ -8,7 +8,7 @@ from xograph.arrays import Floats
 
 from ..editing import marks
 from ..state.show import Show
-from .bands import direct_readings
+from .bands import direct_readings, in_sequence
 from .phases import phases
 
 RADIUS = np.sqrt(-2 * np.log(0.05))  # in standard deviations, for 95% in two dimensions
@@ -29,7 +29,7 @@ def outline(estimate: Estimate, points: int = 73) -> Floats:
 
 
 def plane_view(show: Show, title: str, members: range) -> View:
-    document, drawn, places = show.document, [], {}
+    document, drawn, places, joined = show.document, [], {}, in_sequence(show, members)
     for phase, estimates in phases(show).items():
         known = {v: estimates[v] for v in members if v in estimates and np.isfinite(estimates[v].mean[:2]).all()}
         for v, estimate in known.items():
@@ -39,10 +39,10 @@ def plane_view(show: Show, title: str, members: range) -> View:
                 drawn.append(
                     Mark("area", x, y, colour, opacity=0.08, after=[now], until=[now._replace(phase="smoothed")])
                 )
-                drawn.append(Mark("thin", x, y, colour, after=[now]))
+                drawn.append(Mark("thin", x, y, colour, phase * (not joined), after=[now]))
             else:
-                drawn.append(Mark("area", x, y, colour, opacity=0.3, after=[now]))
-            if v - 1 in known:
+                drawn.append(Mark("area", x, y, colour, phase * (not joined), opacity=0.3, after=[now]))
+            if joined and v - 1 in known:
                 x, y = np.transpose([known[v - 1].mean[:2], centre])
                 both = [now, Moment(document.graph.names[v - 1], phase)]
                 drawn.append(Mark("dashed" if phase == "filtered" else "line", x, y, colour, phase, after=both))
