@@ -51,6 +51,11 @@ def spans(starts: Ints, sizes: Ints) -> Ints:
     return np.arange(at[-1]) + np.repeat(starts - at[:-1], sizes)
 
 
+def diagonals(dims: Ints) -> Ints:
+    """Where the diagonal entries lie, when square matrices of these sizes are laid end to end."""
+    return np.repeat(offsets(dims**2)[:-1], dims) + spans(0 * dims, dims) * np.repeat(dims + 1, dims)
+
+
 def grouped(owners: Ints, items: Ints, count: int) -> Lists:
     """`count` lists, with `items[k]` in list `owners[k]`. Items keep their order."""
     start, owners, items = offsets(np.bincount(owners, minlength=count)), integers(owners), integers(items)

@@ -1,6 +1,6 @@
 """Loops that run as plain Python on small work and compiled by numba on large.
 
-Both ways do the same floating-point operations, so they give the same bits. A hand-sized model
+Both ways do the same floating-point operations, so, calls to BLAS aside, they give the same bits. A hand-sized model
 never waits for the compiler, nor even for numba's import.
 """
 

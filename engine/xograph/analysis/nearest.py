@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algebra.blocks import Blocks
 from ..algebra.kernel import input_drift
-from ..arrays import Flags, Floats, Ints, Lists, grouped, joined, offsets, spans
+from ..arrays import Flags, Floats, Ints, Lists, diagonals, grouped, joined, offsets, spans, totals
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import spoilt_nodes
 from ..sweeps.gaussian import Sweep, sweep_inward, sweep_outward
@@ -23,7 +23,7 @@ class Entries(NamedTuple):
 
     def sums(self, terms: Floats) -> Floats:
         """For each row, the total over its entries."""
-        return np.bincount(self.row, terms, len(self.blocks.z)).astype(float)
+        return totals(self.row, terms, len(self.blocks.z))
 
 
 class Fit(NamedTuple):
@@ -90,7 +90,7 @@ def _with_unit_readings(blocks: Blocks, dims: Ints, z: Floats) -> Blocks:
     first, corner, each = offsets(dims), offsets(dims**2), np.arange(len(dims))
     component = np.arange(len(z)) - np.repeat(first[:-1], dims)
     identities = np.zeros(corner[-1])
-    identities[np.repeat(corner[:-1], dims) + component * np.repeat(dims + 1, dims)] = 1.0
+    identities[diagonals(dims)] = 1.0
     start, items = blocks.scopes
     return Blocks(
         scopes=Lists(joined([start, start[-1] + 1 + each]), joined([items, each])),

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..algebra.estimate import ESTIMATED, EXACT
 from ..algebra.kernel import ROUNDING
-from ..arrays import Floats, Ints, Lists, integers, joined, offsets, spans, totals
+from ..arrays import Floats, Ints, Lists, diagonals, integers, joined, offsets, spans, totals
 from ..errors import ModelError
 from ..graph.batches import Batch, batches
 from ..graph.model import Model
@@ -120,7 +120,7 @@ class _Problem:
         chi_square *= dof > 0
         volume = sum(rows.log_variance for rows in self._rows) + self._factor.log_determinant + self._log_pins
         if covariances and self._pinned.any():
-            covariance[self._diagonal()[self._pinned]] = 0.0
+            covariance[diagonals(self._dims)[self._pinned]] = 0.0
         status = np.where(self._pinned, EXACT, ESTIMATED)
         return Fit(status, x, covariance, chi_square, dof, -(dof * log(2 * pi) + volume + chi_square) / 2)
 
@@ -139,12 +139,7 @@ class _Problem:
         return total
 
     def _variances(self, covariance: Floats) -> Floats:
-        return covariance if len(covariance) == self._size else covariance[self._diagonal()]
-
-    def _diagonal(self) -> Ints:
-        dims = self._dims
-        component = np.arange(self._size) - np.repeat(offsets(dims)[:-1], dims)
-        return np.repeat(offsets(dims**2)[:-1], dims) + component * np.repeat(dims + 1, dims)
+        return covariance if len(covariance) == self._size else covariance[diagonals(self._dims)]
 
 
 def _layout(found: list[Batch], dims: Ints, tree: XoTree | None) -> Layout:

@@ -8,7 +8,7 @@ from ..algebra.noise import distinct, is_diagonal
 from ..arrays import Flags, Floats, Ints, totals
 from ..graph.batches import Batch
 
-DECORRELATED = 2.0**-20  # the least share of its variance that a reading must keep, given those before it
+DECORRELATED = 2.0**-20  # the least share of its variance that a reading must keep, given the others
 
 
 class Irregular(Exception):

@@ -10,14 +10,19 @@ from ..arrays import Floats, Ints, offsets
 from ..graph.families import Tables
 from ..structure.tree import XoTree
 from .finite import Survey, pack_tables, pointers, read_scores, survey, sweep_outward, trace_back
-from .schedule import Inward, Outward, rts, two_filter
+from .schedule import Outward, inward, rts, two_filter
 
 
 class Decoding:
     """Whichever smoother is asked for, states come from the trace-back, since ties must be broken consistently."""
 
-    def __init__(self, tree: XoTree, filters: Inward) -> None:
-        self.tree, self.inward = tree, survey(tree, filters, pack_tables(tree._model), brief=True)
+    def __init__(self, tree: XoTree) -> None:
+        self.tree, self.inward = tree, survey(tree, inward(tree), pack_tables(tree._model), brief=True)
+
+    @property
+    def log_weight(self) -> float:
+        """Of the most likely configuration."""
+        return float(self.inward.peaks.sum())
 
     @cached_property
     def states(self) -> Ints:
@@ -68,7 +73,7 @@ class Decoding:
     def _first(self) -> Ints:
         return offsets(self.tree._pattern.states)
 
-    @cached_property
+    @property
     def _outward(self) -> Outward:
         return two_filter(self.tree, self.inward.schedule)
 

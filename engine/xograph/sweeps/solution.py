@@ -44,6 +44,7 @@ class Findings(NamedTuple):
     decoding: Decoding | None = None
     warnings: tuple[str, ...] = ()
     doubt: str | None = None  # the warning, if any, that holds for all that is worked out later
+    packed: Packed | None = None  # if the careful route has made it already
 
 
 class Solution:
@@ -124,7 +125,7 @@ class Solution:
         """Minus infinity for contradictory data. docs/numerics.md gives the convention for singular models."""
         if not self.consistent:
             return -inf
-        finite = float(self._decoding.inward.peaks.sum()) if self._decoding else 0.0
+        finite = self._decoding.log_weight if self._decoding else 0.0
         return self._found.log_likelihood() + finite
 
     @cached_property
@@ -185,7 +186,7 @@ class Solution:
     def _packed(self) -> Packed:
         """For the careful sweeps of the diagnostics."""
         check_size(self.tree)
-        return pack(self._model)
+        return self._found.packed or pack(self._model)
 
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:

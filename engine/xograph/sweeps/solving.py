@@ -82,7 +82,7 @@ def log_likelihood(model: Model, strategy: str | XoTree = "auto") -> float:
         return fit.log_likelihood
     tree, packed = request.checked_tree(), pack(model)
     sweep = sweep_inward(tree, schedule.inward(tree), packed.blocks)
-    finite = float(Decoding(tree, sweep.schedule).inward.peaks.sum()) if model._has_finite else 0.0
+    finite = Decoding(tree).log_weight if model._has_finite else 0.0
     warn(inward_doubt(sweep, model))
     return likelihood.log_likelihood(tree, packed, sweep.totals) + finite if sweep.consistent else -inf
 
@@ -137,11 +137,10 @@ def prepared_tree(model: Model, method: str, strategy: str | XoTree, root: Root)
 
 def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solution, Run]:
     method, packed, notes = "two-filter" if method == "auto" else method, pack(tree._model), []
-    filters = schedule.inward(tree)
-    decoding = Decoding(tree, filters) if tree._model._has_finite else None
-    run = checked = _sweeps(tree, filters, packed, decoding, method, set_aside)
+    decoding = Decoding(tree) if tree._model._has_finite else None
+    run = checked = _sweeps(tree, packed, decoding, method, set_aside)
     if method == "rts":  # nothing in the RTS sweep itself tells when it has failed
-        checked = _sweeps(tree, filters, packed, decoding, "two-filter", False)
+        checked = _sweeps(tree, packed, decoding, "two-filter", False)
         if (v := first_disagreement(checked.marginals, run.marginals)) is not None:
             notes.append(
                 f"The RTS sweep is unstable on this model: at {quote(tree._model._x.name(v))} it has drifted from the "
@@ -162,13 +161,14 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
         decoding=decoding,
         warnings=tuple(notes),
         doubt=spoilt,
+        packed=packed,
     )
     return Solution(tree._model, method, found), run
 
 
 def _decoded(tree: XoTree, method: str) -> Solution:
     """A model of tables alone needs no Gaussian sweep."""
-    decoding = Decoding(tree, schedule.inward(tree))
+    decoding = Decoding(tree)
     found = Findings(
         unknown(tree._pattern.dims),
         0.0,
@@ -186,9 +186,8 @@ def _itself(tree: XoTree) -> XoTree:
     return tree
 
 
-def _sweeps(
-    tree: XoTree, filters: schedule.Inward, packed: Packed, decoding: Decoding | None, method: str, set_aside: bool
-) -> Run:
+def _sweeps(tree: XoTree, packed: Packed, decoding: Decoding | None, method: str, set_aside: bool) -> Run:
+    filters = schedule.inward(tree)
     outward = None if method == "filter" else (schedule.rts if method == "rts" else schedule.two_filter)(tree, filters)
     sweep = sweep_inward(tree, filters, packed.blocks, then=outward, set_aside=set_aside or method == "rts")
     if decoding and not decoding.inward.consistent:  # then nothing is estimated, of either kind

@@ -10,7 +10,6 @@ from ..wording import shortened
 
 Element = list[Any]
 Child = Element | str | None
-Action = Sequence[Any]  # the name of one in xostudio.actions, then its arguments
 
 
 @dataclass
