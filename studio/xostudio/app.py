@@ -11,15 +11,13 @@ import param
 
 from xograph import ModelError
 
-from .assets import text
 from .canvas.component import Player
 from .session import Session
 from .state.desk import Desk
-from .state.show import example_show
 from .views.components import Charts, Menu, Side, menu_status
-from .views.notices import Problem, Readout
+from .views.frame import framed
+from .views.notices import Readout
 from .views.plot import Plot
-from .views.theme import PAGE_STYLE
 from .views.toolbar import Toolbar
 
 VIEWS = Path(__file__).parent / "views"
@@ -31,7 +29,7 @@ def page(first: Desk) -> pn.Template:
     desk = replace(first, cues={})
     if names := pn.state.session_args.get("example"):
         try:
-            desk = Desk(example_show(names[0].decode(errors="replace")))
+            desk = Desk(first.gallery.show(names[0].decode(errors="replace")), gallery=first.gallery)
         except ModelError as error:
             desk = replace(desk, problem=str(error))
     session = Session(desk, pn.state.curdoc.session_context if pn.state.curdoc else None)
@@ -41,12 +39,8 @@ def page(first: Desk) -> pn.Template:
     _connect(session, player, side, menu, plot.charts)
     menu.param.watch(lambda event: plot.figure.paint(event.new), "theme")
 
-    template = pn.Template(text(VIEWS / "page.html"))
-    template.add_variable("style", PAGE_STYLE)
-    template.add_variable("logo", text(VIEWS / "logo.svg"))
     panels = {
         "toolbar": Toolbar(session, menu),
-        "problem": Problem(session),
         "player": player,
         "chooser": plot.chooser,
         "readout": Readout(session),
@@ -54,9 +48,7 @@ def page(first: Desk) -> pn.Template:
         "charts": plot.charts,
         "side": side,
     }
-    for name, panel in panels.items():
-        template.add_panel(name, panel)
-    return template
+    return framed("Graphs", session, VIEWS / "page.html", [VIEWS / "page.css", VIEWS / "presenting.css"], panels)
 
 
 def _connect(session: Session, player: Player, side: Side, menu: Menu, charts: Charts) -> None:

@@ -15,12 +15,12 @@ def bundle(entry: Path, **constants: str) -> str:
     """A module with its relative imports inlined, so top-level names must be unique. Constants come in capitals."""
     seen: set[Path] = set()
 
-    def inline(match: re.Match[str]) -> str:
-        path = (entry.parent / match[1]).resolve()
+    def inlined(path: Path) -> str:
         if path in seen:
             return ""
         seen.add(path)
-        return re.sub(r"^export ", "", _IMPORT.sub(inline, text(path)), flags=re.MULTILINE)
+        own = text(path) if path is entry else re.sub(r"^export ", "", text(path), flags=re.MULTILINE)
+        return _IMPORT.sub(lambda match: inlined((path.parent / match[1]).resolve()), own)
 
     head = "".join(f"const {name.upper()} = {json.dumps(value)};\n" for name, value in constants.items())
-    return head + _IMPORT.sub(inline, text(entry))
+    return head + inlined(entry)

@@ -7,6 +7,7 @@ import socket
 import threading
 import webbrowser
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from bokeh.server.server import Server
@@ -43,6 +44,14 @@ def serve(first: Desk, host: str, port: int | None, open_browser: bool) -> None:
     server.unlisten()
 
 
+def _signals() -> Any:
+    return import_module(".labs.signals.page", __package__).page()
+
+
+def _images() -> Any:
+    return import_module(".labs.images.page", __package__).page()
+
+
 def _is_news(record: logging.LogRecord) -> bool:
     """A visitor who closes the page in the middle of an update is not."""
     error = record.exc_info[1] if record.exc_info else None
@@ -54,9 +63,14 @@ def _listening(first: Desk, host: str, port: int | None) -> Server:
         for candidate in PORTS if port is None else [port or _any_port(host)]:
             try:
                 origins = [f"{name}:{candidate}" for name in _names(host)]
-                pages: dict[str, Any] = {"/": lambda: page(first)}
+                pages: dict[str, Any] = {"/": lambda: page(first), "/signals": _signals, "/images": _images}
                 return get_server(
-                    pages, port=candidate, address=host, websocket_origin=origins, title="xograph studio", start=False
+                    pages,
+                    port=candidate,
+                    address=host,
+                    websocket_origin=origins,
+                    title="xograph studio",
+                    liveness="alive",
                 )
             except OSError as error:
                 if error.errno != errno.EADDRINUSE:

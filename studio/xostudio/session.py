@@ -1,4 +1,4 @@
-"""One visitor's studio: the desk, and the queue of actions on it."""
+"""One visitor's page of graphs: the desk, and the actions on it."""
 
 import asyncio
 from dataclasses import replace
@@ -9,32 +9,25 @@ from bokeh.application.application import SessionContext
 
 from xoexamples.charts import View
 from xograph import ModelError
-from xograph.progress import report, watched
+from xograph.progress import report
 
 from .actions import ACTIONS
 from .plots.choices import own_views
 from .sheets.tabs import as_json
 from .state.desk import Desk, Mistake
+from .visit import Visit
 
 
-class Cancelled(Exception):
-    pass
-
-
-class Session(param.Parameterized):
-    """Actions run in turn, and in a thread, so that other visitors are not kept waiting."""
-
+class Session(Visit):
     desk: Desk = param.Parameter()  # type: ignore[assignment]
     sheet: tuple[str, str] = param.Parameter(doc="The open tab, and what it marks on the canvas")  # type: ignore[assignment]
     position = param.Integer(0, doc="The frame on view, as the browser last said")
     hovered = param.Integer(-1, doc="The graph node under the pointer")
     view: View | None = param.Parameter(doc="The charts on show, if any")  # type: ignore[assignment]
-    busy = param.String("", doc="What is being worked on, once it has taken a while")
 
     def __init__(self, desk: Desk, context: SessionContext | None = None) -> None:
-        super().__init__(desk=desk, sheet=as_json(desk), position=desk.position)
-        self._turn, self._context = asyncio.Lock(), context
-        self._stage, self._cancelled = "", False
+        super().__init__(context)
+        self.param.update(desk=desk, sheet=as_json(desk), position=desk.position, problem=desk.problem)
 
     @property
     def hovered_variables(self) -> list[int]:
@@ -44,36 +37,6 @@ class Session(param.Parameterized):
             return [self.hovered]
         return [x for x, o in graph.edges if o == self.hovered]
 
-    async def do(self, name: str, *arguments: Any, field: str = "", live: bool = False) -> None:
-        """An action that fails changes nothing, and says why: in its `field` if it has one, and else above the page."""
-        async with self._turn:
-            before = self._current()
-            self._stage, self._cancelled = "Working…", False
-            with watched(self._hear):
-                working = asyncio.ensure_future(asyncio.to_thread(_acted, before, name, arguments, field, live))
-            try:
-                while not (await asyncio.wait([working], timeout=0.4))[0]:
-                    self.busy = self._stage
-                desk, sheet = await working
-            except Cancelled:
-                desk, sheet = replace(before, problem="Cancelled. Nothing has changed."), self.sheet
-            finally:
-                self.busy = ""
-            moved = desk.show is not before.show or "seek" in desk.cues
-            hovered = self.hovered if desk.show is before.show else -1
-            await self._publish(
-                desk=desk, sheet=sheet, hovered=hovered, **({"position": desk.position} if moved else {})
-            )
-
-    def cancel(self) -> None:
-        """The action under way stops at the engine's next report, and is dropped."""
-        self._cancelled, self._stage = True, "Cancelling…"
-
-    def _hear(self, stage: str, share: float) -> None:
-        if self._cancelled:
-            raise Cancelled
-        self._stage = f"{stage}… {share:.0%}"
-
     async def follow(self) -> None:
         """Brings a tab that depends on the step up to date. Steps taken meanwhile are passed over."""
         if self.desk.tab in ("Maths", "Structure"):
@@ -82,13 +45,20 @@ class Session(param.Parameterized):
                     desk = self._current()
                     await self._publish(desk=desk, sheet=await asyncio.to_thread(as_json, desk))
 
-    async def _publish(self, **changes: Any) -> None:
-        """Bokeh's models may change only under their document's lock, which an asynchronous callback does not hold."""
+    async def _act(self, name: str, arguments: tuple[Any, ...], field: str, live: bool) -> None:
+        """A mistake is explained in its `field` if it has one, and else above the page."""
+        before = self._current()
+        desk, sheet = await self._worked(lambda: _acted(before, name, arguments, field, live))
+        moved = desk.show is not before.show or "seek" in desk.cues
+        stayed = desk.position == before.position and not desk.cues.keys() & {"seek", "fit"}
+        if stayed and len(desk.show.film.frames) == len(before.show.film.frames):  # keep the steps taken meanwhile
+            desk = replace(desk, position=self._current().position)
+        hovered = self.hovered if desk.show is before.show else -1
+        place = {"position": desk.position} if moved else {}
+        await self._publish(desk=desk, sheet=sheet, hovered=hovered, problem=desk.problem, **place)
 
-        async def update(_: object = None) -> None:
-            self.param.update(**changes)
-
-        await (self._context.with_locked_document(update) if self._context else update())
+    async def _refuse(self, problem: str) -> None:
+        await self._publish(desk=replace(self._current(), problem=problem), problem=problem)
 
     def _current(self) -> Desk:
         return replace(self.desk, position=min(self.position, len(self.desk.show.film.frames) - 1), cues={})

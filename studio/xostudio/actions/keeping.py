@@ -14,7 +14,7 @@ from ..exports.script import python_script
 from ..exports.table import estimates_csv
 from ..state.desk import Desk
 from ..state.keeping import file_text, link_code, linked_model, opened
-from ..state.show import BY_HAND, example_show
+from ..state.show import BY_HAND
 from ..wording import shortened
 from .registry import action
 
@@ -23,7 +23,7 @@ MAX_UPLOAD = 10 * 2**20
 
 @action
 def open_example(desk: Desk, name: str) -> Desk:
-    return desk.opening(example_show(name))
+    return desk.opening(desk.gallery.show(name))
 
 
 @action

@@ -1,6 +1,6 @@
 """Pages as plain data, `[tag, attributes, *children]`. A string is always text, so no name can become markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,14 +53,14 @@ def switch(text: str, on: bool, *action: Any) -> Element:
 
 
 def entry(
-    desk: Desk, label: str, value: str, *action: Any, style: str = "", live: bool = False, **attributes: Any
+    desk: Desk | None, label: str, value: str, *action: Any, style: str = "", live: bool = False, **attributes: Any
 ) -> Element:
     """A text field, whose text is the action's last argument. It keeps a mistake as typed, and explains it below.
 
-    A `live` one also acts while the user types.
+    A `live` one also acts while the user types. Without a desk, as in a lab, a mistake is explained above the page.
     """
     identity = "\n".join(map(str, action))
-    wrong = desk.mistake if desk.mistake and desk.mistake.field == identity else None
+    wrong = desk.mistake if desk and desk.mistake and desk.mistake.field == identity else None
     control = tag(
         f"textarea.{style}" if style else "textarea",
         key=identity,
@@ -75,6 +75,20 @@ def entry(
         **attributes,
     )
     return tag("div.entry", control, wrong and tag("p.mistake", wrong.message, role="alert", data_role="mistake"))
+
+
+def slider(label: str, text: str, place: int, places: int, *action: Any, key: str = "") -> Element:
+    """For a "div.controls". The place, from 0 and as text, is the action's last argument. `text` is its meaning."""
+    about = {"key": key or "\n".join(map(str, action)), "do": action, "value": str(place), "aria_valuetext": text}
+    control = tag("input", type="range", max=places - 1, aria_label=label, **about)
+    return tag("label", tag("span", label, tag("b", text)), control)
+
+
+def menu(label: str, options: Mapping[str, str], value: str, *action: Any) -> Element:
+    """For a "div.controls". `options` maps each value, which is the action's last argument, to its words."""
+    listed = (tag("option", words, value=each) for each, words in options.items())
+    control = tag("select", *listed, key="\n".join(map(str, action)), do=action, value=value, aria_label=label)
+    return tag("label", tag("span", label), control)
 
 
 def row(label: Child, *children: Child) -> Element:

@@ -9,6 +9,7 @@ from xograph.structure.pattern import pattern_of
 
 from ..editing.sketch import Key, Sketch
 from .document import Document
+from .gallery import BUILT_IN, Gallery
 from .show import Settings, Show, make_show
 
 TABS = ("Model", "Inspect", "Maths", "Question", "Diagnose", "Structure", "Text")
@@ -46,6 +47,7 @@ class Desk:
     problem: str = ""
     past: tuple[Version, ...] = ()
     future: tuple[Version, ...] = ()
+    gallery: Gallery = BUILT_IN
     cues: Mapping[str, Any] = field(default_factory=dict)  # for the page to carry out once
 
     @property
@@ -106,4 +108,5 @@ class Desk:
 
     def opening(self, show: Show, position: int = 0) -> "Desk":
         tab = self.tab if self.tab in ("Text", "Diagnose", "Structure") else "Model"
-        return Desk(show, position, tab, heard=self.heard).remembering(self).cued(select=(), fit=True)
+        fresh = Desk(show, position, tab, heard=self.heard, gallery=self.gallery)
+        return fresh.remembering(self).cued(select=(), fit=True)

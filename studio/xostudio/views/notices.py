@@ -1,4 +1,4 @@
-"""The words round the plot, and what went wrong. Every piece of users' text is escaped here."""
+"""The words round the plot. Every piece of users' text is escaped here."""
 
 from html import escape
 
@@ -10,7 +10,7 @@ from ..editing import marks
 from ..session import Session
 from ..state.show import Show
 from ..wording import estimate_text, listed, shortened
-from .theme import PANEL_STYLE, markup
+from .theme import markup
 
 KEY = {
     "reading": "reading",
@@ -92,35 +92,3 @@ def _numbers(session: Session) -> str:
         latest = {"smoothed": show.trace.solution[graph.names[node]]}
     parts = [f'<span><i class="{phase}"></i>{phase} {estimate_text(each)}</span>' for phase, each in latest.items()]
     return name + ("".join(parts) or "<span>no estimate yet</span>" * consistent)
-
-
-class Problem(pn.viewable.Viewer):
-    """Why the last request failed, or that one is being worked on."""
-
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session, self._text, self._bar = session, markup(), markup()
-        dismiss = pn.widgets.Button(label="Dismiss", margin=0, align="center", stylesheets=[PANEL_STYLE])
-        dismiss.on_click(self._dismiss)
-        self._row = pn.Row(
-            self._text, dismiss, css_classes=["problem"], sizing_mode="stretch_width", stylesheets=[PANEL_STYLE]
-        )
-        cancel = pn.widgets.Button(label="Cancel", margin=0, align="center", stylesheets=[PANEL_STYLE])
-        cancel.on_click(lambda _: session.cancel())
-        self._bar.sizing_mode = None
-        self._working = pn.Row(self._bar, cancel, css_classes=["busy"], stylesheets=[PANEL_STYLE])
-        self._update()
-        session.param.watch(lambda *_: self._update(), ["desk", "busy"])
-
-    def __panel__(self) -> pn.viewable.Viewable:
-        return pn.Column(self._working, self._row, sizing_mode="stretch_width")
-
-    async def _dismiss(self, _: object) -> None:
-        await self._session.do("dismiss")
-
-    def _update(self) -> None:
-        problem = self._session.desk.problem
-        self._text.object = f'<div role="alert" data-role="problem">{escape(problem)}</div>' if problem else ""
-        self._row.visible = bool(problem)
-        self._bar.object = f'<div role="status" data-role="busy">{escape(self._session.busy)}</div>'
-        self._working.visible = bool(self._session.busy)

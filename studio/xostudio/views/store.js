@@ -47,6 +47,14 @@ export function keep(work) {
   return false;
 }
 
+export function labWork(lab) {
+  return read("sessionStorage", lab);
+}
+
+export function keepLabWork(lab, work) {
+  return write("sessionStorage", lab, work);
+}
+
 export function keptTheme() {
   return read("localStorage", "theme");
 }

@@ -1,4 +1,4 @@
-"""The page's colours and controls. page.css is the one place where the colours are set."""
+"""The page's colours and controls. palette.css is the one place where the colours are set."""
 
 import re
 from pathlib import Path
@@ -8,10 +8,10 @@ import panel as pn
 from ..assets import text
 
 HERE = Path(__file__).parent
-PAGE_STYLE = text(HERE / "page.css")
+PALETTE = text(HERE / "palette.css")
 PANEL_STYLE = text(HERE / "panels.css") + text(HERE / "marks.css")
 PALETTES = {
-    theme: {name: pair[k] for name, *pair in re.findall(r"--([\w-]+): light-dark\((#\w+), (#\w+)\);", PAGE_STYLE)}
+    theme: {name: pair[k] for name, *pair in re.findall(r"--([\w-]+): light-dark\((#\w+), (#\w+)\);", PALETTE)}
     for k, theme in enumerate(("light", "dark"))
 }
 FONT = "system-ui, sans-serif"

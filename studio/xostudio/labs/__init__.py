@@ -1,0 +1,1 @@
+"""The pages for signals and images, and the frame that they share."""

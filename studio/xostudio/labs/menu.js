@@ -1,0 +1,105 @@
+// A lab's header: samples, files, exports, undo, help, and the graph behind the picture.
+import { html, iconButton, popover, textButton, typing } from "../canvas/elements.js";
+import { historyButtons, saveFile, themeButton, warn, watchConnection } from "../views/frame.js";
+import { keep, keepLabWork, keepStep, labWork } from "../views/store.js";
+import { freshKey, keepFile, keptFile, sendFile } from "./files.js";
+
+const HELP_ICON = "M7.5 9a4.5 4.3 0 1 1 7 3.6c-1 .7 -1.3 1 -1.3 2.4h-2.4c0 -2.4 .8 -3.3 2.2 -4.3a2.1 2 0 1 0 -3.1 -1.7zM10.6 17h2.8v2.8h-2.8z";
+
+function graphDialog({ title, text, page }) {
+  const edit = textButton("Open in Graphs", () => {
+    keep({ id: freshKey(), name: title, title, text });
+    keepStep(0);
+    location.assign("./");
+  });
+  const bar = html("div", { class: "buttons" }, html("h2", {}, "Graph and sweeps"), edit, textButton("Close", () => dialog.close(), { class: "main" }));
+  const frame = html("iframe", { sandbox: "allow-scripts", title: "Graph and sweeps", srcdoc: page, autofocus: "" });
+  const dialog = html("dialog", { "aria-label": "Graph and sweeps" }, bar, frame);
+  dialog.addEventListener("close", () => dialog.remove());
+  return dialog;
+}
+
+export function render({ model }) {
+  const lab = JSON.parse(model.about);
+  const send = (...action) => model.send_msg({ do: action });
+  const listening = new AbortController();
+  const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
+  const note = html("span", { class: "gap", role: "status" });
+  const invite = () => (note.textContent = lab.pastesText ? "Drop a file here, or paste cells" : "Drop or paste an image here");
+  let [uploads, taken, answered, kept] = [Promise.resolve(), null, null, true];
+
+  // One file at a time: the next waits until this one has been answered.
+  function upload(file, name = file?.name, key = freshKey(), choices = null) {
+    if (!file) return;
+    const sendPiece = (start, piece) => new Promise((resolve) => ((taken = resolve), model.send_msg({ start, piece })));
+    uploads = uploads.then(async () => {
+      const fits = file.size <= lab.limit;
+      if (fits) await sendFile(file, sendPiece, (share) => (note.textContent = `Sending… ${Math.round(100 * share || 0)}%`));
+      invite();
+      await new Promise((resolve) => ((answered = resolve), send("open_file", name, file.size, key, choices)));
+      if (fits && !choices && !(await keepFile(key, file))) warn("The browser cannot keep this file through a reload.");
+    });
+  }
+  const input = html("input", { type: "file", hidden: "", accept: lab.accepts });
+  input.addEventListener("change", () => {
+    upload(input.files[0]);
+    input.value = ""; // so that the same file, once corrected, can be chosen again
+  });
+  listen("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  listen("drop", (event) => {
+    if (event.dataTransfer.files.length) event.preventDefault();
+    upload(event.dataTransfer.files[0]);
+  });
+  // A spreadsheet puts a picture of its cells on the clipboard too.
+  listen("paste", (event) => {
+    if (typing(event)) return;
+    const cells = lab.pastesText && event.clipboardData.getData("text/plain");
+    if (cells) upload(new Blob([cells]), "Pasted cells");
+    else upload(event.clipboardData.files[0]);
+  });
+
+  const own = html("option", { value: "", hidden: "" });
+  const samples = html("select", { "aria-label": "Sample" }, own, ...Object.entries(lab.samples).map(([value, title]) => html("option", { value }, title)));
+  samples.addEventListener("change", () => send("open_sample", samples.value));
+  const exporter = textButton("Export");
+  const exports = popover(exporter, "Exports");
+  exports.append(...lab.exports.map((words) => textButton(words, () => (exports.hidePopover(), send("export", words)), { class: "choice" })));
+  const steps = historyButtons(send, listen);
+  const help = iconButton("Help", HELP_ICON, () => {});
+  const gestures = Object.entries(lab.help).map(([what, how]) => html("tr", {}, html("th", {}, what), html("td", {}, how)));
+
+  // The address and the browser's store keep in step, so that a reload opens the same thing.
+  model.on("status", () => {
+    const status = JSON.parse(model.status);
+    const { work } = status;
+    steps.enable(status);
+    answered?.();
+    if (!work) return;
+    [own.textContent, samples.value] = work.key ? [work.name, ""] : ["", work.name];
+    history.replaceState(null, "", work.key ? location.pathname : `?sample=${encodeURIComponent(work.name)}`);
+    kept = keepLabWork(lab.name, work);
+  });
+  model.on("msg:custom", (cues) => {
+    if (cues.taken) taken();
+    if (cues.download) saveFile(cues.download);
+    if (cues.graph) menu.appendChild(graphDialog(cues.graph)).showModal();
+  });
+  model.on("remove", () => listening.abort());
+  watchConnection(model, () => kept);
+
+  async function arrive() {
+    const [wanted, work] = [new URLSearchParams(location.search).get("sample"), labWork(lab.name)];
+    if (work && !work.key && (wanted ?? work.name) === work.name) return send("open_sample", work.name, work.choices);
+    const file = work?.key && !wanted && (await keptFile(work.key));
+    if (file) upload(file, work.name, work.key, work.choices);
+    else send("open_sample", wanted ?? Object.keys(lab.samples)[0]);
+  }
+  invite();
+  arrive();
+
+  const open = textButton("Open", () => input.click(), { "aria-label": "Open a file…" });
+  const graph = textButton("Graph and sweeps", () => send("graph", model.theme), { class: "graph" });
+  const left = [html("label", {}, html("span", {}, "Sample"), samples), open, exporter, exports, ...steps.buttons, themeButton(model, listening.signal)];
+  const menu = html("div", { class: "menu" }, ...left, help, popover(help, "How to", html("table", {}, ...gestures)), note, graph, input);
+  return menu;
+}

@@ -1,0 +1,66 @@
+"""A lab's page: its menu above, its stage, and its controls beside that."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from ..assets import bundle, text
+from ..canvas.component import CONTROL_STYLE
+from ..views.frame import framed
+from ..views.theme import HERE as VIEWS
+from .lab import Lab, R, S
+from .session import LabSession
+
+HERE = Path(__file__).parent
+
+
+class LabMenu(JSComponent):
+    about = param.String(doc="JSON: what the lab offers")
+    status = param.String(doc="JSON")
+    theme = param.String("light", doc="Set by the browser")
+
+    _esm = bundle(HERE / "menu.js")
+    _stylesheets: ClassVar = [CONTROL_STYLE, text(VIEWS / "menu.css"), text(HERE / "menu.css")]
+
+
+class Controls(JSComponent):
+    sheet = param.String(doc="JSON")
+
+    _esm = bundle(HERE / "controls.js")
+    _stylesheets: ClassVar = [CONTROL_STYLE, text(VIEWS / "side.css")]
+
+
+def lab_page(lab: Lab[S, R], stage: Callable[[LabSession[S, R]], Any], style: str = "") -> pn.Template:
+    """`stage` makes the view that fills the large card. `style` is CSS for the lab's own markup in the controls."""
+    session = LabSession(lab, pn.state.curdoc.session_context if pn.state.curdoc else None)
+    about = {"name": lab.name, "samples": lab.samples, "exports": list(lab.exports), "help": lab.help}
+    about |= {"limit": lab.most_bytes, "accepts": lab.accepts, "pastesText": lab.pastes_text}  # type: ignore[dict-item]
+    menu = LabMenu(about=json.dumps(about), status=session.bench.status, margin=0, sizing_mode="stretch_width")
+    controls = Controls(sheet=session.bench.sheet, stylesheets=[style], margin=0, sizing_mode="stretch_both")
+
+    def publish(_: object) -> None:
+        bench = session.bench
+        # The same sheet again still puts back a control that the user has changed in vain.
+        controls.sheet = bench.sheet + " " * (controls.sheet == bench.sheet)
+        menu.status = bench.status + " " * (menu.status == bench.status)
+        if bench.cues:
+            menu._send_msg(dict(bench.cues))
+
+    async def receive(event: Any) -> None:
+        if "piece" in event.data:
+            session.take(event.data["start"], event.data["piece"])
+            menu._send_msg({"taken": True})
+        else:
+            await session.receive(event)
+
+    session.param.watch(publish, "bench")
+    menu.param.watch(lambda event: session.param.update(theme=event.new), "theme")
+    menu.on_msg(receive)
+    controls.on_msg(session.receive)
+    panels = {"toolbar": menu, "stage": stage(session), "controls": controls}
+    return framed(lab.name.title(), session, HERE / "page.html", [HERE / "page.css"], panels)

@@ -1,0 +1,62 @@
+// What every page has: undo, the theme, downloads, and a warning along the bottom.
+import { download, iconButton, typing } from "../canvas/elements.js";
+import { keepTheme, keptTheme } from "./store.js";
+
+const FRAME_ICONS = {
+  undo: "M9 4L3 9.5L9 15v-4.4h5.5a3.4 3.4 0 0 1 0 6.8H10v2.2h4.5a5.6 5.6 0 0 0 0 -11.2H9z",
+  redo: "M15 4l6 5.5l-6 5.5v-4.4H9.5a3.4 3.4 0 0 0 0 6.8H14v2.2H9.5a5.6 5.6 0 0 1 0 -11.2H15z",
+  theme: "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 0 1 0 14z",
+};
+const RETRY = 2000; // milliseconds between tries to reach the studio again
+
+// The letter pressed with Ctrl or Cmd, if any.
+export function shortcut(event) {
+  return (event.ctrlKey || event.metaKey) && !event.altKey && event.key.toLowerCase();
+}
+
+export function historyButtons(send, listen) {
+  const buttons = ["Undo", "Redo"].map((name) => iconButton(name, FRAME_ICONS[name.toLowerCase()], () => send(name.toLowerCase())));
+  listen("keydown", (event) => {
+    const action = !typing(event) && { y: "redo", z: event.shiftKey ? "redo" : "undo" }[shortcut(event)];
+    if (!action) return;
+    event.preventDefault();
+    send(action);
+  });
+  const enable = ({ past, future }) => ([buttons[0].disabled, buttons[1].disabled] = [!past, !future]);
+  enable({});
+  return { buttons, enable };
+}
+
+export function themeButton(model, signal) {
+  const setTheme = (theme) => (document.documentElement.dataset.theme = model.theme = theme);
+  const dark = matchMedia("(prefers-color-scheme: dark)");
+  const followSystem = () => setTheme(keptTheme() ?? (dark.matches ? "dark" : "light"));
+  dark.addEventListener("change", followSystem, { signal });
+  followSystem();
+  return iconButton("Light or dark", FRAME_ICONS.theme, () => keepTheme(setTheme(model.theme === "dark" ? "light" : "dark")));
+}
+
+export function saveFile({ name, data }) {
+  download(name, new Blob([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))]));
+}
+
+export function warn(text) {
+  document.querySelector(".warning").textContent = text;
+}
+
+// The browser has the work, so a fresh page brings it back, whichever process of the server answers.
+export function watchConnection(model, isKept) {
+  let lost;
+  async function retry() {
+    const reached = await fetch("alive", { cache: "no-store", signal: AbortSignal.timeout(RETRY) }).then(({ ok }) => ok, () => false);
+    if (reached) location.reload();
+    else setTimeout(retry, RETRY);
+  }
+  model.document.on_event("connection_lost", () => {
+    if (lost) return;
+    lost = true;
+    const next = isKept() ? "Your work is kept, and comes back here as soon as the studio does." : "Reload this page when it is back.";
+    warn(`The studio has stopped or is out of reach. ${next}`);
+    if (isKept()) setTimeout(retry, RETRY);
+  });
+}
