@@ -1,6 +1,7 @@
 """One visitor's actions. They run in turn, and in a thread, so that other visitors are not kept waiting."""
 
 import asyncio
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -17,6 +18,7 @@ from .queueing import queued
 T = TypeVar("T")
 QUIET = 0.4  # seconds before work shows its progress
 FAULT = "That failed through a fault in the studio, and nothing has changed. The server's terminal has the details."
+stopping = threading.Event()  # set when the server stops, which cancels all work
 _threads = ThreadPoolExecutor(256, "action")  # a visitor has one at most, and may spend long in the queue
 
 
@@ -41,7 +43,7 @@ class Visit(param.Parameterized):
         """
         self._newest = request = field, object()
         async with self._turn:
-            if live and self._newest is not request and self._newest[0] == field:
+            if self._has_left() or (live and self._newest is not request and self._newest[0] == field):
                 return
             try:
                 await self._act(name, arguments, field, live)
@@ -78,14 +80,19 @@ class Visit(param.Parameterized):
         working = asyncio.wrap_future(_threads.submit(copy_context().run, run))
         try:
             while not (await asyncio.wait([working], timeout=QUIET))[0]:
+                self._cancelled |= self._has_left()
                 await self._publish(busy=self._stage)
             return await working
         finally:
             if self.busy:
                 await self._publish(busy="")
 
+    def _has_left(self) -> bool:
+        session = getattr(self._context, "session", None)
+        return session is not None and not session.connection_count
+
     def _tell(self, stage: str) -> None:
-        if self._cancelled:
+        if self._cancelled or stopping.is_set():
             raise Cancelled
         self._stage = stage
 

@@ -44,19 +44,22 @@ export function warn(text) {
   document.querySelector(".warning").textContent = text;
 }
 
-// The browser has the work, so a fresh page brings it back, whichever process of the server answers.
+// A network can fail without closing the connection, so the page also asks now and then. Once the connection has
+// closed, a fresh page brings back the work that the browser has kept, whichever process of the server answers.
 export function watchConnection(model, isKept) {
-  let lost;
-  async function retry() {
-    const reached = await fetch("alive", { cache: "no-store", signal: AbortSignal.timeout(RETRY) }).then(({ ok }) => ok, () => false);
-    if (reached) location.reload();
-    else setTimeout(retry, RETRY);
-  }
-  model.document.on_event("connection_lost", () => {
-    if (lost) return;
-    lost = true;
+  let [closed, misses] = [false, 0];
+  const complain = () => {
     const next = isKept() ? "Your work is kept, and comes back here as soon as the studio does." : "Reload this page when it is back.";
     warn(`The studio has stopped or is out of reach. ${next}`);
-    if (isKept()) setTimeout(retry, RETRY);
-  });
+  };
+  async function ask() {
+    const reached = await fetch("alive", { cache: "no-store", signal: AbortSignal.timeout(3 * RETRY) }).then(({ ok }) => ok, () => false);
+    if (reached && closed && isKept()) return location.reload();
+    if (reached && misses > 1 && !closed) warn("");
+    misses = reached ? 0 : misses + 1;
+    if (misses > 1) complain();
+    setTimeout(ask, closed || misses ? RETRY : 3 * RETRY);
+  }
+  setTimeout(ask, 3 * RETRY);
+  model.document.on_event("connection_lost", () => ((closed = true), complain()));
 }

@@ -1,0 +1,1 @@
+"""Serving the pages, to one user or to a class."""

@@ -1,0 +1,116 @@
+"""Starting and stopping the server."""
+
+import asyncio
+import errno
+import gc
+import logging
+import os
+import secrets
+import signal
+import socket
+import threading
+import webbrowser
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from bokeh.server.server import Server
+from panel.io.server import get_server
+from tornado.ioloop import PeriodicCallback
+from tornado.websocket import WebSocketClosedError
+
+from xograph import ModelError
+from xograph.errors import quote
+
+from ..app import page
+from ..state.desk import Desk
+from ..visit import stopping
+from .addresses import Public, announcement, origins, own_url
+from .tidying import Tidier
+from .warming import warm_up
+
+PORTS = range(5006, 5106)
+WARM_UP_DELAY = 8  # seconds, so that the first picture has the machine to itself
+SWEEP = 5000  # milliseconds between looks for visitors who have left
+PATIENCE = 30_000  # milliseconds that a page has to connect, on a crowded network
+
+
+@dataclass(frozen=True)
+class Door:
+    """Who can come in, and where."""
+
+    host: str
+    port: int | None
+    password: str | None
+    public: Public | None
+
+
+def serve(first: Desk, door: Door, open_browser: bool) -> None:
+    """Runs until Ctrl-C."""
+    for logger in "bokeh.server.views.ws", "asyncio":
+        logging.getLogger(logger).addFilter(_is_news)
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
+    server = _listening(first, door)
+    server.start()
+    gc.freeze()  # so that collections, which stop everyone, pass over the libraries
+    print(announcement(door.host, server.port or 0, door.public, bool(door.password)), flush=True)
+    if open_browser:
+        address = door.public.url if door.public else own_url(door.host, server.port or 0)
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    loop.call_later(WARM_UP_DELAY, warm_up)
+    PeriodicCallback(Tidier(server), SWEEP).start()
+    loop.run_forever()  # Panel's handler of Ctrl-C stops it
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second one does not wait for work to reach its next report
+    stopping.set()
+    server.unlisten()
+
+
+def _signals() -> Any:
+    return import_module("xostudio.labs.signals.page").page()
+
+
+def _images() -> Any:
+    return import_module("xostudio.labs.images.page").page()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A visitor who closes the page in the middle of an update is not."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, WebSocketClosedError) and "connection was closed" not in record.getMessage()
+
+
+def _listening(first: Desk, door: Door) -> Server:
+    pages: dict[str, Any] = {"/": lambda: page(first), "/signals": _signals, "/images": _images}
+    host, options = door.host, _options(door)
+    try:
+        for port in PORTS if door.port is None else [door.port or _any_port(host)]:
+            try:
+                return get_server(pages, port, host, origins(host, port, door.public), **options)
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE:
+                    raise
+    except (OSError, ValueError) as error:
+        raise ModelError(f"Cannot listen on {quote(host)}: {error}. Check --host and --port.") from None
+    taken = door.port or PORTS[-1]
+    raise ModelError(f"Port {taken} is in use. Choose another with --port, or --port 0 for any free one.")
+
+
+def _options(door: Door) -> dict[str, Any]:
+    """Sessions are signed, so a visitor cannot choose one. Processes that share a secret honour each other's."""
+    secret = os.environ.get("XOGRAPH_SECRET") or secrets.token_hex(32)
+    options: dict[str, Any] = {"sign_sessions": True, "secret_key": secret.encode(), "liveness": "alive"}
+    options |= {"check_unused_sessions_milliseconds": SWEEP, "unused_session_lifetime_milliseconds": PATIENCE}
+    if door.public:
+        options |= {"root_path": door.public.path, "use_xheaders": True}
+    if door.password:  # given as a string, it would be taken for the name of a file if there were one
+        login = str(Path(__file__).with_name("login.html"))
+        options |= {"basic_auth": {"class": door.password}, "cookie_secret": secret}
+        options |= {"login_template": login, "logout_template": login}
+    return options
+
+
+def _any_port(host: str) -> int:
+    with socket.create_server((host, 0), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        return int(probe.getsockname()[1])
