@@ -9,6 +9,7 @@ from dataclasses import replace
 import xograph
 from xograph import ModelError
 
+from ..exports.handout import handout
 from ..exports.picture import tikz_of
 from ..exports.script import python_script
 from ..exports.table import estimates_csv
@@ -70,6 +71,8 @@ def export(desk: Desk, kind: str) -> Desk:
     show, settings, model = desk.show, desk.show.settings, desk.show.document.model
     if kind == "csv":
         return _download(desk, "-estimates.csv", estimates_csv(model, show.trace.solution))
+    if kind == "html":
+        return _download(desk, ".html", handout(show))
     if kind == "tikz":
         return _download(desk, ".tex", tikz_of(show.scene, show.film, desk.position))
     hand, by_hand = show.document.aggregation, settings.strategy == BY_HAND

@@ -10,9 +10,10 @@ const FOLLOWING = 1;
 export class Camera {
   // `moved(box)` is told the part in view whenever it changes.
   constructor(surface, world, moved) {
-    Object.assign(this, { surface, world, moved, view: [0, 0, 1], subject: null, manual: false, stop: () => {} });
+    Object.assign(this, { surface, world, moved, view: [0, 0, 1], subject: null, manual: false, magnified: 1, stop: () => {} });
     this.watcher = new ResizeObserver(([{ contentRect }]) => {
       this.size = [contentRect.width, contentRect.height];
+      this.magnified = Number(getComputedStyle(surface).getPropertyValue("--magnified")) || 1;
       this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
     });
     this.watcher.observe(surface);
@@ -25,12 +26,13 @@ export class Camera {
     if (!subject || !this.size?.[0]) return;
     const { whole, parts } = subject;
     if (this.manual && (!parts.length || this.sees(parts[0]))) return;
-    const fit = subject.empty ? FOLLOWING : this.scaleFor(whole);
+    const [legible, following] = [LEGIBLE * this.magnified, FOLLOWING * this.magnified];
+    const fit = subject.empty ? following : this.scaleFor(whole);
     const long = whole[2] - whole[0] > 5 * (whole[3] - whole[1]);
-    if (!this.manual && (fit >= (long ? LEGIBLE : BUSHY) || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
+    if (!this.manual && (fit >= (long ? legible : BUSHY) || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
     const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
-    const part = !this.manual && this.scaleFor(all) >= LEGIBLE ? all : (parts[0] ?? all);
-    const scale = this.manual ? this.view[2] : Math.min(this.scaleFor(part), clamp(this.scaleFor([0, whole[1], 1, whole[3]]), LEGIBLE, FOLLOWING));
+    const part = !this.manual && this.scaleFor(all) >= legible ? all : (parts[0] ?? all);
+    const scale = this.manual ? this.view[2] : Math.min(this.scaleFor(part), clamp(this.scaleFor([0, whole[1], 1, whole[3]]), legible, following));
     const centre = middle(part).map((value, axis) => {
       const reach = (this.size[axis] / 2 - MARGIN) / scale;
       const [low, high] = [whole[axis] + reach, whole[axis + 2] - reach];
@@ -46,7 +48,7 @@ export class Camera {
 
   scaleFor([left, top, right, bottom]) {
     const [width, height] = this.size.map((side) => Math.max(side - 2 * MARGIN, 1));
-    return Math.min(width / (right - left), height / (bottom - top), LARGEST);
+    return Math.min(width / (right - left), height / (bottom - top), LARGEST * this.magnified);
   }
 
   follow() {
@@ -56,7 +58,7 @@ export class Camera {
 
   fit() {
     const { whole } = this.subject;
-    if (this.scaleFor(whole) >= LEGIBLE) return this.follow();
+    if (this.scaleFor(whole) >= LEGIBLE * this.magnified) return this.follow();
     this.manual = true;
     this.glide([...middle(whole), this.scaleFor(whole)], 250);
   }
@@ -98,7 +100,9 @@ export class Camera {
     this.take([x - dx / scale, y - dy / scale, scale]);
   }
 
+  // Within another page, such as a notebook, the wheel scrolls that page until the canvas has been clicked.
   wheel(event) {
+    if (window !== window.top && !event.ctrlKey && !this.surface.matches(":focus")) return;
     event.preventDefault();
     const pointer = this.fromCentre([event.clientX, event.clientY]);
     this.zoom(Math.exp(-clamp(event.deltaY, -100, 100) / 400), pointer);

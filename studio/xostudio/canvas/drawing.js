@@ -1,5 +1,5 @@
 // One film's graph in SVG. `show` draws any frame from any other, so stepping back and scrubbing need nothing more.
-import { between, svg, tween } from "./elements.js";
+import { between, motion, svg, tween } from "./elements.js";
 import { union } from "./camera.js";
 import { HALF_SIDE, RADIUS, arrowhead, body, token } from "./symbols.js";
 
@@ -7,8 +7,9 @@ const GATHERED_FROM = { x: 1, o: 2 }; // the first pose in which each kind of no
 const TREE = 3;
 
 export class Drawing {
-  constructor(world, film) {
-    Object.assign(this, { world, film, pose: null, stop: () => {}, classes: new Map() });
+  // `marks` is what the editor and the open tab point out.
+  constructor(world, film, marks) {
+    Object.assign(this, { world, film, marks, pose: null, stop: () => {}, classes: new Map() });
     this.edges = film.edges.map(() => svg("line", { class: "edge" }));
     this.fills = film.fills.map(([a, b]) => svg("path", { class: "fill", d: this.fillPath(a, b) }));
     this.branches = film.groups.map((group, g) => group.parent !== null && this.branch(g));
@@ -18,7 +19,6 @@ export class Drawing {
     this.boxes = film.groups.map((group, g) => Object.assign(groupBox(group, group.members === 1 && timed.has(g)), { treeNode: g }));
     this.glyphs = film.glyphs.map((glyph) => this.glyph(glyph));
     this.tokens = svg("g");
-    this.marks = {}; // what the editor and the open tab point out
     this.keys = film.nodes.map(({ kind, name }) => `${kind}:${name}`);
     this.numbers = new Map(this.keys.map((key, node) => [key, node]));
     const layer = (name, elements) => {
@@ -191,7 +191,7 @@ export class Drawing {
     element.setAttribute("data-route", `${source} ${target}`);
     // Offers stand beside the branch, so that one can point each way.
     element.style.transform = element.offered ? `${at((start + end) / 2)} translateY(15px)` : at(Math.max(end - 24, (start + end) / 2));
-    if (milliseconds) {
+    if (motion(milliseconds)) {
       const waits = leg && this.frame.moves.some((move) => !move[3]);
       const timing = { duration: milliseconds / 2, delay: waits ? milliseconds / 2 : 0, easing: "ease-out", fill: "backwards" };
       element.animate([{ transform: at(start - 12), opacity: 0 }, { opacity: 1, offset: 0.25 }, { opacity: 1 }], timing);

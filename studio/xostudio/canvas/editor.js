@@ -1,20 +1,20 @@
 // The selection, and the commands on it. Buttons, keys and gestures all come here; the server makes the edits.
-import { Annotations } from "./annotations.js";
 import { typing } from "./elements.js";
 
 const NUDGE = 10;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 export class Editor {
-  // `send(action, ...arguments)` reaches the server, `say(text)` the caption, and `changed()` the buttons.
-  constructor({ camera, send, say, toModel, changed }) {
-    Object.assign(this, { camera, send, say, toModel, changed, annotations: new Annotations(), tool: null, selections: 0 });
-    this.marks = { selected: new Set() };
+  // `send(action, ...arguments)` reaches the server, and `changed()` the buttons.
+  constructor({ projector, send, changed }) {
+    const { camera, annotations, marks, transport } = projector;
+    Object.assign(this, { camera, annotations, marks, send, changed, tool: null, selections: 0 });
+    Object.assign(this, { say: (text) => projector.say(text), toModel: () => transport.seek(0, 0) });
+    marks.selected = new Set();
   }
 
   load(drawing) {
     this.drawing = drawing;
-    drawing.marks = this.marks;
     const kept = [...this.marks.selected].filter((key) => drawing.numbers.has(key));
     Object.assign(this.marks, { selected: new Set(kept), edge: null });
     if (!drawing.numbers.has(this.marks.cursor)) this.marks.cursor = null;

@@ -55,9 +55,14 @@ export function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
 }
 
+// How long a movement may take: no time at all for those who have asked for less motion.
+export function motion(milliseconds) {
+  return matchMedia("(prefers-reduced-motion: reduce)").matches ? 0 : milliseconds;
+}
+
 // Calls `draw` with a share that eases from 0 to 1. Returns a function that stops it where it is.
 export function tween(milliseconds, draw) {
-  if (!milliseconds) {
+  if (!motion(milliseconds)) {
     draw(1);
     return () => {};
   }

@@ -1,60 +1,29 @@
-// The pointer on the canvas: mouse, pen and fingers alike.
+// The pointer on the canvas, where it can edit.
+import { Panning } from "./panning.js";
 import { RADIUS } from "./symbols.js";
 
-const SLOP = 5; // pixels that a press may wander and still be a click
 const DOUBLE_TAP = 400; // milliseconds
 
-export class Gestures {
+export class Gestures extends Panning {
   constructor(surface, camera, editor) {
-    Object.assign(this, { surface, camera, editor, fingers: new Map(), gesture: null, lastTap: null });
-    surface.addEventListener("pointerdown", (event) => this.down(event));
-    surface.addEventListener("pointermove", (event) => this.move(event));
-    surface.addEventListener("pointerup", (event) => this.up(event));
-    surface.addEventListener("pointercancel", (event) => this.up(event));
+    super(surface, camera);
+    Object.assign(this, { editor, lastTap: null });
     surface.addEventListener("dblclick", (event) => this.start.pointerType === "touch" || this.double(event));
   }
 
-  down(event) {
-    if (event.button > 1) return;
-    this.surface.focus({ preventScroll: true });
-    this.surface.setPointerCapture(event.pointerId);
-    this.fingers.set(event.pointerId, [event.clientX, event.clientY]);
-    this.gesture?.cancel?.();
+  begin(event) {
     this.editor.flush();
-    if (this.fingers.size > 1) return (this.gesture = null);
-    const { editor } = this;
     const hit = event.target.closest(".glyph, .token, .handle, .box") ?? {};
-    const [key, editable] = [editor.drawing.keys[hit.graphNode], editor.drawing.pose === 0 && event.button === 0];
-    Object.assign(this, { start: event, hit, key, moved: false, origin: this.camera.toWorld(event) });
-    if (hit.handleOf || (editable && key && editor.tool === "connect")) this.gesture = this.wire(hit.handleOf ?? key);
-    else if (editable && key) this.gesture = this.carry(key);
-    else if (event.button === 0 && (event.shiftKey || editor.tool === "select")) this.gesture = this.box(event.shiftKey);
-    else this.gesture = { move: (_, step) => this.camera.pan(step) };
+    Object.assign(this, { start: event, hit, key: this.editor.drawing.keys[hit.graphNode], origin: this.camera.toWorld(event) });
+    return { ...this.drag(event), click: (end) => this.click(end) };
   }
 
-  move(event) {
-    const before = this.fingers.get(event.pointerId);
-    if (!before) return;
-    const now = [event.clientX, event.clientY];
-    const step = now.map((value, axis) => value - before[axis]);
-    if (this.fingers.size === 2) {
-      const other = [...this.fingers.values()].find((place) => place !== before);
-      const span = (place) => Math.hypot(place[0] - other[0], place[1] - other[1]) || 1;
-      this.camera.zoom(span(now) / span(before), this.camera.fromCentre(other));
-    } else if (this.gesture && (this.moved ||= Math.hypot(...step) > SLOP)) {
-      this.camera.manual = true;
-      this.gesture.move(this.camera.toWorld(event), step);
-    } else return;
-    this.fingers.set(event.pointerId, now);
-  }
-
-  up(event) {
-    const { gesture } = this;
-    if (!this.fingers.delete(event.pointerId) || !gesture) return;
-    this.gesture = null;
-    if (event.type === "pointercancel") gesture.cancel?.();
-    else if (this.moved) gesture.drop?.(this.camera.toWorld(event));
-    else this.click(event);
+  drag({ button, shiftKey }) {
+    const { editor, hit, key } = this;
+    const editable = key && editor.drawing.pose === 0 && button === 0;
+    if (hit.handleOf || (editable && editor.tool === "connect")) return this.wire(hit.handleOf ?? key);
+    if (editable) return this.carry(key);
+    return button === 0 && (shiftKey || editor.tool === "select") ? this.box(shiftKey) : super.begin();
   }
 
   click(event) {

@@ -13,9 +13,9 @@ const SPEEDS = [0.5, 1, 2, 4, 10];
 const STAGE_TIME = 24000; // a stage of many frames plays each faster, to last about this long
 
 export class Transport {
-  // `go(position, milliseconds)` is to show a frame, animated over that time.
-  constructor(go) {
-    Object.assign(this, { go, position: 0, frames: [], timer: null });
+  // `go(position, milliseconds)` is to show a frame, animated over that time. `paused()` is told when play stops.
+  constructor(go, paused) {
+    Object.assign(this, { go, paused, position: 0, frames: [], timer: null });
     this.stages = html("nav", { class: "stages", "aria-label": "Stages" });
     this.first = iconButton("Go to the start", ICONS.first, () => this.seek(0));
     this.back = iconButton("Previous step", ICONS.back, () => this.seek(this.position - 1));
@@ -66,8 +66,12 @@ export class Transport {
     if (target !== this.position) this.go(target, milliseconds);
   }
 
+  get playing() {
+    return this.timer !== null;
+  }
+
   playOrPause() {
-    if (this.timer !== null) return this.pause();
+    if (this.playing) return this.pause();
     if (this.frames.length < 2) return;
     this.label("Pause", ICONS.pause);
     const advance = (position) => {
@@ -85,6 +89,7 @@ export class Transport {
     clearTimeout(this.timer);
     this.timer = null;
     this.label("Play", ICONS.play);
+    this.paused();
   }
 
   label(name, icon) {

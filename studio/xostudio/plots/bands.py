@@ -37,6 +37,12 @@ class Axis:
     def step(self) -> float:
         return float(np.diff(self.x).min()) if len(self.x) > 1 else 1.0
 
+    @property
+    def span(self) -> tuple[float, float]:
+        first, last = (self.x[0], self.x[-1]) if len(self.x) else (0, 0)
+        margin = max(0.6 * self.step, 0.015 * (last - first))
+        return float(first - margin), float(last + margin)
+
 
 def views(show: Show) -> dict[str, Axis]:
     """One for each component of each series, then one for all other variables."""
@@ -102,7 +108,7 @@ def in_sequence(show: Show, variables: Sequence[int]) -> bool:
 
 
 def table(show: Show, axis: Axis) -> Columns:
-    """Every estimate that the plot may show, each as its status, mean and spread. refill.js picks those of a step."""
+    """Every estimate that the plot may show, each as its status, mean and spread. layers.js picks those of a step."""
     sketch, names, solution = show.document.sketch, show.document.graph.names, show.trace.solution
     scalars = list(zip(axis.variable.tolist(), axis.index.tolist(), strict=True))
     slots: dict[int, list[int]] = {}

@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 from xoexamples.charts import Chart, Mark, Moment, View
 
 from ..state.show import Show
+from ..wording import shortened
+from . import bands
+from .descriptions import describe_bands, describe_view
 
 NEVER = 10**9  # the frame of a moment that does not come, as when messages are sent by hand
 
 
-def view_json(view: View, show: Show) -> str:
+def view_data(view: View, show: Show) -> dict[str, Any]:
     graph = show.document.graph
     frames: dict[Moment, int] = {}
     for reveal in show.film.reveals:
@@ -27,6 +30,7 @@ def view_json(view: View, show: Show) -> str:
     def mark_data(mark: Mark) -> dict[str, Any]:
         style = {"kind": mark.kind, "colour": mark.colour, "opacity": mark.opacity, "texts": list(mark.texts)}
         return style | {
+            "label": mark.label,
             "x": _listed(mark.x),
             "y": _listed(mark.y),
             "after": frame(mark.after),
@@ -47,8 +51,31 @@ def view_json(view: View, show: Show) -> str:
             "places": [(graph.node("x", name), *_listed(place)) for name, place in chart.places.items()],
         }
 
-    data = {"title": view.title, "words": view.words, "charts": list(map(chart_data, view.charts))}
-    return json.dumps(data, separators=(",", ":"), allow_nan=False)
+    charts = list(map(chart_data, view.charts))
+    return {"title": view.title, "description": describe_view(view), "words": view.words, "charts": charts}
+
+
+def view_json(view: View, show: Show) -> str:
+    return json.dumps(view_data(view, show), separators=(",", ":"), allow_nan=False)
+
+
+def bands_data(title: str, axis: bands.Axis, show: Show) -> dict[str, Any]:
+    """The plot of bands as a view, for where there is no Bokeh. layers.js makes most of its marks from `table`."""
+    table, readings = bands.table(show, axis), bands.readings(show, axis)
+    extent = bands.extent(table, readings["y"])
+    low, high = extent or (-1.0, 1.0)
+    chart = Chart(
+        [Mark("dots", readings["x"], readings["y"], "muted", "reading" * bool(len(readings["x"])), opacity=0.75)],
+        shortened(axis.x_label, 50),
+        shortened(axis.y_label, 50),
+        x_ticks=None if axis.numbered else {k: shortened(name, 14) for k, name in enumerate(axis.names)},
+        y_ticks=None if extent else {},
+        y_range=(low, high),
+    )
+    data = view_data(View(title, [chart]), show) | {"description": describe_bands(title, axis, show)}
+    places = [(v, x, low) for v, x in zip(axis.variable.tolist(), table["x"], strict=True)]
+    data["charts"][0] |= {"table": table | {"low": low, "high": high}, "across": axis.span, "places": places}
+    return data
 
 
 def _listed(values: ArrayLike) -> list[float | None]:

@@ -1,6 +1,6 @@
 """All the plots of a show, by title."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from weakref import WeakKeyDictionary
 
@@ -52,3 +52,11 @@ def choices(show: Show) -> dict[str, Choice]:
     if loose:
         maps["finite variables"] = partial(trellis_view, show, "finite variables", loose)
     return {**{view.title: view for view in own_views(show)}, **maps, **bands.views(show), **planes}
+
+
+def first_choice(show: Show, titles: Collection[str]) -> str:
+    """The plot that a model opens on."""
+    origin = show.document.origin
+    return (
+        origin.example.plot if origin and origin.example.plot and origin.example.plot in titles else next(iter(titles))
+    )

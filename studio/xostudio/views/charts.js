@@ -1,145 +1,27 @@
-// A view's charts in SVG, laid over the plot of bands. The browser has every mark already, so a step needs no server.
-import { html, svg } from "../canvas/elements.js";
-
-const REACH = 30; // pixels within which the pointer picks a variable's place
-const POINTS = {
-  dots: (x, y, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,
-  rings: (x, y, r) => POINTS.dots(x, y, r + 2),
-  crosses: (x, y, r) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`,
-};
-
-// With a little room round it. A single value gets a range in proportion to its size.
-function rangeOf(values) {
-  const [low, high] = values.reduce(([a, b], value) => (value === null ? [a, b] : [Math.min(a, value), Math.max(b, value)]), [Infinity, -Infinity]);
-  if (low > high) return [-1, 1];
-  const room = 0.04 * (high - low) || Math.abs(low) / 2 || 1;
-  return [low - room, high + room];
-}
-
-function roundTicks([low, high], most) {
-  const least = (high - low) / Math.max(most, 2);
-  const power = 10 ** Math.floor(Math.log10(least));
-  const step = power * [1, 2, 5, 10].find((k) => k * power >= least);
-  const values = Array.from({ length: most + 3 }, (_, k) => Number(((Math.ceil(low / step) + k) * step).toPrecision(12)));
-  return values.filter((value) => value <= high).map((value) => [value, `${Math.abs(value) < 1e6 ? value : value.toExponential()}`.replace("-", "−")]);
-}
-
-// Every so many of the given ticks, so that their words do not collide.
-function thinned(ticks, [low, high], most) {
-  const inside = ticks.filter(([value]) => value >= low && value <= high);
-  return inside.filter((_, k) => k % Math.ceil(inside.length / Math.max(most, 1)) === 0);
-}
-
-function layout(chart, [width, height], em) {
-  const widest = (ticks) => Math.max(0, ...ticks.map(([, text]) => text.length)) * 0.64 * em;
-  let ranges = [rangeOf(chart.marks.flatMap((mark) => mark.x)), chart.range ?? rangeOf(chart.marks.flatMap((mark) => mark.y))];
-  const bottom = height - (chart.ticks[0]?.length === 0 ? 0.2 : 1.4) * em - (chart.labels[0] ? 1.25 * em : 0);
-  const top = 0.5 * em;
-  const rows = () => (chart.ticks[1] ? thinned(chart.ticks[1], ranges[1], (bottom - top) / em) : roundTicks(ranges[1], Math.floor((bottom - top) / (2 * em))));
-  const right = width - 0.7 * em;
-  const [needed, margin] = [ranges, () => widest(rows()) + (chart.labels[1] ? 1.9 : 0.7) * em];
-  let left = margin();
-  // Squaring widens a range, whose ticks may then need more room.
-  for (let turn = 0; chart.square && turn < 2; turn++) {
-    left = Math.max(left, margin());
-    const sizes = [right - left, bottom - top];
-    const unit = Math.max(...needed.map(([low, high], axis) => (high - low) / sizes[axis]));
-    ranges = needed.map(([low, high], axis) => [-1, 1].map((side) => (low + high + side * unit * sizes[axis]) / 2));
-  }
-  const columns = chart.ticks[0]
-    ? thinned(chart.ticks[0], ranges[0], Math.floor((right - left) / (widest(chart.ticks[0]) + 0.6 * em)))
-    : roundTicks(ranges[0], Math.floor((right - left) / (3.5 * em)));
-  const scale = ([low, high], from, to) => (value) => Math.round(10 * (from + ((value - low) / (high - low)) * (to - from))) / 10;
-  return { left, right, top, bottom, columns, rows: rows(), X: scale(ranges[0], left, right), Y: scale(ranges[1], bottom, top) };
-}
-
-function axes({ left, right, top, bottom, columns, rows, X, Y }, { labels, grid }, height, em) {
-  return [
-    ...rows.flatMap(([value, text]) => [svg("path", { class: "grid", d: grid ? `M${left} ${Y(value)}H${right}` : "" }), svg("text", { class: "tick end", x: left - 5, y: Y(value) }, text)]),
-    ...columns.flatMap(([value, text]) => [svg("path", { class: "axis", d: `M${X(value)} ${bottom}v4` }), svg("text", { class: "tick", x: X(value), y: bottom + 0.9 * em }, text)]),
-    svg("path", { class: "axis", d: columns.length ? `M${left} ${bottom}H${right}` : "" }),
-    svg("text", { class: "tick", x: (left + right) / 2, y: height - 0.65 * em }, labels[0]),
-    svg("text", { class: "tick", transform: `translate(${0.6 * em} ${(top + bottom) / 2}) rotate(-90)` }, labels[1]),
-  ];
-}
-
-function head([x0, y0], [x, y]) {
-  const barb = (turn) => [Math.cos, Math.sin].map((along) => -9 * along(Math.atan2(y - y0, x - x0) + turn));
-  return `l${barb(0.45)}M${x} ${y}l${barb(-0.45)}`;
-}
-
-function markElement(mark, { X, Y }, em) {
-  const points = mark.x.map((x, k) => (x === null || mark.y[k] === null ? null : [X(x), Y(mark.y[k])]));
-  const style = { class: `mark ${mark.kind}`, style: `color: var(--${mark.colour})` + (mark.opacity === null ? "" : `; opacity: ${mark.opacity}`) };
-  if (mark.kind === "text") return svg("g", style, ...points.map((at, k) => (at ? svg("text", { x: at[0], y: at[1] }, mark.texts[k]) : "")));
-  if (mark.kind === "arrow") return svg("path", { ...style, d: `M${points.join("L")}${head(...points.slice(-2))}` });
-  const radius = (points.length > 60 ? 0.15 : 0.22) * em;
-  const piece = (at, k) => (mark.kind in POINTS ? POINTS[mark.kind](...at, radius) : `${points[k - 1] ? "L" : "M"}${at}`);
-  return svg("path", { ...style, d: points.map((at, k) => (at ? piece(at, k) : "")).join("") });
-}
+// The charts, laid over the plot of bands. That one is Bokeh's, so its view here has a description and no chart.
+import { Charting } from "../plots/charting.js";
 
 export function render({ model }) {
-  const [row, words] = [html("div", { class: "row" }), html("p", { "data-role": "plot-words" })];
-  const root = html("div", { class: "charts", "data-role": "charts" }, row, words);
-  let view, timed, spots;
+  const clicked = (variable, { shiftKey }) => model.send_msg({ do: ["ask_about", variable, 0, shiftKey] });
+  const charting = new Charting({ pointed: (variable) => (model.hovered = variable), clicked });
+  const step = () => charting.step(...(model.document.get_model_by_name("clock")?.tags ?? [0]));
 
-  function draw() {
-    [timed, spots] = [[], []];
-    const em = parseFloat(getComputedStyle(root).fontSize);
-    const size = [row.clientWidth / view?.charts.length, row.clientHeight];
-    if (!(size[0] > 5 * em && size[1] > 3 * em)) return row.replaceChildren();
-    row.replaceChildren(...view.charts.map((chart) => picture(chart, size, em)));
-    step();
-    light();
-  }
-
-  function picture(chart, [width, height], em) {
-    const frame = layout(chart, [width, height], em);
-    const box = { x: frame.left, y: frame.top - 4, width: frame.right - frame.left, height: frame.bottom - frame.top + 4 };
-    const inside = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
-    const places = chart.places.filter((place) => !place.includes(null)).map(([node, x, y]) => ({ node, x: frame.X(x), y: frame.Y(y) }));
-    for (const mark of chart.marks) timed.push([inside.appendChild(markElement(mark, frame, em)), mark]);
-    spots.push([inside.appendChild(svg("circle", { class: "spot", r: 11 })), places]);
-    const whole = svg("svg", { width, height, role: "img", "aria-label": view.title }, ...axes(frame, chart, height, em), inside);
-    const nearest = (event) => {
-      const { left, top } = whole.getBoundingClientRect();
-      const distance = ({ x, y }) => Math.hypot(event.clientX - left - x, event.clientY - top - y);
-      return places.filter((place) => distance(place) < REACH).sort((a, b) => distance(a) - distance(b))[0]?.node ?? -1;
-    };
-    whole.addEventListener("pointermove", (event) => (model.hovered = nearest(event)));
-    whole.addEventListener("click", (event) => nearest(event) < 0 || model.send_msg({ do: ["ask_about", nearest(event), 0, event.shiftKey] }));
-    return whole;
-  }
-
-  // Where the first frame shows the answer, that is the last frame's picture.
-  function step() {
-    const [position = 0, answering] = model.document.get_model_by_name("clock")?.tags ?? [];
-    const now = position === 0 && answering ? Infinity : position;
-    for (const [element, { after, until }] of timed) element.classList.toggle("waiting", now < after || (until !== null && now >= until));
-  }
-
-  function light() {
-    for (const [spot, places] of spots) {
-      const place = places.find(({ node }) => node === model.spotlight);
-      spot.classList.toggle("waiting", !place);
-      if (place) spot.setAttribute("transform", `translate(${place.x} ${place.y})`);
-    }
-  }
-
+  // The address names a plot that is not the model's first, so that a reload opens it again.
   function load() {
-    view = model.view ? JSON.parse(model.view) : null;
-    document.body.classList.toggle("charted", Boolean(view));
-    words.textContent = view?.words ?? "";
-    draw();
+    const view = JSON.parse(model.view);
+    document.body.classList.toggle("charted", view.charts.length > 0);
+    charting.load(view);
+    step();
+    const address = new URL(location);
+    if (view.chosen) address.searchParams.set("plot", view.title);
+    else address.searchParams.delete("plot");
+    history.replaceState(null, "", address);
   }
 
-  const watcher = new ResizeObserver(draw);
-  watcher.observe(row);
-  row.addEventListener("pointerleave", () => (model.hovered = -1));
   window.addEventListener("xograph-step", step);
   model.on("view", load);
-  model.on("spotlight", light);
-  model.on("remove", () => (watcher.disconnect(), window.removeEventListener("xograph-step", step)));
+  model.on("spotlight", () => charting.light([model.spotlight]));
+  model.on("remove", () => (charting.watcher.disconnect(), window.removeEventListener("xograph-step", step)));
   load();
-  return root;
+  return charting.element;
 }

@@ -10,7 +10,7 @@ import numpy as np
 from bokeh.models import BasicTicker, ColumnDataSource, CustomJS, CustomJSTickFormatter, FixedTicker, PlainText, Range1d
 from holoviews.plotting.bokeh import BokehRenderer
 
-from ..assets import text
+from ..assets import bundle, text
 from ..plots import bands
 from ..state.show import Show
 from ..wording import shortened
@@ -27,6 +27,7 @@ AXIS_STYLE = {
     "major_tick_in": 0,
 }
 COLUMNS = ("x", "width", "low", "high")
+REFILL = bundle(HERE / "refill.js")
 BANDS = ("xs", "ys", "line_xs", "line_ys")
 
 
@@ -49,9 +50,7 @@ class Figure:
         self._table, clock = ColumnDataSource(name="table"), ColumnDataSource(name="clock", syncable=False)
         self.pointer, self.clicks = ColumnDataSource(tags=[-1]), ColumnDataSource()
         refilled = [source for name, source in self._sources.items() if name != "pointed"]
-        refill = CustomJS(
-            args={"clock": clock, "table": self._table, "sources": refilled}, code=text(HERE / "refill.js")
-        )
+        refill = CustomJS(args={"clock": clock, "table": self._table, "sources": refilled}, code=REFILL)
         for source in clock, self._table:
             source.js_on_change("tags", refill)
         pointing = CustomJS(
@@ -66,9 +65,7 @@ class Figure:
         self.axis, extent = axis, bands.extent(table, readings["y"])
         low, high = extent or (-1.0, 1.0)
         plot.yaxis[0].visible = plot.ygrid[0].visible = extent is not None
-        first, last = (axis.x[0], axis.x[-1]) if len(axis.x) else (0, 0)
-        margin = max(0.6 * axis.step, 0.015 * (last - first))
-        plot.x_range.update(start=float(first - margin), end=float(last + margin))
+        plot.x_range.update(start=axis.span[0], end=axis.span[1])
         plot.y_range.update(start=low, end=high)
         self._table.tags = [json.dumps(table | {"low": low, "high": high}, separators=(",", ":"), allow_nan=False)]
         self._dots.data_source.data = readings

@@ -9,7 +9,7 @@ const ICONS = {
   recent: "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 1 1 0 14a7 7 0 1 1 0 -14zM11 7h2v4.5l3.2 2l-1 1.7L11 12.6z",
   help: "M7.5 9a4.5 4.3 0 1 1 7 3.6c-1 .7 -1.3 1 -1.3 2.4h-2.4c0 -2.4 .8 -3.3 2.2 -4.3a2.1 2 0 1 0 -3.1 -1.7zM10.6 17h2.8v2.8h-2.8z",
 };
-const EXPORTS = { svg: "Graph as SVG", png: "Graph as PNG", tikz: "Graph as TikZ", csv: "Estimates as CSV", python: "Model as a Python script" };
+const EXPORTS = { html: "Animation as one HTML file", svg: "Graph as SVG", png: "Graph as PNG", tikz: "Graph as TikZ", csv: "Estimates as CSV", python: "Model as a Python script" };
 
 export function render({ model }) {
   const send = (...action) => model.send_msg({ do: action });

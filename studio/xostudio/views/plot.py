@@ -1,13 +1,17 @@
 """The plot's place on the page, in step with the model."""
 
+import json
 from functools import partial
 from typing import Any
 
 import panel as pn
 
+from xoexamples.charts import View
+
 from ..plots.bands import Axis
-from ..plots.charts import view_json
-from ..plots.choices import Choice, choices
+from ..plots.charts import view_data
+from ..plots.choices import Choice, choices, first_choice
+from ..plots.descriptions import describe_bands
 from ..session import Session
 from ..state.show import Show
 from .components import Charts
@@ -27,6 +31,7 @@ class Plot(pn.viewable.Viewer):
         self._show: Show | None = None
         self._choices: dict[str, Choice] = {}
         self._drawn: Choice | None = None
+        self._addressed = [title.decode(errors="replace") for title in pn.state.session_args.get("plot", ())]
         self._open()
         self.chooser.param.watch(lambda _: self._draw(), "value")
         session.param.watch(lambda _: self._open(), "desk")
@@ -39,29 +44,31 @@ class Plot(pn.viewable.Viewer):
         return self._pane
 
     def _open(self) -> None:
-        """Another model opens on its own first plot. An edit leaves the choice as it is."""
-        before, show = self._show, self._session.desk.show
-        if before is show:
-            return
-        self._show, self._choices = show, choices(show)
-        origin, options = show.document.origin, list(self._choices)
-        same = before is not None and before.document.name == show.document.name
-        wanted = [self.chooser.value if same else None, origin and origin.example.plot, options[0]]
-        value = next(title for title in wanted if title in options)
+        """Another model opens on its own first plot. An edit leaves the choice as it is, and so does a reload."""
+        before, desk = self._show, self._session.desk
+        show, wanted = desk.show, [desk.cues.get("plot")]
+        if before is not show:
+            self._show, self._choices = show, choices(show)
+            wanted += [] if desk.past or desk.future else self._addressed
+        if before and before.document.name == show.document.name:
+            wanted.append(self.chooser.value)
+        options = list(self._choices)
+        value = next((title for title in wanted if title in options), first_choice(show, options))
         self.chooser.param.update(options=options, value=value, visible=len(options) > 1)
         self._draw()
 
     def _draw(self) -> None:
-        choice, show = self._choices[self.chooser.value], self._session.desk.show
-        if choice is self._drawn:
+        title, show = self.chooser.value, self._session.desk.show
+        if (choice := self._choices[title]) is self._drawn:
             return
-        self._drawn = choice
+        self._drawn, view = choice, None
         if isinstance(choice, Axis):
             self.figure.draw(show, choice)
-            self.charts.view, self._session.view = "", None
+            data = view_data(View(title, []), show) | {"description": describe_bands(title, choice, show)}
         else:
-            view = choice() if callable(choice) else choice
-            self.charts.view, self._session.view = view_json(view, show), view
+            data = view_data(view := choice() if callable(choice) else choice, show)
+        data |= {"title": title, "chosen": title != first_choice(show, self._choices)}
+        self.charts.view, self._session.view = json.dumps(data, separators=(",", ":"), allow_nan=False), view
 
     def _point(self) -> None:
         self.charts.spotlight = self._session.hovered

@@ -1,0 +1,97 @@
+// What shows a film, on the page or in a handout: the canvas, its key, the caption and the timeline.
+// DRAWING_STYLE is drawing.css.
+import { html, iconButton, svg } from "./elements.js";
+import { Annotations } from "./annotations.js";
+import { Camera } from "./camera.js";
+import { Drawing } from "./drawing.js";
+import { legend } from "./legend.js";
+import { Overview } from "./overview.js";
+import { patterns } from "./symbols.js";
+import { Transport } from "./transport.js";
+
+const ZOOM_ICONS = {
+  in: "M11 5h2v6h6v2h-6v6h-2v-6H5v-2h6z",
+  out: "M5 11h14v2H5z",
+  fit: "M4 4h6v2H6v4H4zM14 4h6v6h-2V6h-4zM4 14h2v4h4v2H4zM18 14h2v6h-6v-2h4z",
+  follow: "M11 3h2v3h-2zM11 18h2v3h-2zM3 11h3v2H3zM18 11h3v2h-3zM8.5 12a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
+};
+
+export class Projector {
+  // `stepped(position)` is told each step, and `pointed(node)` the graph node under the pointer, or -1.
+  constructor({ stepped, pointed }) {
+    Object.assign(this, { stepped, world: svg("g"), marks: {}, annotations: new Annotations() });
+    const about = { role: "img", "aria-label": "The graph. The caption says what it shows at each step." };
+    const surface = (this.surface = svg("svg", { class: "surface", "data-role": "canvas", tabindex: 0, ...about }, patterns(), this.world));
+    const camera = (this.camera = new Camera(surface, this.world, (view) => this.overview.follow(view)));
+    this.overview = new Overview((x) => camera.take([x, ...camera.view.slice(1)]));
+    this.key = html("div", { class: "legend" });
+    // In a shadow root of its own, the drawing is spared the page's style rules on every animation frame.
+    const canvas = html("div", { class: "canvas" });
+    canvas.attachShadow({ mode: "open" }).append(html("style", {}, DRAWING_STYLE), this.overview.element, surface, this.key);
+    this.caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite", "aria-atomic": "true", tabindex: 0 });
+    this.transport = new Transport((position, milliseconds) => this.show(position, milliseconds), () => this.speak());
+    const zoom = [
+      iconButton("Zoom out", ZOOM_ICONS.out, () => camera.zoom(1 / 1.5)),
+      iconButton("Zoom in", ZOOM_ICONS.in, () => camera.zoom(1.5)),
+      iconButton("Fit the whole graph", ZOOM_ICONS.fit, () => camera.fit()),
+      iconButton("Reset the view", ZOOM_ICONS.follow, () => camera.follow()),
+    ];
+    this.top = html("div", { class: "top" }, this.transport.stages, html("div", { class: "zoom" }, ...zoom));
+    this.element = html("div", { class: "player" }, this.top, canvas, this.caption, this.transport.bar);
+    const point = (node) => node === this.drawing.hovered || (this.drawing.hover(node), pointed(node));
+    surface.addEventListener("pointerover", (event) => point(event.target.closest(".glyph")?.graphNode ?? -1));
+    surface.addEventListener("pointerleave", () => point(-1));
+  }
+
+  // A call of `show` must follow.
+  load(film) {
+    this.drawing?.stop();
+    this.drawing = new Drawing(this.world, film, this.marks);
+    this.keyed = null;
+    this.transport.load(film);
+  }
+
+  show(position, milliseconds, forward = position > this.transport.position) {
+    const { drawing, camera, transport, caption } = this;
+    const frame = drawing.film.frames[position];
+    if (frame.pose !== (drawing.pose ?? frame.pose)) camera.manual = false;
+    drawing.show(position, milliseconds, forward);
+    this.annotations.draw(drawing);
+    const subject = drawing.subject();
+    this.overview.draw(subject.whole, drawing.variables());
+    camera.aim(subject, milliseconds);
+    transport.display(position);
+    // While the film plays, a screen reader hears the first caption of each stage, and the one that it stops on.
+    caption.ariaLive = transport.playing && caption.dataset.stage === frame.stage ? "off" : "polite";
+    caption.dataset.stage = frame.stage;
+    this.say(frame.caption);
+    this.announce();
+  }
+
+  speak() {
+    if (this.caption.ariaLive !== "off") return;
+    this.caption.ariaLive = "polite";
+    this.say(this.caption.textContent);
+  }
+
+  say(text) {
+    this.caption.replaceChildren(text);
+    this.caption.classList.toggle("long", text.length * 10 * this.camera.magnified > 2 * (this.camera.size?.[0] || Infinity));
+  }
+
+  // The plot and the legend follow the step, and whether the first frame shows the answer.
+  announce() {
+    const [{ film, frame, position }, { answer }] = [this.drawing, this.marks];
+    if (this.keyed !== frame.stage + answer) this.key.replaceChildren(...legend(film, frame.stage, answer));
+    this.keyed = frame.stage + answer;
+    this.stepped(position);
+    window.dispatchEvent(new CustomEvent("xograph-step", { detail: position }));
+  }
+
+  // Pointing at the plot brings that node into view, and leaving the plot brings the action back.
+  light(node) {
+    if (this.surface.matches(":hover") || node >= this.drawing.film.nodes.length) return;
+    this.drawing.hover(node);
+    this.camera.aim(this.drawing.subject(node), 250);
+  }
+}
