@@ -8,7 +8,7 @@ from xograph.models import Boundary, descriptor
 from .charts import SDS, Chart, Mark, Moment, View
 from .example import Control, Example, Solved, ratios, steps
 
-TITLE = "Exact, estimated and unknown"
+TITLE = "Known only in hindsight"
 NOTE = (
     "Example 2 of the xo-graph paper. Component 0 is a tank's level, exact at the start and gauged at each step. "
     "Component 1 is the inflow, which only the next level reveals: a forward filter never knows it, the smoother "

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from xograph import Model, Solution
 from .charts import View
 
 Values = Mapping[str, Any]  # one for each control
+Figures = Mapping[str, float | str]  # by the names that a lesson quotes them by
 
 
 class Control(NamedTuple):
@@ -47,6 +49,13 @@ class Example:
     truth: Callable[[Values], Mapping[str, ArrayLike]] | None = None  # by variable or family, if the data are made up
     views: Callable[[Solved], Sequence[View]] | None = None  # its own plots, ahead of those that any model has
     plot: str | None = None  # the title of the plot to open on, if it is not the first
+    figures: Callable[[Solved], Figures] | None = None  # what its lesson quotes, beyond what any model has
+
+    @property
+    def lesson(self) -> str:
+        """The text of `lessons/NAME.md`, if there is one."""
+        path = files(__package__) / "lessons" / f"{self.name}.md"
+        return path.read_text(encoding="utf-8") if path.is_file() else ""
 
     @property
     def defaults(self) -> dict[str, Any]:

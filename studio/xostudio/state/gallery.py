@@ -1,24 +1,87 @@
-"""The models on offer: the built-in examples, or a teacher's folder."""
+"""The models on offer: the built-in course, or a teacher's folder."""
 
+import sys
+import textwrap
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+import xograph
 from xoexamples import EXAMPLES
+from xoexamples.course import COURSE
 from xograph import ModelError
+from xograph.errors import quote, suggest
 
-from .show import Show, example_show
+from ..wording import shortened
+from .document import Document
+from .folder import Listed, listing
+from .keeping import opened
+from .show import BLANK, Show, example_show
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    name: str
+    title: str
+    line: str  # on what it teaches
+    chapter: str
+    show: Callable[[], Show]
 
 
 @dataclass(frozen=True)
 class Gallery:
-    titles: Mapping[str, str]  # by name
-    show: Callable[[str], Show]
+    title: str
+    entries: Mapping[str, Entry]  # by name, in the order of the course
     first: str  # what the studio opens on
 
+    def show(self, name: str) -> Show:
+        """A visitor's `name` is only ever a key. The built-in examples open under any gallery."""
+        if name in self.entries:
+            return self.entries[name].show()
+        if name == BLANK or name in EXAMPLES:
+            return example_show(name)
+        raise ModelError(f"There is no example {quote(name)}. {suggest(name, self.entries)}")
 
-BUILT_IN = Gallery({name: example.title for name, example in EXAMPLES.items()}, example_show, "nile")
+    def place(self, document: Document) -> str | None:
+        """The name of the entry that a document was opened from, however it has been edited since."""
+        if document.example is not None:
+            return document.example if document.example in self.entries else None
+        titled = (name for name, entry in self.entries.items() if entry.title == document.name)
+        return document.name if document.name in self.entries else next(titled, None)
+
+    def after(self, name: str | None) -> Entry | None:
+        names = list(self.entries)
+        return self.entries[names[names.index(name) + 1]] if name in names[:-1] else None
+
+
+BUILT_IN = Gallery(
+    "The course",
+    {
+        example.name: Entry(example.name, example.title, line, chapter, partial(example_show, example.name))
+        for chapter, units in COURSE.items()
+        for example, line in units
+    },
+    "nile",
+)
 
 
 def gallery_of(folder: Path) -> Gallery:
-    raise ModelError("A folder cannot be served yet.")
+    """Reads every model file once, now. One that does not open is named on standard error, and left out."""
+    entries = {}
+    for file in listing(folder):
+        try:
+            entries[file.name] = _entry(file)
+        except ModelError as error:
+            print(f"xograph: {quote(file.place)} is left out of the gallery. {error}", file=sys.stderr)
+    if not entries:
+        raise ModelError(f"No model in {quote(str(folder))} opens. Save models there, as files that end in .json.")
+    return Gallery(shortened(folder.resolve().name, 60) or "Lessons", entries, next(iter(entries)))
+
+
+def _entry(file: Listed) -> Entry:
+    show = opened(file.name, xograph.load(file.path))[0]
+    show = replace(show, document=replace(show.document, example=file.name, places=show.document.points))
+    sentence, stop, _ = " ".join(show.document.model.note.split()).partition(". ")
+    line = textwrap.shorten(sentence + stop.strip(), 140, placeholder="…")
+    return Entry(file.name, shortened(show.document.title, 80), line, file.chapter, lambda: show)

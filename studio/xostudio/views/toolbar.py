@@ -6,13 +6,13 @@ from typing import Any
 import panel as pn
 import param
 
-from xoexamples import EXAMPLES
 from xograph import STRATEGIES
 
 from ..session import Session
 from ..state.show import BY_HAND
 from ..wording import shortened
 from .components import Menu
+from .gallery import gallery_button
 from .theme import select
 
 SMOOTHERS = {"RTS": "rts", "two-filter": "two-filter", BY_HAND: BY_HAND}
@@ -22,7 +22,9 @@ OWN, LAST, CENTRE, SEVERAL = "", "last", "centre", "several"  # a named root's v
 class Toolbar(pn.viewable.Viewer):
     def __init__(self, session: Session, menu: Menu) -> None:
         super().__init__()
-        self._session, self._menu, self._example = session, menu, select("Example", 13)
+        self._session, self._menu, self._example = session, menu, select("Example", 9)
+        self._example.styles |= {"flex": "99 1 auto", "max-width": "16rem"}  # it takes what room there is
+        self._gallery = gallery_button(session)
         self._strategy, self._method, self._root = select("Strategy", 7.6), select("Smoother", 7), select("Root", 9.2)
         self._strategy.options, self._method.options = [*STRATEGIES, BY_HAND], SMOOTHERS
         self._mirroring = False
@@ -33,15 +35,18 @@ class Toolbar(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         gap = pn.Spacer(margin=0, styles={"flex": "1"})
-        widgets = self._example, self._menu, gap, self._strategy, self._method, self._root
+        widgets = self._gallery, self._example, self._menu, gap, self._strategy, self._method, self._root
         return pn.FlexBox(*widgets, gap="0.4rem 0.45rem", align_items="flex-end", sizing_mode="stretch_width")
 
     def _mirror(self) -> None:
         """Make the controls say what is on show, also after a request that failed."""
         document, settings = self._session.desk.show.document, self._session.desk.show.settings
-        examples = {example.title: name for name, example in EXAMPLES.items()}
+        gallery = self._session.desk.gallery
+        examples: dict[str, str] = {}
+        for name, entry in gallery.entries.items():
+            examples[entry.title + f" ({name})" * (entry.title in examples)] = name
         title = shortened(document.title, 40)
-        own = {} if document.example in EXAMPLES else {f"{title} {'(yours)' * (title in examples)}": OWN}
+        own = {} if document.example in gallery.entries else {f"{title} {'(yours)' * (title in examples)}": OWN}
         roots = {"(last variable)": LAST, "(centre of the tree)": CENTRE}
         roots |= {f"{name} ": f":{name}" for name in document.graph.names}
         root = CENTRE if settings.centred else LAST if settings.root is None else f":{settings.root}"
