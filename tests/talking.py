@@ -11,7 +11,7 @@ from tornado.websocket import websocket_connect
 
 
 async def token_of(url):
-    page = await AsyncHTTPClient().fetch(url, request_timeout=120)
+    page = await AsyncHTTPClient().fetch(url, connect_timeout=120, request_timeout=120)
     return re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
 
 
@@ -20,7 +20,7 @@ async def socket_to(url, token, **headers):
     assert parts.hostname == "127.0.0.1"
     headers = {"Origin": f"http://{parts.netloc}"} | headers
     address = f"ws://{parts.netloc}{parts.path.rstrip('/')}/ws?{parts.query}"
-    request = HTTPRequest(address, headers=headers, request_timeout=120)
+    request = HTTPRequest(address, headers=headers, connect_timeout=120, request_timeout=120)
     return await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=2**28)
 
 

@@ -60,7 +60,7 @@ def test_only_a_flag_opens_the_studio_to_the_network(monkeypatch, flags, host):
     doors = []
     monkeypatch.setattr("xostudio.server.listening.serve", lambda first, door, open_browser: doors.append(door))
     monkeypatch.setenv("XOGRAPH_PASSWORD", " owl ")
-    assert main([*flags, "--p", "7"]) == 0
+    assert main([*flags, "--port", "7"]) == 0
     assert [(door.host, door.port, door.password) for door in doors] == [(host, 7, "owl")]
 
 

@@ -57,7 +57,6 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     room.add_argument("--lessons", type=Path, metavar="FOLDER", help="serve its model files as the gallery")
     room.add_argument("--password", metavar="WORD", help="ask visitors for it; or set XOGRAPH_PASSWORD")
     room.add_argument("--public-url", metavar="URL", help="where a reverse proxy offers the studio")
-    parser.add_argument("--p", type=int, dest="port", help=argparse.SUPPRESS)  # so that it still means --port
     options, rest = parser.parse_known_args(arguments)
     if options.file and options.file.isalpha() and not Path(options.file).exists() and options.file not in EXAMPLES:
         hint = suggest(options.file, [*COMMANDS, *EXAMPLES])

@@ -67,7 +67,8 @@ def own_url(host: str, port: int) -> str:
 
 
 def announcement(host: str, port: int, public: Public | None, password: bool) -> str:
-    lines = [f"xograph studio is at {own_url(host, port)} (Ctrl-C stops it)"]
+    own = own_url(host, port) + (public.path[1:] if public else "")
+    lines = [f"xograph studio is at {own} (Ctrl-C stops it)"]
     if public:
         lines.append(f"Share this address: {public.url}")
     elif host in EVERYWHERE:

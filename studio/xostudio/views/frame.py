@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
 
 from ..assets import text
 from ..visit import Visit
@@ -16,6 +17,8 @@ PAGES = {"Graphs": "./", "Signals": "signals", "Images": "images"}  # relative, 
 
 def framed(here: str, visit: Visit, main: Path, styles: Sequence[Path], panels: Mapping[str, Any]) -> pn.Template:
     """`main` embeds the panels by name, except for "toolbar", which goes in the header."""
+    if pn.state.curdoc:  # else a page that another process sent would fetch Panel's styles from the internet
+        pn.state.curdoc.template_variables["dist_url"] = LOCAL_DIST
     template = pn.Template(text(HERE / "frame.html").replace("<!-- main -->", text(main)))
     style = PALETTE + "".join(map(text, [HERE / "frame.css", *styles]))
     for name, value in {"style": style, "logo": text(HERE / "logo.svg"), "pages": PAGES, "here": here}.items():
