@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple
 
-import xograph
 from xograph import ModelError
 from xograph.errors import quote, suggest
 
+from ..exports.handout import handout
+from ..state.keeping import file_text, opened
 from ..wording import shortened
 from .lab import Lab, R, S
 
@@ -85,7 +86,9 @@ class Bench(Generic[S, R]):
 
     def graphed(self, theme: str) -> "Bench[S, R]":
         model = self.lab.graph(self._loaded().state)
-        return replace(self, cues={"graph": {"title": model.title, "text": xograph.dumps(model), "page": ""}})
+        show, _ = opened(self.lab.name.title(), model)
+        page = handout(show, "dark" if theme == "dark" else "light")
+        return replace(self, cues={"graph": {"title": show.document.title, "text": file_text(show), "page": page}})
 
     def _loaded(self) -> Version[S]:
         if self.now is None:

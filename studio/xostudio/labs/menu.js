@@ -13,7 +13,7 @@ function graphDialog({ title, text, page }) {
     location.assign("./");
   });
   const bar = html("div", { class: "buttons" }, html("h2", {}, "Graph and sweeps"), edit, textButton("Close", () => dialog.close(), { class: "main" }));
-  const frame = html("iframe", { sandbox: "allow-scripts", title: "Graph and sweeps", srcdoc: page, autofocus: "" });
+  const frame = html("iframe", { sandbox: "allow-scripts", allow: "fullscreen", title: "Graph and sweeps", srcdoc: page, autofocus: "" });
   const dialog = html("dialog", { "aria-label": "Graph and sweeps" }, bar, frame);
   dialog.addEventListener("close", () => dialog.remove());
   return dialog;
