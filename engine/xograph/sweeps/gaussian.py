@@ -14,7 +14,8 @@ from ..structure.tree import XoTree
 from .schedule import NONE, Inward, Outward, Program
 
 SLICE = 2e7  # of the work, between reports
-BROKEN, SPOILT = 1, 2  # a step's flags: a parity check failed; rounding has spoilt a free direction
+# A step's flags: a parity check failed; rounding has spoilt a free direction; it left innovations or parity checks.
+BROKEN, SPOILT, LEFT_OVER = 1, 2, 4
 
 
 class Totals(NamedTuple):
@@ -198,6 +199,7 @@ def _run(
         store(front, conditional, reduced, n, sources.messages, first + s, dims, column)
 
         for i in range(reduced, rows):  # the complement
+            flags[s] |= LEFT_OVER
             if front.v[i] > 0:
                 totals[_INNOVATIONS] += 1
                 totals[_CHI_SQUARE] += front.a[i, n] / front.v[i] * front.a[i, n]

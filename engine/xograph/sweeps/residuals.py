@@ -9,7 +9,7 @@ from ..algebra.kernel import eliminate, new_front, significant
 from ..arrays import Flags, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..graph.model import Model
-from .gaussian import Sources, Sweep, gather, work
+from .gaussian import LEFT_OVER, Sources, Sweep, gather, work
 from .packing import Packed
 from .schedule import NONE, Program
 
@@ -52,12 +52,12 @@ class Parities(Residuals):
 
 
 def residuals(sweep: Sweep, packed: Packed) -> tuple[Innovations, Parities]:
-    """Repeats the inward steps, taking their rows one at a time."""
+    """Repeats the inward steps that left any, taking their rows one at a time."""
     room = int(packed.blocks.used.sum() + sweep.sources.messages.used.sum())
     observation, row = np.zeros((2, room), np.int64)
     value, variance = np.zeros((2, room))
     run = _one_by_one.sized(3 * work(sweep.tree, sweep.sources))
-    count = run(sweep.schedule.program, sweep.sources, observation, row, value, variance)
+    count = run(sweep.schedule.program, sweep.sources, sweep.flags, observation, row, value, variance)
     observation, row, noisy = observation[:count], row[:count], variance[:count] > 0
     exponent = np.where(observation == NONE, 0, packed.exponent[row])
     reading = np.where(observation == NONE, NONE, packed.blocks.tag[row])
@@ -70,12 +70,12 @@ def residuals(sweep: Sweep, packed: Packed) -> tuple[Innovations, Parities]:
 
 @Loop
 def _one_by_one(
-    program: Program, sources: Sources, observation: Ints, row: Ints, value: Floats, variance: Floats
+    program: Program, sources: Sources, flags: Ints, observation: Ints, row: Ints, value: Floats, variance: Floats
 ) -> int:
     front, column = new_front(ZERO, ZERO), np.zeros(len(sources.dims), np.int64)
     blocks, owned, count = sources.observations, sources.owned, 0
     for s in range(len(program.node)):
-        if program.own[s] == NONE:
+        if program.own[s] == NONE or not flags[s] & LEFT_OVER:
             continue
         front, rows, _, n = gather(front, program, s, sources, column, ZERO + 1)
         a, drift, v = front.a, front.drift, front.v
@@ -84,8 +84,10 @@ def _one_by_one(
             for r in range(blocks.used[k] - 1, -1, -1):
                 i -= 1
                 whose[i], where[i] = k, blocks.row[k] + r
-        rank = ZERO
-        for i in range(rows):
+        # The rows of one message are independent, so the first needs no such care.
+        inputs = program.inputs.items[program.inputs.start[s] : program.inputs.start[s + 1]]
+        first = rank = sources.messages.used[inputs[0]] if len(inputs) else ZERO
+        for i in range(first, rows):
             for j in range(n + 1):
                 a[rank, j], drift[rank, j] = a[i, j], drift[i, j]
             v[rank] = v[i]

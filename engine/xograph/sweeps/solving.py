@@ -22,6 +22,7 @@ from .gaussian import BROKEN, Sweep, sweep_inward, sweep_outward
 from .limits import check_size
 from .marginals import Marginals, first_disagreement, read_marginals, unknown
 from .packing import Packed, pack
+from .residuals import Innovations, residuals
 from .solution import Findings, Solution
 
 QUICK_FROM = 256  # unknowns
@@ -36,6 +37,14 @@ class Run(NamedTuple):
     marginals: Marginals
     doubtful_nodes: list[int]
     decoding: Decoding | None
+
+
+class Evidence(NamedTuple):
+    """The log-likelihood, with what tells how it changes when all the noise is scaled alike."""
+
+    log_likelihood: float
+    chi_square: float
+    dof: int
 
 
 def solve(
@@ -77,14 +86,27 @@ def solve(
 
 def log_likelihood(model: Model, strategy: str | XoTree = "auto") -> float:
     """That of `solve(model)`, from the inward sweep and with no covariances: what a search for noise levels needs."""
+    return evidence(model, strategy).log_likelihood
+
+
+def evidence(model: Model, strategy: str | XoTree = "auto") -> Evidence:
     request = _Request(model, "auto", strategy, None)
     if fit := request.quick_fit(covariances=False):
-        return fit.log_likelihood
+        return Evidence(fit.log_likelihood, fit.chi_square, fit.dof)
     tree, packed = request.checked_tree(), pack(model)
     sweep = sweep_inward(tree, schedule.inward(tree), packed.blocks)
-    finite = Decoding(tree).log_weight if model._has_finite else 0.0
+    finite, totals = Decoding(tree).log_weight if model._has_finite else 0.0, sweep.totals
     warn(inward_doubt(sweep, model))
-    return likelihood.log_likelihood(tree, packed, sweep.totals) + finite if sweep.consistent else -inf
+    if not sweep.consistent:
+        return Evidence(-inf, inf, int(totals.innovations))
+    value = likelihood.log_likelihood(tree, packed, totals) + finite
+    return Evidence(value, totals.chi_square, int(totals.innovations))
+
+
+def filtered(model: Model) -> tuple[Solution, Innovations]:
+    """`solve(model, "filter")` and its `innovations`, from one sweep instead of two."""
+    solution, run = run_method(prepared_tree(model, "filter", "auto", None), "filter")
+    return solution, residuals(run.sweep, solution._packed)[0]
 
 
 class _Request:
