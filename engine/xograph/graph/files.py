@@ -57,7 +57,7 @@ def dumps(model: Model) -> str:
     lines = []
     for key, value in to_document(model).items():
         text = _json(value)
-        if key in ("variables", "observations") and value:
+        if key in ("variables", "observations", "lesson") and isinstance(value, list) and value:
             text = "[\n" + ",\n".join(f"    {_json(entry)}" for entry in value) + "\n  ]"
         lines.append(f"  {_json(key)}: {text}")
     return "{\n" + ",\n".join(lines) + "\n}\n"

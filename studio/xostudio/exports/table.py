@@ -1,16 +1,19 @@
 """The estimates as a table for a spreadsheet."""
 
 import re
+from collections.abc import Mapping, Sequence
 from math import isfinite
 
 import numpy as np
 
 from xograph import Decision, Model, Solution
+from xograph.arrays import Floats
 from xograph.graph.families import Variables
 
 from ..wording import FINITE_STATUSES
 
 Z_95 = 1.959963984540054  # the standard normal's 97.5% point
+_BARE = re.compile(r"\w[\w .:+-]*|-[\d.]+(?:e[-+]\d+)?")  # a name, a date or a number, which needs no quotes
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*+[=+\-@\uff1d\uff0b\uff0d\uff20]")
 
 
@@ -31,6 +34,16 @@ def estimates_csv(model: Model, solution: Solution) -> bytes:
                 numbers = map(_number, (mean, sd, mean - Z_95 * sd, mean + Z_95 * sd))
                 lines.append(",".join([name, str(i), *[time] * timed, status, *numbers]))
     return "\r\n".join([*lines, ""]).encode("utf-8-sig")
+
+
+def series_csv(labels: Sequence[str], columns: Mapping[str, Floats]) -> str:
+    """A column of times, as a clock labels them, and then the named ones. What is not finite is left empty."""
+    cells = [map(_label, labels), *(map(_number, column.tolist()) for column in columns.values())]
+    return "\n".join([",".join(map(_label, ["time", *columns])), *map(",".join, zip(*cells, strict=True)), ""])
+
+
+def _label(text: str) -> str:
+    return text if _BARE.fullmatch(text) else _text(text)
 
 
 def _finite_line(family: Variables, k: int, solution: Solution, timed: bool) -> str:

@@ -22,6 +22,7 @@ class Clock:
     day: int = 1  # of the month, where the unit is months or more; 31 is each month's last
     precision: str = "D"  # of labels: "Q" for quarters, or one of NumPy's date units
     zone: str = ""  # ends each label
+    dateless: bool = False  # times of day alone: the origin is on 1 January 1970, and labels run on past 24:00
 
     @property
     def dated(self) -> bool:
@@ -72,6 +73,9 @@ class Clock:
             months = self.dates(times).astype("M8[M]").astype(np.int64).tolist()
             return [f"{1970 + month // 12}-Q{month % 12 // 3 + 1}" for month in months]
         texts = self.dates(times).astype(f"M8[{self.precision}]").astype(str).tolist()
+        if self.dateless:
+            hours = self.dates(times).astype("M8[h]").astype(np.int64).tolist()
+            return [f"{hour:02}{text[text.index(':') :]}" for hour, text in zip(hours, texts, strict=True)]
         return [text.replace("T", " ") + self.zone for text in texts]
 
 
@@ -80,7 +84,7 @@ def day_of(months: Dates, day: int) -> Dates:
     return np.minimum(months.astype("M8[D]") + (day - 1), (months + 1).astype("M8[D]") - 1)
 
 
-def counted_dates(dates: Dates, precision: str = "D", zone: str = "") -> tuple[Floats, Clock]:
+def counted_dates(dates: Dates, precision: str = "D") -> tuple[Floats, Clock]:
     """Ascending dates as times from 0, in the longest unit that counts them all in whole numbers.
 
     So months are evenly spaced though their lengths differ, and a skipped month leaves a gap. `precision` is the
@@ -96,8 +100,8 @@ def counted_dates(dates: Dates, precision: str = "D", zone: str = "") -> tuple[F
     if not lone and (days == day_of(months, day)).all() and not np.ptp(ticks % DAY):
         counts = (months - months[0]).astype(np.int64)
         unit = next(unit for unit, size in MONTHS.items() if not (counts % size).any())
-        return counts / MONTHS[unit], Clock(unit, dates[0], day, precision, zone)
+        return counts / MONTHS[unit], Clock(unit, dates[0], day, precision)
     counts = ticks - ticks[0]
     whole = [unit for unit, size in MICROSECONDS.items() if not (counts % size).any()]
     unit = "day" if lone else whole[0] if whole else "second"
-    return counts / MICROSECONDS[unit], Clock(unit, dates[0], 1, precision, zone)
+    return counts / MICROSECONDS[unit], Clock(unit, dates[0], 1, precision)

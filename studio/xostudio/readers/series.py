@@ -1,13 +1,26 @@
 """A table, as people save or paste it, read into one time series."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from xograph import ModelError
 from xograph.arrays import Floats
 
-from .choices import Ambiguous, Choices, Reading
-from .clock import Clock, counted_dates
+from ..wording import shortened
+from .choices import Ambiguous, Choices, Interview, Reading
+from .clock import Clock
+from .tabular.columns import chosen_columns
+from .tabular.decoding import decoded
+from .tabular.delimited import text_grid
+from .tabular.grid import SHORTEN, TEXT, Grid, kind, preview, spread
+from .tabular.layouts import stacked, upright
+from .tabular.rows import in_order, one_group, timed_rows, with_blanks
+from .tabular.table import table_of
+from .tabular.times import Counts, times_of
+from .tabular.values import values_of
+from .tabular.workbook import workbook_grid
 
 __all__ = ["MAX_BYTES", "Ambiguous", "Choices", "Clock", "Series", "read_series"]
 MAX_BYTES = 100 * 2**20
@@ -27,10 +40,50 @@ class Series:
 
 
 def read_series(data: bytes, name: str = "", choices: Choices | None = None) -> Series:
-    """Read the bytes of a file called `name`. Raises `Ambiguous` rather than guess, and `ModelError` for a fault."""
-    heads, *rows = (line.split(",") for line in data.decode("utf-8-sig").splitlines())
-    stamps, values = [row[0] for row in rows], np.array([float(row[1] or "nan") for row in rows])
-    if "-" not in stamps[0][1:]:
-        return Series(np.array(stamps, float), values, Clock("year" if heads[0] == "year" else ""), *heads[:2])
-    times, clock = counted_dates(np.array(stamps, "M8[us]"), "M" if len(stamps[0]) == 7 else "D")
-    return Series(times, values, clock, *heads[:2])
+    """Raises `Ambiguous` rather than guess, and `ModelError` for a fault. Linear in the size, but for sorting.
+
+    The bytes alone decide what kind of file it is. Its `name` only opens a refusal.
+    """
+    try:
+        return _series(data, Interview(choices or Choices()))
+    except Ambiguous:
+        raise
+    except ModelError as error:
+        raise ModelError(f"{shortened(name, 60)}: {error}" if name else str(error)) from None
+
+
+def _series(data: bytes, interview: Interview) -> Series:
+    table = stacked(table_of(upright(_grid(data, interview), interview), interview), interview)
+    interview.preview = preview(table.names, table.cells)
+    source, column = chosen_columns(table, interview)
+    if source:
+        moments = times_of(table, source, interview)
+        kept = timed_rows(table, source, column, moments, interview)
+        kept = one_group(table, source, moments[0], kept, interview)
+    else:
+        table = with_blanks(table, interview)
+        moments, kept = Counts(np.arange(1.0, len(table.cells) + 1)), np.ones(len(table.cells), bool)
+    values = np.full(len(kept), np.nan)
+    values[kept], unit = values_of(table.rows(kept), column, interview)
+    rows, times, clock = in_order(moments, kept, interview)
+    values = values[rows]
+    time_name = " + ".join(table.names[k] for k in source.values()) or "row"
+    value_name = table.names[column] + (f" ({unit})" if unit else "")
+    shown = zip(clock.labels(times[:6]), values[:6].tolist(), strict=True)
+    texts = tuple((label, "missing" if np.isnan(value) else f"{value:.15g}") for label, value in shown)
+    interview.preview = Reading((time_name, value_name), texts, len(rows))
+    return Series(times, values, clock, time_name, value_name, tuple(dict.fromkeys(interview.notes)), interview.reading)
+
+
+def _grid(data: bytes, interview: Interview) -> Grid:
+    if len(data) > MAX_BYTES:
+        raise ModelError(f"The file is over the limit of {MAX_BYTES >> 20} MB for a table. {SHORTEN}")
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        grid = workbook_grid(data, interview)
+    else:
+        grid = text_grid(decoded(data, interview), interview)
+    if grid.cells.shape[1] == 1 and interview.choices.separator is None:  # CSV, opened unsplit and saved again
+        sample = grid.cells[spread(len(grid.cells), 50), 0].tolist()
+        if 2 * sum(kind(cell) == TEXT and bool(re.search(r"\d[,;\t]", cell)) for cell in sample) > len(sample):
+            return text_grid("\n".join(grid.cells[:, 0].tolist()), interview)
+    return grid

@@ -1,0 +1,83 @@
+"""Tables whose times do not run down a column: a series along a row, and a row of months for each year."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ..choices import Interview
+from .datings import month_number
+from .grid import DATE, MAX_COLUMNS, NUMBER, STRINGS, TEXT, Grid, kinds, preview
+from .names import role
+from .table import Table
+
+LAYOUTS = {"columns": "Down a column", "rows": "Along a row"}
+_PEEK = 40  # rows and columns
+
+
+def upright(grid: Grid, interview: Interview) -> Grid:
+    """The grid, turned if its series lie along rows."""
+    filled = grid.cells != ""
+    rows = np.flatnonzero(filled.any(axis=1))
+    if not 0 < len(rows) <= MAX_COLUMNS or filled.shape[1] < 2:
+        return grid
+    first = _first_of_rows(grid.cells[rows[:_PEEK], :_PEEK])
+    if (
+        interview.ask("layout", "Which way do the times run?", LAYOUTS, "columns" if first is None else "rows")
+        != "rows"
+    ):
+        return grid
+    cells = grid.cells[rows[first or 0 :]]
+    cells = cells[np.isin(kinds(cells[:, :_PEEK]), (NUMBER, DATE)).any(axis=1)].T
+    labels = int(np.argmax(np.isin(kinds(cells[:_PEEK, :1]), (NUMBER, DATE))))
+    lines = np.arange(1, len(cells) + 1)
+    if labels > 1:  # keep the first column of labels that best tells the rows apart
+        kept = np.r_[max(range(labels), key=lambda k: len(set(cells[k].tolist()))), labels : len(cells)]
+        cells, lines = cells[kept], lines[kept]
+    interview.notes.append("The series is read along a row.")
+    return Grid(cells, lines, np.full(len(cells), cells.shape[1]), "column", grid.separator)
+
+
+def _first_of_rows(corner: np.ndarray) -> int | None:
+    """The row at which the table starts, if it is laid out in rows."""
+    found = kinds(corner)
+    counts = np.isin(found, (NUMBER, DATE)).sum(axis=1)
+    if counts.max() < 3:
+        return None
+    first, *others = np.flatnonzero(counts >= min(3, counts.max() // 2 + 1)).tolist()
+    dates = (found == DATE).sum(axis=1)
+    if dates[first] >= 3 and not dates[others].any():
+        return first
+    numbers = corner[first][found[first] == NUMBER].tolist()
+    if dates[first:].any():
+        return None
+    if not others:
+        headed = first and (found[first - 1] == TEXT).sum() >= len(numbers)
+        return None if headed else first
+    if not all(re.fullmatch(r"-?\d{1,12}(\.\d{1,12})?", cell) for cell in numbers):
+        return None
+    times = np.array(numbers, float)
+    if not ((np.diff(times) > 0).all() or (np.diff(times) < 0).all()):
+        return None
+    if first and (found[first - 1] == TEXT).sum() >= len(numbers):
+        return None
+    labelled = (found[others, 0] == TEXT).all()
+    return first if labelled or (found[first, 0] == NUMBER and len(times) > 2 * (len(others) + 1)) else None
+
+
+def stacked(table: Table, interview: Interview) -> Table:
+    """A table with a column for each month or quarter becomes one with a row for each."""
+    months = {k: f"-{number:02}" for k, name in enumerate(table.names) if (number := month_number(name))}
+    quarters = {k: f"-{name}" for k, name in enumerate(table.names) if re.fullmatch("[Qq][1-4]", name)}
+    numbered = {k: f"-{name:0>2}" for k, name in enumerate(table.names) if re.fullmatch("0?[1-9]|1[0-2]", name)}
+    parts = next((each for each, size in ((months, 12), (numbered, 12), (quarters, 4)) if len(each) == size), None)
+    years = [k for k, name in enumerate(table.names) if role(name) == "year"] or [0]
+    if not parts or not all(re.fullmatch(r"[12]\d{3}", cell) for cell in table.samples[years[0]]):
+        return table
+    times = np.strings.add(table.cells[:, years[0], None], np.array(list(parts.values()), STRINGS)).ravel()
+    cells = np.stack([times, table.cells[:, list(parts)].ravel()], axis=1)
+    name = "quarter" if parts is quarters else "month"
+    interview.notes.append(f"Each row holds a year's {name}s. They are read as one series.")
+    table = replace(table, names=(name, "value"), cells=cells, lines=np.repeat(table.lines, len(parts)))
+    interview.preview = preview(table.names, cells)
+    return table.rows(cells[:, 1] != "")

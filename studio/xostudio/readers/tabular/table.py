@@ -1,0 +1,241 @@
+"""A grid to a table: the names of the columns, and the rows of data between the titles and the footer."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xograph import ModelError
+from xograph.errors import counted, quote
+
+from ...wording import shortened
+from ..choices import Interview
+from .grid import DATE, EMPTY, MAX_COLUMNS, MAX_ROWS, NUMBER, SLACK, TEXT, Cells, Grid, kind, kinds, spread, too_many
+from .names import TOTAL, is_unit, role
+from .shapes import Mask, Rows
+
+Kinds = NDArray[np.int8]
+_SMUDGED = re.compile(r"[<>~≈≤≥]? ?[-+]?\d[^\s_]*|.*(?<![\w.])\d+[.,]\d+\W*")  # a reading with a slip, not a name
+
+
+@dataclass(frozen=True)
+class Table:
+    names: tuple[str, ...]  # all different
+    cells: Cells
+    lines: Rows
+    place: str
+    separator: str
+    blanks: Rows  # for each empty line among the data, the row that it stood before
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        """Of each column, some cells that are not missing, in order from its top to its bottom."""
+        samples = []
+        for column in self.cells.T:
+            cells = [cell for cell in column[spread(len(column), 100)].tolist() if kind(cell) != EMPTY]
+            if len(cells) < 10 and len(column) > 100:
+                distinct = dict.fromkeys(column[column != ""].tolist())
+                cells = [cell for cell in list(distinct)[:100] if kind(cell) != EMPTY]
+            samples.append(cells)
+        return samples
+
+    @cached_property
+    def kinds(self) -> list[int]:
+        return [_usual(np.array([kind(cell) for cell in cells], np.int8)) for cells in self.samples]
+
+    def column(self, index: int) -> list[str]:
+        return list(self.cells[:, index].tolist())
+
+    def rows(self, kept: Mask) -> "Table":
+        return self if kept.all() else replace(self, cells=self.cells[kept], lines=self.lines[kept])
+
+    def where(self, row: int) -> str:
+        return f"{self.place} {self.lines[row]:,}"
+
+
+def table_of(grid: Grid, interview: Interview) -> Table:
+    filled = grid.cells != ""
+    if filled.any(axis=0).sum() > MAX_COLUMNS:
+        raise too_many("columns", MAX_COLUMNS)
+    present = filled.any(axis=1) | ((grid.widths > 0) & (grid.separator == "none"))  # pandas writes "" for a gap
+    rows, columns = np.flatnonzero(present), np.flatnonzero(filled.any(axis=0))
+    if not len(columns):
+        raise ModelError("The table is empty. Choose one with a column of numbers.")
+    cells = grid.cells if len(columns) == filled.shape[1] else grid.cells[:, columns]
+    cells, lines = cells[rows], grid.lines[rows]
+    usual = _column_kinds(cells)
+    start, header = _chosen_start(cells, lines, _start(cells, usual), grid.place, interview)
+    end = _end(cells, usual, start)
+    if end - start > MAX_ROWS:
+        raise too_many("rows", MAX_ROWS)
+    if header is not None:
+        names = _names(cells[:start], header, grid.separator, usual)
+    else:
+        commented = len(grid.remark) == filled.shape[1] and interview.choices.header is None
+        names = [grid.remark[k] if commented else "" for k in columns]
+    _check_widths(grid, rows[start:end], None if header is None else rows[header])
+    for skipped, side in (
+        (np.arange(start if header is None else header), "above"),
+        (np.arange(end, len(rows)), "below"),
+    ):
+        if len(skipped):
+            shown = quote(shortened(" ".join(filter(None, cells[skipped[0]].tolist())), 40))
+            interview.notes.append(f"Skipped {counted(len(skipped), grid.place)} {side} the table: {shown}.")
+    body = np.arange(start, end)
+    if header is not None:  # files joined end to end repeat it
+        again = body[cells[start:end, 0] == cells[header, 0]]
+        body = np.setdiff1d(body, again[(cells[again] == cells[header]).all(axis=1)], assume_unique=True)
+    blanks = np.repeat(np.arange(1, end - start), np.diff(rows[start:end]) - 1)
+    used = np.flatnonzero(filled[rows[body]].any(axis=0)[columns] | (np.array(names) != ""))
+    cells = cells[start:end] if len(body) == end - start else cells[body]
+    cells = cells if len(used) == len(names) else cells[:, used]
+    return Table(_distinct([names[k] for k in used]), cells, lines[body], grid.place, grid.separator, blanks)
+
+
+def _usual(kinds: Kinds) -> int:
+    counts = np.bincount(kinds, minlength=4)
+    if not counts[NUMBER] + counts[DATE] or counts[TEXT] > counts[NUMBER] + counts[DATE]:
+        return TEXT if counts[TEXT] else EMPTY
+    return DATE if counts[DATE] >= counts[NUMBER] else NUMBER
+
+
+def _typed(kinds: Kinds) -> Mask:
+    return np.asarray((kinds == NUMBER) | (kinds == DATE))
+
+
+def _column_kinds(cells: Cells) -> Kinds:
+    """Judged by the rows that hold most of the numbers, so that a long preamble has no say."""
+    sample = kinds(cells[spread(len(cells), 100)])
+    counts = _typed(sample).sum(axis=1)
+    if not counts.any():
+        first = quote(shortened(" ".join(filter(None, cells[0].tolist())), 40))
+        raise ModelError(
+            f"There are no numbers here; the text begins {first}. Choose a table with a column of numbers."
+        )
+    weights = np.bincount(counts) * np.arange(counts.max() + 1) ** 2
+    return np.array([_usual(column) for column in sample[counts >= weights.argmax()].T], np.int8)
+
+
+def _is_data(cells: Cells, usual: Kinds) -> tuple[Mask, Mask]:
+    """Which rows are surely data, and which may be: those with gaps, or with a slip that must be reported."""
+    found, typed = kinds(cells), _typed(usual)
+    key = int(np.argmax(usual == DATE if DATE in usual else typed))
+    wordy = ((found == TEXT) & typed).any(axis=1)
+    sure = ~wordy & (found[:, key] == usual[key]) & (((found == usual) & typed).sum(axis=1) >= min(2, typed.sum()))
+    slipped = np.array([bool(_SMUDGED.fullmatch(cell[:100])) for cell in cells[:, key].tolist()])
+    return sure, sure | (found[:, key] == usual[key]) | slipped | (~wordy & (found[:, key] == EMPTY))
+
+
+def _start(cells: Cells, usual: Kinds) -> int:
+    size = 16
+    while not (data := _is_data(cells[:size], usual))[0].any() and size < min(len(cells), SLACK):
+        size *= 8
+    sure, maybe = data
+    start = int(np.argmax(sure)) if sure.any() else len(sure)
+    while start and maybe[start - 1] and not _is_heading(cells[start - 1], usual, top=start == 1):
+        start -= 1
+    return start
+
+
+def _is_heading(row: Cells, usual: Kinds, top: bool) -> bool:
+    """Of the rows that may be data, these are not: units written as dashes, and a header with an empty corner."""
+    found = kinds(row)
+    if len(row) == 1:
+        return False
+    if top and (row[0] == "" or ((found == TEXT) & _typed(usual)).sum() > 1):
+        return True
+    return not _typed(found).any()
+
+
+def _end(cells: Cells, usual: Kinds, start: int) -> int:
+    end, keyed = len(cells), _typed(usual).sum() > 1
+    labelled = start < end and TOTAL.search(" ".join(cells[start].tolist()))
+    while end > start + 1 and len(cells) - end < SLACK:
+        row = cells[end - 1 : end]
+        sure, maybe = _is_data(row, usual)
+        totalled = not (labelled or (keyed and sure[0])) and TOTAL.search(" ".join(row[0].tolist()))
+        if maybe[0] and not totalled:
+            break
+        end -= 1
+    return end
+
+
+def _chosen_start(cells: Cells, lines: Rows, start: int, place: str, interview: Interview) -> tuple[int, int | None]:
+    """The first row of data, and the row of names if there is one."""
+    header = _header(cells[:start], lines)
+    shown = {*range(max(start - 8, 0), min(start + 3, len(cells) - 1)), *([] if header is None else [header])}
+    shown |= {row for row in np.flatnonzero(lines == _whole(interview.choices.header)).tolist() if row < len(cells) - 1}
+    options = {"none": "There are none"} | {
+        str(lines[row]): f"{place.title()} {lines[row]}: {shortened(', '.join(cells[row, :6].tolist()), 36)}"
+        for row in sorted(shown)
+    }
+    default = "none" if header is None else str(lines[header])
+    answer = interview.ask("header", "Where are the columns' names?", options, default)
+    if answer == "none":
+        return start, None
+    header = int(np.searchsorted(lines, int(answer)))
+    return max(start, header + 1), header
+
+
+def _whole(text: str | None) -> int:
+    return int(text) if text and re.fullmatch(r"[0-9]{1,9}", text) else 0
+
+
+def _header(above: Cells, lines: Rows) -> int | None:
+    """Of the rows just above the data, the fullest that is not one of units."""
+    last = len(above) - 1
+    near = [row for row in range(max(last - 3, 0), last + 1) if lines[last] - lines[row] <= last - row + 1]
+
+    def merit(row: int) -> tuple[bool, int, bool, int]:
+        names = [name for name in above[row].tolist() if name]
+        timed = any(role(name) in ("date", "time", "year", "month") for name in names)
+        units = row > near[0] and 2 * sum(map(is_unit, names)) >= len(names) and all(above[row - 1] != "")
+        return not units, len(set(names)) + (above[row, 0] == ""), timed, row
+
+    header = max(near, key=merit, default=None)
+    if header is None or 2 * (above[header] != "").sum() + (above[header, 0] == "") <= above.shape[1] * (
+        above[header, 0] != ""
+    ):
+        return None  # a title
+    return header
+
+
+def _names(above: Cells, header: int, separator: str, usual: Kinds) -> list[str]:
+    names = above[header].tolist()
+    if separator in ("space", "tab") and len(names) > 2 and not names[-1] and all(names[:-1]) and usual[-1] != TEXT:
+        names = ["", *names[:-1]]  # R and pandas print no name over the rows' labels
+    if header and len(set(filter(None, names))) < len(names) - 1 + all(names):  # a row of groups tells them apart
+        group = ""
+        for k, cell in enumerate(above[header - 1].tolist()):
+            group = cell or group
+            names[k] = f"{group} {names[k]}".strip()
+    for row in above[header + 1 : header + 3].tolist():
+        for k, cell in enumerate(row):
+            if kind(cell) == TEXT:
+                names[k] = f"{names[k]} ({cell.strip('()[]')})" if names[k] else cell
+    return list(names)
+
+
+def _distinct(names: list[str]) -> tuple[str, ...]:
+    tidy = [" ".join(unicodedata.normalize("NFC", name[:120]).split()) for name in names]
+    counts = Counter(tidy)
+    named = [f"{name or 'column'} {k}" if counts[name] > 1 or not name else name for k, name in enumerate(tidy, 1)]
+    return tuple(named) if len(set(named)) == len(named) else tuple(f"{k}: {name}" for k, name in enumerate(named, 1))
+
+
+def _check_widths(grid: Grid, body: Rows, header: int | None) -> None:
+    """A comma or space inside a number splits it, and pushes the rest of its row to the right."""
+    if grid.separator not in ("comma", "space") or not len(body):
+        return
+    width = int(np.bincount(grid.widths[body]).argmax())
+    if header is not None and grid.widths[header] > 1:
+        width = int(grid.widths[header]) if grid.separator == "comma" else max(width, int(grid.widths[header]))
+    for row in body[(grid.cells[body, width:] != "").any(axis=1)][:1]:
+        raise ModelError(
+            f"Line {grid.lines[row]:,} has {grid.widths[row]} cells, but the table has {counted(width, 'column')}. "
+            f"If a number or a name holds a {grid.separator}, put it in double quotes, or save the table with tabs."
+        )

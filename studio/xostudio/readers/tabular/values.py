@@ -1,0 +1,106 @@
+"""A column's numbers, and the questions that they may raise: the decimal mark, stray cells, codes for missing."""
+
+import re
+
+import numpy as np
+
+from xograph.arrays import Floats
+from xograph.errors import counted, quote
+
+from ..choices import Interview
+from .grid import NUMBER, preview
+from .numerals import Doubt, Numbers, marks_shown, read_numbers
+from .shapes import Mask
+from .table import Table
+
+_CODE = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?"
+_CODES: tuple[float, ...] = (
+    999,
+    9999,
+    99999,
+    999999,
+    999.9,
+    999.99,
+    9999.9,
+    9999.99,
+    -99,
+    -99.9,
+    -99.99,
+    -999,
+    -999.9,
+    -999.99,
+    -9999,
+)
+_CODES += (-9999.9, -9999.99, -99999, -999999, -32768, -999.25)
+
+
+def numbers_of(table: Table, column: int, interview: Interview) -> Numbers:
+    return read_numbers(
+        table.column(column), lambda doubt: _decimal(table, doubt, interview), interview.choices.decimal
+    )
+
+
+def values_of(table: Table, column: int, interview: Interview) -> tuple[Floats, str]:
+    """The values, and the unit that was written with them."""
+    values, strays, unit = numbers_of(table, column, interview)
+    if np.isnan(values).all():
+        interview.stop(f"There is no number in {quote(table.names[column])}.", "Choose another with --column.")
+    settle_strays(table, [column], strays, "a number", interview)
+    return _without_code(values, table.names[column], interview), unit
+
+
+def settle_strays(table: Table, columns: list[int], strays: Mask, wanted: str, interview: Interview) -> None:
+    """Stops at cells that are not what is `wanted`, unless the user has said to do without them."""
+    if not strays.any():
+        return
+    row, count = int(np.argmax(strays)), int(strays.sum())
+    cell, name = " ".join(table.cells[row, columns].tolist()).strip(), quote(table.names[columns[0]])
+    if interview.choices.strays is None:
+        interview.preview = preview(table.names, table.cells, max(row - 2, 0))
+    fault = f"{quote(cell)} in {name} is not {wanted} like the others" if cell else f"{name} is empty"
+    cause = f"On {table.where(row)}, {fault}{f' ({count:,} cells in all)' * (count > 1)}. Correct it, or do without."
+    interview.ask("strays", "What about cells that cannot be read?", {"skip": "Leave them out"}, None, cause)
+    interview.notes.append(f"Left out {counted(count, 'unreadable cell')} of {name}, from {table.where(row)}.")
+
+
+def _decimal(table: Table, doubt: Doubt, interview: Interview) -> str:
+    """The file's other numbers may prove the mark. A point is taken as one unless something speaks against it."""
+    written, other = ("comma", "point") if "," in doubt.example else ("point", "comma")
+    cells = [cell for kind, cells in zip(table.kinds, table.samples, strict=True) if kind == NUMBER for cell in cells]
+    shown = marks_shown(cells) if table.separator else set()  # a workbook's own numbers say nothing of its text
+    if len(shown) == 1:
+        default: str | None = shown.pop()
+    elif written == "point" and table.separator == "comma":
+        default = "point"
+    elif doubt.mixed and doubt.padded:
+        default = other
+    else:
+        default = None if written == "comma" or doubt.mixed or shown or table.separator == "semicolon" else "point"
+    whole, part = re.split("[.,]", doubt.example)
+    options = {written: f"{whole}.{part}, with a decimal {written}", other: f"{whole}{part}, a whole number"}
+    cause = f"In numbers such as {doubt.example}, the {written} may mark decimals or thousands."
+    answer = interview.ask("decimal", f"What is {doubt.example}?", options, default, cause)
+    if interview.choices.decimal is None and not (answer == written == "point" and table.separator == "comma"):
+        interview.notes.append(f"{doubt.example} is read as {options[answer]}.")
+    return answer
+
+
+def _without_code(values: Floats, name: str, interview: Interview) -> Floats:
+    """Instruments write -999 and the like for no reading. One that lies far from all other values is asked about."""
+    coded = np.isin(values, _CODES)
+    rest = values[~coded & ~np.isnan(values)]
+    codes = np.unique(values[coded]).tolist() if len(rest) else []
+    low, high = (float(rest.min()), float(rest.max())) if codes else (0, 0)
+    codes = [code for code in codes if max(low - code, code - high) > max((high - low) / 2, abs(code) / 2)]
+    given = interview.choices.missing
+    if not codes and given is None:
+        return values
+    spelled = given if given and re.fullmatch(rf"{_CODE}(?:,{_CODE})*", given) else ",".join(f"{c:g}" for c in codes)
+    options = ({spelled: "It stands for a missing reading"} if spelled else {}) | {"none": "It is a real value"}
+    cause = f"{quote(name)} has {spelled} in {counted(int(np.isin(values, codes).sum()), 'row')}, far from the rest."
+    if interview.ask("missing", f"What is {spelled or 'each number'}?", options, None, cause) == "none":
+        return values
+    values = np.where(np.isin(values, [float(code) for code in spelled.split(",")]), np.nan, values)
+    if np.isnan(values).all():
+        interview.stop(f"Every value in {quote(name)} is missing.", "Choose another column with --column.")
+    return values

@@ -1,0 +1,137 @@
+"""An .xlsx workbook to a grid. The archive is measured before any of it is parsed."""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from io import BytesIO
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from xograph import ModelError
+from xograph.errors import counted
+
+from ..choices import Interview
+from .decoding import EXPORT, refuse
+from .grid import DATE, NUMBER, STRINGS, Grid, gathered, kind, preview
+
+MAX_UNPACKED, MAX_TAGS, MAX_PARTS = 400 * 2**20, 30_000_000, 5000
+MAX_RATIO = 100  # of unpacked to packed bytes; real workbooks stay near 10
+_CHUNK = 4 * 2**20
+_MAX_OTHER_TAGS = 2_000_000  # in styles and the like, which are held in memory whole
+_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_OTHER_ARCHIVES = {
+    "content.xml": ("an OpenDocument file", EXPORT),
+    "xl/workbook.bin": ("a binary .xlsb workbook", EXPORT),
+    "word/document.xml": ("a Word document", "Copy the table's cells, and paste them."),
+    "Index/Document.iwa": ("a Numbers file", EXPORT),
+}
+
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")  # all about styles, which are not read
+
+
+def workbook_grid(data: bytes, interview: Interview) -> Grid:
+    import openpyxl  # slow to import, and most tables are text
+
+    with _parsing():
+        tags = _measure(data, interview)
+        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    cells, widths = gathered(_rows(_sheet(book, interview)), tags // 10)
+    return Grid(cells, np.arange(1, len(cells) + 1), widths, "row")
+
+
+@contextmanager
+def _parsing() -> Iterator[None]:
+    try:
+        yield
+    except ModelError:
+        raise
+    except Exception:  # damage surfaces as almost any type
+        raise ModelError("The workbook is damaged or cut short. Open it in a spreadsheet, and save it again.") from None
+
+
+def _measure(data: bytes, interview: Interview) -> int:
+    """Refuses what is no workbook, or would swell in memory. Returns the number of XML tags."""
+    with zipfile.ZipFile(BytesIO(data)) as archive:
+        parts, names = archive.infolist(), set(archive.namelist())
+        for name in names & _OTHER_ARCHIVES.keys():
+            raise refuse(*_OTHER_ARCHIVES[name])
+        if "[Content_Types].xml" not in names or not any(name.startswith("xl/") for name in names):
+            raise refuse("a zip archive", "Unpack it, and open the table inside.")
+        size = sum(part.file_size for part in parts)  # zipfile never gives more than is declared
+        swollen = ModelError(
+            f"The workbook unpacks to {size / 2**20:,.0f} MB, which is too much to read: the limits are "
+            f"{MAX_UNPACKED >> 20} MB, {MAX_RATIO} times its size, and about 5 million cells. Save the sheet as CSV."
+        )
+        if size > min(MAX_UNPACKED, max(MAX_RATIO * len(data), 2 * _CHUNK)) or len(parts) > MAX_PARTS:
+            raise swollen
+        tags = other_tags = formulas = 0
+        for part in parts:
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
+            streamed = re.search(r"worksheets/[^/]+$|sharedStrings|calcChain|pivotCache|media/", part.filename)
+            with archive.open(part) as file:
+                while chunk := file.read(_CHUNK):
+                    if b"<!DOCTYPE" in chunk[:4096].replace(b"\0", b"") and "media/" not in part.filename:
+                        raise ModelError("The workbook defines XML entities, as no spreadsheet does. Save it again.")
+                    count = chunk.count(b"<")
+                    tags += count
+                    other_tags += 0 if streamed and re.search(rb"row>|si>|<c r|</r>|\0", chunk) else count
+                    formulas += len(_UNCALCULATED.findall(chunk))
+                    if tags > MAX_TAGS or other_tags > _MAX_OTHER_TAGS:
+                        raise swollen
+    if formulas:
+        interview.notes.append(
+            f"The workbook holds no result for {counted(formulas, 'formula')}, so those cells count as empty. "
+            "A spreadsheet works them out when it saves."
+        )
+    return tags
+
+
+def _sheet(book: Any, interview: Interview) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if not sheets:
+        raise ModelError("The workbook has no sheet of cells. Choose another file.")
+    starts = {title: [row[:50] for row in islice(_rows(sheet), 200) if any(row)] for title, sheet in sheets.items()}
+    numbers = {
+        title: sum(kind(cell) in (NUMBER, DATE) for row in rows for cell in row)
+        for title, rows in starts.items()
+        if sheets[title].sheet_state == "visible"
+    }
+    likely = [title for title in numbers if numbers[title] > 2] or [
+        max(sheets, key=lambda title: numbers.get(title, 0))
+    ]
+    firsts = [[title, "  ".join(starts[title][0] if starts[title] else ())] for title in likely]
+    interview.preview = preview(["sheet", "its first row"], np.array(firsts, STRINGS))
+    options = {title: title for title in (*likely, *sheets)}
+    cause = f"The workbook has {len(likely)} sheets with numbers."
+    return sheets[interview.ask("sheet", "Which sheet?", options, likely[0] if len(likely) == 1 else None, cause)]
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    with _parsing():
+        for row in sheet.iter_rows(values_only=True):
+            cells = list(map(_text, row))
+            while cells and not cells[-1]:
+                cells.pop()
+            yield cells
+
+
+def _text(value: object) -> str:
+    """As the reader of text would want it. No number is left looking like a thousand with a point in it."""
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        return text + "0" if text[-4:-3] == "." else text
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return "" if value is None else str(value).replace("\0", "")
