@@ -1,17 +1,11 @@
 """A solution as a table for the terminal."""
 
-from unicodedata import combining, east_asian_width
-
 from xograph import Decision, Model, Solution
 from xograph.errors import counted
 from xograph.graph.families import Tables
+from xograph.printing import Block, printable
 
-from .wording import FINITE_STATUSES, component, listed
-
-
-def printable(text: str) -> str:
-    """Users' text with its control characters spelled out, so that it cannot steer the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+from .wording import component, listed
 
 
 def contradiction(solution: Solution) -> str:
@@ -25,21 +19,16 @@ def contradiction(solution: Solution) -> str:
 
 def table(model: Model, solution: Solution) -> str:
     continuous, finite = bool(model._dims().any()), bool(model._states().any())
-    rows = [("variable", "status", "estimate", " or ".join(["sd"] * (continuous or not finite) + ["margin"] * finite))]
+    rows = [solution._heads]
     for name in model.variable_names:
         estimate = solution[name]
         if isinstance(estimate, Decision):
-            status, margin = FINITE_STATUSES[estimate.status[0]], f"{estimate.margin:.6g}".replace("inf", "-")
-            rows.append((printable(name), status, printable(estimate.state or ""), margin))
+            rows.append((name, *estimate._cells(0)))
             continue
         for index, (status, mean, sd) in enumerate(zip(estimate.status, estimate.mean, estimate.sd, strict=True)):
             numbers = ("-", "-") if status == "unknown" else (f"{mean:.10g}", f"{sd:.6g}")
-            rows.append((printable(component(name, index, len(estimate.mean))), status, *numbers))
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = [printable(model.title), ""] if model.title else []
-    for row in rows:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        lines.append(f"{row[0]}{gaps[0]}  {row[1]}{gaps[1]}  {gaps[2]}{row[2]}  {gaps[3]}{row[3]}")
+            rows.append((component(name, index, len(estimate.mean)), status, *numbers))
+    lines = ([printable(model.title), ""] if model.title else []) + Block(rows, numeric=2).lines()
     tree = solution.tree
     figures = f"{counted(tree.fill_count, 'fill edge')}, largest node {tree.largest}, cost {tree.cost:,}"
     fit = [
@@ -56,7 +45,3 @@ def table(model: Model, solution: Solution) -> str:
             f"tree            {tree.strategy}: {figures}",
         ]
     )
-
-
-def _width(text: str) -> int:
-    return len(text) if text.isascii() else sum(0 if combining(c) else 1 + (east_asian_width(c) in "WF") for c in text)

@@ -1,21 +1,24 @@
 """Reading estimates off reduced rows."""
 
 from dataclasses import dataclass
+from math import floor, isfinite, log10
 from typing import Any, Literal
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiling import helper
+from ..printing import Block, Printable, Row, abridged, few
 from .kernel import Front, clear, divided, extent, significant
 
 Status = Literal["estimated", "exact", "unknown"]
 STATUSES: tuple[Status, ...] = ("estimated", "exact", "unknown")
 ESTIMATED, EXACT, UNKNOWN = range(3)
+MOST_COMPONENTS = 6  # that are printed
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Estimate(Printable):
     """What is known of a vector: `mean` is `(dim,)` and `covariance` `(dim, dim)`, NaN where unknown."""
 
     status: tuple[Status, ...]
@@ -32,6 +35,33 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         return {"status": list(self.status), "mean": nullable(self.mean), "covariance": nullable(self.covariance)}
+
+    def __str__(self) -> str:
+        """One line, such as `(exactly 4, 3.00 ± 2.00, unknown)`."""
+
+        def told(index: int) -> str:
+            status, mean, sd = self._cells(index)
+            return {"unknown": status, "exact": f"exactly {mean}"}.get(status, f"{mean} ± {sd}")
+
+        text = few(len(self.status), MOST_COMPONENTS, told)
+        return text if len(self.status) == 1 else f"({text})"
+
+    def _parts(self) -> list[str | Block]:
+        rows = abridged(len(self.status), 4 * MOST_COMPONENTS, lambda index: [[str(index), *self._cells(index)]])
+        return [Block([["component", "status", "estimate", "sd"], *rows], numeric=2)]
+
+    def _cells(self, index: int) -> Row:
+        """The status, and the mean to the third digit of its standard deviation."""
+        mean, sd = float(self.mean[index]) + 0.0, float(self.sd[index])
+        if self.status[index] == "unknown":
+            return "unknown", "-", "-"
+        if not (sd and isfinite(mean + sd)):
+            return self.status[index], f"{mean:.10g}", f"{sd:g}"
+        places = 2 - floor(log10(sd))
+        if -3 <= places <= 7 and abs(mean) < 1e9:
+            return self.status[index], f"{mean:z.{max(places, 0)}f}", f"{sd:.{max(places, 0)}f}"
+        digits = places + 1 + floor(log10(abs(mean) or sd))
+        return self.status[index], f"{mean:.{min(max(digits, 1), 16)}g}", f"{sd:.3g}"
 
 
 def nullable(values: Floats | float) -> Any:

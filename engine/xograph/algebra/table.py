@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import ModelError, quote
+from ..printing import Block, Row, abridged
 from .checks import describe, numbers
 from .estimate import Estimate, Status, nullable
 
@@ -121,6 +122,19 @@ class Decision(Estimate):
 
     def __repr__(self) -> str:
         return f"Decision({self.state!r}, {self.status[0]}, margin {self.margin:.6g})"
+
+    __str__ = __repr__
+
+    def _parts(self) -> list[str | Block]:
+        def row(k: int) -> list[Row]:
+            return [[self.states[k], f"{self.scores[k]:.6g}"]]
+
+        scores = abridged(len(self.states) * (self.index >= 0), 12, row)
+        return [repr(self), Block([["state", "score"], *scores], numeric=1)]
+
+    def _cells(self, index: int) -> Row:
+        status = "tied" if self.status == ("unknown",) else self.status[0]
+        return status, self.state or "-", f"{self.margin:.6g}" if np.isfinite(self.margin) else "-"
 
 
 def decision(states: States, index: int, scores: Floats, scale: float) -> Decision:

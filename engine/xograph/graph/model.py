@@ -15,12 +15,14 @@ from ..algebra.observation import Observation
 from ..algebra.table import Table, checked_weighting, from_logs
 from ..arrays import Floats, Ints
 from ..errors import ModelError, counted, quote
+from ..printing import Block, Printable
 from .checks import MAX_UNKNOWNS, checked_name, checked_position, checked_text, checked_variables
 from .families import Observations, Register, Tables, Term, Variables
 from .linear import Linear, identity, mixture
+from .listing import node_tables
 
 
-class Model:
+class Model(Printable):
     """An xo-graph.
 
     >>> model = Model("Two readings")
@@ -163,6 +165,9 @@ class Model:
     def __repr__(self) -> str:
         title = f"{self.title!r}: " if self.title else ""
         return f"Model({title}{counted(len(self._x), 'variable')}, {counted(len(self._o), 'observation')})"
+
+    def _parts(self) -> list[str | Block]:
+        return [repr(self), " ".join(self.note.split()), *node_tables(self._x, self._o)]
 
     def _dims(self) -> Ints:
         return np.repeat(np.array([f.dim for f in self._x.families], np.int64), np.diff(self._x.starts))

@@ -13,6 +13,7 @@ from ..arrays import Flags, Floats, Ints, Lists, grouped, integers, joined
 from ..compiling import Loop
 from ..errors import ModelError, counted, quote, suggest
 from ..graph.model import Model
+from ..printing import Block, Printable, Row, abridged, few
 from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation, undirected
 from .skeleton import Skeleton
 
@@ -48,7 +49,7 @@ def structural(function: Callable[..., T]) -> Callable[..., T]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class XoTree:
+class XoTree(Printable):
     """A tree to sweep on, as `aggregate` makes it. A disconnected model gives several roots.
 
     The nodes that hold any one variable are connected. Nodes are numbered breadth-first from the roots.
@@ -69,6 +70,15 @@ class XoTree:
 
     def __repr__(self) -> str:
         return f"XoTree({self.strategy}: {counted(len(self), 'node')}, largest {self.largest}, cost {self.cost:,})"
+
+    def _parts(self) -> list[str | Block]:
+        def row(node: int) -> list[Row]:
+            is_x, parent = self._is_x[node], self._parent[node]
+            register, held = (self._model._x, self._scopes) if is_x else (self._model._o, self._members)
+            members = few(len(held.of(node)), 6, lambda k: register.name(held.of(node)[k]))
+            return [[str(node), "x" if is_x else "o", "root" if parent < 0 else str(parent), members]]
+
+        return [repr(self), Block([["node", "kind", "parent", "members"], *abridged(len(self), 24, row)])]
 
     @cached_property
     def nodes(self) -> tuple[TreeNode, ...]:

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.estimate import STATUSES, Estimate, nullable
+from ..algebra.estimate import MOST_COMPONENTS, STATUSES, Estimate, nullable
 from ..algebra.table import MAX_TABLE
 from ..arrays import Floats, Ints
 from ..errors import ModelError, counted, quote
 from ..graph.linear import Linear
 from ..graph.model import Model
+from ..printing import Block, Printable, Row, abridged, few
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from .accuracy import inward_doubt, warn
@@ -27,6 +28,9 @@ from .marginals import Marginals
 from .packing import Packed, pack
 from .residuals import Innovations, Parities, residuals
 from .schedule import inward
+
+MOST_PRINTED = 20  # variables
+MOST_DIAGNOSED = 10_000  # observations, beyond which printing starts no further sweep
 
 
 class Findings(NamedTuple):
@@ -47,7 +51,7 @@ class Findings(NamedTuple):
     packed: Packed | None = None  # if the careful route has made it already
 
 
-class Solution:
+class Solution(Printable):
     """Estimates and diagnostics, as `solve` returns them. What is unknown is NaN, never a number.
 
     If the data contradict each other, `consistent` is False, `conflicts` says where, and everything is unknown.
@@ -181,6 +185,29 @@ class Solution:
             return f"Solution({', '.join(filter(None, [kinds, finite]))}; log-likelihood {self.log_likelihood:.6g})"
         fit = f"chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')}"
         return f"Solution({kinds or 'no variables'}; {fit})"
+
+    def _parts(self) -> list[str | Block]:
+        small = len(self._model._o) <= MOST_DIAGNOSED
+        if not self.consistent:
+            names = self.conflicts if small else ()
+            return [repr(self), f"conflicts: {few(len(names), 12, names.__getitem__)}" * small]
+
+        def rows(v: int) -> list[Row]:
+            name, estimate = self._model._x.name(v), self._estimate(v)
+            dim = len(estimate.status)
+            return abridged(dim, MOST_COMPONENTS, lambda k: [[name + f"[{k}]" * (dim > 1), *estimate._cells(k)]])
+
+        facts = [f"method {self.method}"]
+        facts += [f"log-likelihood {self.log_likelihood:.6g}"] if small and not self._decoding else []
+        facts += [counted(self.parity_checks, "parity check")] if self.parity_checks else []
+        facts += [counted(self._free, "free direction")] if self._free else []
+        table = Block([self._heads, *abridged(len(self._model._x), MOST_PRINTED, rows)], numeric=2)
+        return [repr(self), table, "; ".join(facts), *(f"Warning: {warning}" for warning in self.warnings)]
+
+    @property
+    def _heads(self) -> Row:
+        spreads = {"margin" if family.states else "sd" for family in self._model._x.families}
+        return "variable", "status", "estimate", " or ".join(sorted(spreads, reverse=True)) or "sd"
 
     @cached_property
     def _packed(self) -> Packed:
