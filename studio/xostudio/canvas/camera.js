@@ -1,5 +1,5 @@
 // Which part of the drawing is in view. It follows the action until the user drags or zooms.
-import { between, clamp, tween } from "./elements.js";
+import { between, clamp, tween, unclaimed } from "./elements.js";
 
 const MARGIN = 24;
 const LARGEST = 1.5;
@@ -13,7 +13,7 @@ export class Camera {
     Object.assign(this, { surface, world, moved, view: [0, 0, 1], subject: null, manual: false, magnified: 1, stop: () => {} });
     this.watcher = new ResizeObserver(([{ contentRect }]) => {
       this.size = [contentRect.width, contentRect.height];
-      this.magnified = Number(getComputedStyle(surface).getPropertyValue("--magnified")) || 1;
+      this.magnified = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16; // the drawing keeps pace with the type
       this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
     });
     this.watcher.observe(surface);
@@ -98,6 +98,14 @@ export class Camera {
   pan([dx, dy]) {
     const [x, y, scale] = this.view;
     this.take([x - dx / scale, y - dy / scale, scale]);
+  }
+
+  key(event) {
+    const closer = () => this.zoom(1.25);
+    const action = { f: () => this.fit(), 0: () => this.follow(), "+": closer, "=": closer, "-": () => this.zoom(0.8) }[event.key.toLowerCase()];
+    if (!action || !unclaimed(event) || event.composedPath()[0].tagName === "SELECT") return;
+    event.preventDefault();
+    action();
   }
 
   // Within another page, such as a notebook, the wheel scrolls that page until the canvas has been clicked.

@@ -45,10 +45,28 @@ export function typing(event) {
   return tagName === "TEXTAREA" || (tagName === "INPUT" && type !== "range" && type !== "checkbox");
 }
 
+// Whether a key is free to be a shortcut.
+export function unclaimed(event) {
+  return !(event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event));
+}
+
 export function download(name, blob) {
   const link = html("a", { href: URL.createObjectURL(blob), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+// So that a reload comes back to it. Null takes it out.
+export function keepInAddress(name, value) {
+  const address = new URL(location);
+  if (value === null) address.searchParams.delete(name);
+  else address.searchParams.set(name, value);
+  history.replaceState(null, "", address);
+}
+
+export function presentButton() {
+  const screen = "M3 4h18v13h-8v2h4v2H7v-2h4v-2H3zM5 6v9h14V6zM10 7.5l5 3l-5 3z";
+  return iconButton("Present", screen, () => window.dispatchEvent(new Event("xograph-present")));
 }
 
 export function clamp(value, low, high) {

@@ -42,7 +42,8 @@ export function legend(film, stage, answer) {
     ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry((film.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
     ...(film.compiles && stage === "Smooth" && kinds.size ? [entry("compiled", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))] : []),
     ...(film.byHand ? [entry("may be sent", 15, token("offer"))] : []),
-    ...LOOKS.filter((look) => looks.has(look)).map((look) => node(word(look), "x", `${phase} ${look}`)),
+    ...(stage === "Smooth" && looks.has("estimated") ? [node("filtered", "x", "filtered")] : []),
+    ...LOOKS.filter((look) => looks.has(look)).map((look) => node(look === "estimated" && !film.finite ? phase : word(look), "x", `${phase} ${look}`)),
     ...conflict,
     ...(film.looks.length && !film.finite ? [html("span", {}, "± is one standard deviation")] : []),
   ];

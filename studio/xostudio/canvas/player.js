@@ -1,7 +1,8 @@
 // The page's player: a projector with tools to draw, in step with the server.
-import { download } from "./elements.js";
+import { download, keepInAddress } from "./elements.js";
 import { Editor } from "./editor.js";
 import { Gestures } from "./gestures.js";
+import { Presenter } from "./presenter.js";
 import { Projector } from "./projector.js";
 import { snapshot } from "./snapshot.js";
 import { Tools } from "./tools.js";
@@ -11,6 +12,7 @@ export function render({ model }) {
   const { camera, surface, transport } = projector;
   const editor = new Editor({ projector, send, changed: () => tools.update() });
   const tools = new Tools(editor);
+  const presenter = new Presenter(projector);
   new Gestures(surface, camera, editor);
   Object.assign(surface, { role: "application", ariaLabel: "The graph. The up and down arrows go through its nodes." });
   projector.top.after(tools.element);
@@ -59,14 +61,17 @@ export function render({ model }) {
   model.on("spotlight", () => projector.light(model.spotlight));
   const listening = new AbortController();
   const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
-  listen("keydown", (event) => editor.key(event));
-  listen("keydown", (event) => transport.key(event));
+  listen("keydown", (event) => {
+    for (const each of [presenter, ...(presenter.on ? [] : [editor]), camera, transport]) if (!event.defaultPrevented) each.key(event);
+  });
+  listen("xograph-presenting", ({ detail }) => keepInAddress("present", detail ? "" : null));
   listen("xograph-picture", async ({ detail: { kind, stem } }) => download(`${stem}.${kind}`, await snapshot(projector.world, kind)));
   model.on("remove", () => {
     listening.abort();
     transport.pause();
-    camera.watcher.disconnect();
+    for (const each of [camera, projector, presenter]) each.watcher.disconnect();
   });
   load();
+  presenter.listen(listen);
   return projector.element;
 }

@@ -15,6 +15,7 @@ const ZOOM_ICONS = {
   fit: "M4 4h6v2H6v4H4zM14 4h6v6h-2V6h-4zM4 14h2v4h4v2H4zM18 14h2v6h-6v-2h4z",
   follow: "M11 3h2v3h-2zM11 18h2v3h-2zM3 11h3v2H3zM18 11h3v2h-3zM8.5 12a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
 };
+const LETTER = 11; // pixels that one takes in a caption, on average
 
 export class Projector {
   // `stepped(position)` is told each step, and `pointed(node)` the graph node under the pointer, or -1.
@@ -37,7 +38,10 @@ export class Projector {
       iconButton("Reset the view", ZOOM_ICONS.follow, () => camera.follow()),
     ];
     this.top = html("div", { class: "top" }, this.transport.stages, html("div", { class: "zoom" }, ...zoom));
-    this.element = html("div", { class: "player" }, this.top, canvas, this.caption, this.transport.bar);
+    this.middle = html("div", { class: "middle" }, canvas);
+    this.element = html("div", { class: "player" }, this.top, this.middle, this.caption, this.transport.bar);
+    this.watcher = new ResizeObserver(([{ contentRect }]) => ((this.width = contentRect.width), this.fit()));
+    this.watcher.observe(this.element);
     const point = (node) => node === this.drawing.hovered || (this.drawing.hover(node), pointed(node));
     surface.addEventListener("pointerover", (event) => point(event.target.closest(".glyph")?.graphNode ?? -1));
     surface.addEventListener("pointerleave", () => point(-1));
@@ -76,7 +80,12 @@ export class Projector {
 
   say(text) {
     this.caption.replaceChildren(text);
-    this.caption.classList.toggle("long", text.length * 10 * this.camera.magnified > 2 * (this.camera.size?.[0] || Infinity));
+    this.fit();
+  }
+
+  // A caption that would take more than two lines is set smaller.
+  fit() {
+    this.caption.classList.toggle("long", this.caption.textContent.length * LETTER * this.camera.magnified > 2 * (this.width || Infinity));
   }
 
   // The plot and the legend follow the step, and whether the first frame shows the answer.

@@ -1,5 +1,5 @@
 // The timeline's controls: stages, buttons, scrubber, speed and keys.
-import { clamp, html, iconButton, typing } from "./elements.js";
+import { clamp, html, iconButton, motion, textButton, unclaimed } from "./elements.js";
 
 const ICONS = {
   first: "M5 5h2.5v14H5zM19 5v14L8.5 12z",
@@ -11,11 +11,12 @@ const ICONS = {
 };
 const SPEEDS = [0.5, 1, 2, 4, 10];
 const STAGE_TIME = 24000; // a stage of many frames plays each faster, to last about this long
+const HURRY = [20, 80]; // the most frames shown on the way to a far one, and the milliseconds of each
 
 export class Transport {
   // `go(position, milliseconds)` is to show a frame, animated over that time. `paused()` is told when play stops.
   constructor(go, paused) {
-    Object.assign(this, { go, paused, position: 0, frames: [], timer: null });
+    Object.assign(this, { go, paused, position: 0, frames: [], timer: null, goal: null });
     this.stages = html("nav", { class: "stages", "aria-label": "Stages" });
     this.first = iconButton("Go to the start", ICONS.first, () => this.seek(0));
     this.back = iconButton("Previous step", ICONS.back, () => this.seek(this.position - 1));
@@ -36,16 +37,10 @@ export class Transport {
     this.pause();
     this.frames = frames;
     this.scrubber.max = frames.length - 1;
-    const stops = [];
-    const buttons = stages.map((stage) => {
-      const start = frames.findIndex((frame) => frame.stage === stage);
-      const button = html("button", { type: "button", "data-stage": stage }, stage);
-      button.disabled = start < 0;
-      button.addEventListener("click", () => this.seek(start));
-      const end = frames.findLastIndex((frame) => frame.stage === stage) + 0.5;
-      if (start >= 0) stops.push(`var(--${stage.toLowerCase()}) 0 ${(100 * end) / Math.max(frames.length - 1, 1)}%`);
-      return button;
-    });
+    this.spans = stages.map((stage) => ({ stage, start: frames.findIndex((frame) => frame.stage === stage), count: frames.filter((frame) => frame.stage === stage).length }));
+    const buttons = this.spans.map(({ stage, start, count }) => Object.assign(textButton(stage, () => this.seek(start), { "data-stage": stage }), { disabled: !count }));
+    const stop = ({ stage, start, count }) => `var(--${stage.toLowerCase()}) 0 ${(100 * (start + count - 0.5)) / Math.max(frames.length - 1, 1)}%`;
+    const stops = this.spans.filter(({ count }) => count).map(stop);
     this.stages.replaceChildren(...buttons);
     this.scrubber.style.setProperty("--track", `linear-gradient(to right, ${stops})`);
   }
@@ -66,6 +61,19 @@ export class Transport {
     if (target !== this.position) this.go(target, milliseconds);
   }
 
+  // Runs quickly through the frames on the way forward, so that a sweep is still seen to sweep.
+  hurry(goal) {
+    const [from, [most, pace]] = [this.position, HURRY];
+    const count = Math.min(goal - from, most);
+    if (!motion(pace) || count < 2) return this.seek(goal);
+    this.pause();
+    const advance = (k) => {
+      [this.timer, this.goal] = k < count ? [setTimeout(() => advance(k + 1), pace), goal] : [null, null];
+      this.go(Math.round(from + ((goal - from) * k) / count), k < count ? pace : 400);
+    };
+    advance(1);
+  }
+
   get playing() {
     return this.timer !== null;
   }
@@ -75,8 +83,7 @@ export class Transport {
     if (this.frames.length < 2) return;
     this.label("Pause", ICONS.pause);
     const advance = (position) => {
-      const { stage } = this.frames[position];
-      const count = this.frames.filter((frame) => frame.stage === stage).length;
+      const { count } = this.spans.find(({ stage }) => stage === this.frames[position].stage);
       const pace = clamp(STAGE_TIME / count, 330, 2200) / this.speed.value;
       this.go(position, Math.min(pace, 1000 / this.speed.value));
       if (position === this.frames.length - 1) this.pause();
@@ -87,7 +94,7 @@ export class Transport {
 
   pause() {
     clearTimeout(this.timer);
-    this.timer = null;
+    this.timer = this.goal = null;
     this.label("Play", ICONS.play);
     this.paused();
   }
@@ -103,7 +110,7 @@ export class Transport {
     const { tagName, type } = origin;
     if (type === "range" && origin !== this.scrubber && /^(Arrow|Home|End)/.test(event.key)) return;
     const sideways = event.key === "ArrowLeft" || event.key === "ArrowRight";
-    if (event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event)) return;
+    if (!unclaimed(event)) return;
     if ((tagName === "SELECT" && !sideways) || ((tagName === "BUTTON" || type === "checkbox") && event.key === " ")) return;
     const actions = {
       ArrowRight: () => this.seek(this.position + 1),
@@ -113,6 +120,7 @@ export class Transport {
       Home: () => this.seek(0),
       End: () => this.seek(Infinity),
       " ": () => this.playOrPause(),
+      ...(tagName !== "SELECT" && Object.fromEntries([...this.stages.children].map((button, k) => [k + 1, () => button.click()]))),
     };
     if (!(event.key in actions)) return;
     event.preventDefault();

@@ -1,6 +1,7 @@
 // A handout: the projector and the plots, linked to each other and to nothing else.
-import { html, iconButton } from "../canvas/elements.js";
+import { html, iconButton, presentButton } from "../canvas/elements.js";
 import { Panning } from "../canvas/panning.js";
+import { Presenter } from "../canvas/presenter.js";
 import { Projector } from "../canvas/projector.js";
 import { Charting } from "../plots/charting.js";
 import { nodeNumbers, plotKey } from "../plots/key.js";
@@ -9,6 +10,7 @@ const THEME_ICON = "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 0 1 0 14z";
 
 const { film, plots, values } = JSON.parse(document.getElementById("data").textContent);
 const projector = new Projector({ stepped, pointed: point });
+const presenter = new Presenter(projector);
 const charting = new Charting({ pointed: (node) => node === hovered || (projector.light(node), point(node)) });
 const readout = html("div", { class: "readout", "data-role": "readout" });
 const chooser = html("select", { "aria-label": "Plot" }, ...plots.map(({ title }) => html("option", {}, title)));
@@ -46,11 +48,12 @@ const level = html("small", {}, "95%");
 const plot = html("div", { class: "plot", "data-role": "plot" }, charting.element);
 document.querySelector(".stage").append(projector.element);
 document.querySelector(".estimates").append(html("div", { class: "heading" }, html("h2", {}, "Estimates ", level), chooser), readout, plot);
-document.querySelector(".about .heading").append(iconButton("Light or dark", THEME_ICON, switchTheme));
+document.querySelector(".about .heading").append(presentButton(), iconButton("Light or dark", THEME_ICON, switchTheme));
 chooser.hidden = plots.length < 2;
 chooser.addEventListener("change", () => choose(chooser.selectedIndex));
 new Panning(projector.surface, projector.camera);
-window.addEventListener("keydown", (event) => projector.transport.key(event));
+window.addEventListener("keydown", (event) => [presenter, projector.camera, projector.transport].forEach((each) => each.key(event)));
+presenter.listen(addEventListener);
 projector.load(film);
 projector.show(0, 0);
 choose(plots.findIndex(({ first }) => first));

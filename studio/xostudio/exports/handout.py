@@ -56,7 +56,7 @@ def _plots(show: Show) -> list[dict[str, Any]]:
 @cache
 def _assets() -> dict[str, str]:
     sheets = [VIEWS / "palette.css", CANVAS / "controls.css", CANVAS / "player.css", VIEWS / "marks.css"]
-    sheets += [VIEWS / "charts.css", HERE / "handout.css"]
+    sheets += [VIEWS / "charts.css", HERE / "handout.css", VIEWS / "presenting.css"]
     script = bundle(HERE / "handout.js", drawing_style=text(CANVAS / "drawing.css"))
     return {"style": "".join(map(text, sheets)), "script": script, "logo": quote(text(VIEWS / "logo.svg"))}
 

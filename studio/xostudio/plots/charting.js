@@ -50,7 +50,7 @@ export class Charting {
       return places.filter((place) => chart.table || distance(place) < REACH).sort((a, b) => distance(a) - distance(b))[0]?.node ?? -1;
     };
     element.addEventListener("pointermove", (event) => this.pointed(nearest(event)));
-    element.addEventListener("click", (event) => nearest(event) < 0 || this.clicked(nearest(event), event));
+    element.addEventListener("click", (event) => chart.table || nearest(event) < 0 || this.clicked(nearest(event), event));
     const wide = chart.table && Math.max(0.86 * (frame.X(chart.table.step) - frame.X(0)), 3);
     const spot = ({ x, y }) => (wide ? svg("rect", { class: "spot", ...box, x: x - wide / 2, width: wide }) : svg("circle", { class: "spot", cx: x, cy: y, r: 11 }));
     return {

@@ -39,6 +39,8 @@ def map_view(show: Show, title: str, members: range, width: int, index: int) -> 
                 drawn.append(
                     Mark("area", x + CORNERS[0], y + CORNERS[1], COLOURS[phase], phase, (), shade, after, until)
                 )
+            if np.isfinite(value) and phase == "filtered":
+                drawn.append(Mark("dashed", x + CORNERS[0], y + CORNERS[1], "filter", phase, after=after, until=until))
             if written or not np.isfinite(value):
                 text = number_text(round(value, decimals), 3)
                 drawn.append(Mark("text", [x], [y], texts=[text], after=after, until=until))

@@ -1,4 +1,5 @@
-// The charts, laid over the plot of bands. That one is Bokeh's, so its view here has a description and no chart.
+// The charts, laid over Bokeh's plot of bands. Of bands they give only the description, unless the page is presenting.
+import { keepInAddress } from "../canvas/elements.js";
 import { Charting } from "../plots/charting.js";
 
 export function render({ model }) {
@@ -9,19 +10,19 @@ export function render({ model }) {
   // The address names a plot that is not the model's first, so that a reload opens it again.
   function load() {
     const view = JSON.parse(model.view);
-    document.body.classList.toggle("charted", view.charts.length > 0);
-    charting.load(view);
+    const drawn = !view.charts[0].table || document.documentElement.classList.contains("presenting");
+    document.body.classList.toggle("charted", drawn);
+    charting.load(drawn ? view : { ...view, charts: [] });
     step();
-    const address = new URL(location);
-    if (view.chosen) address.searchParams.set("plot", view.title);
-    else address.searchParams.delete("plot");
-    history.replaceState(null, "", address);
+    keepInAddress("plot", view.chosen ? view.title : null);
   }
 
-  window.addEventListener("xograph-step", step);
+  const listening = new AbortController();
+  window.addEventListener("xograph-step", step, { signal: listening.signal });
+  window.addEventListener("xograph-presenting", load, { signal: listening.signal });
   model.on("view", load);
   model.on("spotlight", () => charting.light([model.spotlight]));
-  model.on("remove", () => (charting.watcher.disconnect(), window.removeEventListener("xograph-step", step)));
+  model.on("remove", () => (charting.watcher.disconnect(), listening.abort()));
   load();
   return charting.element;
 }

@@ -1,5 +1,5 @@
 // The buttons for the model as a whole: new, open, save, share, export, undo, the theme and help.
-import { html, iconButton, popover, textButton, typing } from "../canvas/elements.js";
+import { html, iconButton, popover, presentButton, textButton, typing } from "../canvas/elements.js";
 import { helpTable } from "./help.js";
 import { historyButtons, saveFile, shortcut, themeButton } from "./frame.js";
 import { LINK, resume } from "./resuming.js";
@@ -96,5 +96,5 @@ export function render({ model }) {
   const fresh = textButton("New", () => send("open_example", "blank"), { title: "Start on an empty canvas" });
   const open = textButton("Open", () => input.click(), { "aria-label": "Open a file…", title: "Open a model file" });
   const words = [fresh, open, textButton("Save", () => send("save")), share, sharing, exporter, exports];
-  return html("div", { class: "menu" }, ...words, recent, recents, ...history.buttons, theme, help, popover(help, "Gestures and keys", helpTable()), input);
+  return html("div", { class: "menu" }, ...words, recent, recents, ...history.buttons, presentButton(), theme, help, popover(help, "Gestures and keys", helpTable()), input);
 }

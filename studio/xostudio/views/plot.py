@@ -6,12 +6,9 @@ from typing import Any
 
 import panel as pn
 
-from xoexamples.charts import View
-
 from ..plots.bands import Axis
-from ..plots.charts import view_data
+from ..plots.charts import bands_data, view_data
 from ..plots.choices import Choice, choices, first_choice
-from ..plots.descriptions import describe_bands
 from ..session import Session
 from ..state.show import Show
 from .components import Charts
@@ -20,7 +17,10 @@ from .theme import select
 
 
 class Plot(pn.viewable.Viewer):
-    """Bands along an axis go to the figure, and every other view to the charts, which then cover it."""
+    """Bands along an axis go to the figure, and every other view to the charts, which then cover it.
+
+    The charts get the bands too, and draw them while presenting: Bokeh cannot follow a change in the size of type.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -64,7 +64,7 @@ class Plot(pn.viewable.Viewer):
         self._drawn, view = choice, None
         if isinstance(choice, Axis):
             self.figure.draw(show, choice)
-            data = view_data(View(title, []), show) | {"description": describe_bands(title, choice, show)}
+            data = bands_data(title, choice, show)
         else:
             data = view_data(view := choice() if callable(choice) else choice, show)
         data |= {"title": title, "chosen": title != first_choice(show, self._choices)}
