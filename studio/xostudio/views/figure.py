@@ -89,9 +89,9 @@ class Figure:
     def _style(self) -> None:
         plot = self.plot
         plot.update(x_range=Range1d(), y_range=Range1d(), sizing_mode="stretch_both", output_backend="canvas")
-        plot.update(toolbar_location=None, outline_line_color=None, min_border_right=14)
+        plot.update(toolbar_location=None, outline_line_color=None, border_fill_color=None, min_border_right=14)
         plot.ygrid.update(grid_line_alpha=0.7, visible=True)
-        self._coloured.append((plot, dict.fromkeys(["background_fill_color", "border_fill_color"], "card")))
+        self._coloured.append((plot, {"background_fill_color": "card"}))
         self._coloured.append((plot.ygrid[0], {"grid_line_color": "line"}))
         for side in plot.xaxis[0], plot.yaxis[0]:
             side.update(axis_label=PlainText(text=""), **AXIS_STYLE)
