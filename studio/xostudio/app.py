@@ -16,6 +16,7 @@ from .session import Session
 from .state.desk import Desk
 from .views.components import Charts, Menu, Side, menu_status
 from .views.frame import framed
+from .views.lesson import LessonColumn
 from .views.notices import Readout
 from .views.plot import Plot
 from .views.toolbar import Toolbar
@@ -35,12 +36,13 @@ def page(first: Desk) -> pn.Template:
     session = Session(desk, pn.state.curdoc.session_context if pn.state.curdoc else None)
     player, side = Player(sizing_mode="stretch_both", margin=0), Side(sizing_mode="stretch_both", margin=0)
     menu = Menu(resumes=first.cues.get("resume", False), margin=0, align="end")
-    plot = Plot(session)
-    _connect(session, player, side, menu, plot.charts)
+    plot, lesson = Plot(session), LessonColumn(sizing_mode="stretch_both", margin=0)
+    _connect(session, player, side, lesson, menu, plot.charts)
     menu.param.watch(lambda event: plot.figure.paint(event.new), "theme")
 
     panels = {
         "toolbar": Toolbar(session, menu),
+        "lesson": lesson,
         "player": player,
         "chooser": plot.chooser,
         "readout": Readout(session),
@@ -51,12 +53,12 @@ def page(first: Desk) -> pn.Template:
     return framed("Graphs", session, VIEWS / "page.html", [VIEWS / "page.css", VIEWS / "presenting.css"], panels)
 
 
-def _connect(session: Session, player: Player, side: Side, menu: Menu, charts: Charts) -> None:
+def _connect(session: Session, player: Player, side: Side, lesson: LessonColumn, menu: Menu, charts: Charts) -> None:
     """Actions come from the scripts, and each new desk goes back to them."""
     serial = count()  # so that an equal film still counts as a change
 
     def publish(before: Desk | None) -> None:
-        desk, (sheet, overlay) = session.desk, session.sheet
+        desk, (sheet, overlay, column) = session.desk, session.sheet
         cues = {key: value for key, value in desk.cues.items() if key not in FOR_THE_MENU}
         cues |= {"heard": desk.heard} if cues else {}
         if before is None or desk.show is not before.show:
@@ -68,7 +70,8 @@ def _connect(session: Session, player: Player, side: Side, menu: Menu, charts: C
             if cues:
                 player._send_msg(cues)
         # The same sheet again still puts back a control that the user has changed in vain.
-        side.sheet = sheet + " " * (side.sheet == sheet)
+        for panel, text in (side, sheet), (lesson, column):
+            panel.sheet = text + " " * (panel.sheet == text)
         if FOR_THE_MENU & desk.cues.keys():
             menu._send_msg(dict(desk.cues))
 
@@ -86,5 +89,5 @@ def _connect(session: Session, player: Player, side: Side, menu: Menu, charts: C
     session.param.watch(lambda event: player.param.update(spotlight=event.new), "hovered")
     player.param.watch(lambda event: session.param.update(hovered=event.new), "hovered")
     player.param.watch(stepped, "position")
-    for component in player, side, menu, charts:
+    for component in player, side, lesson, menu, charts:
         component.on_msg(receive)

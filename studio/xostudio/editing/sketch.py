@@ -15,6 +15,7 @@ from xograph.errors import quote
 from xograph.graph.families import Family
 
 Point = tuple[float, float]
+Numbers = tuple[object, Floats]
 Key = str  # "x:name" or "o:name", since a variable and an observation may share a name
 
 
@@ -32,7 +33,7 @@ class Node:
         return f"{self.kind}:{self.name}"
 
     @property
-    def numbers(self) -> tuple[object, Floats]:
+    def numbers(self) -> Numbers:
         """All that bears on the answer: its form, and its values end to end."""
         raise NotImplementedError
 
@@ -40,6 +41,9 @@ class Node:
     def place(self) -> dict[str, Any]:
         """All but its numbers, for making a node of another class in its stead."""
         return {each.name: getattr(self, each.name) for each in fields(Node)}
+
+    def same_numbers(self, other: "Node") -> bool:
+        return _alike([(self.numbers, other.numbers)])
 
     def marked(self, **marks: Any) -> Self:
         """None takes a mark away."""
@@ -54,7 +58,7 @@ class Variable(Node):
     label: str = ""
 
     @property
-    def numbers(self) -> tuple[object, Floats]:
+    def numbers(self) -> Numbers:
         return (self.dim, self.states), np.zeros(0)
 
 
@@ -68,7 +72,7 @@ class Relation(Node):
     noise: Noise
 
     @property
-    def numbers(self) -> tuple[object, Floats]:
+    def numbers(self) -> Numbers:
         arrays = [self.z, *self.A.values(), self.noise.values]
         return (list(self.A), self.noise.kind, [each.shape for each in arrays]), np.concatenate(arrays, axis=None)
 
@@ -94,7 +98,7 @@ class Weighing(Relation):
     logarithmic: bool
 
     @property
-    def numbers(self) -> tuple[object, Floats]:
+    def numbers(self) -> Numbers:
         return (list(self.A), self.logarithmic, self.table.shape), self.readings
 
     @property
@@ -156,13 +160,8 @@ class Sketch:
 
     def same_numbers(self, other: "Sketch") -> bool:
         """Whether the two differ only in what cannot change the answer. Another machine may round differently."""
-        if self.nodes.keys() != other.nodes.keys():
-            return False
-        pairs = [(node.numbers, other[key].numbers) for key, node in self.nodes.items()]
-        if any(form != twin for (form, _), (twin, _) in pairs):
-            return False
-        mine, theirs = (np.concatenate([np.zeros(0), *(pair[side][1] for pair in pairs)]) for side in (0, 1))
-        return np.allclose(mine, theirs, rtol=1e-9, atol=0, equal_nan=True)
+        same_nodes = self.nodes.keys() == other.nodes.keys()
+        return same_nodes and _alike([(node.numbers, other[key].numbers) for key, node in self.nodes.items()])
 
     def unused(self, stem: str) -> Iterator[str]:
         """Names that carry on from the highest number after `stem`."""
@@ -170,6 +169,13 @@ class Sketch:
         used = [int(match[1]) for node in self.nodes.values() if (match := pattern.fullmatch(node.name))]
         names = (f"{stem}{k}" for k in count(max(used, default=0) + 1))
         return (name for name in names if f"x:{name}" not in self.nodes and f"o:{name}" not in self.nodes)
+
+
+def _alike(pairs: Sequence[tuple[Numbers, Numbers]]) -> bool:
+    if any(form != twin for (form, _), (twin, _) in pairs):
+        return False
+    mine, theirs = (np.concatenate([np.zeros(0), *(pair[side][1] for pair in pairs)]) for side in (0, 1))
+    return np.allclose(mine, theirs, rtol=1e-9, atol=0, equal_nan=True)
 
 
 def names_of(keys: Iterable[Key], kind: str) -> list[str]:

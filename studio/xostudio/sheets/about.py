@@ -38,7 +38,8 @@ def model_sheet(desk: Desk) -> Sheet:
     loose = f"The data leave {counted(free, 'direction')} free." if free else ""
     source = document.lineage if document.lineage and document.lineage.example.controls else None
     changed = source and (source.values != source.example.defaults or not document.origin)
-    reset = source and changed and tag("button.link", "Reset", type="button", do=("open_example", source.example.name))
+    name = source and (desk.gallery.place(document) or source.example.name)
+    reset = source and changed and tag("button.link", "Reset", type="button", do=("open_example", name))
     body: list[Child] = [tag("div.title", tag("h2", shortened(document.title, 120)), reset or None)]
     body.append(tag("p.note", shortened(document.model.note, 5000) or loose))
     if source:
@@ -47,6 +48,8 @@ def model_sheet(desk: Desk) -> Sheet:
     body.append(
         tag("dl.figures", *cells) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
     )
+    if document.graph.names and not document.lesson.paragraphs:
+        body.append(buttons(button("Write a lesson", "edit_lesson")))
     return Sheet([tag("div", *body, data_role="facts")])
 
 

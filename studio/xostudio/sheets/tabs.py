@@ -11,6 +11,7 @@ from ..state.desk import TABS, Desk
 from .about import model_sheet, text_sheet
 from .diagnosis import diagnosis_sheet
 from .inspector import inspector_sheet
+from .lesson import lesson_column
 from .markup import Sheet, tag
 from .question import question_sheet
 from .structure import structure_sheet
@@ -37,12 +38,13 @@ def sheet_of(desk: Desk) -> Sheet:
     return replace(sheet, body=[top, tag("div.tab", *sheet.body, key=desk.tab)])
 
 
-def as_json(desk: Desk) -> tuple[str, str]:
-    """For the panel, and for the canvas."""
-    sheet = sheet_of(desk)
+def as_json(desk: Desk) -> tuple[str, ...]:
+    """For the panel, for the canvas and for the lesson's column."""
+    sheet, (column, lit) = sheet_of(desk), lesson_column(desk)
+    sheet.lit = dict.fromkeys(lit, "noted") | sheet.lit
     overlay = {key: value for key, value in vars(sheet).items() if key != "body"} | {"answer": desk.shows_answer}
     # A new subject is read from its top.
     follows_selection = desk.tab in ("Inspect", "Maths")
     subject = desk.tab, desk.show.settings.method, desk.selection * follows_selection, desk.picked
     panel = {"tabs": TABS, "tab": desk.tab, "subject": repr(subject), "body": sheet.body}
-    return json.dumps(panel, allow_nan=False), json.dumps(overlay, allow_nan=False)
+    return tuple(json.dumps(each, allow_nan=False) for each in (panel, overlay, column))

@@ -8,8 +8,10 @@ from xograph import Estimate, Model
 from xograph.structure.pattern import pattern_of
 
 from ..editing.sketch import Key, Sketch
+from ..readers.lesson import Paragraph
 from .document import Document
 from .gallery import BUILT_IN, Gallery
+from .reading import Reading, unstaged
 from .show import Settings, Show, make_show
 
 TABS = ("Model", "Inspect", "Maths", "Question", "Diagnose", "Structure", "Text")
@@ -48,6 +50,7 @@ class Desk:
     past: tuple[Version, ...] = ()
     future: tuple[Version, ...] = ()
     gallery: Gallery = BUILT_IN
+    reading: Reading = field(default_factory=Reading)
     cues: Mapping[str, Any] = field(default_factory=dict)  # for the page to carry out once
 
     @property
@@ -59,9 +62,24 @@ class Desk:
         return {name: self.show.trace.solution[name] for name in self.show.document.model.variable_names}
 
     @property
+    def paragraph(self) -> Paragraph | None:
+        """The lesson's open one."""
+        paragraphs, reading = self.show.document.lesson.paragraphs, self.reading
+        return paragraphs[reading.place] if reading.place < len(paragraphs) and not reading.writing else None
+
+    @property
+    def predicting(self) -> bool:
+        """Whether an exercise awaits its answer."""
+        return self._reads("exercise") and self.reading.place not in self.reading.guesses
+
+    @property
     def shows_answer(self) -> bool:
-        """Whether the first frame shows the final estimates. An example keeps them back until it is touched."""
-        return self.show.document.example is None or self.tab != "Model" or self.tuned
+        """Whether the first frame shows the final estimates. An example or a lesson holds them back until touched."""
+        if self.paragraph and self.paragraph.kind != "prose":
+            return not self.predicting
+        document = unstaged(self.show).document
+        fresh = document.example or (self.paragraph and document.start is None)
+        return not fresh or self.tab != "Model" or self.tuned
 
     @property
     def version(self) -> Version:
@@ -85,7 +103,11 @@ class Desk:
             frames = [k for k, each in enumerate(new) if each == stage] or [len(new) - 1]
             position = frames[0 if old[position + 1 :][:1] == [stage] else -1]
         same_tree = show.trace.tree.nodes == self.show.trace.tree.nodes
-        desk = replace(self, show=show, position=position).selecting(self.selection)
+        reading = self.reading
+        if show.document.lesson_text != self.show.document.lesson_text:
+            place = reading.place if reading.writing else show.document.attempt or 0
+            reading = Reading(place, writing=reading.writing)
+        desk = replace(self, show=show, position=position, reading=reading).selecting(self.selection)
         return replace(desk, picked=self.picked if same_tree else ())
 
     def remembering(self, before: "Desk") -> "Desk":
@@ -100,6 +122,8 @@ class Desk:
 
     def revised(self, document: Document, settings: Settings) -> "Desk":
         old, settings = self.show.document, settings.fitted(document)
+        attempting = self._reads("challenge") and document.start is not None
+        document = document.with_(attempt=self.reading.place if attempting else None)
         regrouped = document.aggregation.groups != old.aggregation.groups
         if regrouped or not pattern_of(document.model).same_as(self.show.trace.tree._pattern):
             return self.showing(make_show(document, replace(settings, sent=()))).remembering(self)
@@ -109,4 +133,8 @@ class Desk:
     def opening(self, show: Show, position: int = 0) -> "Desk":
         tab = self.tab if self.tab in ("Text", "Diagnose", "Structure") else "Model"
         fresh = Desk(show, position, tab, heard=self.heard, gallery=self.gallery)
+        fresh = replace(fresh, reading=Reading(show.document.attempt or 0))
         return fresh.remembering(self).cued(select=(), fit=True)
+
+    def _reads(self, kind: str) -> bool:
+        return self.paragraph is not None and self.paragraph.kind == kind

@@ -1,7 +1,9 @@
 """An open model, with its drawing."""
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 from uuid import uuid4
 
 import numpy as np
@@ -16,6 +18,7 @@ from ..canvas.scene import kept_points, model_points
 from ..editing.aggregation import Aggregation
 from ..editing.conversion import model_marks, model_of, sketch_of
 from ..editing.sketch import Sketch
+from ..readers.lesson import Lesson, lesson_text, read_lesson
 from .origin import Origin
 
 MAX_NODES = 4000
@@ -28,6 +31,7 @@ class Document:
     """`example` names an example that has not been edited. `work` stays the same through a model's edits.
 
     `lineage` stays through them too, and is the `origin` whenever the model has that example's numbers.
+    `start` is what challenges start from, if not this: the document as opened, or as its lesson was last written.
     """
 
     model: Model
@@ -37,6 +41,8 @@ class Document:
     origin: Origin | None = None
     lineage: Origin | None = None
     places: Floats | None = None  # a layout that is known already
+    start: "Document | None" = None
+    attempt: int | None = None  # the paragraph at whose challenge the latest edit was made
 
     def __post_init__(self) -> None:
         nodes = len(self.model._x) + len(self.model._o)
@@ -53,6 +59,14 @@ class Document:
     @cached_property
     def text(self) -> str:
         return xograph.dumps(self.model)
+
+    @cached_property
+    def lesson_text(self) -> str:
+        return lesson_text(self.model._extra) or ""
+
+    @cached_property
+    def lesson(self) -> Lesson:
+        return read_lesson(self.lesson_text)
 
     @cached_property
     def points(self) -> Floats:
@@ -82,14 +96,19 @@ class Document:
     def edited(self, change: Sketch | Model) -> "Document":
         model = model_of(change) if isinstance(change, Sketch) else change
         document = Document(model, self.name) if self.example else Document(model, self.name, work=self.work)
-        return document.coming_from(self.lineage)
+        start = (self.start or self) if self.lesson_text and self.lesson_text == document.lesson_text else None
+        return document.with_(start=start).coming_from(self.lineage)
 
     def coming_from(self, origin: Origin | None) -> "Document":
         if origin is None:
             return self
         fits = len(self.model._o) == len(origin.model._o) and origin.fits(self.sketch)
-        document = replace(self, origin=origin if fits else None, lineage=origin)
-        vars(document).update({key: value for key, value in vars(self).items() if key not in vars(document)})  # caches
+        return self.with_(origin=origin if fits else None, lineage=origin)
+
+    def with_(self, **about: Any) -> "Document":
+        """The same model and drawing, with all that has been worked out for them."""
+        document = copy(self)
+        vars(document).update(about)
         return document
 
     def same_graph(self, other: "Document") -> bool:

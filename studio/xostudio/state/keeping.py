@@ -1,30 +1,41 @@
 """A show as a model file or a link, and back. Its settings travel under the file's key "studio"."""
 
 import base64
+import json
 import zlib
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 import xograph
 from xograph import Model, ModelError
+from xograph.graph.document import from_document
 
 from ..editing import marks
 from ..editing.conversion import model_marks
+from ..readers.lesson import keys_with, with_lesson
 from .document import Document
 from .origin import saved_origin
+from .reading import unstaged
 from .show import Settings, Show, make_show
 
 MAX_LINK = 8000  # characters, which mail and chat programs pass on whole
 MAX_UNPACKED = 2**20
-VIEW = ("strategy", "method", "root", "centred", "sent", "step", "example", "controls")
+VIEW = ("strategy", "method", "root", "centred", "sent", "step", "example", "controls", "attempt")
 
 
 def file_text(show: Show, step: int = 0) -> str:
-    defaults = asdict(Settings())
+    """Without the changes that a lesson has made. An attempt at a challenge goes with what it started from."""
+    show, defaults = unstaged(show), asdict(Settings())
     view = {key: value for key, value in asdict(show.settings).items() if value != defaults[key]}
-    model, origin = show.document.model, show.document.origin
-    if origin and (origin.example.controls or origin.example.views):
+    document, model = show.document, show.document.model
+    origin = document.lineage if document.lesson_text else document.origin
+    if origin and (origin.example.controls or origin.example.views or document.lesson_text):
         view |= {"example": origin.example.name, "controls": origin.values}
+    if document.start and document.attempt is not None:
+        start = document.start.model.copy()
+        start._extra = keys_with(start._extra, "")
+        view["attempt"] = {"paragraph": document.attempt, "start": json.loads(xograph.dumps(start))}
     return xograph.dumps(_marked(model, model_marks(model) | view | ({"step": step} if step else {})))
 
 
@@ -33,6 +44,7 @@ def opened(name: str, model: Model) -> tuple[Show, int]:
     view = model_marks(model)
     document = Document(_marked(model, {key: value for key, value in view.items() if key not in VIEW}), name)
     document = document.coming_from(saved_origin(view.get("example"), view.get("controls", {})))
+    document = _attempted(document, view.get("attempt"))
     chosen: dict[str, Any] = {key: view[key] for key in VIEW[:4] if key in view}
     chosen |= {"root": tuple(view["root"])} if isinstance(view.get("root"), list) else {}
     settings = Settings(**chosen, sent=tuple(map(tuple, view.get("sent", ()))))
@@ -56,6 +68,17 @@ def linked_model(code: str) -> Model:
     if not unpacker.eof:
         raise ModelError("It is damaged, or was cut short. Copy the whole link again, or ask for the file.")
     return xograph.loads(data)
+
+
+def _attempted(document: Document, attempt: object) -> Document:
+    """One that does not fit the lesson is passed over."""
+    challenges = [k for k, paragraph in enumerate(document.lesson.paragraphs) if paragraph.kind == "challenge"]
+    if isinstance(attempt, dict) and attempt.get("paragraph") in challenges:
+        with suppress(ModelError):
+            start = Document(with_lesson(from_document(attempt.get("start")), document.lesson_text), document.name)
+            _ = start.sketch  # which checks its marks
+            return document.with_(start=start.coming_from(document.lineage), attempt=int(attempt["paragraph"]))
+    return document
 
 
 def _marked(model: Model, own: dict[str, object]) -> Model:

@@ -1,0 +1,33 @@
+"""What the open paragraph speaks of, on a desk where the reader may have changed anything."""
+
+from functools import cache
+
+from ..state.desk import Desk
+from ..state.show import Show, make_show
+from .changes import staged, taken_back
+from .formulas import Facts
+
+
+def facts_of(desk: Desk) -> Facts:
+    """For its text, its question or its goals."""
+    show, stages, paragraph = desk.show, desk.reading.staged, desk.paragraph
+    assert paragraph
+    if len(stages) > bool(paragraph.changes) and paragraph.kind == "exercise":
+        show = taken_back(stages[-1], show)
+
+    @cache
+    def before() -> Show:
+        if paragraph.kind != "challenge":
+            return taken_back(stages[0], show) if stages and paragraph.changes else show
+        start = show.document.start
+        return stages[0] if stages else make_show(start, show.settings.fitted(start)) if start else show
+
+    return Facts(show, before)
+
+
+def facts_after(desk: Desk, asked: Show) -> Facts:
+    """For an answered exercise: with the changes that it asks about."""
+    assert desk.paragraph
+    suppositions = desk.paragraph.suppositions
+    as_staged = not suppositions or desk.show in desk.reading.staged[-1:]
+    return Facts(desk.show if as_staged else staged(asked, suppositions, []), lambda: asked)

@@ -1,0 +1,185 @@
+"""The lesson beside the canvas: every paragraph's title, and the open one in full."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from xograph import ModelError
+from xograph.errors import counted
+
+from ..editing.sketch import Key
+from ..lessons.challenges import standing
+from ..lessons.changes import obstacles
+from ..lessons.checking import mistakes
+from ..lessons.exercises import Answer, answer
+from ..lessons.formulas import Facts
+from ..lessons.passages import pointers, runs, timeline, title
+from ..lessons.present import facts_after, facts_of
+from ..readers.lesson import Fault, Paragraph, Passage
+from ..state.desk import Desk
+from ..state.reading import Guess
+from .markup import Child, Element, button, buttons, entry, hint, tag
+
+MOST_FAULTS, MOST_MISTAKES = 3, 30
+TICK, CROSS = "✓", "✗"
+
+
+class Column(NamedTuple):
+    data: dict[str, Any]  # for lesson.js
+    lit: list[Key]
+
+
+def lesson_column(desk: Desk) -> Column:
+    if desk.reading.writing:
+        return Column(_editor(desk), [])
+    paragraphs, place, paragraph = desk.show.document.lesson.paragraphs, desk.reading.place, desk.paragraph
+    if paragraph is None:
+        return Column({"mode": ""}, [])
+    end = paragraphs[place + 1].line if place + 1 < len(paragraphs) else float("inf")
+    faults = [fault for fault in desk.show.document.lesson.faults if paragraph.line <= fault.line < end]
+    facts, found = facts_of(desk), pointers(desk.show, place, place in desk.reading.guesses, faults)
+    faults += obstacles(
+        desk.reading.staged[0].base.document if desk.reading.staged else desk.show.document, paragraph.changes
+    )
+    content, met = [_prose(paragraph.body, facts, faults)], False
+    if paragraph.changes and not desk.reading.staged and desk.show.document.attempt is None:
+        content.append(buttons(button("Set it up", "turn_to", place)))
+    if paragraph.kind == "exercise":
+        content += _exercise(desk, paragraph, facts, faults)
+    elif paragraph.kind == "challenge":
+        more, met = _challenge(desk, paragraph, facts, faults)
+        content += more
+    content += [tag("p.fault", str(fault), data_role="fault") for fault in sorted(set(faults))[:MOST_FAULTS]]
+    items = [_item(desk, k, each, content if k == place else None, met) for k, each in enumerate(paragraphs)]
+    stretch = _stretch(desk)
+    data = {"mode": "reading", "body": items, "foot": _turning(desk), "stretch": stretch, "step": desk.position}
+    return Column(data | {"place": place, "count": len(paragraphs), "subject": desk.show.document.name}, found.lit)
+
+
+def _stretch(desk: Desk) -> tuple[int, int]:
+    """The steps, from the first to before the second, at which the open paragraph stays open."""
+    starts, end = timeline(desk.show, desk.reading.place), len(desk.show.film.frames)
+    first = next((start for start, place in starts.items() if place == desk.reading.place), 0)
+    return first, min((start for start in starts if start > first), default=end)
+
+
+def _item(desk: Desk, place: int, paragraph: Paragraph, content: list[Child] | None, met: bool) -> Element:
+    guess, current = desk.reading.guesses.get(place), content is not None
+    done = place in desk.reading.met or (current and met) or (guess.right if guess else None)
+    sign = {"prose": str(place + 1), "exercise": "?", "challenge": "!"}[paragraph.kind]
+    sign, state = {None: (sign, ""), True: (TICK, "right"), False: (CROSS, "wrong")}[done]
+    about = ", ".join(filter(None, [paragraph.kind, state])) if paragraph.kind != "prose" else ""
+    heading = tag(
+        "button.heading",
+        tag(f"span.sign.{state or paragraph.kind}", sign, aria_hidden="true"),
+        tag("span", title(paragraph)),
+        tag("span.unseen", f" ({about})") if about else None,
+        type="button",
+        do=("turn_to", place),
+        aria_current=current and "step",
+    )
+    opened = tag("div.paragraph", *content, data_role="paragraph") if content is not None else None
+    return tag("li", heading, opened, key=str(place))
+
+
+def _turning(desk: Desk) -> list[Child]:
+    place, document = desk.reading.place, desk.show.document
+    last = place + 1 == len(document.lesson.paragraphs)
+    back = tag(
+        "button", "Back", type="button", do=("turn_to", place - 1), disabled=not place, aria_label="Previous paragraph"
+    )
+    on = tag(
+        "button.main",
+        "Next",
+        type="button",
+        key="on",
+        do=("turn_to", place + 1),
+        disabled=last,
+        aria_label="Next paragraph",
+    )
+    if last and (following := desk.gallery.after(desk.gallery.place(document))):
+        on = tag(
+            "button.main", f"Next: {following.title}", type="button", key="on", do=("open_example", following.name)
+        )
+    return [buttons(back, on)]
+
+
+def _prose(passage: Passage, facts: Facts, faults: list[Fault]) -> Child:
+    parts: list[Child] = []
+    for text, style, live in runs(passage, facts, faults):
+        part = tag("span.live", text) if live else text
+        parts.append(tag(style, part) if style else part)
+    return tag("p", *parts) if parts else None
+
+
+def _exercise(desk: Desk, paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> list[Child]:
+    place, guess = desk.reading.place, desk.reading.guesses.get(desk.reading.place)
+    blocked = obstacles(facts.show.document, paragraph.suppositions)
+    after = facts_after(desk, facts.show) if guess else Facts(facts.show, lambda: facts.show)
+    found = answer(paragraph, after, faults)
+    faults += blocked
+    if blocked or found is None:
+        return [hint("This exercise does not fit the model as it stands.")]
+    if guess is None:
+        choices = (button(f"It is {text}" if found.typed else text, "predict", place, text) for text in found.choices)
+        return [_number_field(desk) if found.typed else None, tag("div.choices", *choices, role="group")]
+    return [
+        tag("div.verdict", _verdict(guess, found), " ", found.finding, role="status", data_role="verdict"),
+        _prose(paragraph.answer, after, faults),
+        buttons(button("Ask again", "ask_again", place)),
+    ]
+
+
+def _number_field(desk: Desk) -> Element:
+    wrong = desk.mistake if desk.mistake and desk.mistake.field == "prediction" else None
+    about = {"aria_label": "Your prediction", "placeholder": "Your prediction", "aria_invalid": wrong and "true"}
+    return tag(
+        "form",
+        tag("input", type="text", autocomplete="off", maxlength=40, **about),
+        buttons(tag("button.main", "Check", type="submit")),
+        wrong and tag("p.mistake", wrong.message, role="alert", data_role="mistake"),
+    )
+
+
+def _verdict(guess: Guess, found: Answer) -> Element:
+    with suppress(ModelError):  # the choices are no longer the same
+        if found.accepts(guess.said) == guess.right:
+            words = f"{TICK} Right" if guess.right else f"{CROSS} Not quite"
+            return tag("b.right" if guess.right else "b.wrong", words, tag("small", f" You said “{guess.said}”."))
+    return tag("b", tag("small", f"You said “{guess.said}”, and the model has changed since."))
+
+
+def _challenge(desk: Desk, paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> tuple[list[Child], bool]:
+    checks, met = standing(paragraph, facts, faults)
+    lines = (
+        tag("p.check", tag("b.right" if holds else "b.wrong", TICK if holds else CROSS), words)
+        for holds, words in checks
+    )
+    stages, attempted = desk.reading.staged, desk.show.document.start is not None
+    aside = stages and not attempted and stages[0].base.document.start and not stages[0].base.document.example
+    return [
+        tag("div.verdict", tag("b.right", "Solved") if met else None, *lines, role="status", data_role="verdict"),
+        _prose(paragraph.answer, facts, faults) if met else None,
+        hint("This starts from the model as it was opened. Yours comes back when you leave.") if aside else None,
+        buttons(button("Start again", "start_again", desk.reading.place, enabled=attempted)),
+    ], met
+
+
+def _editor(desk: Desk) -> dict[str, Any]:
+    document, found = desk.show.document, mistakes(desk.show)
+    listed = [
+        tag(
+            "p.fault",
+            tag("button.link", f"Line {line}", type="button", data_line=line),
+            f": {message}",
+            data_role="fault",
+        )
+        for line, message in found[:MOST_MISTAKES]
+    ]
+    count = counted(len(document.lesson.paragraphs), "paragraph")
+    summary = tag("p.hint", f"{count}, {counted(len(found), 'mistake') if found else 'no mistakes'}.", role="status")
+    return {
+        "mode": "writing",
+        "field": [entry(desk, "The lesson's text", document.lesson_text, "write_lesson", style="lines", live=True)],
+        "foot": [tag("div.faults", *listed), buttons(summary, button("Try it", "try_lesson", main=True))],
+        "faulty": [line for line, _ in found],
+    }

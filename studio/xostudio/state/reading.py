@@ -1,0 +1,34 @@
+"""How far a visitor has got with the lesson."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..editing.sketch import Relation
+from .show import Show
+
+
+@dataclass(frozen=True, eq=False)
+class Staged(Show):
+    """A show with a paragraph's changes made. They are not the visitor's work, which is `base`."""
+
+    base: Show
+    replaced: tuple[Relation, ...]  # the observations that the changes have edited, as they were
+
+
+class Guess(NamedTuple):
+    said: str
+    right: bool
+
+
+@dataclass(frozen=True)
+class Reading:
+    place: int = 0  # the open paragraph
+    staged: tuple[Staged, ...] = ()  # by its changes, then by those that its exercise asks about
+    guesses: Mapping[int, Guess] = field(default_factory=dict)  # by paragraph
+    met: frozenset[int] = frozenset()  # the challenges that were met when they were left
+    writing: bool = False
+
+
+def unstaged(show: Show) -> Show:
+    return unstaged(show.base) if isinstance(show, Staged) else show
