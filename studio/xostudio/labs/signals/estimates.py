@@ -36,6 +36,11 @@ class Estimates:
         self._signal = Part(self.laws.nodes, np.eye(self.laws.x.dim)[0], True)
         self._draws: tuple[int, Floats] | None = None
 
+    @property
+    def work(self) -> int:
+        """What the time and the memory of a sweep grow with."""
+        return self.laws.x.shape[0] * (self.laws.x.dim + 1) ** 2
+
     @cached_property
     def solution(self) -> Solution:
         return xograph.solve(self.model)

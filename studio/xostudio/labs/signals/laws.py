@@ -18,6 +18,7 @@ from xograph.arrays import Floats, Ints, offsets
 from .timeline import Timeline
 
 Levels = Mapping[str, float]  # the variances and the other numbers that Fit finds, by name
+Labels = tuple[str, str]  # of the signal and of time, for pictures
 MOST_WORK = 10_000_000  # nodes times (state size + 1) squared
 LEAVES = 4  # of the multiscale tree in a step, where the times lie on no lattice
 PHASES = 2.0**20  # that the ring tells apart in a step
@@ -48,13 +49,13 @@ class Laws(NamedTuple):
     closure: float | None = None  # round a loop: the log-likelihood of the laws alone, which have one innovation
 
 
-def level(model: Model, line: Timeline, form: Form, levels: Levels, label: str) -> Laws:
-    x, gaps = _states(model, line.times, 1, label), _gaps(line.places)
+def level(model: Model, line: Timeline, form: Form, levels: Levels, labels: Labels) -> Laws:
+    x, gaps = _states(model, line.times, 1, labels), _gaps(line.places)
     _link(model, x, np.eye(1), np.eye(1), levels["level"] * gaps[:, None])
     return Laws(x, np.arange(len(line.times)), {})
 
 
-def trend(model: Model, line: Timeline, form: Form, levels: Levels, label: str) -> Laws:
+def trend(model: Model, line: Timeline, form: Form, levels: Levels, labels: Labels) -> Laws:
     """The level and its slope both wander. A season is a sum of turning pairs, which wander too.
 
     The state is the signal, the slope and the pairs, so the level is the signal less the first of each pair.
@@ -63,7 +64,7 @@ def trend(model: Model, line: Timeline, form: Form, levels: Levels, label: str) 
     turns = range(1, form.harmonics + 1) if form.kind == "season" else range(0)
     # At two steps a turn, a lattice never sees the second of the pair.
     size = 2 + 2 * len(turns) - (len(turns) > 0 and abs(period / turns[-1] - 2) < 1e-3 and line.cells is not None)
-    x, h = _states(model, line.times, size, label), _gaps(line.places)
+    x, h = _states(model, line.times, size, labels), _gaps(line.places)
     unit = np.eye(size)
     season = unit[2::2].sum(axis=0)
     after, before = np.tile(unit, (2, len(h), 1, 1))
@@ -85,13 +86,13 @@ def trend(model: Model, line: Timeline, form: Form, levels: Levels, label: str) 
     return Laws(x, nodes, parts | {"slope": Part(nodes, unit[1])})
 
 
-def autoregressive(model: Model, line: Timeline, form: Form, levels: Levels, label: str) -> Laws:
+def autoregressive(model: Model, line: Timeline, form: Form, levels: Levels, labels: Labels) -> Laws:
     """Stationary about an unknown mean. The state is the latest `order` values, and the mean."""
     order, cells = form.order, line.cells
     partials = np.array([levels[f"lag{k + 1}"] for k in range(order)])
     fits, kept = predictors(partials), 1 - partials**2
     if order == 1:  # in continuous time
-        x, nodes = _states(model, line.times, 2, label), np.arange(len(line.times))
+        x, nodes = _states(model, line.times, 2, labels), np.arange(len(line.times))
         gaps = _gaps(line.places if cells is None else cells.astype(float))
         weights = partials ** gaps[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -103,7 +104,7 @@ def autoregressive(model: Model, line: Timeline, form: Form, levels: Levels, lab
         )
     else:
         _check_work(int(cells[-1]) + 1, order + 1)
-        x = _states(model, line.times[0] + line.step * np.arange(cells[-1] + 1), order + 1, label)
+        x = _states(model, line.times[0] + line.step * np.arange(cells[-1] + 1), order + 1, labels)
         nodes, weights, growth = cells, fits[-1][None], np.ones(1)
     unit = np.eye(order + 1)
     departures = unit[:-1] - unit[-1]
@@ -123,12 +124,12 @@ def predictors(partials: Floats) -> list[Floats]:
     return fits
 
 
-def cyclic(model: Model, line: Timeline, form: Form, levels: Levels, label: str) -> Laws:
+def cyclic(model: Model, line: Timeline, form: Form, levels: Levels, labels: Labels) -> Laws:
     """A random walk that is back where it began after a period. Times a whole number of periods apart share a node."""
     period = np.rint(form.period / line.step * PHASES) / PHASES
     phases = np.rint(line.places % (form.period / line.step) * PHASES) / PHASES % period
     phases, nodes = np.unique(phases, return_inverse=True)
-    x, rate = _states(model, line.times[0] + line.step * phases, 1, label), levels["level"]
+    x, rate = _states(model, line.times[0] + line.step * phases, 1, labels), levels["level"]
     _link(model, x, np.eye(1), np.eye(1), rate * _gaps(phases)[:, None])
     if not rate or len(phases) == 1:  # closing the ring would say nothing new
         return Laws(x, nodes, {})
@@ -136,7 +137,7 @@ def cyclic(model: Model, line: Timeline, form: Form, levels: Levels, label: str)
     return Laws(x, nodes, {}, -log(2 * pi * rate * period) / 2)
 
 
-def multiscale(model: Model, line: Timeline, form: Form, levels: Levels, label: str) -> Laws:
+def multiscale(model: Model, line: Timeline, form: Form, levels: Levels, labels: Labels) -> Laws:
     """Each half of a stretch of time adds a detail to the whole. Only stretches that hold a time get a node."""
     width = 1 if line.cells is not None else 1 / LEAVES
     leaves, nodes = np.unique(np.floor(line.places / width + 0.5), return_inverse=True)
@@ -148,7 +149,7 @@ def multiscale(model: Model, line: Timeline, form: Form, levels: Levels, label: 
         parents.append(np.cumsum(first) - 1)
     starts = offsets(np.array([len(scale) for scale in scales]))
     _check_work(int(starts[-1]), 1)
-    x, parts, above = model.variable("x", shape=int(starts[-1]), label=label), {}, nodes
+    x, parts, above = model.variable("x", shape=int(starts[-1]), label=labels[0]), {}, nodes
     for m, parent in enumerate(parents):
         variance = levels["detail"] * levels["growth"] ** (m + np.log2(width))
         model.observe(x[starts[m] : starts[m + 1]] - x[starts[m + 1] + parent], sigma=variance**0.5, name=f"detail{m}")
@@ -158,9 +159,9 @@ def multiscale(model: Model, line: Timeline, form: Form, levels: Levels, label: 
     return Laws(x, nodes, dict(reversed(parts.items())))
 
 
-def _states(model: Model, times: Floats, size: int, label: str) -> Linear:
+def _states(model: Model, times: Floats, size: int, labels: Labels) -> Linear:
     _check_work(len(times), size)
-    return model.variable("x", size, shape=len(times), label=label, times=times)
+    return model.variable("x", size, shape=len(times), label=labels[0], times=times, time_label=labels[1])
 
 
 def _check_work(nodes: int, size: int) -> None:

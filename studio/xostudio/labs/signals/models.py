@@ -14,7 +14,7 @@ from xograph.errors import quote, suggest
 
 from ...readers.series import Series
 from . import laws
-from .laws import Form, Laws, Levels
+from .laws import Form, Labels, Laws, Levels
 from .periods import proposed_period
 from .timeline import Timeline, timeline_of
 
@@ -39,7 +39,7 @@ class Level(NamedTuple):
 class Kind(NamedTuple):
     title: str
     about: str
-    laws: Callable[[Model, Timeline, Form, Levels, str], Laws]
+    laws: Callable[[Model, Timeline, Form, Levels, Labels], Laws]
     levels: dict[str, Level]
     settings: tuple[str, ...] = ()  # the fields of a Form that it reads
     in_order: bool = True  # whether its inward sweep runs from the first time to the last
@@ -108,8 +108,19 @@ class Readings:
         steps = np.diff(self.known)
         return float(np.mean(steps**2)) if steps.any() else (self.centre / 10) ** 2 or 1.0
 
+    def part(self, first: int, last: int) -> "Readings":
+        """Those at `line.times[first:last]`."""
+        rows, pins = ((first <= at) & (at < last) for at in (self.at, self.pinned_at))
+        line = Timeline(self.line.times[first:last], self.line.step)
+        return Readings(line, self.at[rows] - first, self.values[rows], self.pinned_at[pins] - first, self.pins[pins])
+
+    def compact(self) -> "Readings":
+        """Without the times that have neither a row nor a pin, which the likelihood does not depend on."""
+        used = np.union1d(self.at, self.pinned_at)
+        return self.on(Timeline(self.line.times[used], self.line.step))
+
     def on(self, line: Timeline) -> "Readings":
-        """On a line that has all these times."""
+        """On a line that has the times of all the rows and pins."""
         moved = np.searchsorted(line.times, self.line.times)
         return replace(self, line=line, at=moved[self.at], pinned_at=moved[self.pinned_at])
 
@@ -165,14 +176,16 @@ def levels_of(form: Form, line: Timeline) -> dict[str, Level]:
     if form.kind == "autoregressive":
         bounds = (0.0 if line.cells is None else -CLOSEST, CLOSEST)  # a change of sign takes a whole step
         for lag in range(1, form.order + 1):
-            found[f"lag{lag}"] = Level(f"Partial correlation {lag}", 0.7 if lag == 1 else 0.0, bounds=bounds)
+            found[f"lag{lag}"] = Level(f"Lag {lag}", 0.7 if lag == 1 else 0.0, bounds=bounds)
     return found
 
 
-def build(readings: Readings, form: Form, levels: Levels, centre: float, label: str = "") -> tuple[Model, Laws]:
+def build(
+    readings: Readings, form: Form, levels: Levels, centre: float, labels: Labels = ("", "")
+) -> tuple[Model, Laws]:
     """The model of the readings less `centre`. They are its last observations, "y" and then "pin"."""
     model = Model()
-    made = KINDS[form.kind].laws(model, readings.line, form, levels, label)
+    made = KINDS[form.kind].laws(model, readings.line, form, levels, labels)
     signal = made.x[..., 0]
     model.observe(signal[made.nodes[readings.at]], readings.values - centre, sigma=levels["reading"] ** 0.5, name="y")
     if len(readings.pins):
