@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xograph import Model
-from xograph.theory.detection import Diagnosis, Failure, glr
+from xograph.theory.detection import Detection, Diagnosis, Failure, glr
 
-from .alarms import alarm_chart
+from .alarms import alarm_chart, alarm_figures
 from .charts import Chart, Mark, View
-from .example import Control, Example, Solved, Values, ratios, steps
+from .example import Control, Example, Figures, Solved, Values, ratios, steps
 
 TITLE = "A pump fails"
 NOTE = (
@@ -48,9 +48,13 @@ def truth(values: Values) -> dict[str, NDArray[np.float64]]:
     return {"x": x, "d": d}
 
 
+def _tested(solved: Solved) -> Detection:
+    return glr(solved.model, FAILURES, window=8, false_alarm=solved.values["rate"])
+
+
 def views(solved: Solved) -> list[View]:
     values, time = solved.values, np.arange(float(STEPS))
-    found = glr(solved.model, FAILURES, window=8, false_alarm=values["rate"])
+    found = _tested(solved)
     y = run(values["part"], values["size"], values["demand"])[2]
     marks = [Mark("line", time, y[:, 0], "ink", "Tank 1"), Mark("thin", time, y[:, 1], "muted", "Tank 2")]
     if values["size"]:
@@ -71,10 +75,14 @@ def verdict(found: Diagnosis) -> str:
     return f"The diagnosis: {found.failure}, off by {size} since step {found.onset}."
 
 
+def figures(solved: Solved) -> Figures:
+    return {**alarm_figures(_tested(solved), np.arange(float(STEPS))), "fault begins": ONSET}
+
+
 CONTROLS = (
     Control("part", "Fault", tuple(FAILURES)),
     Control("size", "Size of the fault", steps(0, 1, 0.05)),
     Control("demand", "Unknown demand", steps(0, 5, 0.5)),
     Control("rate", "False alarms a step", ratios(0.0001, 0.1)),
 )
-EXAMPLE = Example("actuator-fault", TITLE, build, controls=CONTROLS, truth=truth, views=views)
+EXAMPLE = Example("actuator-fault", TITLE, build, controls=CONTROLS, truth=truth, views=views, figures=figures)

@@ -1,4 +1,4 @@
-"""The chart that the examples of failure detection share."""
+"""The chart and the figures that the examples of failure detection share."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from xograph.theory.detection import Detection
 
 from .charts import Chart, Mark, Moment
+from .example import Figures
 
 
 def alarm_chart(found: Detection, times: NDArray[np.float64], time_label: str) -> Chart:
@@ -18,3 +19,13 @@ def alarm_chart(found: Detection, times: NDArray[np.float64], time_label: str) -
         if ratio[k] > level:
             marks.append(Mark("rings", [times[k]], [ratio[k]], "danger", "Alarm", after=reached))
     return Chart(marks, time_label, "2 log likelihood ratio", y_range=(0, 1.1 * max(np.nanmax(ratio), level)))
+
+
+def alarm_figures(found: Detection, times: NDArray[np.float64]) -> Figures:
+    first = f"{times[found.alarms[0]]:.0f}" if len(found.alarms) else "never"
+    return {
+        "threshold": found.threshold,
+        "peak": np.nanmax(found.statistic),
+        "alarms": len(found.alarms),
+        "first alarm": first,
+    }

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from xograph import Model
 
 from .charts import Chart, Mark, Moment, View
-from .example import Control, Example, Solved, Values, steps
+from .example import Control, Example, Figures, Solved, Values, steps
 
 TITLE = "A code on a trellis"
 NOTE = (
@@ -76,9 +76,19 @@ def views(solved: Solved) -> list[View]:
     return [View("Sent and decoded", [chart], words)]
 
 
+def figures(solved: Solved) -> Figures:
+    states, sent, received = transmission(solved.values["message"], solved.values["flips"])
+    decoded = solved.smoothed.states("x")
+    resent = np.array([coded(*move) for move in pairwise(decoded)])
+    wrong = (decoded ^ states)[1:] & 1
+    return {"bits": BITS, "sent": sent.size, "wrong": int(wrong.sum()), "blamed": int((resent != received).sum())}
+
+
 CONTROLS = (
     Control("flips", "Bits flipped", steps(0, 8)),
     Control("message", "Message", steps(1, 9)),
     Control("chance", "Chance of a flip", (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4)),
 )
-EXAMPLE = Example("viterbi", TITLE, build, controls=CONTROLS, truth=truth, views=views, plot="x, as a trellis")
+EXAMPLE = Example(
+    "viterbi", TITLE, build, controls=CONTROLS, truth=truth, views=views, figures=figures, plot="x, as a trellis"
+)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from xograph import Model
-from xograph.theory.detection import Failure, glr
+from xograph.theory.detection import Detection, Failure, glr
 
 from . import nile
-from .alarms import alarm_chart
+from .alarms import alarm_chart, alarm_figures
 from .charts import Chart, Mark, Moment, View
-from .example import Control, Example, Solved, ratios, steps
+from .example import Control, Example, Figures, Solved, ratios, steps
 
 TITLE = "The Nile's drop"
 NOTE = (
@@ -23,9 +23,13 @@ def build(wander: float = 10, window: int = 8, rate: float = 0.001) -> Model:
     return model
 
 
+def _tested(solved: Solved) -> Detection:
+    values = solved.values
+    return glr(solved.model, {"shift": Failure({"y": 1})}, window=values["window"], false_alarm=values["rate"])
+
+
 def views(solved: Solved) -> list[View]:
-    (year, flow), values = nile.flows(), solved.values
-    found = glr(solved.model, {"shift": Failure({"y": 1})}, window=values["window"], false_alarm=values["rate"])
+    (year, flow), found = nile.flows(), _tested(solved)
     level, marks = solved.filtered.means("x")[:, 0], [Mark("dots", year, flow, "muted")]
     words = "No year's ratio passes the threshold: the model can put the drop down to chance."
     if (alarm := found.diagnose()) and alarm.onset is not None and alarm.size:
@@ -42,9 +46,13 @@ def views(solved: Solved) -> list[View]:
     return [View("Flows and alarms", charts, words)]
 
 
+def figures(solved: Solved) -> Figures:
+    return alarm_figures(_tested(solved), nile.flows()[0])
+
+
 CONTROLS = (
     Control("wander", "Yearly wander (sd)", steps(0, 50, 5)),
     Control("window", "Window (years)", steps(4, 20, 2)),
     Control("rate", "False alarms a year", ratios(0.0001, 0.05)),
 )
-EXAMPLE = Example("nile-drop", TITLE, build, controls=CONTROLS, views=views)
+EXAMPLE = Example("nile-drop", TITLE, build, controls=CONTROLS, views=views, figures=figures)

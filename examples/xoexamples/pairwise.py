@@ -10,7 +10,7 @@ from xograph.theory.multiscale import stationary_covariance
 from xograph.theory.pairwise import filter_generations, from_hidden, generations, markov_test
 
 from .charts import SDS, Chart, Colour, Mark, Moment, View
-from .example import Control, Example, Solved, Values, steps
+from .example import Control, Example, Figures, Solved, Values, steps
 
 TITLE = "Pairwise or hidden?"
 NOTE = (
@@ -68,10 +68,20 @@ def _bars(solution: Solution, x: np.ndarray, colour: Colour, name: str, reach: t
     return Chart(marks, f"Node of the {name} tree", "x", y_range=reach, places={f"x[{k}]": (k, mean[k]) for k in NODES})
 
 
+def _rival(law: dict[str, Any]) -> Solution:
+    return solve(pairwise_tree(_pairs(law)[:, 1], parents=PARENTS, **_hidden(law)))
+
+
+def _figures(solved: Solved) -> Figures:
+    """The RMS errors to expect, given the data. The hidden tree's adds its bias to the least that is possible."""
+    (mean, sd), (rival, _) = _moments(solved.smoothed), _moments(_rival(_pairwise(solved.values)))
+    return {"pairwise error": np.mean(sd**2) ** 0.5, "hidden error": np.mean(sd**2 + (rival - mean) ** 2) ** 0.5}
+
+
 def _views(solved: Solved) -> list[View]:
     law = _pairwise(solved.values)
     x, y = _pairs(law).T
-    hidden = solve(pairwise_tree(y, parents=PARENTS, **_hidden(law)))
+    hidden = _rival(law)
     (mean, sd), (rival, claimed) = _moments(solved.smoothed), _moments(hidden)
     ends = np.concatenate([x, mean - SDS * sd, mean + SDS * sd, rival - SDS * claimed, rival + SDS * claimed])
     reach = (ends.min() - 0.2, ends.max() + 0.2)
@@ -111,4 +121,5 @@ EXAMPLE = Example(
     ],
     truth=lambda values: {"x": _pairs(_pairwise(values))[:, :1]},
     views=_views,
+    figures=_figures,
 )

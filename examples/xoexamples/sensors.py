@@ -7,10 +7,10 @@ import numpy as np
 
 from xograph import Model
 from xograph.models import multiscale
-from xograph.theory.multiscale import by_scale, riccati, stability, steady_state, sweeps
+from xograph.theory.multiscale import SteadyState, by_scale, riccati, stability, steady_state, sweeps
 
 from .charts import SDS, Chart, Mark, Moment, View, band
-from .example import Control, Example, Solved, Values, ratios, steps
+from .example import Control, Example, Figures, Solved, Values, ratios, steps
 
 TITLE = "Sensor fusion"
 NOTE = (
@@ -55,12 +55,28 @@ def build(coarse: float = 0.5, fine: float = 0.3, gap: int = 4, kept: float = 0.
     return model
 
 
+def _fine_alone(values: Values) -> tuple[np.ndarray, np.ndarray]:
+    """The leaves' levels and their standard deviations, without the coarse sensors."""
+    alone = sweeps([*[None] * (SCALES - 1), _readings(values)[-1]], **_system(values), P0=P0).smoothed
+    return alone.means[-LEAVES:, 0], np.sqrt(alone.covariances[-LEAVES:, 0, 0])
+
+
+def _steady(values: Values) -> SteadyState:
+    return steady_state(**_system(values) | {"R": values["coarse"] ** 2})
+
+
+def _figures(solved: Solved) -> Figures:
+    return {
+        "fine alone": _fine_alone(solved.values)[1][-1],
+        "steady sd": _steady(solved.values).covariance[0, 0] ** 0.5,
+    }
+
+
 def _signal(solved: Solved) -> View:
     y, at = _readings(solved.values), np.arange(LEAVES) + 1
     leaves = [f"x[{node}]" for node in range(NODES - LEAVES, NODES)]
     mean, sd = solved.smoothed.means("x")[-LEAVES:, 0], np.sqrt(solved.smoothed.covariances("x")[-LEAVES:, 0, 0])
-    alone = sweeps([*[None] * (SCALES - 1), y[-1]], **_system(solved.values), P0=P0).smoothed
-    own_mean, own_sd = alone.means[-LEAVES:, 0], np.sqrt(alone.covariances[-LEAVES:, 0, 0])
+    own_mean, own_sd = _fine_alone(solved.values)
     done = [Moment(leaf, "smoothed") for leaf in leaves]
     marks = [replace(mark, after=done) for mark in band(at, mean, sd, "smooth", "fused")]
     marks += [Mark("dashed", at, own_mean + side * SDS * own_sd, "merge", "fine alone") for side in (-1, 1)]
@@ -76,8 +92,7 @@ def _signal(solved: Solved) -> View:
 
 
 def _settling(solved: Solved) -> View:
-    system = _system(solved.values) | {"R": solved.values["coarse"] ** 2}
-    steady, up = steady_state(**system), np.arange(SCALES + HIGHER)
+    steady, up = _steady(solved.values), np.arange(SCALES + HIGHER)
     variance = riccati(**_system(solved.values, len(up)), scales=len(up)).updated[::-1, 0, 0]
     with_prior = riccati(**_system(solved.values), P0=P0, scales=SCALES).smoothed[::-1, 0, 0]
     marks = [
@@ -92,7 +107,7 @@ def _settling(solved: Solved) -> View:
     ticks, top = {float(height): str(height) for height in up}, 1.15 * variance.max()
     scales = Chart(marks, "Scales above the leaves", "Level's error variance", x_ticks=ticks, y_range=(0, top))
     words = "With no gap, the filter's variance settles. Its gain keeps the errors' eigenvalues within radius 1/√2."
-    return View("The steady state", [scales, _eigenvalues(system["A"], steady.dynamics)], words)
+    return View("The steady state", [scales, _eigenvalues(_move(solved.values["kept"]), steady.dynamics)], words)
 
 
 def _eigenvalues(A: np.ndarray, dynamics: np.ndarray) -> Chart:
@@ -120,4 +135,5 @@ EXAMPLE = Example(
     ],
     truth=lambda values: {"x": _states(values["kept"])},
     views=lambda solved: [_signal(solved), _settling(solved)],
+    figures=_figures,
 )

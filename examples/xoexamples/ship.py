@@ -6,7 +6,7 @@ from xograph import Model, Solution, models, solve
 from xograph.theory import reciprocal
 
 from .charts import Chart, Colour, Mark, Moment, View
-from .example import Control, Example, Solved, ratios, steps
+from .example import Control, Example, Figures, Solved, ratios, steps
 
 TITLE = "A ship bound for port"
 NOTE = (
@@ -47,11 +47,21 @@ def track(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
     return solution.means("x")[:, :2] @ [1, 1j], np.sqrt(solution.covariances("x")[:, 0, 0])
 
 
+def _blind(solved: Solved) -> tuple[np.ndarray, np.ndarray]:
+    """The track by the Markov model, which does not know the port."""
+    y, wander = fixes(**solved.values), solved.values["wander"]
+    return track(solve(models.state_space(y, A=A, C=H, Q=wander**2 * Q, R=V, x0=ENDS[0], P0=START)))
+
+
+def figures(solved: Solved) -> Figures:
+    return {"blind sd": _blind(solved)[1][-1]}
+
+
 def views(solved: Solved) -> list[View]:
     y, wander = fixes(**solved.values), solved.values["wander"]
     truth = reciprocal.sample(voyage(solved.values["port"], wander), SEED)
     at, sd = track(solved.smoothed)
-    guess, doubt = track(solve(models.state_space(y, A=A, C=H, Q=wander**2 * Q, R=V, x0=ENDS[0], P0=START)))
+    guess, doubt = _blind(solved)
     far, hours = guess[-1] + doubt[-1] * CIRCLE, np.arange(N)
     sea = [Mark("thin", far.real, far.imag, BLIND), Mark("dashed", guess.real, guess.imag, BLIND, "port unknown")]
     spread = [Mark("dashed", hours, doubt, BLIND, "port unknown")]
@@ -92,4 +102,5 @@ EXAMPLE = Example(
     ),
     truth=lambda values: {"x": reciprocal.sample(voyage(values["port"], values["wander"]), SEED)},
     views=views,
+    figures=figures,
 )

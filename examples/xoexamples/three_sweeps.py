@@ -9,7 +9,7 @@ from xograph import Model, aggregate, solve
 from xograph.models import descriptor_2d
 
 from .charts import Chart, Kind, Mark, Moment, View
-from .example import Control, Example, Solved, Values, ratios, steps
+from .example import Control, Example, Figures, Solved, Values, ratios, steps
 
 TITLE = "A grid, three ways"
 NOTE = (
@@ -68,6 +68,11 @@ def views(solved: Solved) -> list[View]:
     return [View("Answers and costs", [same, _bars(costs, solved.smoothed.tree.cost)], words)]
 
 
+def figures(solved: Solved) -> Figures:
+    """Each sweep's cost."""
+    return {sweep: _answer(sweep, solved.values["side"], solved.values["noise"])[1] for sweep in SWEEPS}
+
+
 @cache
 def _answer(sweep: str, side: int, noise: float) -> tuple[Floats, int]:
     model = build(sweep, side, noise)
@@ -98,4 +103,5 @@ EXAMPLE = Example(
     tree=tree,
     truth=lambda values: {"x": surface(values["side"])},
     views=views,
+    figures=figures,
 )
