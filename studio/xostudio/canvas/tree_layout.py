@@ -1,4 +1,10 @@
-"""Places for the nodes of a tree: branches run sideways to the root, and readings hang below their variables."""
+"""Places for the nodes of a tree: branches run sideways to the root, and readings hang below their variables.
+
+A bushy tree that would be too small to read that way is packed closer, or turned to grow downward.
+"""
+
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,12 +13,47 @@ from xograph.arrays import Floats
 
 from .graph_layout import shelved
 
-ALONG, ACROSS, DROP = 44.0, 22.0, 42.0  # the gaps along a branch, between branches, and above a reading
 MOST_HANGING = 3
+CANVAS = np.array([640.0, 400.0])  # about what a laptop gives the drawing, in pixels
+LEGIBLE, WORTH_IT = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
+LONG, MOST_RESTYLED = 5, 200  # a drawing this many times as wide as it is high is followed, not shown whole
+
+
+class Style(NamedTuple):
+    along: float = 44.0  # the gap along a branch
+    across: float = 22.0  # between branches
+    drop: float = 42.0  # above a reading
+    downward: bool = False
+    both_sides: bool = True  # of the root
+    hanging: bool = True
+
+
+PACKED = [Style(24, 12, 20, *choice) for choice in product((False, True), (True, False), (True, False))]
 
 
 def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
     """`rank` orders nodes from left to right and from top to bottom; it is NaN for one with no preference."""
+
+    def span(points: Floats) -> Floats:
+        return (points + sizes / 2).max(axis=0) - (points - sizes / 2).min(axis=0)
+
+    def scale(points: Floats) -> float:
+        return float((CANVAS / span(points)).min())
+
+    usual = _placed(tree, sizes, rank, Style())
+    if not 0 < len(tree) <= MOST_RESTYLED or scale(usual) >= LEGIBLE or span(usual)[0] > LONG * span(usual)[1]:
+        return usual
+    best, to_beat = usual, WORTH_IT * scale(usual)
+    for style in PACKED:
+        axes = slice(None, None, -1 if style.downward else 1)
+        points = _placed(tree, sizes[:, axes], rank, style)[:, axes]
+        if scale(points) > to_beat:
+            best, to_beat = points, WORTH_IT * scale(points)
+    return best
+
+
+def _placed(tree: XoTree, sizes: Floats, rank: Floats, style: Style) -> Floats:
+    along, across, drop = style[:3]
     parent = [node.parent for node in tree.nodes]
     children: list[list[int]] = [[] for _ in parent]
     total, count = np.nan_to_num(rank), (~np.isnan(rank)).astype(float)
@@ -21,7 +62,7 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
             children[above].insert(0, node)
             total[above], count[above] = total[above] + total[node], count[above] + count[node]
     middle = total / np.maximum(count, 1)
-    hanging = _hanging(tree, children)
+    hanging = _hanging(tree, children) if style.hanging else [[] for _ in parent]
     branches = [
         sorted(set(each) - set(hung), key=lambda c: (middle[c], c))
         for each, hung in zip(children, hanging, strict=True)
@@ -30,26 +71,26 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
     extent = np.column_stack([sizes[:, 0], -sizes[:, 1] / 2, sizes[:, 1] / 2])  # width, top, bottom
     for node, hung in enumerate(hanging):
         if hung:
-            extent[node, 0] = max(sizes[node, 0], (sizes[hung, 0] + ACROSS / 2).sum() - ALONG)
-            extent[node, 2] += DROP + sizes[hung, 1].max()
+            extent[node, 0] = max(sizes[node, 0], (sizes[hung, 0] + across / 2).sum() - along)
+            extent[node, 2] += drop + sizes[hung, 1].max()
 
     points, islands = np.zeros((len(parent), 2)), []
     for root in (node for node, above in enumerate(parent) if above is None):
         below = branches[root]
         own = rank[root] if not np.isnan(rank[root]) else np.inf if len(below) != 1 else -np.inf
         cut = (len(below) + 1) // 2 if len(below) > 1 else int(bool(below) and middle[below[0]] <= own)
-        island = [root]
+        cut, island = cut * style.both_sides, [root]
         for direction, side in (-1, below[:cut]), (1, below[cut:]):
             branches[root] = side
-            island += _place_side(root, direction, branches, extent, points)
+            island += _place_side(root, direction, branches, extent, points, style)
         for node in island.copy():
-            widths = sizes[hanging[node], 0] + ACROSS / 2
+            widths = sizes[hanging[node], 0] + across / 2
             for reading, offset in zip(hanging[node], np.cumsum(widths) - (widths + widths.sum()) / 2, strict=True):
-                points[reading] = points[node] + (offset, DROP + (sizes[node, 1] + sizes[reading, 1]) / 2)
+                points[reading] = points[node] + (offset, drop + (sizes[node, 1] + sizes[hanging[node], 1].max()) / 2)
                 island.append(reading)
         islands.append(island)
     lows = [(points[island] - sizes[island] / 2).min(axis=0) for island in islands]
-    highs = [(points[island] + sizes[island] / 2).max(axis=0) + ALONG for island in islands]
+    highs = [(points[island] + sizes[island] / 2).max(axis=0) + along for island in islands]
     for island, low, corner in zip(
         islands, lows, shelved([b - a for a, b in zip(lows, highs, strict=True)]), strict=True
     ):
@@ -68,7 +109,9 @@ def _hanging(tree: XoTree, children: list[list[int]]) -> list[list[int]]:
     ]
 
 
-def _place_side(root: int, direction: int, branches: list[list[int]], extent: Floats, points: Floats) -> list[int]:
+def _place_side(
+    root: int, direction: int, branches: list[list[int]], extent: Floats, points: Floats, style: Style
+) -> list[int]:
     """Reingold and Tilford's packing of outlines. A node lines up with its longest branch, so a chain is straight."""
     levels = [[root]]
     while level := [child for node in levels[-1] for child in branches[node]]:
@@ -81,7 +124,7 @@ def _place_side(root: int, direction: int, branches: list[list[int]], extent: Fl
         offsets: list[float] = []
         for part in parts:
             near = merged[: len(part)]
-            offsets.append((near[:, 1] - part[:, 0]).max() + ACROSS if offsets else 0.0)
+            offsets.append((near[:, 1] - part[:, 0]).max() + style.across if offsets else 0.0)
             near[:, 0], near[:, 1] = np.minimum(near[:, 0], part[:, 0] + offsets[-1]), part[:, 1] + offsets[-1]
         longest = [offset for offset, part in zip(offsets, parts, strict=True) if len(part) == len(merged)] or [0.0]
         centre = (longest[0] + longest[-1]) / 2
@@ -90,7 +133,9 @@ def _place_side(root: int, direction: int, branches: list[list[int]], extent: Fl
     widths = np.array([extent[level, 0].max() for level in levels])
     for depth, level in enumerate(levels[:-1]):
         spread = max((abs(shift[child]) for child in levels[depth + 1]), default=0)
-        x = points[level[0], 0] + direction * ((widths[depth] + widths[depth + 1]) / 2 + ALONG + min(spread / 8, 300))
+        x = points[level[0], 0] + direction * (
+            (widths[depth] + widths[depth + 1]) / 2 + style.along + min(spread / 8, 300)
+        )
         for node in level:
             for child in branches[node]:
                 points[child] = x, points[node, 1] + shift[child]
