@@ -47,6 +47,7 @@ def views(solved: Solved) -> list[View]:
             Mark("thin", x, y, "muted", "shares an unknown", until=filtered),
             Mark("arrow", x, y, "filter", "compiled", after=filtered, until=smoothed),
             Mark("arrow", x, y, "smooth", "estimated", after=smoothed),
+            Mark("dots", [x.mean()], [y.mean()], "smooth", "estimated", after=smoothed),
             Mark("text", [x.mean()], [y.mean() + 0.25], texts=[shared]),
         ]
     for name, (across, up) in STATIONS.items():

@@ -13,11 +13,17 @@ def marks(page, kind, colour):
     return role(page, "charts").locator(f'.mark.{kind}[style*="--{colour})"]:not(.waiting)')
 
 
+def card(page, name):
+    return page.locator(f'[data-example="{name}"]')
+
+
 def test_every_example_runs_to_its_end_in_every_plot(page):
+    """Through the gallery, from the first card to the last. The fixture watches for errors and for other hosts."""
     visit(page, "/?example=blank")
-    chooser = page.locator(".estimates select")
-    for example in EXAMPLES.values():
-        page.get_by_label("Example", exact=True).select_option(label=example.title)
+    chooser, gallery = page.locator(".estimates select"), role(page, "gallery")
+    for k, example in enumerate(EXAMPLES.values()):
+        click(page, "Gallery")
+        gallery.get_by_role("button", name=f"Next: {example.title}" if k else "Start at 1").click()
         expect(role(page, "facts").locator("h2")).to_have_text(example.title)
         expect(role(page, "controls").locator("label")).to_have_count(len(example.controls))
         expect(role(page, "counter")).to_have_text(re.compile("^1 / "))
@@ -25,10 +31,26 @@ def test_every_example_runs_to_its_end_in_every_plot(page):
             click(page, stage)
         page.keyboard.press("End")
         expect(role(page, "counter")).to_have_text(re.compile(r"^(\d+) / \1$"))
-        expect(page.locator('[data-node][data-kind="x"].smoothed')).to_have_count(len(example.build().variable_names))
-        for k in range(chooser.locator("option").count() if chooser.is_visible() else 0):
-            chooser.select_option(index=k)
+        model = example.build()
+        answered = len(model.variable_names) * xograph.solve(model).consistent
+        expect(page.locator('[data-node][data-kind="x"].smoothed')).to_have_count(answered)
+        for option in range(chooser.locator("option").count() if chooser.is_visible() else 0):
+            chooser.select_option(index=option)
         expect(role(page, "problem")).to_have_count(0)
+
+    click(page, "Gallery")
+    expect(gallery.locator("[data-example]:has(path)")).to_have_count(len(EXAMPLES))
+    expect(gallery.get_by_role("button", name="Next")).to_be_hidden()
+    expect(card(page, "viterbi")).to_have_attribute("aria-current", "true")
+    expect(gallery.get_by_role("link", name="Signals")).to_have_attribute("href", "signals")
+    for key, name in ("ArrowLeft", "hidden-markov"), ("Home", "two-readings"), ("ArrowDown", "nile"):
+        page.keyboard.press(key)
+        expect(card(page, name)).to_be_focused()
+    expect(role(page, "counter")).to_have_text(re.compile(r"^(\d+) / \1$"))  # those keys were the gallery's alone
+    page.keyboard.press("Enter")
+    expect(role(page, "facts").locator("h2")).to_have_text(EXAMPLES["nile"].title)
+    expect(gallery).to_be_hidden()
+    assert page.locator(".studio > header").bounding_box()["height"] < 75  # one row
 
 
 def test_a_slider_answers_to_pointer_and_keys_and_undoes_as_one(page):

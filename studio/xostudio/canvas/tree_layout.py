@@ -13,7 +13,7 @@ from xograph.arrays import Floats
 
 from .graph_layout import shelved
 
-MOST_HANGING = 3
+MOST_HANGING, BESIDE = 3, 11.0  # readings below one node, and the gap between them
 CANVAS = np.array([640.0, 400.0])  # about what a laptop gives the drawing, in pixels
 LEGIBLE, WORTH_IT = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
 LONG, MOST_RESTYLED = 5, 200  # a drawing this many times as wide as it is high is followed, not shown whole
@@ -53,7 +53,7 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
 
 
 def _placed(tree: XoTree, sizes: Floats, rank: Floats, style: Style) -> Floats:
-    along, across, drop = style[:3]
+    along, drop = style.along, style.drop
     parent = [node.parent for node in tree.nodes]
     children: list[list[int]] = [[] for _ in parent]
     total, count = np.nan_to_num(rank), (~np.isnan(rank)).astype(float)
@@ -71,7 +71,7 @@ def _placed(tree: XoTree, sizes: Floats, rank: Floats, style: Style) -> Floats:
     extent = np.column_stack([sizes[:, 0], -sizes[:, 1] / 2, sizes[:, 1] / 2])  # width, top, bottom
     for node, hung in enumerate(hanging):
         if hung:
-            extent[node, 0] = max(sizes[node, 0], (sizes[hung, 0] + across / 2).sum() - along)
+            extent[node, 0] = max(sizes[node, 0], (sizes[hung, 0] + BESIDE).sum() - along)
             extent[node, 2] += drop + sizes[hung, 1].max()
 
     points, islands = np.zeros((len(parent), 2)), []
@@ -84,7 +84,7 @@ def _placed(tree: XoTree, sizes: Floats, rank: Floats, style: Style) -> Floats:
             branches[root] = side
             island += _place_side(root, direction, branches, extent, points, style)
         for node in island.copy():
-            widths = sizes[hanging[node], 0] + across / 2
+            widths = sizes[hanging[node], 0] + BESIDE
             for reading, offset in zip(hanging[node], np.cumsum(widths) - (widths + widths.sum()) / 2, strict=True):
                 points[reading] = points[node] + (offset, drop + (sizes[node, 1] + sizes[hanging[node], 1].max()) / 2)
                 island.append(reading)

@@ -111,7 +111,7 @@ def _plot(chart: Chart, box: Floats) -> Iterator[Path]:
 
 def _line(points: Floats) -> str:
     """NaN breaks it."""
-    known = np.isfinite(points).all(axis=1)
+    known = np.isfinite(points.sum(axis=1))
     joined = np.append(False, known[:-1])
     return "".join(f"{'ML'[int(on)]}{x:.1f} {y:.1f}" for (x, y), on in zip(points[known], joined[known], strict=True))
 

@@ -46,7 +46,7 @@ def listing(folder: Path) -> list[Listed]:
 
 def _files(folder: Path, depth: int) -> Iterator[Path]:
     paths = sorted((path for path in folder.iterdir() if not LEFTOVER.match(path.name)), key=_natural)
-    yield from (path for path in paths if path.suffix.lower() == ".json" and not path.is_dir())
+    yield from (path for path in paths if path.suffix.lower() == ".json" and (path.is_file() or not path.exists()))
     for inner in (path for path in paths if depth and path.is_dir()):
         try:
             yield from _files(inner, depth - 1)
