@@ -19,7 +19,9 @@ from .names import TOTAL, is_unit, role
 from .shapes import Mask, Rows
 
 Kinds = NDArray[np.int8]
-_SMUDGED = re.compile(r"[<>~≈≤≥]? ?[-+]?\d[^\s_]*|.*(?<![\w.])\d+[.,]\d+\W*")  # a reading with a slip, not a name
+_SMUDGED = re.compile(  # a reading with a slip or a qualifier, rather than a name
+    r"(?:[<>~≈≤≥]|about|approx\.?|around|circa|ca?\.|est\.?)? ?[-+]?\d[^\s_]*|.*(?<![\w.])\d+[.,]\d+\W*", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,9 @@ def _decoded(table: Table, column: int, interview: Interview) -> Counts | Moment
         default = "digits" if dated or low > 10**7 or _skips(known) else default
     if low >= 61 and high < 80_000:
         readings["excel"] = Moments(_rounded((numbers - 25569) * DAY))
-        default = "excel" if dated and low > 3000 and (named != "day" or low > 30_000) and not digits else default
+        recent = 30_000 < low <= high < 60_000
+        clocked = named == "time" and _are_clock_times(known)
+        default = "excel" if (recent and (dated or clocked)) or (named == "date" and low > 3000) else default
     for scale in (1, 10**3, 10**6, 10**9):
         if 3e8 * scale <= low and high < 4e9 * scale and not digits:
             dates = _dates(np.rint(numbers / scale * 10**6))
@@ -109,6 +111,11 @@ def _decoded(table: Table, column: int, interview: Interview) -> Counts | Moment
             interview.notes.append(f"The numbers in {quote(name)} are read as dates, beginning with {first}.")
             return readings[answer]
     return Counts(numbers, time_unit(name))
+
+
+def _are_clock_times(days: Floats) -> bool:
+    """Such as 43904.4791666667: no short decimal, but a whole number of seconds."""
+    return bool((np.round(days, 7) != days).any() and abs(days * 86400 - np.rint(days * 86400)).max() < 0.002)
 
 
 def _skips(numbers: Floats) -> bool:
