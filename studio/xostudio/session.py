@@ -20,7 +20,7 @@ from .visit import Visit
 
 class Session(Visit):
     desk: Desk = param.Parameter()  # type: ignore[assignment]
-    sheet: tuple[str, str] = param.Parameter(doc="The open tab, and what it marks on the canvas")  # type: ignore[assignment]
+    sheet: tuple[str, ...] = param.Parameter(doc="The open tab, and what it marks on the canvas")  # type: ignore[assignment]
     position = param.Integer(0, doc="The frame on view, as the browser last said")
     hovered = param.Integer(-1, doc="The graph node under the pointer")
     view: View | None = param.Parameter(doc="The charts on show, if any")  # type: ignore[assignment]
@@ -64,7 +64,7 @@ class Session(Visit):
         return replace(self.desk, position=min(self.position, len(self.desk.show.film.frames) - 1), cues={})
 
 
-def _acted(before: Desk, name: str, arguments: tuple[Any, ...], field: str, live: bool) -> tuple[Desk, tuple[str, str]]:
+def _acted(before: Desk, name: str, arguments: tuple[Any, ...], field: str, live: bool) -> tuple[Desk, tuple[str, ...]]:
     """While the user is still typing, a mistake goes unremarked, except in the text view, and edits undo as one."""
     try:
         desk = ACTIONS[name](replace(before, problem="", mistake=None), *arguments)
