@@ -79,7 +79,7 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     else:
         commented = len(grid.remark) == filled.shape[1] and interview.choices.header is None
         names = [grid.remark[k] if commented else "" for k in columns]
-    _check_widths(grid, rows[start:end], None if header is None else rows[header])
+    _check_widths(grid, rows[start:end], None if header is None else rows[header], interview)
     for skipped, side in (
         (np.arange(start if header is None else header), "above"),
         (np.arange(end, len(rows)), "below"),
@@ -229,7 +229,7 @@ def _distinct(names: list[str]) -> tuple[str, ...]:
     return tuple(named) if len(set(named)) == len(named) else tuple(f"{k}: {name}" for k, name in enumerate(named, 1))
 
 
-def _check_widths(grid: Grid, body: Rows, header: int | None) -> None:
+def _check_widths(grid: Grid, body: Rows, header: int | None, interview: Interview) -> None:
     """A comma or space inside a number splits it, and pushes the rest of its row to the right."""
     if grid.separator not in ("comma", "space") or not len(body):
         return
@@ -237,7 +237,8 @@ def _check_widths(grid: Grid, body: Rows, header: int | None) -> None:
     if header is not None and grid.widths[header] > 1:
         width = int(grid.widths[header]) if grid.separator == "comma" else max(width, int(grid.widths[header]))
     for row in body[(grid.cells[body, width:] != "").any(axis=1)][:1]:
-        raise ModelError(
+        interview.stop(
             f"Line {grid.lines[row]:,} has {grid.widths[row]} cells, but the table has {counted(width, 'column')}. "
-            f"If a number or a name holds a {grid.separator}, put it in double quotes, or save the table with tabs."
+            f"If a number or a name holds a {grid.separator}, put it in double quotes, or save the table with tabs.",
+            "Or see --header and --separator.",
         )
