@@ -1,6 +1,7 @@
 """Estimation on graphs of noisy linear relations.
 
-The names listed here and in `xograph.models` are the public interface. Other modules may change.
+The names listed here, in `xograph.models` and in each module of `xograph.theory` are the public interface. Other
+modules may change.
 """
 
 from . import models

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .compiling import LARGE_WORK, Loop
 
 Floats = NDArray[np.float64]
-Drifts = NDArray[np.complex128]  # see algebra/kernel.py
+Drifts = NDArray[np.complex128]  # see algebra/drift.py
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
@@ -32,6 +32,10 @@ class Lists(NamedTuple):
     def sums(self, weights: Ints) -> Ints:
         """For each list, the total of `weights` over its items."""
         return np.diff(offsets(weights[self.items])[self.start])
+
+    def with_empty(self) -> "Lists":
+        """One more list, which is empty."""
+        return Lists(np.append(self.start, self.start[-1]), self.items)
 
     def take(self, chosen: Ints) -> "Lists":
         sizes = self.sizes()[chosen]

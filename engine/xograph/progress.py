@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from .arrays import Floats
+from .errors import ModelError, quote
 
 Watcher = Callable[[str, float], object]  # is told what is being done, and the share of it that is finished
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
@@ -16,7 +17,9 @@ _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 @contextmanager
 def watched(watcher: Watcher | None) -> Iterator[None]:
     """With None, any outer watcher stays."""
-    token = _watcher.set(watcher or _watcher.get())
+    if watcher is not None and not callable(watcher):
+        raise ModelError(f"progress is {quote(watcher)}. Give a function of (stage, share), or leave it out.")
+    token = _watcher.set(_watcher.get() if watcher is None else watcher)
     try:
         yield
     finally:
@@ -24,7 +27,7 @@ def watched(watcher: Watcher | None) -> Iterator[None]:
 
 
 def report(stage: str, share: float) -> None:
-    if watcher := _watcher.get():
+    if (watcher := _watcher.get()) is not None:
         watcher(stage, share)
 
 

@@ -190,3 +190,27 @@ def test_the_bands_cover_95_per_cent(dirichlet):
 def test_bad_arguments_are_named(change, words):
     with pytest.raises(xograph.ModelError, match=f"^reciprocal: .*{words}"):
         reciprocal(**{"y": np.ones(6), "M0": 3, "Mplus": 1, "H": 1, "V": 1} | change)
+
+
+@pytest.mark.parametrize(("M0", "Mplus"), [(-1, -2), (0, -1.5), (1e-30, -1.5), (7, 2)])
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+def test_on_one_node_only_the_sum_of_the_blocks_counts(M0, Mplus, unit):
+    solution = xograph.solve(reciprocal([8 * unit], M0=M0 / unit**2, Mplus=Mplus / unit**2, H=1, V=unit**2))
+    assert (solution["x[0]"].mean / unit, solution["x[0]"].variance / unit**2) == pytest.approx((2, 1 / 4))
+    assert solution.log_likelihood == pytest.approx(-(np.log(2 * np.pi * unit**2 * 4 / 3) + 64 * 3 / 4) / 2)
+
+
+def test_on_one_node_an_indefinite_block_may_add_up_to_a_definite_or_a_singular_one():
+    M0, Mplus = np.array([[-1.0, 3], [3, 1]]), np.array([[-2, 0.5], [1.5, -0.5]])
+    solution = xograph.solve(reciprocal([np.nan], M0=M0, Mplus=Mplus, H=[[1, 0]], V=1))
+    np.testing.assert_allclose(solution.covariances("x")[0], np.linalg.inv(M0 - Mplus - Mplus.T))
+    assert xograph.solve(reciprocal([np.nan], M0=-0.3, Mplus=-(0.1 + 0.05), H=1, V=1))["x[0]"].status == ("unknown",)
+    with pytest.raises(xograph.ModelError, match="not positive semidefinite"):
+        reciprocal([1], M0=-1, Mplus=-0.4, H=1, V=1)
+
+
+def test_dirichlet_ends_leave_their_own_blocks_unused():
+    M0 = np.reshape([-5.0, 2, 2, -1], (4, 1, 1))
+    solution = xograph.solve(reciprocal(np.full(4, np.nan), M0=M0, Mplus=1, H=1, V=1, Pb=0, b=[0, 3]))
+    np.testing.assert_allclose(solution.means("x").ravel(), [0, 1, 2, 3])
+    np.testing.assert_allclose(solution.covariances("x").ravel(), [0, 2 / 3, 2 / 3, 0])

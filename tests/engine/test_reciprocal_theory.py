@@ -174,3 +174,10 @@ def test_a_markov_model_becomes_a_second_order_one(N):
 def test_bad_arguments_are_named(call, words):
     with pytest.raises(xograph.ModelError, match=f"^{words}"):
         call()
+
+
+def test_one_node_with_a_negative_block_has_the_variance_of_the_sum():
+    process = reciprocal.second_order(1, M0=-1, Mplus=-2)
+    smoothed = reciprocal.smooth(process, [8], H=1, V=1)
+    assert reciprocal.covariance(process).item() == pytest.approx(1 / 3)
+    assert (smoothed.means.item(), smoothed.covariances.item()) == pytest.approx((2, 1 / 4))

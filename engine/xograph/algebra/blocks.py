@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Drifts, Floats, Ints, Lists, offsets
 from ..compiling import helper
-from .kernel import Front, extent, new_front
+from .drift import extent
+from .kernel import Front, new_front
 
 RANGE = 2.0**480  # stored entries lie within this factor of 1, so a product of two is finite
 
@@ -142,3 +143,12 @@ def rescale(front: Front, i: int, n: int) -> float:
         if v[i] > 0:
             v[i] = max(v[i] * factor * factor, 0.25)
     return -exponent * log(2.0)
+
+
+@helper
+def rescale_with_riders(front: Front, i: int, n: int, width: int) -> None:
+    """The same for a row of `width` columns, of which some ride along after `z`."""
+    factor = 2.0 ** np.rint(rescale(front, i, n) / log(2.0))
+    for j in range(n + 1, width):
+        front.a[i, j] *= factor
+        front.drift[i, j] *= factor

@@ -1,6 +1,7 @@
 """Validation of users' numbers. `place` starts each message, as in "Observation 'gauge'"."""
 
-from numbers import Real
+from numbers import Integral, Real
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,6 +58,17 @@ def _ragged(place: str, key: str) -> ModelError:
     return ModelError(f"{place}: the rows of {key} are uneven. Give each row the same number of entries.")
 
 
+def is_whole(value: object) -> TypeGuard[int]:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def whole(value: object, place: str, key: str, least: int = 0, most: int | None = None) -> int:
+    if not is_whole(value) or value < least or (most is not None and value > most):
+        allowed = f", {least:,} or more" if most is None else f" from {least:,} to {most:,}"
+        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number{allowed}.")
+    return int(value)
+
+
 def describe(shape: tuple[int, ...]) -> str:
     if len(shape) < 2:
         return f"a list of {counted(shape[0], 'number')}" if shape else "one number"
@@ -72,18 +84,15 @@ def matrices(value: object, place: str, key: str, rows: int, columns: int | None
         array = array.reshape(array.size, 1)
     elif array.shape == (0,) and rows == 0:
         array = array.reshape(0, columns or 0)
-    if array.ndim == 2:
-        array = array[None]
-    elif array.ndim == 3 and len(array) != count:
-        array = array[0, 0]
-    if array.ndim != 3 or array.shape[1] != rows or columns not in (None, array.shape[2]):
+    usable = array.ndim == 2 or (array.ndim == 3 and len(array) == count)
+    if not usable or array.shape[-2] != rows or columns not in (None, array.shape[-1]):
         wanted = counted(rows, "row") + ("" if columns is None else f" of {counted(columns, 'number')}")
         stack = "" if count is None else f", or a stack of {count:,} such, with three axes"
         raise ModelError(f"{place}: {key} is {describe(given.shape)}. Give it {wanted}{stack}.")
-    return array
+    return array if array.ndim == 3 else array[None]
 
 
-def covariances(value: object, place: str, key: str, size: int, count: int | None = None) -> Floats:
+def symmetric(value: object, place: str, key: str, size: int, count: int | None = None) -> Floats:
     array = matrices(value, place, key, size, size, count)
     sd = np.sqrt(abs(np.diagonal(array, axis1=1, axis2=2)))
     uneven = abs(array - array.swapaxes(1, 2)) > ASYMMETRY * sd[:, :, None] * sd[:, None, :]
@@ -94,7 +103,16 @@ def covariances(value: object, place: str, key: str, size: int, count: int | Non
             f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. "
             "Make them equal, as in (P + P.T) / 2."
         )
-    array = (array + array.swapaxes(1, 2)) / 2
+    return (array + array.swapaxes(1, 2)) / 2
+
+
+def covariances(value: object, place: str, key: str, size: int, count: int | None = None) -> Floats:
+    array = symmetric(value, place, key, size, count)
+    check_semidefinite(array, place, key)
+    return array
+
+
+def check_semidefinite(array: Floats, place: str, key: str) -> None:
     valid = semidefinite(array)
     if not valid.all():
         raise ModelError(
@@ -102,7 +120,6 @@ def covariances(value: object, place: str, key: str, size: int, count: int | Non
             "Make each variance zero or more, and lower the entries off the diagonal. If rounding is the cause, set "
             "the rows and columns that should be zero to zero, or compute it as G @ G.T."
         )
-    return array
 
 
 def checked_noise(

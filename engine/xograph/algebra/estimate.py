@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..compiling import helper
 from ..printing import Block, Printable, Row, abridged, few
-from .kernel import Front, clear, divided, extent, significant
+from .drift import clear, divided, extent, significant
+from .kernel import Front
 
 Status = Literal["estimated", "exact", "unknown"]
 STATUSES: tuple[Status, ...] = ("estimated", "exact", "unknown")

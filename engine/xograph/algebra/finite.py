@@ -24,9 +24,8 @@ def split(table: Table, names: Collection[str]) -> tuple[Table, Table]:
     logs = _spread(table, states)
     best = logs.max(axis=tuple(range(len(kept), len(states))), keepdims=True)
     with np.errstate(invalid="ignore"):  # what follows from the impossible does not matter
-        return from_logs(states, np.where(best > -np.inf, logs - best, 0.0), table._known), from_logs(
-            kept, best, table._known
-        )
+        conditional = np.where(best > -np.inf, logs - best, 0.0)
+    return from_logs(states, conditional, table._known), from_logs(kept, best, table._known)
 
 
 def knowing(table: Table, known: frozenset[str]) -> Table:

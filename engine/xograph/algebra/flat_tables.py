@@ -20,6 +20,13 @@ class Logs(NamedTuple):
 
 
 @inlined
+def locate(logs: Logs, b: int) -> tuple[Floats, int]:
+    """The array that holds table `b`, and where it starts there."""
+    at = logs.at[b]
+    return (logs.values, at) if at < len(logs.values) else (logs.more, at - len(logs.values))
+
+
+@inlined
 def entries(axes: Ints, sizes: Ints) -> int:
     total = ZERO + 1
     for v in axes:
@@ -33,7 +40,7 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
 
     Its other variables are held at their `states`, which must be 0 for the axes.
     """
-    (start, variables), at, step = logs.scopes, logs.at[b], 1
+    (start, variables), (values, at), step = logs.scopes, locate(logs, b), 1
     for k in range(len(axes)):
         stride[axes[k]] = digits[k] = 0
     for k in range(start[logs.scope[b] + 1] - 1, start[logs.scope[b]] - 1, -1):
@@ -41,7 +48,6 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
         step *= sizes[variables[k]]
     width, step = (sizes[axes[-1]], stride[axes[-1]]) if len(axes) else (ZERO + 1, ZERO)
     first, total = 0, entries(axes, sizes)
-    values, at = (logs.values, at) if at < len(logs.values) else (logs.more, at - len(logs.values))
     while first < total:
         row, source, first = table[first:], values[at:], first + width
         if step == 1:  # apart, so that it is vectorised
@@ -61,8 +67,8 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
 
 @inlined
 def add_vector(vector: Floats, logs: Logs, b: int) -> None:
-    at = logs.at[b]
-    source = logs.values[at:] if at < len(logs.values) else logs.more[at - len(logs.values) :]
+    values, at = locate(logs, b)
+    source = values[at:]
     for i in range(len(vector)):
         vector[i] += source[i]
 

@@ -10,8 +10,9 @@ from ..arrays import Floats, Ints
 from ..compiling import Loop
 from ..errors import ModelError, counted, quote
 from .checks import describe, numbers
+from .drift import MARGIN, input_drift
 from .estimate import Estimate, as_estimate, invert, read
-from .kernel import MARGIN, Front, eliminate, input_drift
+from .kernel import Front, eliminate
 from .noise import product
 from .observation import Observation, broken_rows, from_rows, stacked
 

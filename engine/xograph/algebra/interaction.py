@@ -9,7 +9,7 @@ import networkx as nx
 
 from ..errors import ModelError, quote, suggest
 from .observation import Observation
-from .primitives import Evidence, K, combine, condition, extract, is_impossible, reduce
+from .primitives import Evidence, K, combine, condition, extract, is_impossible, reduce, shared
 from .table import Table
 
 
@@ -39,7 +39,7 @@ class DirectedTree(Generic[K]):
         beliefs: dict[str, K] = {}
         for name, parent in self.parents.items():
             own = self.observations[name]
-            above = [] if parent is None else [extract(beliefs[parent], *_shared(beliefs[parent], own))]
+            above = [] if parent is None else [extract(beliefs[parent], *shared(beliefs[parent], own))]
             beliefs[name] = reduce(combine(*above, own))
         return beliefs
 
@@ -61,9 +61,9 @@ def compile_tree(observations: Mapping[str, K], root: str | None = None) -> Dire
     unknown can pass along a tree through observations that all hold it, as when three share one variable.
     """
     graph = interaction_graph(observations)
-    if root is not None and root not in observations:
+    if root is not None and root not in graph:
         raise ModelError(f"compile_tree: there is no observation {quote(root)}. {suggest(root, observations)}")
-    nx.set_edge_attributes(graph, {(a, b): len(shared) for a, b, shared in graph.edges(data="shared")}, "weight")
+    nx.set_edge_attributes(graph, {(a, b): len(names) for a, b, names in graph.edges(data="shared")}, "weight")
     tree = nx.maximum_spanning_tree(graph)
     for variable, names in _holders(observations).items():
         if tree.subgraph(names).number_of_edges() < len(names) - 1:
@@ -80,11 +80,9 @@ def compile_tree(observations: Mapping[str, K], root: str | None = None) -> Dire
         if conflict is None and is_impossible(compiled[name]):
             conflict = name
         if parent is not None:
-            whole, shared = compiled[name], _shared(compiled[name], compiled[parent])
-            compiled[name], compiled[parent] = (
-                condition(whole, *shared),
-                combine(compiled[parent], extract(whole, *shared)),
-            )
+            whole, kept = compiled[name], shared(compiled[name], compiled[parent])
+            compiled[name] = condition(whole, *kept)
+            compiled[parent] = combine(compiled[parent], extract(whole, *kept))
     return DirectedTree(parents, compiled, conflict)
 
 
@@ -98,7 +96,3 @@ def _holders(observations: Mapping[str, Evidence]) -> dict[str, list[str]]:
         for variable in observation.dims:
             holders.setdefault(variable, []).append(name)
     return holders
-
-
-def _shared(one: Evidence, other: Evidence) -> list[str]:
-    return [name for name in one.dims if name in other.dims]

@@ -1,26 +1,18 @@
 """The one numerical step: eliminate columns from independent rows `a'x = z + noise of variance v`.
 
 An exact row has `v = 0`. Rows are mixed by Gentleman's square-root-free rotations, which keep their
-noises independent and have determinant 1.
-
-Beside each entry rides its *drift*: the first-order effect on it of a last-digit change in every
-input and in every operation so far. An entry that does not stand well clear of its drift may be a
-zero in disguise, and is never a pivot. The test is blind to units. Drifts are signed, so they grow
-as real errors do, where a bound would grow exponentially along a chain. One signed sample would cancel
-by chance in about one test in 100,000, so a drift is two independent ones, held as a complex number.
+noises independent and have determinant 1. Which entries are zero is decided by their drifts: see drift.py.
 """
 
-from math import copysign, sqrt
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Drifts, Flags, Floats, Ints
 from ..compiling import ZERO, helper
+from .drift import MARGIN, ROUNDING, clear, difference, divided, extent, significant, widened
 
-ROUNDING = 2.0**-53
-MARGIN = 2.0**10  # how far a significant entry stands above its drift
-CANCELLED = 2.0**-40  # the largest share of its operands that a difference may be and still be made zero
 SLACK = 2.0  # how much larger than a pivot the entries of the rows that it mixes may be
 SPOILT = 2.0**-26  # the relative drift beside a free direction at which results come with a warning
 
@@ -48,63 +40,6 @@ def new_front(rows: int, columns: int) -> Front:
         np.zeros(columns, np.bool_),
         np.zeros(columns, np.int64),
     )
-
-
-def input_drift(values: Floats) -> Drifts:
-    """A few units in the last place of each value. Sign and size hash its digits: equal numbers err alike."""
-    digits = np.ascontiguousarray(values).view(np.uint64) << np.uint64(12)
-    shares = []
-    for _ in range(2):
-        digits = (digits ^ (digits >> np.uint64(29)) ^ np.uint64(0x5851F42D4C957F2D)) * np.uint64(0x9E3779B97F4A7C15)
-        share = digits.view(np.int64) * 2.0**-63
-        shares.append(share + np.copysign(1.0, share))
-    return values * (4 * ROUNDING) * (shares[0] + 1j * shares[1])
-
-
-@helper
-def extent(drift: complex) -> float:
-    return max(abs(drift.real), abs(drift.imag))
-
-
-@helper
-def divided(drift: complex, divisor: float) -> complex:
-    """Complex division would be slower, and when compiled it would raise on a zero."""
-    return complex(drift.real / divisor, drift.imag / divisor)
-
-
-@helper
-def widened(drift: complex, first: float, second: float) -> complex:
-    """Each sample, moved away from zero by this much."""
-    return drift + complex(copysign(first, drift.real), copysign(second, drift.imag))
-
-
-@helper
-def significant(value: float, drift: complex) -> bool:
-    return abs(value) > MARGIN * extent(drift)
-
-
-@helper
-def _difference(old: float, term: float, carried: complex, i: int, j: int) -> tuple[float, complex]:
-    """`old - term` and its drift: what was `carried`, and this rounding. What cancels to within its drift is zero."""
-    # The rounding's share varies by place, or proportional columns would drift in proportion and cancel.
-    place, size = j * 40503 + i * 27145 + j * i * 9973, min(abs(term), ROUNDING * max(abs(old), abs(term)))
-    drift = widened(carried, size * (1 + (place & 0xFFFF) / 0x8000), size * (1 + (place & 0xFF) / 0x80))
-    return (old - term if abs(old - term) > min(extent(drift), CANCELLED * abs(old)) else 0.0), drift
-
-
-@helper
-def subtract(a: Floats, drift: Drifts, i: int, p: int, f: float, df: complex, first: int, last: int) -> None:
-    """Row `i` -= `f` row `p` over columns `first:last`, where `df` is the drift of `f`."""
-    for j in range(first, last):
-        a[i, j], drift[i, j] = _difference(a[i, j], f * a[p, j], drift[i, j] - f * drift[p, j] - df * a[p, j], i, j)
-
-
-@helper
-def clear(a: Floats, drift: Drifts, i: int, p: int, j: int, first: int, last: int) -> None:
-    """Zero entry `(i, j)` with a multiple of row `p`."""
-    f = a[i, j] / a[p, j]
-    subtract(a, drift, i, p, f, divided(drift[i, j] - f * drift[p, j], a[p, j]), first, last)
-    a[i, j] = drift[i, j] = 0.0
 
 
 @helper
@@ -290,7 +225,7 @@ def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: 
         old, gap, gain = a[i, k], a[i, k] - f * a[p, k], c
         # Drifts turn with their rows. Only then does `df` take row i's out of column j, which cannot enlarge them.
         shear = df * (a[p, k] + c * gap)
-        a[i, k], drift[i, k] = _difference(old, f * a[p, k], drift[i, k] - f * drift[p, k] - shear, i, k)
+        a[i, k], drift[i, k] = difference(old, f * a[p, k], drift[i, k] - f * drift[p, k] - shear, i, k)
         if a[i, k] == 0 and old != 0:
             # The rows agree here to within rounding, so the pivot row may take the more accurate of the two values.
             # Otherwise its error would grow beside a free direction that decays along a chain.
@@ -298,7 +233,7 @@ def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: 
             if extent(blame) > extent(drift[i, k] + blame) and k != j:
                 gain = 1 / f
         carried = drift[p, k] + gain * drift[i, k] + c * shear
-        a[p, k], drift[p, k] = _difference(a[p, k], -gain * gap, carried, p, k)
+        a[p, k], drift[p, k] = difference(a[p, k], -gain * gap, carried, p, k)
     a[p, j], a[i, j], drift[i, j] = pivot, 0.0, 0.0
     v[p] *= v[i] / total
     v[i] = total

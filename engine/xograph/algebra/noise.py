@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Drifts, Flags, Floats, Ints
 from ..compiling import Loop, helper
-from .kernel import ROUNDING, clear, divided, input_drift, significant, subtract
+from .drift import ROUNDING, clear, divided, input_drift, significant, subtract
 
 NoiseKind = Literal["sigma", "cov", "G"]
 
@@ -46,6 +46,11 @@ class _Mixing(NamedTuple):
 def independent_rows(A: Floats, z: Floats, noise: Noise) -> Rows:
     """`A` is `(1 or n, p, columns)` and `z` is `(n, p)`, with NaN for a missing reading."""
     return _decorrelate(A, z, noise)[0]
+
+
+def unit_rows(z: Floats, noise: Noise) -> Rows:
+    """The independent rows, with `a` giving each one's weights on the readings."""
+    return independent_rows(np.eye(z.shape[1])[None], z, noise)
 
 
 def exact_part(A: Floats, z: Floats, noise: Noise) -> Rows:

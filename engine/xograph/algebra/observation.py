@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Drifts, Floats, Ints, joined
 from ..errors import ModelError, counted, quote
 from .checks import checked_noise, describe, matrices, numbers
-from .kernel import MARGIN, Front, new_front
+from .drift import MARGIN
+from .kernel import Front, new_front
 from .noise import independent_rows
 
 

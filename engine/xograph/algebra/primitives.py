@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from ..errors import ModelError, quote, suggest
 from . import finite, gaussian
+from .checks import numbers
 from .estimate import Estimate
 from .gaussian import CanonicalForm
 from .observation import Observation
@@ -88,7 +89,9 @@ def equivalent(first: K, second: K, *, rtol: float = 1e-9) -> bool:
     products. Tables may differ by a factor. Named measurements count as variables, so their likelihoods must agree
     too. Two observations that each contradict themselves are equivalent.
     """
-    algebra = _algebra(combine(first, second))
+    algebra, share = _algebra(combine(first, second)), numbers(rtol, "equivalent", "rtol")
+    if share.shape or share < 0:
+        raise ModelError(f"equivalent: rtol is {quote(rtol)}. Give one number, 0 or more.")
     first, second = (algebra.combine(() if _is_blank(each) else (each,), frozenset()) for each in (first, second))
     broken = [algebra.is_impossible(each) for each in (first, second)]
     return all(broken) if any(broken) else algebra.equivalent(first, second, rtol)
@@ -98,7 +101,12 @@ def is_innovation(observation: K, other: K) -> bool:
     """Whether `observation` says nothing about the unknowns that it shares with `other`, and so cannot improve it."""
     algebra = _algebra(observation)
     _algebra(other)
-    return algebra.says_nothing(extract(observation, *(name for name in observation.dims if name in other.dims)))
+    return algebra.says_nothing(extract(observation, *shared(observation, other)))
+
+
+def shared(one: Evidence, other: Evidence) -> list[str]:
+    """The unknowns that both hold, in the order of the first."""
+    return [name for name in one.dims if name in other.dims]
 
 
 def is_impossible(observation: Evidence) -> bool:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import ModelError, quote
 from ..printing import Block, Row, abridged
-from .checks import describe, numbers
+from .checks import describe, is_whole, numbers
 from .estimate import Estimate, Status, nullable
 
 MAX_STATES = 1_000_000
@@ -151,14 +150,14 @@ def decision(states: States, index: int, scores: Floats, scale: float) -> Decisi
 
 def checked_states(states: object, place: str) -> States:
     """A number `n` stands for the names "0" to "n - 1", and a whole number in a list for its digits."""
-    if _is_whole(states) and 1 <= states <= MAX_STATES:  # type: ignore[operator]
-        states = range(states)  # type: ignore[call-overload]
+    if is_whole(states) and 1 <= states <= MAX_STATES:
+        states = range(states)
     if isinstance(states, np.ndarray):
         states = states.tolist()
     if not isinstance(states, list | tuple | range) or not 1 <= len(states) <= MAX_STATES:
         raise ModelError(f'{place}: states is {quote(states)}. List 1 to {MAX_STATES:,} names, as in ["rain", "sun"].')
     for state in states:
-        if not _is_whole(state) and not (isinstance(state, str) and state.strip()):
+        if not is_whole(state) and not (isinstance(state, str) and state.strip()):
             raise ModelError(f"{place}: states holds {quote(state)}. Give each state a name, in quotes.")
     names = tuple(map(str, states))
     if any("\ud800" <= letter <= "\udfff" for letter in "".join(names)):
@@ -205,7 +204,3 @@ def check_table_size(shape: Sequence[int], place: str) -> None:
             f"{place}: a table on these {len(shape):,} variables would be too large. The limits are {MAX_TABLE:,} "
             f"entries and {MAX_AXES} variables: split it into tables on fewer variables."
         )
-
-
-def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)

@@ -109,7 +109,11 @@ def cut_ring(M0: Floats, Mplus: Floats) -> tuple[Bridge, Pivots]:
     n = M0.shape[1]
     lap = bridge(np.concatenate([M0, np.zeros((1, n, n))]), Mplus)
     ends, size = (pair.reshape(2, n, 2, n).sum(axis=(0, 2))[None] for pair in (lap.ends, lap.size))
-    return lap, pivots(ends, size, np.sqrt(_diagonal(M0[:1])))
+    own = _diagonal(M0[:1])
+    if len(M0) == 1:  # the link falls on the diagonal too, so `M0` alone may be tiny or negative
+        own = abs(own) + 2 * abs(_diagonal(Mplus))
+        size = own[:, :, None] * np.eye(n)
+    return lap, pivots(ends, size, np.sqrt(own))
 
 
 def chain_steps(M0: Floats, Mplus: Floats) -> tuple[Floats, Floats]:
@@ -160,7 +164,7 @@ def _endless(ends: Floats) -> Floats:
 
 def _scales(M0: Floats, Mplus: Floats) -> Floats:
     """The roots of the diagonal. An end need have none of its own, so it takes at least what its link implies."""
-    scale = np.sqrt(_diagonal(M0))
+    scale = np.sqrt(abs(_diagonal(M0)))
     for end, near, link in (0, 1, Mplus[0]), (-1, -2, Mplus[-1].T):
         scale[end] = np.maximum(scale[end], abs(link / np.where(scale[near] > 0, scale[near], np.inf)).max(axis=1))
     return scale

@@ -11,7 +11,8 @@ from math import sqrt
 import numpy as np
 
 from ..algebra.blocks import blank, rescale
-from ..algebra.kernel import ROUNDING, eliminate, extent, new_front, settle, significant, subtract, widened
+from ..algebra.drift import ROUNDING, extent, significant, subtract, widened
+from ..algebra.kernel import eliminate, new_front, settle
 from ..arrays import Drifts, Floats
 from ..compiling import ZERO, Loop
 from ..sweeps.accuracy import warn

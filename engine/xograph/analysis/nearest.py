@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.blocks import Blocks
-from ..algebra.kernel import input_drift
+from ..algebra.drift import input_drift
 from ..arrays import Flags, Floats, Ints, Lists, diagonals, grouped, joined, offsets, spans, totals
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import spoilt_nodes

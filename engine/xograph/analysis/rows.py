@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.blocks import Blocks
-from ..algebra.noise import Noise, Rows, independent_rows
+from ..algebra.noise import Noise, unit_rows
 from ..arrays import Drifts, Floats, Ints, Lists, grouped, integers, joined, offsets, spans
 from ..graph.batches import batches
 from ..graph.model import Model
@@ -60,11 +60,6 @@ def mixing_of(model: Model, packed: Packed) -> Mixing:
     order = np.argsort(joined(later), kind="stable")
     lists = grouped(joined(later), joined(earlier), len(packed.blocks.z))
     return Mixing(lists, np.concatenate(factors)[order], np.concatenate(drifts)[order])
-
-
-def unit_rows(z: Floats, noise: Noise) -> Rows:
-    """The independent rows, with `a` giving each one's weights on the readings."""
-    return independent_rows(np.eye(z.shape[1])[None], z, noise)
 
 
 def _correlated(noise: Noise) -> bool:

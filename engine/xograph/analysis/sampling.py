@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..algebra.blocks import Blocks
-from ..algebra.checks import LARGEST
-from ..algebra.kernel import CANCELLED
-from ..algebra.noise import Noise
+from ..algebra.checks import LARGEST, whole
+from ..algebra.drift import CANCELLED
+from ..algebra.noise import Noise, unit_rows
 from ..arrays import Flags, Floats, offsets, spans
 from ..errors import ModelError
 from ..graph.batches import batches
@@ -19,9 +19,9 @@ from ..sweeps.gaussian import sweep_inward
 from ..sweeps.limits import check_size
 from ..sweeps.packing import Packed, pack
 from ..sweeps.schedule import inward
-from .draws import refuse_conflicts, whole
+from .draws import refuse_conflicts
 from .nearest import entries_of, nearest_fit
-from .rows import Readings, readings_of, unit_rows
+from .rows import Readings, readings_of
 from .tape import pull_back, record
 
 TRIFLES = 2.0**-46, 2.0**-40, 2.0**-51, 0.0  # tried in turn: the share of its terms below which a reading is zero

@@ -5,13 +5,13 @@ checks. On noisy rows of unit variance `T` is orthogonal, so going back through 
 substituting back through the pivot rows would be as unstable as the RTS sweep.
 """
 
-from math import log
 from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.blocks import blank, rescale, store
-from ..algebra.kernel import ROUNDING, eliminate, new_front, settle, widened
+from ..algebra.blocks import blank, rescale_with_riders, store
+from ..algebra.drift import ROUNDING, widened
+from ..algebra.kernel import eliminate, new_front, settle
 from ..arrays import Drifts, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..sweeps.gaussian import Sources, Sweep, gather, work
@@ -113,10 +113,7 @@ def _record(
             if finished:
                 settle(front, conditional, reduced, unwanted, n + 1)
                 for i in range(conditional, reduced):
-                    factor = 2.0 ** np.rint(rescale(front, i, n) / log(2.0))
-                    for j in range(n + 1, width):
-                        front.a[i, j] *= factor
-                        front.drift[i, j] *= factor
+                    rescale_with_riders(front, i, n, width)
                 store(front, conditional, reduced, n, messages, s, dims, column)
                 sent[s] = first + conditional
 

@@ -7,9 +7,10 @@ from math import prod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.blocks import Blocks, blank, load, place
-from ..algebra.estimate import Estimate, invert
-from ..algebra.kernel import MARGIN, new_front
+from ..algebra.blocks import Blocks, place
+from ..algebra.drift import MARGIN
+from ..algebra.estimate import Estimate
+from ..algebra.kernel import new_front
 from ..arrays import Drifts, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..errors import ModelError
@@ -17,6 +18,7 @@ from ..graph.linear import Linear
 from ..sweeps.accuracy import inward_doubt, warn
 from ..sweeps.combination import as_expression, filter_toward
 from ..sweeps.gaussian import Sweep
+from ..sweeps.marginals import solved_block
 from ..sweeps.solution import Solution
 from .checks import check_smoothed
 from .rows import Mixing, mixing_of, readings_of
@@ -99,12 +101,9 @@ def _cleared(values: Floats, drift: Drifts) -> Floats:
 def _message_weights(messages: Blocks, b: int, dims: Ints, weight: Floats, drift: Drifts) -> None:
     """The weights of message `b`'s rows in the estimate of the last variable."""
     column = np.zeros(len(dims), np.int64)
-    rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
-    front = blank(new_front(ZERO, ZERO), rank, n + 1 + rank)
-    load(front, ZERO, n, messages, b, dims, column)
-    for i in range(rank):
-        front.pivot[i] = messages.tag[messages.row[b] + i]
-    invert(front, rank, n)
+    n = place(messages.scopes, messages.scope[b], dims, column, ZERO)
+    front = new_front(n, 2 * n + 1)
+    rank = solved_block(front, messages, b, dims, column)[0]
     for i in range(rank):
         if front.pivot[i] == column[-1]:
             for k in range(rank):

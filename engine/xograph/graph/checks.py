@@ -1,13 +1,10 @@
 """Validation of what describes a node: its name, size, shape and place."""
 
-from collections.abc import Mapping
 from math import prod
-from numbers import Integral
-from typing import Any
 
 import numpy as np
 
-from ..algebra.checks import describe, numbers
+from ..algebra.checks import describe, is_whole, numbers
 from ..algebra.table import checked_states
 from ..arrays import Floats
 from ..errors import ModelError, quote
@@ -20,13 +17,13 @@ MAX_UNKNOWNS = 50_000_000
 def checked_variables(
     name: object,
     dim: object,
-    shape: object,
-    label: object,
-    times: object,
-    time_label: object,
-    position: object,
-    extra: Mapping[str, Any],
-    states: object = None,
+    *,
+    states: object,
+    shape: object = (),
+    label: object = "",
+    times: object = None,
+    time_label: object = "",
+    position: object = None,
 ) -> Variables:
     name = checked_name(name, "A variable")
     place = f"Variable {quote(name)}"
@@ -50,7 +47,6 @@ def checked_variables(
         times=axis,
         time_label=checked_text(time_label, place, "time_label"),
         position=checked_position(position, place, shape),
-        extra=extra,
     )
 
 
@@ -89,4 +85,4 @@ def checked_position(position: object, place: str, shape: tuple[int, ...]) -> Fl
 def _whole(value: object) -> int | None:
     if isinstance(value, float) and value.is_integer():
         return int(value)
-    return int(value) if isinstance(value, Integral) and not isinstance(value, bool) else None
+    return int(value) if is_whole(value) else None

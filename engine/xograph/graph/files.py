@@ -8,8 +8,9 @@ from typing import Any
 from uuid import uuid4
 
 from ..errors import ModelError, quote
-from .document import from_document, to_document
-from .model import Model
+from .document import from_document
+from .model import Model, check_model
+from .writing import to_document
 
 MAX_BYTES = 256 * 2**20
 _OTHER_FILES = {
@@ -23,7 +24,7 @@ _OTHER_FILES = {
 def load(path: str | os.PathLike[str]) -> Model:
     """Read a model file of up to 256 MB. A `ModelError` names the place of any fault, and its cure."""
     try:
-        with Path(path).open("rb") as file:
+        with _checked_path(path).open("rb") as file:
             _check_size(os.fstat(file.fileno()).st_size)
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
@@ -33,6 +34,8 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 def loads(data: str | bytes) -> Model:
     """Read a model from a file's text, or from its bytes in UTF-8, UTF-16 or UTF-32."""
+    if not isinstance(data, str | bytes | bytearray):
+        raise ModelError(f"{quote(data)} is not a file's text or bytes. To read a file by its path, use load.")
     _check_size(len(data))
     text = (data if isinstance(data, str) else _decoded(data)).lstrip("\ufeff")
     if not text.strip():
@@ -54,6 +57,7 @@ def loads(data: str | bytes) -> Model:
 
 def dumps(model: Model) -> str:
     """A model file's text, with one line for each variable and observation."""
+    check_model(model)
     lines = []
     for key, value in to_document(model).items():
         text = _json(value)
@@ -65,7 +69,7 @@ def dumps(model: Model) -> str:
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a model file. An existing file is replaced only once the new one is whole."""
-    data, target = dumps(model).encode("utf-8", "backslashreplace"), Path(path).resolve()
+    data, target = dumps(model).encode("utf-8", "backslashreplace"), _checked_path(path).resolve()
     if len(data) > MAX_BYTES:
         raise ModelError(f"This model's file would be over the limit of {MAX_BYTES >> 20} MB. Save a part of it.")
     draft = target.parent / f".{uuid4().hex}.part"
@@ -78,6 +82,13 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
         if draft.exists():
             draft.unlink()
         raise ModelError(f"Cannot write {quote(os.fspath(path))}: {error.strerror}. Choose another path.") from None
+
+
+def _checked_path(path: object) -> Path:
+    text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if not isinstance(text, str) or "\0" in text:
+        raise ModelError(f"{quote(path)} is not a path. Give a file's name, as in 'model.json'.")
+    return Path(text)
 
 
 def _json(value: object) -> str:

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import describe, numbers
-from ..algebra.kernel import MARGIN, ROUNDING
+from ..algebra.drift import MARGIN, ROUNDING
 from ..arrays import Floats
 from ..errors import ModelError, quote
+from .checks import checked_shape
 from .families import Term, Variables
 
 
@@ -51,15 +52,15 @@ class Linear:
         return self._members(np.arange(prod(self.shape)).reshape(self.shape)[key])
 
     def __add__(self, other: "Linear | ArrayLike") -> "Linear":
-        self.check_continuous()
+        self._check_continuous()
         if not isinstance(other, Linear):
-            other = Linear(self.shape, (), self.values(numbers(other, self._place(), "the constant"), "the constant"))
-        other.check_continuous()
+            other = Linear(self.shape, (), self._values(numbers(other, self._place(), "the constant"), "the constant"))
+        other._check_continuous()
         if other.dim != self.dim:
             raise ModelError(
                 f"{self._place()}: vectors of sizes {self.dim} and {other.dim} are added. Multiply one by a matrix."
             )
-        left, right = self.spread(other.shape), other.spread(self.shape)
+        left, right = self._spread(other.shape), other._spread(self.shape)
         terms = list(left.terms)
         for term in right.terms:
             _add_term(terms, term)
@@ -79,8 +80,8 @@ class Linear:
     def __mul__(self, factor: ArrayLike) -> "Linear":
         if isinstance(factor, Linear):
             raise ModelError(f"{self._place()}: a product of unknowns is not linear. Multiply by numbers only.")
-        self.check_continuous()
-        scale = self.values(numbers(factor, self._place(), "the factor"), "the factor")
+        self._check_continuous()
+        scale = self._values(numbers(factor, self._place(), "the factor"), "the factor")
         terms = tuple(term._replace(A=term.A * scale[:, :, None]) for term in self.terms)
         return Linear(self.shape, terms, self.constant * scale)
 
@@ -93,11 +94,11 @@ class Linear:
         return self * (1 / values)
 
     def __rmatmul__(self, matrix: ArrayLike) -> "Linear":
-        self.check_continuous()
+        self._check_continuous()
         M = np.atleast_2d(numbers(matrix, self._place(), "the matrix"))
         if M.shape[-1] != self.dim:
             raise ModelError(f"{self._place()}: the matrix is {describe(M.shape)}. Give it {self.dim} columns.")
-        spread = self.spread(M.shape[:-2])
+        spread = self._spread(M.shape[:-2])
         if M.ndim > 2:
             M = np.broadcast_to(M, spread.shape + M.shape[-2:])
         M = M.reshape(prod(M.shape[:-2]), *M.shape[-2:])
@@ -105,13 +106,11 @@ class Linear:
         constant = (M @ spread.constant[:, :, None])[:, :, 0] if spread.constant.any() else np.zeros((1, M.shape[1]))
         return Linear(spread.shape, terms, constant)
 
-    def check_continuous(self, place: str = "") -> None:
-        for term in self.terms:
-            if not term.A.shape[2]:
-                raise mixture(place or self._place(), term.variable, finite=True)
-
-    def spread(self, shape: tuple[int, ...]) -> "Linear":
+    def spread(self, shape: int | tuple[int, ...]) -> "Linear":
         """The same expression, broadcast against a family of this shape."""
+        return self._spread(checked_shape(shape, self._place()))
+
+    def _spread(self, shape: tuple[int, ...]) -> "Linear":
         try:
             shape = np.broadcast_shapes(self.shape, shape)
         except ValueError:
@@ -122,7 +121,12 @@ class Linear:
             return self
         return self._members(np.broadcast_to(np.arange(prod(self.shape)).reshape(self.shape), shape))
 
-    def values(self, array: Floats, key: str, place: str = "") -> Floats:
+    def _check_continuous(self, place: str = "") -> None:
+        for term in self.terms:
+            if not term.A.shape[2]:
+                raise mixture(place or self._place(), term.variable, finite=True)
+
+    def _values(self, array: Floats, key: str, place: str = "") -> Floats:
         """One number, one vector or one a member, as `(1 or count, dim)`."""
         if array.shape in ((), (self.dim,)):
             return np.full((1, self.dim), array)
@@ -150,13 +154,13 @@ def mixture(place: str, name: str, finite: bool) -> ModelError:
 
 def stack(expressions: Iterable[Linear]) -> Linear:
     """The expressions one above another, as the rows of one observation."""
-    parts = list(expressions)
+    parts = list(expressions) if isinstance(expressions, Iterable) else []
     if not parts or not all(isinstance(part, Linear) for part in parts):
         raise ModelError("stack takes a list of one or more expressions, as in stack([x1 + x2, x1 - x2]).")
     slots = np.split(
         np.eye(sum(part.dim for part in parts)), np.cumsum([part.dim for part in parts[:-1]], dtype=int), axis=1
     )
-    placed = [part.__rmatmul__(slot) for slot, part in zip(slots, parts, strict=True)]
+    placed = [slot @ part for slot, part in zip(slots, parts, strict=True)]
     return sum(placed[1:], placed[0])
 
 

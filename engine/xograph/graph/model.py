@@ -59,7 +59,9 @@ class Model(Printable):
         The rest serve pictures only: `label` says what it measures, `times` places the members of a series on
         an axis called `time_label`, and `position`, of shape `shape + (2,)`, places its nodes.
         """
-        family = checked_variables(name, dim, shape, label, times, time_label, position, {}, states)
+        family = checked_variables(
+            name, dim, states=states, shape=shape, label=label, times=times, time_label=time_label, position=position
+        )
         self._add_variables(family)
         return identity(family, None)
 
@@ -82,7 +84,7 @@ class Model(Printable):
         name, place = self._observation_name(name)
         self._check_expression(expression, place)
         shape, count = expression.shape, prod(expression.shape)
-        readings = expression.values(numbers(z, place, "z", missing=True), "z", place) - expression.constant
+        readings = expression._values(numbers(z, place, "z", missing=True), "z", place) - expression.constant
         self._o.add(
             Observations(
                 name=name,
@@ -117,8 +119,8 @@ class Model(Printable):
         shape: tuple[int, ...] = ()
         for axis in axes:
             self._check_terms(axis, place)
-            shape = axis.spread(shape).shape
-        terms = [axis.spread(shape).terms[0][:2] for axis in axes]
+            shape = axis._spread(shape).shape
+        terms = [axis._spread(shape).terms[0][:2] for axis in axes]
         self._add_tables(name, shape, terms, table, log_table, position, {})
 
     def __getitem__(self, name: str) -> Linear:
@@ -243,7 +245,7 @@ class Model(Printable):
         if not isinstance(expression, Linear):
             raise ModelError(f"{place}: {quote(expression)} is no expression. Use variables, as in model['x'] * 2.")
         self._check_terms(expression, place)
-        expression.check_continuous(place)
+        expression._check_continuous(place)
 
     def _check_terms(self, expression: Linear, place: str) -> None:
         for term in expression.terms:
@@ -251,3 +253,8 @@ class Model(Printable):
             if family.dim != term.A.shape[2] or term.members.max(initial=-1) >= family.count:
                 raise ModelError(f"{place}: {quote(term.variable)} comes from another model. Take it from this one.")
             numbers(term.A, place, f"the matrix of {quote(term.variable)}")
+
+
+def check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise ModelError(f"{quote(model)} is not a Model. Build one, or read a file with xograph.load(path).")

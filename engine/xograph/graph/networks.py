@@ -14,7 +14,7 @@ from .checks import checked_name, checked_position, checked_shape, checked_varia
 from .document import FORMAT, Entry, from_document
 from .families import Family, Tables, Variables
 from .linear import mixture
-from .model import Model
+from .model import Model, check_model
 
 _NOISES = ("sigma", "cov", "G")
 
@@ -27,8 +27,7 @@ def to_networkx(model: Model) -> nx.Graph:
     is its name, or `("o", name)` for an observation that shares its name with a variable. A finite variable has
     `states`, its observations `table` or `log_table`, and their edges the table's `axis`.
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"{quote(model)} is not a Model. Build one, or read a file with xograph.load(path).")
+    check_model(model)
     families = {f.name: _family_entry(f) for f in model._x.families if f.shape}
     graph = nx.Graph(title=model.title, note=model.note, families=families, **_extra(model._extra))
     for x in model._x.families:
@@ -185,7 +184,7 @@ def _node_entry(node: Hashable, data: Entry, name: object) -> Entry:
 
 def _variable(entry: Entry, data: Entry, states: object = None) -> Entry:
     label = str(data.get("label") or "")
-    family = checked_variables(entry["name"], data.get("dim", 1), (), label, None, "", None, {}, states)
+    family = checked_variables(entry["name"], data.get("dim", 1), label=label, states=states)
     return entry | {"dim": family.dim or 1, "label": label} | ({"states": family.states} if family.states else {})
 
 

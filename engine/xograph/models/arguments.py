@@ -48,7 +48,7 @@ def plain(stack: Floats) -> Floats:
 def add_prior(model: Model, x: Linear, x0: ArrayLike | None, P0: ArrayLike | None, place: str) -> None:
     """An observation named `prior`, if there is a `P0`."""
     if P0 is not None:
-        mean = 0.0 if x0 is None else x.values(numbers(x0, place, "x0"), "x0", place)[0]
+        mean = 0.0 if x0 is None else x._values(numbers(x0, place, "x0"), "x0", place)[0]
         model.observe(x, mean, cov=covariances(P0, place, "P0", x.dim)[0], name="prior")
     elif x0 is not None:
         raise ModelError(f"{place}: x0 needs its covariance P0. Give P0 (zero if x0 is exact), or leave out both.")

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.kernel import MARGIN, ROUNDING
-from ..algebra.noise import Noise
-from ..analysis.rows import unit_rows
+from ..algebra.drift import MARGIN, ROUNDING
+from ..algebra.noise import Noise, unit_rows
 from ..arrays import Floats
 from ..graph.linear import stack
 from ..graph.model import Model
@@ -27,8 +26,6 @@ from .descriptor_system import (
     joint_covariance,
     later,
 )
-
-__all__ = ["Boundary", "descriptor"]
 
 
 def descriptor(

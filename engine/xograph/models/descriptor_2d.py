@@ -1,14 +1,13 @@
 """Two-dimensional descriptor systems: Example 4 of the xo-graph paper, and its three special cases."""
 
 from math import prod
-from numbers import Integral
 from statistics import mode
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances, describe, matrices, numbers
+from ..algebra.checks import covariances, describe, is_whole, matrices, numbers
 from ..arrays import Flags, Floats
 from ..errors import ModelError, quote
 from ..graph.linear import Linear
@@ -71,7 +70,7 @@ def roesser(
     """
     field = _Field("roesser", y, C, R, (-0.3, -0.3), A=A)
     x, n = field.x, field.x.dim
-    if not isinstance(horizontal, Integral) or isinstance(horizontal, bool) or not 0 < horizontal < n:
+    if not is_whole(horizontal) or not 0 < horizontal < n:
         raise ModelError(
             f"roesser: horizontal is {quote(horizontal)}, and the state has size {n}. "
             "Give the size of its first part, and leave each part a component or more."
@@ -186,7 +185,7 @@ class _Field(Lattice):
             if cov is not None:
                 raise ModelError(f"{place}: edge_cov needs the values edges. Give them, or leave out both.")
             return
-        values = self.x.values(numbers(edges, place, "edges", missing=True), "edges", place)
+        values = self.x._values(numbers(edges, place, "edges", missing=True), "edges", place)
         z = np.where(wanted, values if len(values) == 1 else values.reshape(*self.shape, n), np.nan)
         at = i, j = np.nonzero(~np.isnan(z).all(axis=2))
         sideways = (j == self.shape[1] - 1) * 1 - (j == 0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances
-from ..algebra.kernel import MARGIN, ROUNDING
+from ..algebra.drift import MARGIN, ROUNDING
 from ..arrays import Floats, Ints
 from ..errors import ModelError
 from ..graph.linear import Linear

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances, describe, matrices, numbers
+from ..algebra.checks import check_semidefinite, covariances, describe, matrices, numbers, symmetric
 from ..algebra.tridiagonal import NEGLIGIBLE, Bridge, Pivots, bridge, cut_ring
 from ..arrays import Floats
 from ..errors import ModelError
@@ -43,7 +43,12 @@ def blocks(M0: ArrayLike, Mplus: ArrayLike, N: int, cyclic: bool, place: str) ->
         raise ModelError(f"{place}: Pb describes two ends, but there is one node. Give two or more, or leave out Pb.")
     diagonal, links, given = np.zeros((N, n, n)), np.zeros((N, n, n)), numbers(Mplus, place, "Mplus")
     count = N - 1 if not cyclic and given.shape[:-2] != (N,) else N
-    diagonal[:], links[:count] = covariances(M0, place, "M0", n, N), matrices(given, place, "Mplus", n, n, count)
+    own = symmetric(M0, place, "M0", n, N)
+    if not cyclic and len(own) == N:
+        own[[0, -1]] = 0
+    if (1 if cyclic else 2) < N:  # on a ring of one node, Mplus falls on the diagonal too
+        check_semidefinite(own, place, "M0")
+    diagonal[:], links[:count] = own, matrices(given, place, "Mplus", n, n, count)
     if not cyclic:
         diagonal[[0, -1]] = links[-1] = 0
     return diagonal, links

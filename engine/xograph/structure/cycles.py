@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from ..graph.model import Model
+from ..graph.model import Model, check_model
 from .pattern import Pattern, breadth_first, last_of_each, pattern_of
 
 
 def cycles(model: Model) -> list[tuple[str, ...]]:
     """A basis of short cycles; a tree has none. Each alternates variables and observations, a variable first."""
+    check_model(model)
     names = model.variable_names + model.observation_names
     return [tuple(names[node] for node in cycle) for cycle in short_cycles(pattern_of(model))]
 

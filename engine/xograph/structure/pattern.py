@@ -141,3 +141,11 @@ def last_of_each(label: Ints, order: Ints) -> Ints:
     last = np.full(label.max(initial=-1) + 1, -1)
     np.maximum.at(last, label[order], np.arange(len(order)))
     return order[last[last >= 0]]
+
+
+def rooted(graph: Matrix, candidates: Ints) -> tuple[Ints, Ints, Ints]:
+    """Renumber breadth-first from each island's last candidate: the old numbers, the parents, the new numbers."""
+    order, before = breadth_first(graph, last_of_each(components(graph), candidates))
+    number = np.empty(len(order), np.int64)
+    number[order] = np.arange(len(order))
+    return order, np.append(number, -1)[before[order]], number

@@ -1,14 +1,17 @@
 """Turning any xo-graph into a tree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from ..arrays import Ints, integers, joined
 from ..errors import ModelError, quote, suggest
-from ..graph.model import Model
+from ..graph.families import Register
+from ..graph.model import Model, check_model
 from . import orders
 from .cutset import cutset
 from .forest import own_tree
@@ -16,8 +19,9 @@ from .junction import junction_tree
 from .layers import layers
 from .memory import remembered
 from .pattern import Pattern, as_lists, components, last_of_each, pattern_of, undirected
+from .planting import plant
 from .skeleton import grouped_nodes
-from .tree import XoTree, graph_node, plant
+from .tree import XoTree, graph_node
 
 STRATEGIES = ("auto", "layers", "min-fill", "min-degree", "dissection", "cutset")
 SMALL = 500  # variables, up to which `auto` affords min-fill
@@ -69,31 +73,30 @@ def merge_nodes(
     check_model(model)
     model, pattern = model.copy(), pattern_of(model)
     n, size = pattern.variables, len(pattern.island)
-    links = []
-    for register, first, groups in ((model._x, 0, variables), (model._o, n, observations)):
-        for listed in groups:
-            if isinstance(listed, str):
-                raise ModelError(f"Give each group as a list of names, as in [[{quote(listed)}, ...]].")
-            members = [first + number for name in listed for number in register.numbers(name)]
-            links += [(members[0], member) for member in members]
+    links = _links(model._x, variables, 0) + _links(model._o, observations, n)
     ends = integers(links).reshape(-1, 2)
     group = components(undirected(ends[:, 0], ends[:, 1], size))
     skeleton = grouped_nodes(pattern, group)
-    try:
+    with suppress(nx.NetworkXNoCycle):
         cycle = nx.find_cycle(nx.Graph(zip(*skeleton.edges, strict=True)))
-    except nx.NetworkXNoCycle:
-        tree = plant("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
-        if ((tree._entries > 0) & (tree._widths > 0)).any():
-            raise ModelError("Finite and continuous variables cannot share a node. Merge each kind apart.") from None
-        return tree
-    names = model.variable_names + model.observation_names
-    through = ", ".join(names[np.argmax(group == node)] for node, _ in cycle[:12])
-    raise ModelError(f"A cycle remains, through {through}{', ...' * (len(cycle) > 12)}. Merge more of its nodes.")
+        names = model.variable_names + model.observation_names
+        through = ", ".join(names[np.argmax(group == node)] for node, _ in cycle[:12])
+        raise ModelError(f"A cycle remains, through {through}{', ...' * (len(cycle) > 12)}. Merge more of its nodes.")
+    tree = plant("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
+    if ((tree._entries > 0) & (tree._widths > 0)).any():
+        raise ModelError("Finite and continuous variables cannot share a node. Merge each kind apart.")
+    return tree
 
 
-def check_model(model: object) -> None:
-    if not isinstance(model, Model):
-        raise ModelError(f"{quote(model)} is not a Model. Build one, or read a file with xograph.load(path).")
+def _links(register: Register[Any], groups: Sequence[Sequence[str]], first: int) -> list[tuple[int, int]]:
+    """Pairs of the graph's nodes that join each group. The register's nodes are numbered from `first`."""
+    links = []
+    for listed in groups if isinstance(groups, Iterable) else [groups]:
+        if isinstance(listed, str) or not isinstance(listed, Iterable):
+            raise ModelError(f"Give each group of {register.noun}s as a list of names, as in [[{quote(listed)}, ...]].")
+        members = [first + number for name in listed for number in register.numbers(name)]
+        links += [(members[0], member) for member in members]
+    return links
 
 
 def root_names(root: Root) -> list[str]:

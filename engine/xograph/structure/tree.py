@@ -7,15 +7,13 @@ from itertools import combinations
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Flags, Floats, Ints, Lists, grouped, integers, joined
 from ..compiling import Loop
 from ..errors import ModelError, counted, quote, suggest
 from ..graph.model import Model
 from ..printing import Block, Printable, Row, abridged, few
-from .pattern import Matrix, Pattern, as_lists, breadth_first, components, depths, last_of_each, relation, undirected
-from .skeleton import Skeleton
+from .pattern import Matrix, Pattern, breadth_first, components, depths, last_of_each, rooted, undirected
 
 T = TypeVar("T")
 
@@ -148,10 +146,9 @@ class XoTree(Printable):
     def _entries(self) -> Floats:
         """The size of each node's table, or 0 if it holds no finite variable."""
         states = self._pattern.states
-        if not states.any():
-            return np.zeros(len(self))
         entries = np.zeros(len(self))
-        _count_entries.sized(10 * len(self._scopes.items))(self._scopes, states, entries)
+        if states.any():
+            _count_entries.sized(10 * len(self._scopes.items))(self._scopes, states, entries)
         return entries
 
     @property
@@ -189,11 +186,8 @@ class XoTree(Printable):
     def _fill(self) -> list[tuple[int, int, int]]:
         """Triples of a tree node and two nodes of the graph that it joins."""
         n = self._pattern.variables
-        known = (
-            set()
-            if self._disjoint
-            else set(zip(*map(np.ndarray.tolist, self._pattern.neighbours.nonzero()), strict=True))
-        )
+        ends = () if self._disjoint else self._pattern.neighbours.nonzero()
+        known = set(zip(*(each.tolist() for each in ends), strict=True))
         edges = []
         for node in range(len(self) - 1, -1, -1):
             clique = self._members.of(node) + n if self._disjoint and not self._is_x[node] else self._scopes.of(node)
@@ -204,7 +198,7 @@ class XoTree(Printable):
         return edges
 
     def _turned(self, roots: Ints) -> "XoTree":
-        order, parent, number = _rooted(self._graph, joined([np.flatnonzero(self._parent < 0), roots]))
+        order, parent, number = rooted(self._graph, joined([np.flatnonzero(self._parent < 0), roots]))
         scopes, seat = self._scopes.take(order), number[self._seat]
         return XoTree(
             self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, seat, self._disjoint
@@ -242,42 +236,3 @@ def graph_node(model: Model, name: str) -> int:
     if not nodes:
         raise ModelError(f"The family {quote(name)} is empty. Choose another root.")
     return nodes[-1]
-
-
-def plant(strategy: str, model: Model, pattern: Pattern, skeleton: Skeleton, roots: Ints, disjoint: bool) -> XoTree:
-    """Root a skeleton at the tree nodes that hold these nodes of the graph, the later winning within an island."""
-    n, size = pattern.variables, len(skeleton.is_x)
-    holder = np.zeros(n, np.int64)
-    np.maximum.at(holder, skeleton.held[1], skeleton.held[0])
-    seat, hanging = skeleton.seat.copy(), np.flatnonzero(skeleton.seat < 0)
-    read = pattern.touches.indices[pattern.touches.indptr[hanging]]
-    seat[hanging] = holder[read]
-    order, parent, number = _rooted(undirected(*skeleton.edges, size), joined([holder, seat])[roots])
-    holds = skeleton.holds(n)[order]
-    tree = _with_scopes(strategy, model, pattern, skeleton.is_x[order], parent, holds, number[seat], disjoint)
-    if not len(hanging):
-        return tree
-    # A variable's own readings hang from its home, so that the filter has seen them when it gives the estimate.
-    hosts, leaf = np.unique(tree._home[read], return_inverse=True)
-    seat = number[seat]
-    seat[hanging] = size + leaf
-    is_x = np.append(tree._is_x, np.zeros(len(hosts), bool))
-    holds = sparse.vstack([holds, relation(hosts[:0], hosts[:0], len(hosts), n)], format="csr")
-    tree = _with_scopes(strategy, model, pattern, is_x, joined([parent, hosts]), holds, seat, disjoint)
-    return tree._turned(seat[roots[roots >= n] - n])
-
-
-def _with_scopes(
-    strategy: str, model: Model, pattern: Pattern, is_x: Flags, parent: Ints, holds: Matrix, seat: Ints, disjoint: bool
-) -> XoTree:
-    below = np.flatnonzero(parent >= 0)
-    scopes = as_lists(holds + undirected(below, parent[below], len(parent)) @ holds)
-    return XoTree(strategy, model, pattern, is_x, parent, scopes, seat, disjoint)
-
-
-def _rooted(graph: Matrix, candidates: Ints) -> tuple[Ints, Ints, Ints]:
-    """Renumber breadth-first from each island's last candidate: the old numbers, the parents, the new numbers."""
-    order, before = breadth_first(graph, last_of_each(components(graph), candidates))
-    number = np.empty(len(order), np.int64)
-    number[order] = np.arange(len(order))
-    return order, np.append(number, -1)[before[order]], number

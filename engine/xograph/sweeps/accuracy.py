@@ -11,6 +11,11 @@ from ..structure.tree import XoTree
 from .gaussian import SPOILT, Sweep
 from .schedule import Program
 
+UNDECIDED = (
+    "rounding hides whether a direction is free or observed, so these results cannot be trusted. "
+    "Give the first variable a prior, or take that direction out of the model."
+)
+
 
 def spoilt_nodes(program: Program, flags: Ints) -> list[int]:
     return program.node[np.flatnonzero(flags & SPOILT)].tolist()
@@ -21,11 +26,7 @@ def doubt(tree: XoTree, nodes: list[int], model: Model) -> str | None:
     if not nodes:
         return None
     v = next((v for node in nodes for v in tree._scopes.of(node) if v < len(model._x)), None)
-    return (
-        f"Near {'the combination' if v is None else quote(model._x.name(v))}, rounding hides whether a direction is "
-        "free or observed, so these results cannot be trusted. Give the first variable a prior, or take that "
-        "direction out of the model."
-    )
+    return f"Near {'the combination' if v is None else quote(model._x.name(v))}, {UNDECIDED}"
 
 
 def inward_doubt(sweep: Sweep, model: Model) -> str | None:

@@ -1,14 +1,16 @@
 """The estimate of any linear combination of the variables."""
 
 from collections.abc import Mapping
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algebra.checks import numbers
 from ..algebra.estimate import ESTIMATED, EXACT, Estimate, as_estimate
 from ..arrays import Floats, joined
-from ..errors import ModelError
+from ..errors import ModelError, quote
 from ..graph.linear import Linear
 from ..graph.model import Model
 from ..quick.route import quick_combinations
@@ -32,7 +34,8 @@ class Filtered(NamedTuple):
 
 def as_expression(model: Model, combination: Linear | Mapping[str, ArrayLike]) -> Linear:
     if isinstance(combination, Mapping):
-        terms = [model[name] * c if np.ndim(c) == 0 else model[name].__rmatmul__(c) for name, c in combination.items()]
+        given = {name: numbers(c, "The combination", quote(name)) for name, c in combination.items()}
+        terms = [c @ model[name] if c.ndim else model[name] * c for name, c in given.items()]
         if not terms:
             raise ModelError("The combination is empty. Give a coefficient for at least one variable.")
         combination = sum(terms[1:], terms[0])
@@ -42,7 +45,7 @@ def as_expression(model: Model, combination: Linear | Mapping[str, ArrayLike]) -
 
 def quick_estimate(model: Model, expression: Linear, marginals: Marginals) -> Estimate | None:
     """For a model that the quick route has solved. Costs its inward sweep."""
-    parts, size = _parts(model, expression), int(np.prod(expression.shape)) * expression.dim
+    parts, size = _parts(model, expression), prod(expression.shape) * expression.dim
     columns = joined([np.arange(marginals.first[v], marginals.first[v + 1]) for v in parts])
     weights = np.hstack([np.zeros((size, 0)), *(part.reshape(size, -1) for part in parts.values())])
     covariance = quick_combinations(model, columns, weights)
@@ -55,7 +58,7 @@ def quick_estimate(model: Model, expression: Linear, marginals: Marginals) -> Es
 
 def _parts(model: Model, expression: Linear) -> dict[int, Floats]:
     """For each variable in it, its matrix in each member."""
-    count, dim = int(np.prod(expression.shape)), expression.dim
+    count, dim = prod(expression.shape), expression.dim
     if not 0 < count * dim <= MAX_COMPONENTS:
         raise ModelError(f"The combination has {count * dim:,} components. Ask for 1 to {MAX_COMPONENTS:,} at a time.")
     parts: dict[int, Floats] = {}
@@ -73,7 +76,7 @@ def filter_toward(model: Model, expression: Linear, possible: bool) -> Filtered:
     Running sums keep each new observation small, however many variables the combination has. Unless the data are
     `possible`, which tables too have a say in, the estimate is unknown.
     """
-    count, dim = int(np.prod(expression.shape)), expression.dim
+    count, dim = prod(expression.shape), expression.dim
     parts, extended = _parts(model, expression), model.copy()
     name = "+" * (1 + max(len(family.name) for family in (*model._x.families, *model._o.families)))
     sums = extended.variable(name, count * dim, shape=len(parts) + 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra.blocks import Blocks
 from ..algebra.flat_tables import Logs
-from ..algebra.primitives import Evidence, combine, extract, is_impossible, reduce
+from ..algebra.primitives import Evidence, combine, extract, is_impossible, reduce, shared
 from ..algebra.table import from_logs
 from ..arrays import Flags
 from ..structure.tree import XoTree
@@ -138,4 +138,4 @@ def _merged(first: Knowledge, second: Knowledge) -> Knowledge:
 
 
 def _about(rows: Evidence, other: Evidence) -> Evidence:
-    return extract(rows, *(name for name in other.dims if name in rows.dims))
+    return extract(rows, *shared(other, rows))

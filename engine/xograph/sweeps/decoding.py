@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra.flat_tables import Logs
+from ..algebra.flat_tables import Logs, locate
 from ..algebra.table import Decision, Table, decision, from_logs
 from ..arrays import Floats, Ints, offsets
 from ..graph.families import Tables
@@ -56,10 +56,8 @@ class Decoding:
     def back_pointers(self, step: int) -> Table:
         """An inward step's conditional: for each combination of the kept states, it allows the best of the others."""
         messages, sizes = self.inward.stock.messages, self.inward.stock.sizes
-        kept, held = (
-            messages.scopes.of(messages.scope[step]),
-            self.tree._scopes.of(self.inward.schedule.program.node[step]),
-        )
+        kept = messages.scopes.of(messages.scope[step])
+        held = self.tree._scopes.of(self.inward.schedule.program.node[step])
         others = held[~np.isin(held, kept)]
         logs = np.full((sizes[kept].prod(), sizes[others].prod()), -np.inf)
         logs[np.arange(len(logs)), pointers(self.inward, step)] = 0.0
@@ -102,9 +100,8 @@ class Decoding:
 
 
 def unpack_table(logs: Logs, b: int, tree: XoTree) -> Table:
-    variables, at = logs.scopes.of(logs.scope[b]), logs.at[b]
-    values = logs.values[at:] if at < len(logs.values) else logs.more[at - len(logs.values) :]
-    return _table(variables, values[: tree._pattern.states[variables].prod()], tree)
+    variables, (values, at) = logs.scopes.of(logs.scope[b]), locate(logs, b)
+    return _table(variables, values[at : at + tree._pattern.states[variables].prod()], tree)
 
 
 def _table(variables: Ints, logs: Floats, tree: XoTree) -> Table:

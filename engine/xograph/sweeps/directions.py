@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..algebra.blocks import RANGE, Blocks
-from ..algebra.kernel import ROUNDING, divided, significant, widened
+from ..algebra.drift import ROUNDING, divided, significant, widened
 from ..arrays import Drifts, Floats, Ints, Lists, offsets, spans
 from ..compiling import Loop
 from .gaussian import Sweep

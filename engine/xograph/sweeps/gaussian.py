@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.blocks import Blocks, empty_blocks, load, place, rescale, roomy, store, wipe
-from ..algebra.kernel import Front, eliminate, new_front, settle, significant
+from ..algebra.drift import significant
+from ..algebra.kernel import Front, eliminate, new_front, settle
 from ..arrays import Floats, Ints, Lists, joined
 from ..compiling import ZERO, Loop, helper
 from ..progress import reported
@@ -70,7 +71,7 @@ def sweep_inward(
 ) -> Sweep:
     """With `then`, the messages have room for that outward sweep."""
     program = schedule.program
-    scopes = Lists(np.append(tree._scopes.start, tree._scopes.start[-1]), tree._scopes.items)
+    scopes = tree._scopes.with_empty()
     widths = np.append(tree._widths, 0)  # the scope after the last is empty, and NONE wraps round to it
     keep = (joined([program.keep, then.program.keep]) if then else program.keep) % len(widths)
     messages = empty_blocks(scopes, keep, widths[keep], widths[keep])

@@ -9,7 +9,7 @@ from math import log, pi
 import numpy as np
 
 from ..algebra.blocks import Blocks
-from ..algebra.kernel import input_drift
+from ..algebra.drift import input_drift
 from ..algebra.noise import exact_part
 from ..arrays import grouped, spans
 from ..graph.model import Model

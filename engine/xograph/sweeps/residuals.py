@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra.kernel import eliminate, new_front, significant
+from ..algebra.drift import significant
+from ..algebra.kernel import eliminate, new_front
 from ..arrays import Flags, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..graph.model import Model

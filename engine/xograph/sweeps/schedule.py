@@ -49,11 +49,8 @@ def inward(tree: XoTree) -> Inward:
     parent, is_x, is_reading = tree._parent, tree._is_x, tree._is_reading
     count = len(tree) - np.count_nonzero(is_reading) + np.count_nonzero(is_x & (parent < 0))
     node, keep, own, recall = np.full((4, count), NONE)
-    inputs, up = (
-        Lists(np.zeros(count + 1, np.int64), np.empty(count - np.count_nonzero(parent < 0), np.int64)),
-        np.empty_like(parent),
-    )
-    program = Program(node, keep, own, recall, inputs)
+    inputs = Lists(np.zeros(count + 1, np.int64), np.empty(count - np.count_nonzero(parent < 0), np.int64))
+    program, up = Program(node, keep, own, recall, inputs), np.empty_like(parent)
     _forward_filters.sized(10 * len(tree))(parent, is_x, is_reading, program, up)
     owner = np.where(is_reading[tree._seat], parent[tree._seat], tree._seat)
     return Inward(program, up, grouped(owner, np.arange(len(owner)), len(tree)))

@@ -1,19 +1,18 @@
 """From a model to its solution: aggregate, sweep inward, sweep outward, read."""
 
-import warnings
 from dataclasses import replace
 from functools import partial
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..arrays import offsets
-from ..errors import AccuracyWarning, ModelError, quote, suggest
+from ..errors import ModelError, quote, suggest
 from ..graph.families import Tables
-from ..graph.model import Model
+from ..graph.model import Model, check_model
 from ..progress import Watcher, report, watched
 from ..quick.route import Fit, quick_fit
 from ..structure.pattern import pattern_of
-from ..structure.strategies import Root, aggregate, check_model, root_names
+from ..structure.strategies import Root, aggregate, root_names
 from ..structure.tree import XoTree, graph_node
 from . import likelihood, schedule
 from .accuracy import doubt, inward_doubt, spoilt_nodes, warn
@@ -27,6 +26,7 @@ from .solution import Findings, Solution
 
 QUICK_FROM = 256  # unknowns
 METHODS = ("auto", "rts", "two-filter", "filter")
+T = TypeVar("T")
 
 
 class Run(NamedTuple):
@@ -67,20 +67,12 @@ def solve(
     with watched(progress):
         request = _Request(model, method, strategy, root)
         if method in ("auto", "rts") and (fit := request.quick_fit(covariances=True)):
-            dims, value = model._dims(), partial(float, fit.log_likelihood)
-            marginals = Marginals(offsets(dims), offsets(dims**2), fit.status, fit.mean, fit.covariance)
-            return Solution(
-                request.model, "rts", Findings(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True)
-            )
-        if (
-            all(isinstance(family, Tables) for family in model._o.families)
-            and model._has_finite
-            and not model._dims().any()
-        ):
+            return _fitted(request, fit)
+        if _is_tables_alone(model):
             return _decoded(request.checked_tree(), method)
         solution = run_method(request.checked_tree(), method)[0]
     for message in solution.warnings:
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(message)
     return solution
 
 
@@ -138,11 +130,8 @@ class _Request:
     def quick_fit(self, covariances: bool) -> Fit | None:
         if self.model._has_finite or self.model._unknowns < QUICK_FROM:
             return None
-        return quick_fit(
-            self.model,
-            None if isinstance(self._strategy, str) and self._strategy == "auto" else self.checked_tree(),
-            covariances,
-        )
+        any_order = isinstance(self._strategy, str) and self._strategy == "auto"
+        return quick_fit(self.model, None if any_order else self.checked_tree(), covariances)
 
     def _given(self, tree: XoTree) -> XoTree:
         if not pattern_of(self.model).same_as(tree._pattern):
@@ -188,6 +177,16 @@ def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solu
     return Solution(tree._model, method, found), run
 
 
+def _fitted(request: _Request, fit: Fit) -> Solution:
+    dims, value = request.model._dims(), partial(_itself, fit.log_likelihood)
+    marginals = Marginals(offsets(dims), offsets(dims**2), fit.status, fit.mean, fit.covariance)
+    return Solution(request.model, "rts", Findings(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True))
+
+
+def _is_tables_alone(model: Model) -> bool:
+    return model._has_finite and not model._dims().any() and all(isinstance(f, Tables) for f in model._o.families)
+
+
 def _decoded(tree: XoTree, method: str) -> Solution:
     """A model of tables alone needs no Gaussian sweep."""
     decoding = Decoding(tree)
@@ -196,16 +195,16 @@ def _decoded(tree: XoTree, method: str) -> Solution:
         0.0,
         0,
         partial(_itself, tree),
-        float,
+        partial(_itself, 0.0),
         consistent=decoding.inward.consistent,
         decoding=decoding,
     )
     return Solution(tree._model, "two-filter" if method == "auto" else method, found)
 
 
-def _itself(tree: XoTree) -> XoTree:
+def _itself(value: T) -> T:
     """Unlike a lambda, this lets a solution be sent to another process."""
-    return tree
+    return value
 
 
 def _sweeps(tree: XoTree, packed: Packed, decoding: Decoding | None, method: str, set_aside: bool) -> Run:

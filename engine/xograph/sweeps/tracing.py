@@ -1,6 +1,5 @@
 """A solve, step by step, for showing it."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -11,18 +10,19 @@ import numpy as np
 from ..algebra.estimate import Estimate
 from ..algebra.primitives import Evidence
 from ..arrays import Ints, grouped
-from ..errors import AccuracyWarning
 from ..graph.model import Model
 from ..structure.cycles import cycles
 from ..structure.pattern import depths
+from ..structure.strategies import Root
 from ..structure.tree import FillEdge, TreeNode, XoTree
+from .accuracy import warn
 from .decoding import Decoding
 from .gaussian import Sweep
 from .marginals import Marginals, read_marginals
 from .packing import unpack
 from .schedule import NONE
 from .solution import Solution
-from .solving import Root, Run, prepared_tree, run_method
+from .solving import Run, prepared_tree, run_method
 
 StepKind = Literal["filter", "merge", "backward", "smooth"]
 
@@ -104,7 +104,7 @@ def trace(model: Model, method: str = "auto", strategy: str | XoTree = "auto", r
     """`solve` by the careful route, keeping every message. Makes an object for each step."""
     result = trace_tree(prepared_tree(model, method, strategy, root), method)
     for message in result.solution.warnings:
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(message)
     return result
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..algebra.kernel import CANCELLED, MARGIN, ROUNDING
+from ..algebra.drift import CANCELLED, MARGIN, ROUNDING
 from ..arrays import Floats
 from ..errors import ModelError
 

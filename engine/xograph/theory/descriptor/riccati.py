@@ -1,15 +1,14 @@
 """The three-block Riccati equation of a constant system, and its limit."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from ...algebra.checks import covariances, describe, numbers
+from ...algebra.checks import covariances, describe, numbers, whole
 from ...arrays import Floats
-from ...errors import ModelError, quote
+from ...errors import ModelError
 from ...models.descriptor_system import Reading, Step, checked_system, joint_covariance, rows_of
 from .bordered import NEGLIGIBLE, Inverse, Rows, inverse, predicted_rows, units
 
@@ -55,8 +54,7 @@ def riccati(
     The matrices are 2-D and as in `descriptor`, and `E` above `C` has full column rank. A step costs O((m + p)^3).
     """
     place = "riccati"
-    if not isinstance(steps, Integral) or isinstance(steps, bool) or not 0 <= steps <= MOST_STEPS:
-        raise ModelError(f"{place}: steps is {quote(steps)}. Give a whole number from 0 to {MOST_STEPS:,}.")
+    steps = whole(steps, place, "steps", 0, MOST_STEPS)
     step, reading = _constant(place, E=E, A=A, C=C, Q=Q, R=R, S=S)
     errors = [covariances(P, place, "P", step.A.shape[1])[0]]
     for k in range(steps):

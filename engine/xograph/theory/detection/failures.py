@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,12 +68,6 @@ def checked_model(model: object, place: str) -> Model:
     if model._has_finite:
         raise ModelError(f"{place}: the model has finite variables. These tests need Gaussian noise: leave them out.")
     return model
-
-
-def checked_index(value: object, place: str, key: str, least: int, stop: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not least <= int(value) < stop:
-        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number from {least:,} to {stop - 1:,}.")
-    return int(value)
 
 
 def checked_effect(model: Model, effect: object, place: str, key: str) -> dict[str, Floats]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...algebra.drift import significant
 from ...algebra.estimate import Estimate, invert
-from ...algebra.kernel import eliminate, new_front, significant
+from ...algebra.kernel import eliminate, new_front
 from ...algebra.observation import from_rows
 from ...algebra.primitives import estimate
 from ...arrays import Flags, Floats, Ints, offsets

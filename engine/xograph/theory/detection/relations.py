@@ -5,21 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...algebra.checks import whole
 from ...algebra.observation import Observation
 from ...algebra.primitives import combine, condition, extract, mutate
 from ...arrays import Floats, grouped
 from ...errors import ModelError, quote
 from ...graph.model import Model
-from .failures import (
-    Failure,
-    checked_failure,
-    checked_index,
-    checked_model,
-    schedule,
-    size_of,
-    with_constant,
-    with_nuisance,
-)
+from .failures import Failure, checked_failure, checked_model, schedule, size_of, with_constant, with_nuisance
 
 SIZE = "size"
 MAX_NAMED = 1000  # readings; the relations have a weight for each pair of them
@@ -38,8 +30,8 @@ def redundancy(
     place = "redundancy"
     steps, _ = schedule(checked_model(model, place), place)
     stacks, count = checked_failure(model, failure, place, "failure"), int(steps.max(initial=0)) + 1
-    onset = checked_index(onset, place, "onset", 0, count)
-    step = count - 1 if step is None else checked_index(step, place, "step", 0, count)
+    onset = whole(onset, place, "onset", 0, count - 1)
+    step = count - 1 if step is None else whole(step, place, "step", 0, count - 1)
     names = _checked_names(model, named)
     failed = with_constant(
         model, {name: _from_onset(model, name, stacks[name], failure, onset) for name in stacks}, SIZE
@@ -79,7 +71,7 @@ def _checked_names(model: Model, named: str | Iterable[str]) -> list[str]:
             readings += family.z.size
     if readings > MAX_NAMED:
         raise ModelError(f"redundancy: named holds {readings:,} readings. Name {MAX_NAMED:,} at most.")
-    if taken := [name for name in (SIZE, *names) if name in model._x or names.count(SIZE)]:
+    if taken := [SIZE] if SIZE in names else [name for name in (SIZE, *names) if name in model._x]:
         raise ModelError(f"redundancy: the result needs the name {quote(taken[0])}. Rename it in the model.")
     return names
 

@@ -5,13 +5,13 @@ checks. Each signature rides through the filter as one more column of readings. 
 units, a signature that the nuisances cancel from one that is merely faint.
 """
 
-from math import log
 from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.blocks import Blocks, empty_blocks, rescale, store
-from ...algebra.kernel import MARGIN, eliminate, new_front, settle
+from ...algebra.blocks import Blocks, empty_blocks, rescale_with_riders, store
+from ...algebra.drift import MARGIN
+from ...algebra.kernel import eliminate, new_front, settle
 from ...arrays import Drifts, Flags, Floats, Ints, Lists, grouped, joined, offsets, spans
 from ...compiling import ZERO, Loop
 from ...errors import ModelError
@@ -132,9 +132,7 @@ def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found
             first_spoilt = k
         settle(front, conditional, reduced, unwanted, n + 1)
         for i in range(conditional, reduced):
-            factor = 2.0 ** np.rint(rescale(front, i, n) / log(2.0))
-            a[i, n + 1 : width] *= factor
-            drift[i, n + 1 : width] *= factor
+            rescale_with_riders(front, i, n, width)
         store(front, conditional, reduced, n, messages, k, dims, column)
         for i in range(reduced, rows):
             found.z[count], found.z_drift[count], v[count] = a[i, n], drift[i, n], front.v[i]

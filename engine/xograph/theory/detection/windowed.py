@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...algebra.checks import whole
 from ...algebra.estimate import Estimate
 from ...arrays import Floats, Ints, offsets
 from ...errors import ModelError, quote
 from ...graph.model import Model
-from ...sweeps.accuracy import warn
-from .failures import Failure, checked_failure, checked_index, checked_model, schedule, size_of, with_constant
+from ...sweeps.accuracy import UNDECIDED, warn
+from .failures import Failure, checked_failure, checked_model, schedule, size_of, with_constant
 from .hypotheses import checked_rate
 from .ratios import Tests, basis_at, failed_checks, ratios_of, regressions, size_at
 from .signatures import Checks, filtered
@@ -67,7 +68,8 @@ class Detection:
         """
         if step is None:
             return self.diagnose(self.alarms[0]) if len(self.alarms) else None
-        step = checked_index(step, "diagnose", "step", -len(self.statistic), len(self.statistic)) % len(self.statistic)
+        count = len(self.statistic)
+        step = whole(step, "diagnose", "step", -count, count - 1) % count
         if not self._passes(self.statistic[step]):
             return None
         (causes, margin), ratio = self._best(step), float(self.statistic[step])
@@ -112,7 +114,7 @@ def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, fals
     a failure would show in an innovation. The cost is one filter with `window` more columns for each component of
     failure, and a simulation whose length does not depend on the record's or the rate.
     """
-    rate, window = checked_rate(false_alarm, "glr"), checked_index(window, "glr", "window", 1, 10**9)
+    rate, window = checked_rate(false_alarm, "glr"), whole(window, "glr", "window", 1)
     steps, members = schedule(checked_model(model, "glr"), "glr")
     if not isinstance(failures, Mapping) or not failures or not all(isinstance(name, str) for name in failures):
         raise ModelError(f"glr: failures is {quote(failures)}. Name each one, as in {{'bias': Failure({{'y': 1}})}}.")
@@ -131,10 +133,7 @@ def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, fals
         with_constant(model, _side_by_side(effects, ends), unused), steps, members, lasting, window
     )
     if spoilt is not None:
-        warn(
-            f"From step {spoilt:,}, rounding hides whether a direction is free or observed, so these results cannot be "
-            "trusted. Give the first variable a prior, or take that direction out of the model."
-        )
+        warn(f"From step {spoilt:,}, {UNDECIDED}")
     parts = {name: checks.of(slice(*ends[i : i + 2])) for i, name in enumerate(failures)}
     return _detection({name: (part, regressions(part)) for name, part in parts.items()}, checks, rate)
 

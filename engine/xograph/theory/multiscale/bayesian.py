@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr
 
-from ...algebra.kernel import CANCELLED
+from ...algebra.drift import CANCELLED
 from ...arrays import Floats, Ints
 from ...errors import ModelError
 from .._roots import (

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, matrices
+from ...algebra.checks import covariances, matrices, whole
 from ...algebra.observation import Observation
 from ...algebra.primitives import combine, estimate, extract, reduce
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.arguments import columns
 from .._roots import in_range, inverse_root, root, square
-from .system import MAX_SCALES, branching, dynamics, full_rank, repeated, sensors, whole
+from .system import MAX_SCALES, branching, dynamics, full_rank, repeated, sensors
 
 MAX_COLUMNS = 4096
 SHALLOWER = "Use a smaller depth."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.kernel import CANCELLED, input_drift
+from ...algebra.drift import CANCELLED, input_drift
 from ...arrays import Flags, Floats, Ints
 from ...errors import ModelError
 from .._roots import beside, inverse_root, lengths, measured, narrowed, product, reciprocals, square, times

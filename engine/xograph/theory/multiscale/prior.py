@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import matrix_balance
 
-from ...algebra.checks import covariances
-from ...algebra.kernel import CANCELLED
+from ...algebra.checks import covariances, whole
+from ...algebra.drift import CANCELLED
 from ...arrays import Floats
 from ...errors import ModelError
 from .._roots import beside, in_range, measured, narrowed, product, regression, root, square
-from .system import FEWER, MAX_SCALES, dynamics, full_rank, prior_root, whole
+from .system import FEWER, MAX_SCALES, dynamics, full_rank, prior_root
 
 DOUBLINGS = 50  # enough for a spectral radius of 1 - CANCELLED
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgError, schur, solve_discrete_are
 
 from ...algebra.checks import matrices
-from ...algebra.kernel import CANCELLED
+from ...algebra.drift import CANCELLED
 from ...arrays import Floats
 from ...errors import ModelError, quote
 from ...models.arguments import columns

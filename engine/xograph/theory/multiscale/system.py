@@ -1,12 +1,11 @@
 """Checked arguments, with one matrix for each scale."""
 
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, matrices, numbers
+from ...algebra.checks import covariances, is_whole, matrices, numbers, whole
 from ...algebra.observation import Observation
 from ...algebra.primitives import reduce
 from ...arrays import Floats, Ints
@@ -39,19 +38,13 @@ class Level(NamedTuple):
     children: Ints  # (nodes, children): places in the scale below
 
 
-def whole(value: object, place: str, key: str, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number from {least} to {most:,}.")
-    return int(value)
-
-
 def branching(children: object, place: str) -> int:
     return whole(children, place, "children", 1, MAX_CHILDREN)
 
 
 def regular(children: object, place: str) -> int:
     """The branching of a tree that holds data."""
-    if not isinstance(children, Integral) or int(children) not in (2, 4):
+    if not is_whole(children) or children not in (2, 4):
         raise ModelError(f"{place}: children is {quote(children)}. Give 2 for a dyadic tree, or 4 for a quadtree.")
     return int(children)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, describe, matrices, numbers
+from ...algebra.checks import covariances, describe, is_whole, matrices, numbers
 from ...arrays import Floats, Ints
 from ...errors import ModelError, counted, quote
 from ...models.arguments import columns, series
@@ -141,7 +141,7 @@ def by_depth(depth: Ints) -> list[Ints]:
 
 
 def checked_split(n: object, size: int, place: str, key: str) -> int:
-    if isinstance(n, bool) or not isinstance(n, int | np.integer) or not 0 < int(n) < size:
+    if not is_whole(n) or not 0 < n < size:
         raise ModelError(
             f"{place}: n is {quote(n)}, and {key} is {size} x {size}. Give n as the size of x, and {key} a row and a "
             "column for each component of x, and then of y."

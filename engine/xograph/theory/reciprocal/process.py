@@ -1,12 +1,11 @@
 """The second-order model (section III)."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import describe, numbers
+from ...algebra.checks import describe, numbers, whole
 from ...arrays import Floats
 from ...errors import ModelError, quote
 from ...graph.model import Model
@@ -79,9 +78,3 @@ def checked_readings(process: Process, y: ArrayLike, place: str) -> Floats:
     if len(readings) != N:
         raise ModelError(f"{place}: y has {len(readings):,} rows. Give one for each of {N:,} nodes, NaN if unread.")
     return readings
-
-
-def whole(value: object, place: str, key: str, least: int, most: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not least <= int(value) <= most:
-        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number from {least:,} to {most:,}.")
-    return int(value)

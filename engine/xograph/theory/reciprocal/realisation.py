@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import ASYMMETRY, covariances, describe, matrices, numbers
+from ...algebra.checks import ASYMMETRY, covariances, describe, matrices, numbers, whole
 from ...algebra.tridiagonal import NEGLIGIBLE
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.arguments import columns
 from ...models.second_order import MAX_ENTRIES, check_size
-from .process import Process, whole
+from .process import Process
 
 MAX_DENSE = 4000  # rows of a whole covariance
 Kind = Literal["markov", "reciprocal", "neither"]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, matrices, numbers
+from ...algebra.checks import covariances, matrices, numbers, whole
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.second_order import ends
-from .process import Process, apply, checked_readings, dimensions, whole
+from .process import Process, apply, checked_readings, dimensions
 from .realisation import inverse_root
 from .solution import Factored, double_sweep, ends_covariance, factored, root
 

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...algebra.checks import whole
 from ...algebra.tridiagonal import pivots
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.second_order import MAX_ENTRIES, eliminated
-from .process import Process, apply, dimensions, whole
+from .process import Process, apply, dimensions
 from .realisation import MAX_DENSE
 
 SINGULAR = "M0 and Mplus make a singular inverse covariance. Make M0 larger, or solve process.model(...) instead."
@@ -66,7 +67,7 @@ def sample(process: Process, seed: int, count: int | None = None) -> Floats:
 
     The same seed gives the same paths. Costs O(N n^3 + count N n^2).
     """
-    (N, n), rng = dimensions(process, "sample"), np.random.default_rng(whole(seed, "sample", "seed", 0, 2**64))
+    (N, n), rng = dimensions(process, "sample"), np.random.default_rng(whole(seed, "sample", "seed"))
     paths = 1 if count is None else whole(count, "sample", "count", 1, MAX_ENTRIES // (N * n))
     factor = factored(process, "sample")
     b = root(ends_covariance(process, factor)[None])[0] @ rng.standard_normal((n * len(factor.ends), paths))
