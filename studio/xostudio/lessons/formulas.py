@@ -50,6 +50,14 @@ class Facts(NamedTuple):
         return value_text(value)
 
 
+def names_in(formula: str) -> list[str]:
+    return [_name(found) for found in _NAME.finditer(formula)]
+
+
+def _name(found: re.Match[str]) -> str:
+    return _NAMES[re.sub("[-_ ]", "", found[0].lower())]
+
+
 def value_text(value: Value, digits: int = 4) -> str:
     if value is None or isinstance(value, Word):
         return value.text if value else UNKNOWN
@@ -121,7 +129,7 @@ class _Reader:
             cure = f"Write, say, estimate({word})." if variable else suggest(word, _NAMES.values())
             raise ModelError(f"There is no quantity {quote(word)}. {cure}")
         self.at = found.end()
-        return _NAMES[re.sub("[-_ ]", "", found[0].lower())]
+        return _name(found)
 
     def argument(self) -> str:
         if self.peek() != "(":

@@ -5,7 +5,7 @@ from functools import cache
 from ..state.desk import Desk
 from ..state.show import Show, make_show
 from .changes import staged, taken_back
-from .formulas import Facts
+from .formulas import Facts, names_in
 
 
 def facts_of(desk: Desk) -> Facts:
@@ -31,3 +31,10 @@ def facts_after(desk: Desk, asked: Show) -> Facts:
     suppositions = desk.paragraph.suppositions
     as_staged = not suppositions or desk.show in desk.reading.staged[-1:]
     return Facts(desk.show if as_staged else staged(asked, suppositions, []), lambda: asked)
+
+
+def awaited(desk: Desk) -> set[str]:
+    """The quantities that the reader is to predict, and that the page should not give away."""
+    if desk.paragraph is None or not desk.predicting or desk.paragraph.suppositions:
+        return set()
+    return {name for cue in desk.paragraph.body.cued("ask", "choice") for name in names_in(cue.rest)}

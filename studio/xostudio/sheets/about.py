@@ -2,11 +2,13 @@
 
 from xograph.errors import counted
 
+from ..lessons.present import awaited
 from ..state.desk import Desk
 from ..state.origin import Origin
+from ..state.reading import unstaged
 from ..state.show import Settings
 from ..wording import number_text, shortened
-from .markup import Child, Sheet, button, buttons, entry, hint, row, tag
+from .markup import Child, Element, Sheet, button, buttons, entry, hint, row, tag
 
 MOST_TEXT = 2_000_000  # characters
 FIRST_STEPS = (
@@ -18,7 +20,29 @@ FIRST_STEPS = (
 
 
 def model_sheet(desk: Desk) -> Sheet:
-    document, solution, tree = desk.show.document, desk.show.trace.solution, desk.show.trace.tree
+    """Beside a lesson, which says more than the note, the controls and figures come first."""
+    document, own, free = desk.show.document, unstaged(desk.show).document, desk.show.trace.solution._free
+    source = document.lineage if document.lineage and document.lineage.example.controls else None
+    reset, controls = None, None
+    if source and not (own.origin and own.origin.values == source.example.defaults):
+        name = desk.gallery.place(document) or source.example.name
+        reset = tag("button.link", "Reset", type="button", do=("open_example", name))
+    if source:
+        whose = "the lesson's" if own.origin else "your own"
+        off = hint(f"The example's controls are off while the numbers are {whose}.")
+        controls = _controls(source, desk.show.settings) if document.origin else off
+    loose = f"The data leave {counted(free, 'direction')} free." if free else ""
+    note = tag("p.note", shortened(document.model.note, 5000) or loose)
+    figures = _figures(desk) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
+    taught = bool(document.lesson.paragraphs)
+    offer = tag("button.link", "Write a lesson", type="button", do=("edit_lesson",))
+    body = [controls, figures, note] if taught else [note, controls, figures]
+    title = tag("div.title", tag("h2", shortened(document.title, 120)), None if taught else offer, reset)
+    return Sheet([tag("div", title, *body, data_role="facts")])
+
+
+def _figures(desk: Desk) -> Element:
+    solution, tree = desk.show.trace.solution, desk.show.trace.tree
     figures = [
         ("fill edges", f"{tree.fill_count:,}", "Edges that triangulation adds"),
         ("largest node", f"{tree.largest:,}", "The most scalar unknowns that one node handles at once"),
@@ -27,30 +51,18 @@ def model_sheet(desk: Desk) -> Sheet:
     ]
     if solution.consistent:
         figures += [("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data")]
-    if solution.consistent and (tree._pattern.dims.any() or not document.model._has_finite):
+    if solution.consistent and (tree._pattern.dims.any() or not tree._model._has_finite):
         figures += [
             ("chi-square", _number(solution.chi_square, 2), f"About {solution.dof:,} is to be expected"),
             ("innovations", f"{solution.dof:,}", "The degrees of freedom"),
             ("parity checks", f"{solution.parity_checks:,}", "Exact relations that the data must obey"),
         ]
-    cells = (tag("div", tag("dt", name), tag("dd", value), title=tip) for name, value, tip in figures)
-    free = solution._free
-    loose = f"The data leave {counted(free, 'direction')} free." if free else ""
-    source = document.lineage if document.lineage and document.lineage.example.controls else None
-    changed = source and (source.values != source.example.defaults or not document.origin)
-    name = source and (desk.gallery.place(document) or source.example.name)
-    reset = source and changed and tag("button.link", "Reset", type="button", do=("open_example", name))
-    body: list[Child] = [tag("div.title", tag("h2", shortened(document.title, 120)), reset or None)]
-    body.append(tag("p.note", shortened(document.model.note, 5000) or loose))
-    if source:
-        off = hint("The example's controls are off while the numbers are your own.")
-        body.append(_controls(source, desk.show.settings) if document.origin else off)
-    body.append(
-        tag("dl.figures", *cells) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
+    hidden = {name.replace("dof", "innovations") for name in awaited(desk)}
+    cells = (
+        tag("div", tag("dt", name), tag("dd", "?" if name in hidden else value), title=tip)
+        for name, value, tip in figures
     )
-    if document.graph.names and not document.lesson.paragraphs:
-        body.append(buttons(button("Write a lesson", "edit_lesson")))
-    return Sheet([tag("div", *body, data_role="facts")])
+    return tag("dl.figures", *cells)
 
 
 def _controls(origin: Origin, settings: Settings) -> Child:

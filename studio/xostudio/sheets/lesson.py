@@ -71,7 +71,7 @@ def _item(desk: Desk, place: int, paragraph: Paragraph, content: list[Child] | N
     heading = tag(
         "button.heading",
         tag(f"span.sign.{state or paragraph.kind}", sign, aria_hidden="true"),
-        tag("span", title(paragraph)),
+        tag("span.words", title(paragraph)),
         tag("span.unseen", f" ({about})") if about else None,
         type="button",
         do=("turn_to", place),

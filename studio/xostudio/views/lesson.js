@@ -1,5 +1,5 @@
 // The lesson beside the canvas, and its editor.
-import { html, iconButton, textButton, typing } from "../canvas/elements.js";
+import { html, iconButton, textButton, unclaimed } from "../canvas/elements.js";
 import { sheetIn } from "./sheet.js";
 
 const FOLD = "M15.5 5.5L9 12l6.5 6.5l1.6-1.6L12.2 12l4.9-4.9zM6 5.5h2.2v13H6z";
@@ -56,6 +56,11 @@ export function render({ model }) {
     if (item) list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, item.offsetTop + item.offsetHeight - list.clientHeight));
   }
 
+  function turn(direction) {
+    const place = sheet.place + direction;
+    if (place >= 0 && place < sheet.count) send(["turn_to", place]);
+  }
+
   // A step within the open paragraph's stretch of the timeline costs the server nothing.
   function follow(position) {
     if (following || !sheet.stretch || (position >= sheet.stretch[0] && position < sheet.stretch[1])) return;
@@ -73,9 +78,7 @@ export function render({ model }) {
   const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
   listen("xograph-step", ({ detail }) => follow((step = detail)));
   listen("keydown", (event) => {
-    const place = sheet.place + { n: 1, b: -1 }[event.key];
-    const plain = !(event.altKey || event.ctrlKey || event.metaKey || typing(event) || event.composedPath()[0].tagName === "SELECT");
-    if (plain && place >= 0 && place < sheet.count) send(["turn_to", place]);
+    if (event.key.toLowerCase() === "n" && unclaimed(event) && event.composedPath()[0].tagName !== "SELECT") turn(event.shiftKey ? -1 : 1);
   });
   model.on("remove", () => listening.abort());
   model.on("sheet", draw);

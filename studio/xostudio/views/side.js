@@ -24,8 +24,19 @@ export function render({ model }) {
     if (subject !== sheet.subject) body.scrollTop = 0;
     subject = sheet.subject;
     document.body.dataset.tab = sheet.tab;
+    measure();
   }
 
+  // The page makes the Model tab tall enough for its figures.
+  function measure() {
+    const last = body.querySelector("[data-role=facts] > :is(.figures, ol)");
+    if (!last?.offsetParent) return;
+    document.body.style.setProperty("--facts", `${last.offsetTop + last.offsetHeight}px`);
+  }
+
+  const watcher = new ResizeObserver(() => requestAnimationFrame(measure));
+  watcher.observe(tabs);
+  model.on("remove", () => watcher.disconnect());
   model.on("sheet", draw);
   draw();
 

@@ -1,0 +1,50 @@
+"""Small models with lessons, and what their reader sees."""
+
+import json
+from base64 import b64decode
+
+import xograph
+from acting import User, words
+from xostudio.readers.lesson import with_lesson
+
+
+def chain():
+    """Three numbers. `a` reads x1 and `b` reads x3, each to ±1, and the steps between them are 0 ± 1."""
+    model = xograph.Model("A chain")
+    x = [model.variable(f"x{k}") for k in (1, 2, 3)]
+    model.observe(x[0], 0, sigma=1, name="a")
+    model.observe(x[1] - x[0], 0, sigma=1, name="s1")
+    model.observe(x[2] - x[1], 0, sigma=1, name="s2")
+    model.observe(x[2], 4, sigma=1, name="b")
+    return model
+
+
+def ring(size):
+    """Differences round a ring, which leave one direction free."""
+    model = xograph.Model("A ring")
+    x = [model.variable(f"x{k}") for k in range(size)]
+    for k in range(size):
+        model.observe(x[k] - x[k - 1], 1, sigma=1, name=f"d{k}")
+    return model
+
+
+def reader(model, text):
+    """Of a file that has this lesson. A name stands for that example, with this lesson in place of its own."""
+    if isinstance(model, str):
+        user = User(model)
+        user.write_lesson(text)
+        return User(saved(user))
+    return User(with_lesson(model, text))
+
+
+def saved(user):
+    return xograph.loads(b64decode(user.save().cues["download"]["data"]))
+
+
+def column(user):
+    return json.loads(user.session.sheet[2])
+
+
+def seen(user):
+    """The open paragraph, with its buttons."""
+    return " ".join(words(column(user)["body"][user.desk.reading.place][3]).split())
