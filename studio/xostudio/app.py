@@ -11,6 +11,7 @@ import param
 
 from xograph import ModelError
 
+from .actions.resuming import bookmark
 from .canvas.component import Player
 from .session import Session
 from .state.desk import Desk
@@ -72,6 +73,7 @@ def _connect(session: Session, player: Player, side: Side, lesson: LessonColumn,
         # The same sheet again still puts back a control that the user has changed in vain.
         for panel, text in (side, sheet), (lesson, column):
             panel.sheet = text + " " * (panel.sheet == text)
+        menu.bookmark = json.dumps(bookmark(desk))
         if FOR_THE_MENU & desk.cues.keys():
             menu._send_msg(dict(desk.cues))
 

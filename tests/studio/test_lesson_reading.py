@@ -7,6 +7,8 @@ import pytest
 import xograph
 from acting import User, said
 from teaching import chain, column, reader, ring, saved, seen
+from xostudio.actions.resuming import bookmark
+from xostudio.views.components import menu_status
 
 TOUR = """
 # One
@@ -167,3 +169,53 @@ def test_another_lesson_starts_at_its_top_and_the_last_paragraph_leads_on():
     user.open_example(action[1])
     user.turn_to(1)
     assert user.undo().reading.place == 0 and user.desk.show.document.example == "two-readings"
+
+
+def test_a_clicker_shows_an_answer_before_it_turns_on():
+    user = reader(chain(), TOUR)
+    user.turn_to(2)
+    assert user.turn_by(1, True).reading.place == 2 and "It is 0.866" in seen(user) and "said" not in seen(user)
+    assert [user.turn_by(1, True).reading.place for _ in range(3)] == [3, 4, 4]
+    assert [user.turn_by(-1).reading.place for _ in range(5)] == [3, 2, 1, 0, 0]
+
+
+def reloaded(user, mark=None):
+    """As resuming.js does it."""
+    status = json.loads(menu_status(user.desk))
+    again = User(status["example"] or "blank")
+    if work := status["work"]:
+        again.open_kept(work["id"], work["name"], work["text"], 0, True)
+    assert not again.resume(bookmark(user.desk) | (mark or {}), user.desk.position).problem
+    return again
+
+
+def test_a_reload_brings_back_an_example_as_it_stood():
+    user = User("nile")
+    user.tune("reading", "3")
+    user.change({"method": "two-filter", "root": "x[50]"})
+    place = [paragraph.kind for paragraph in user.desk.show.document.lesson.paragraphs].index("exercise")
+    user.turn_to(place)
+    user.predict(place, None)
+    user.tab("Diagnose")
+    again = reloaded(user)
+    assert again.desk.show.document.example == "nile" and again.desk.position == user.desk.position
+    assert again.session.sheet == user.session.sheet and again.desk.show.settings == user.desk.show.settings
+    assert again.turn_to(0).show.document.origin.values == user.turn_to(0).show.document.origin.values
+
+
+def test_a_reload_neither_repeats_nor_keeps_a_lessons_change():
+    user = reader(chain(), "A\n\n@ask mean(x3)\n@if noise b * 3\nQ")
+    user.turn_to(1)
+    user.predict(1, "1")
+    user.set_readings("s1", "0.1")
+    again = reloaded(user)
+    assert seen(again) == seen(user) and "Right" in seen(again)
+    assert again.turn_to(0).sketch.relation("b").noise.values == [1]
+
+
+@pytest.mark.parametrize("junk", [None, 7, -1, "x", [[0, "a", True], [2, 5, 5], [2], [[]]], {"a": 1}])
+def test_a_damaged_bookmark_is_passed_over(junk):
+    user = reader(chain(), TOUR)
+    desk = reloaded(user, dict.fromkeys(("tab", "tuned", "place", "guesses", "met", "writing"), junk)).desk
+    assert (desk.reading, desk.tab) == (user.desk.reading, "Model")
+    assert user.resume(junk, junk).reading == desk.reading

@@ -1,5 +1,6 @@
 """Going through a lesson, and writing one. A paragraph's changes are no edits: turning away takes them back."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +42,16 @@ def turn_to(desk: Desk, place: int) -> Desk:
 
 
 @action
+def turn_by(desk: Desk, direction: int, revealing: bool = False) -> Desk:
+    """A clicker cannot answer an exercise, so it shows the answer before it turns on."""
+    place = desk.reading.place + (1 if direction > 0 else -1)
+    if revealing and direction > 0 and desk.predicting:
+        with suppress(ModelError):  # the exercise is at fault, and says so
+            return predict(desk, desk.reading.place, None)
+    return turn_to(desk, place) if desk.paragraph and 0 <= place < len(desk.show.document.lesson.paragraphs) else desk
+
+
+@action
 def follow_timeline(desk: Desk) -> Desk:
     """The page asks for this only when a step has left the open paragraph's stretch of the timeline."""
     starts = timeline(desk.show, desk.reading.place) if desk.paragraph else {}
@@ -52,19 +63,21 @@ def follow_timeline(desk: Desk) -> Desk:
 
 
 @action
-def predict(desk: Desk, place: int, said: str) -> Desk:
+def predict(desk: Desk, place: int, said: str | None) -> Desk:
+    """None shows the answer with no guess."""
     paragraph, asked = _open(desk, place, "exercise"), desk.show
     if place in desk.reading.guesses:
         return desk
     if paragraph.changes and not desk.reading.staged:
         return predict(turn_to(desk, place), place, said)
-    said, faults = checked_text(said, "The answer", "it")[:MOST_SAID], obstacles(asked.document, paragraph.suppositions)
+    faults = obstacles(asked.document, paragraph.suppositions)
     stages = [staged(asked, paragraph.suppositions, faults)] if paragraph.suppositions else []
     after = stages[0] if stages else asked
     found = answer(paragraph, Facts(after, lambda: asked), faults)
     if faults or found is None:
         raise ModelError(f"This exercise cannot be checked. {faults[0]}")
-    guesses = {**desk.reading.guesses, place: Guess(said, found.accepts(said))}
+    said = said if said is None else checked_text(said, "The answer", "it")[:MOST_SAID]
+    guesses = {**desk.reading.guesses, place: Guess(said, said is not None and found.accepts(said))}
     return _pointed(_reading(_showing(desk, after), guesses=guesses, staged=(*desk.reading.staged, *stages)))
 
 

@@ -61,16 +61,19 @@ def staged(show: Show, cues: Sequence[Cue], faults: list[Fault], start: Document
     document = document.with_(start=None) if start else document
     made = show
     with noting(faults, cues[0].line if cues else 0):
-        made = _remade(show, document, settings)
+        made = remade(show, document, settings)
     return Staged(made.document, made.settings, made.trace, made.film, made.scene, show, tuple(replaced.values()))
 
 
 def taken_back(stage: Staged, show: Show) -> Show:
     """`show` without the stage's changes. Whatever the visitor has changed since then stays."""
-    if show is stage:
-        return stage.base
-    document, settings, left = show.document, show.settings, stage.document.sketch
-    now = document.sketch.nodes
+    return stage.base if show is stage else remade(show, *without(stage, show.document, show.settings))
+
+
+def without(stage: Staged, document: Document, settings: Settings) -> tuple[Document, Settings]:
+    if document is stage.document and settings == stage.settings:
+        return stage.base.document, stage.base.settings
+    left, now = stage.document.sketch, document.sketch.nodes
     untouched = (old for old in stage.replaced if old.key in now and now[old.key].same_numbers(left[old.key]))
     document = _having(document, [replace(old, at=now[old.key].at) for old in untouched])
     first, second = stage.base.document.lineage, stage.document.lineage
@@ -80,17 +83,18 @@ def taken_back(stage: Staged, show: Show) -> Show:
             document, settings = tuned(document, settings, name, values.index(first.values[name]))
     was, became = asdict(stage.base.settings), asdict(stage.settings)
     back = {name: was[name] for name, value in asdict(settings).items() if value == became[name] and name != "sent"}
-    return _remade(show, document, replace(settings, **back))
+    return document, replace(settings, **back)
 
 
-def _remade(show: Show, document: Document, settings: Settings) -> Show:
+def remade(show: Show, document: Document, settings: Settings) -> Show:
+    """With as much of this show as will still do."""
     settings = settings.fitted(document)
     if document is show.document and settings == show.settings:
         return show
     alike = document.same_graph(show.document) and document.aggregation.groups == show.document.aggregation.groups
     if alike and settings == show.settings:
         return make_show(document, settings, like=show)
-    return make_show(document, replace(settings, sent=()))
+    return make_show(document, settings if alike else replace(settings, sent=()))
 
 
 def _having(document: Document, nodes: Sequence[Relation]) -> Document:

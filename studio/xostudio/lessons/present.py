@@ -3,8 +3,9 @@
 from functools import cache
 
 from ..state.desk import Desk
-from ..state.show import Show, make_show
-from .changes import staged, taken_back
+from ..state.document import Document
+from ..state.show import Settings, Show, make_show
+from .changes import staged, taken_back, without
 from .formulas import Facts, names_in
 
 
@@ -31,6 +32,15 @@ def facts_after(desk: Desk, asked: Show) -> Facts:
     suppositions = desk.paragraph.suppositions
     as_staged = not suppositions or desk.show in desk.reading.staged[-1:]
     return Facts(desk.show if as_staged else staged(asked, suppositions, []), lambda: asked)
+
+
+def own_work(desk: Desk) -> tuple[Document, Settings]:
+    """Without the open paragraph's changes, unless they are what an attempt at its challenge builds on."""
+    work = desk.show.document, desk.show.settings
+    attempting = desk.paragraph and desk.paragraph.kind == "challenge" and desk.show not in desk.reading.staged
+    for stage in () if attempting else desk.reading.staged[::-1]:
+        work = without(stage, *work)
+    return work
 
 
 def awaited(desk: Desk) -> set[str]:

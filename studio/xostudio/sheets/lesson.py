@@ -64,7 +64,7 @@ def _stretch(desk: Desk) -> tuple[int, int]:
 
 def _item(desk: Desk, place: int, paragraph: Paragraph, content: list[Child] | None, met: bool) -> Element:
     guess, current = desk.reading.guesses.get(place), content is not None
-    done = place in desk.reading.met or (current and met) or (guess.right if guess else None)
+    done = place in desk.reading.met or (current and met) or (guess.right if guess and guess.said is not None else None)
     sign = {"prose": str(place + 1), "exercise": "?", "challenge": "!"}[paragraph.kind]
     sign, state = {None: (sign, ""), True: (TICK, "right"), False: (CROSS, "wrong")}[done]
     about = ", ".join(filter(None, [paragraph.kind, state])) if paragraph.kind != "prose" else ""
@@ -84,17 +84,9 @@ def _item(desk: Desk, place: int, paragraph: Paragraph, content: list[Child] | N
 def _turning(desk: Desk) -> list[Child]:
     place, document = desk.reading.place, desk.show.document
     last = place + 1 == len(document.lesson.paragraphs)
-    back = tag(
-        "button", "Back", type="button", do=("turn_to", place - 1), disabled=not place, aria_label="Previous paragraph"
-    )
+    back = tag("button", "Back", type="button", do=("turn_by", -1), disabled=not place, aria_label="Previous paragraph")
     on = tag(
-        "button.main",
-        "Next",
-        type="button",
-        key="on",
-        do=("turn_to", place + 1),
-        disabled=last,
-        aria_label="Next paragraph",
+        "button.main", "Next", type="button", key="on", do=("turn_by", 1), disabled=last, aria_label="Next paragraph"
     )
     if last and (following := desk.gallery.after(desk.gallery.place(document))):
         on = tag(
@@ -140,7 +132,9 @@ def _number_field(desk: Desk) -> Element:
     )
 
 
-def _verdict(guess: Guess, found: Answer) -> Element:
+def _verdict(guess: Guess, found: Answer) -> Child:
+    if guess.said is None:
+        return None
     with suppress(ModelError):  # the choices are no longer the same
         if found.accepts(guess.said) == guess.right:
             words = f"{TICK} Right" if guess.right else f"{CROSS} Not quite"

@@ -24,14 +24,30 @@ MAX_UNPACKED = 2**20
 VIEW = ("strategy", "method", "root", "centred", "sent", "step", "example", "controls", "attempt")
 
 
-def file_text(show: Show, step: int = 0) -> str:
-    """Without the changes that a lesson has made. An attempt at a challenge goes with what it started from."""
-    show, defaults = unstaged(show), asdict(Settings())
-    view = {key: value for key, value in asdict(show.settings).items() if value != defaults[key]}
-    document, model = show.document, show.document.model
+def view_of(document: Document, settings: Settings) -> dict[str, Any]:
+    """How the toolbar and an example's controls stand."""
+    defaults = asdict(Settings())
+    view = {key: value for key, value in asdict(settings).items() if value != defaults[key]}
     origin = document.lineage if document.lesson_text else document.origin
     if origin and (origin.example.controls or origin.example.views or document.lesson_text):
         view |= {"example": origin.example.name, "controls": origin.values}
+    return view
+
+
+def settings_of(view: dict[str, Any]) -> Settings:
+    chosen: dict[str, Any] = {key: view[key] for key in VIEW[:4] if key in view}
+    chosen |= {"root": tuple(view["root"])} if isinstance(view.get("root"), list) else {}
+    return Settings(**chosen, sent=tuple(map(tuple, view.get("sent", ()))))
+
+
+def file_text(show: Show, step: int = 0) -> str:
+    """Without the changes that a lesson has made."""
+    return document_text(unstaged(show).document, unstaged(show).settings, step)
+
+
+def document_text(document: Document, settings: Settings, step: int = 0) -> str:
+    """An attempt at a challenge goes with what it started from."""
+    model, view = document.model, view_of(document, settings)
     if document.start and document.attempt is not None:
         start = document.start.model.copy()
         start._extra = keys_with(start._extra, "")
@@ -45,10 +61,7 @@ def opened(name: str, model: Model) -> tuple[Show, int]:
     document = Document(_marked(model, {key: value for key, value in view.items() if key not in VIEW}), name)
     document = document.coming_from(saved_origin(view.get("example"), view.get("controls", {})))
     document = _attempted(document, view.get("attempt"))
-    chosen: dict[str, Any] = {key: view[key] for key in VIEW[:4] if key in view}
-    chosen |= {"root": tuple(view["root"])} if isinstance(view.get("root"), list) else {}
-    settings = Settings(**chosen, sent=tuple(map(tuple, view.get("sent", ()))))
-    show = make_show(document, settings.fitted(document))
+    show = make_show(document, settings_of(view).fitted(document))
     return show, min(view.get("step", 0), len(show.film.frames) - 1)
 
 

@@ -17,7 +17,7 @@ class Staged(Show):
 
 
 class Guess(NamedTuple):
-    said: str
+    said: str | None  # None if the answer was shown with no guess
     right: bool
 
 

@@ -10,14 +10,16 @@ from panel.custom import JSComponent
 from ..actions.keeping import MAX_UPLOAD, file_stem
 from ..assets import bundle, text
 from ..canvas.component import CONTROL_STYLE
+from ..lessons.present import own_work
 from ..state.desk import Desk
-from ..state.keeping import file_text
+from ..state.keeping import document_text
 
 HERE = Path(__file__).parent
 
 
 class Menu(JSComponent):
     status = param.String(doc="JSON")
+    bookmark = param.String(doc="JSON")
     limit = param.Integer(MAX_UPLOAD)
     resumes = param.Boolean(doc="Whether a new tab opens the work that the browser has kept")
     theme = param.String("light", doc="Set by the browser")
@@ -46,6 +48,6 @@ def menu_status(desk: Desk) -> str:
     document, work = desk.show.document, None
     if document.example is None:
         about = {"id": document.work, "name": document.name, "title": document.title, "empty": not desk.sketch.nodes}
-        work = about | {"text": file_text(desk.show)}
+        work = about | {"text": document_text(*own_work(desk))}
     history = {"past": bool(desk.past), "future": bool(desk.future)}
     return json.dumps({"example": document.example, "work": work, "stem": file_stem(document.title), **history})

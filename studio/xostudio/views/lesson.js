@@ -23,7 +23,7 @@ export function render({ model }) {
   const [fillList, fillFoot] = [list, foot].map((part) => sheetIn(part, send));
   const edit = textButton("Edit", () => send(["edit_lesson"]), { class: "link", "aria-label": "Edit the lesson" });
   const fold = iconButton("Fold the lesson away", FOLD, () => {
-    fold.ariaPressed = document.body.classList.toggle("folded");
+    fold.ariaPressed = fold.ariaPressed === "false";
     arrange();
   });
   const head = html("div", { class: "head" }, html("h2", {}, "Lesson ", counter), edit, fold);
@@ -31,7 +31,8 @@ export function render({ model }) {
   let sheet, shown, following, step;
 
   function arrange() {
-    column.dataset.mode = sheet.mode === "reading" && document.body.classList.contains("folded") ? "folded" : sheet.mode;
+    const presented = column.classList.toggle("presented", document.documentElement.classList.contains("presenting"));
+    column.dataset.mode = sheet.mode === "reading" && fold.ariaPressed === "true" && !presented ? "folded" : sheet.mode;
     document.body.dataset.lesson = column.dataset.mode;
   }
 
@@ -56,11 +57,6 @@ export function render({ model }) {
     if (item) list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, item.offsetTop + item.offsetHeight - list.clientHeight));
   }
 
-  function turn(direction) {
-    const place = sheet.place + direction;
-    if (place >= 0 && place < sheet.count) send(["turn_to", place]);
-  }
-
   // A step within the open paragraph's stretch of the timeline costs the server nothing.
   function follow(position) {
     if (following || !sheet.stretch || (position >= sheet.stretch[0] && position < sheet.stretch[1])) return;
@@ -78,9 +74,14 @@ export function render({ model }) {
   const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
   listen("xograph-step", ({ detail }) => follow((step = detail)));
   listen("keydown", (event) => {
-    if (event.key.toLowerCase() === "n" && unclaimed(event) && event.composedPath()[0].tagName !== "SELECT") turn(event.shiftKey ? -1 : 1);
+    const turning = sheet.count && event.key?.toLowerCase() === "n" && unclaimed(event) && event.composedPath()[0].tagName !== "SELECT";
+    if (turning) send(["turn_by", event.shiftKey ? -1 : 1]);
   });
-  model.on("remove", () => listening.abort());
+  listen("xograph-turn", ({ detail }) => send(["turn_by", detail, true]));
+  listen("xograph-presenting", arrange);
+  const watcher = new ResizeObserver(reveal);
+  watcher.observe(list);
+  model.on("remove", () => (listening.abort(), watcher.disconnect()));
   model.on("sheet", draw);
   fold.ariaPressed = false;
   draw();

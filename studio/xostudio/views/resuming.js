@@ -1,6 +1,6 @@
 // The address and the browser's store keep in step with the open model, so that a reload opens the same thing.
 import { warn, watchConnection } from "./frame.js";
-import { keep, keepStep, recentWork, tabStep, tabWork } from "./store.js";
+import { keep, keepBookmark, keepStep, recentWork, tabBookmark, tabStep, tabWork } from "./store.js";
 
 export const LINK = "#model=";
 
@@ -22,10 +22,18 @@ export function resume(model, listen) {
   listen("hashchange", openLink);
   watchConnection(model, () => kept);
 
-  if (!openLink() && !location.search.includes("example=")) {
-    const own = tabWork();
-    const work = own ?? (model.resumes && recentWork()[0]);
-    if (work) send("open_kept", work.id, work.name, work.text, own ? tabStep() : 0, true);
+  // A tab comes back to its own work however it arrives, but to its place in an example only by a reload or Back.
+  const named = location.search.includes("example=");
+  const returning = performance.getEntriesByType("navigation")[0]?.type !== "navigate";
+  const [linked, bookmark] = [openLink(), tabBookmark()];
+  const own = !linked && !named && tabWork();
+  const work = own || (!linked && !named && model.resumes && recentWork()[0]);
+  if (work) send("open_kept", work.id, work.name, work.text, own ? tabStep() : 0, true);
+  if (bookmark && (own || (returning && !linked))) send("resume", bookmark, tabStep());
+  else {
+    keepBookmark(JSON.parse(model.bookmark));
+    keepStep(0);
   }
-  listen("xograph-step", ({ detail }) => status().work && keepStep(detail));
+  model.on("bookmark", () => keepBookmark(JSON.parse(model.bookmark)));
+  listen("xograph-step", ({ detail }) => keepStep(detail));
 }

@@ -30,6 +30,14 @@ export function tabWork() {
   return read("sessionStorage", "open");
 }
 
+export function tabBookmark() {
+  return read("sessionStorage", "bookmark");
+}
+
+export function keepBookmark(bookmark) {
+  write("sessionStorage", "bookmark", bookmark);
+}
+
 export function tabStep() {
   return read("sessionStorage", "step") ?? 0;
 }
