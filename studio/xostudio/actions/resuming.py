@@ -60,16 +60,18 @@ def _reading(document: Document, mark: dict[str, Any]) -> Reading:
     def kind(place: object) -> str | None:
         return kinds[place] if type(place) is int and 0 <= place < len(kinds) else None
 
-    guesses, met = (mark[key] if isinstance(mark.get(key), list) else [] for key in ("guesses", "met"))
+    def listed(key: str) -> list[Any]:
+        return mark[key] if isinstance(mark.get(key), list) else []
+
     answered = {}
-    for each in guesses:
+    for each in listed("guesses"):
         match each:
             case [place, str() | None as said, bool(right)] if kind(place) == "exercise":
                 answered[place] = Guess(said and said[:MOST_SAID].encode("utf-8", "replace").decode(), right)
     return Reading(
         mark["place"] if kind(mark.get("place")) else 0,
         guesses=answered,
-        met=frozenset(place for place in met if kind(place) == "challenge"),
+        met=frozenset(place for place in listed("met") if kind(place) == "challenge"),
         writing=mark.get("writing") is True,
     )
 
