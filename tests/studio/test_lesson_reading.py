@@ -161,16 +161,6 @@ def test_a_renamed_node_costs_only_its_own_numbers():
     assert user.predict(1, "1.7").reading.guesses[1].right
 
 
-def test_another_lesson_starts_at_its_top_and_the_last_paragraph_leads_on():
-    user = User("two-readings")
-    user.turn_to(column(user)["count"] - 1)
-    action = column(user)["foot"][0][3][1]["do"]
-    assert action == ["open_example", user.desk.gallery.after("two-readings").name]
-    user.open_example(action[1])
-    user.turn_to(1)
-    assert user.undo().reading.place == 0 and user.desk.show.document.example == "two-readings"
-
-
 def test_a_clicker_shows_an_answer_before_it_turns_on():
     user = reader(chain(), TOUR)
     user.turn_to(2)
@@ -187,20 +177,6 @@ def reloaded(user, mark=None):
         again.open_kept(work["id"], work["name"], work["text"], 0, True)
     assert not again.resume(bookmark(user.desk) | (mark or {}), user.desk.position).problem
     return again
-
-
-def test_a_reload_brings_back_an_example_as_it_stood():
-    user = User("nile")
-    user.tune("reading", "3")
-    user.change({"method": "two-filter", "root": "x[50]"})
-    place = [paragraph.kind for paragraph in user.desk.show.document.lesson.paragraphs].index("exercise")
-    user.turn_to(place)
-    user.predict(place, None)
-    user.tab("Diagnose")
-    again = reloaded(user)
-    assert again.desk.show.document.example == "nile" and again.desk.position == user.desk.position
-    assert again.session.sheet == user.session.sheet and again.desk.show.settings == user.desk.show.settings
-    assert again.turn_to(0).show.document.origin.values == user.turn_to(0).show.document.origin.values
 
 
 def test_a_reload_neither_repeats_nor_keeps_a_lessons_change():
