@@ -2,7 +2,8 @@
 
 The best fit to rows that have been given fresh noise is a draw from the distribution that they define. The fit is the
 two-filter smoother's: drawing each variable from the rows set aside, given the one before, would be as unstable as
-the RTS sweep. It is linear in the noise, so many draws ride through one elimination.
+the RTS sweep. It is linear in the noise, so many draws ride through one elimination. A posterior that the quick route
+vouches for is drawn from its factor instead.
 """
 
 from collections.abc import Iterable
@@ -18,7 +19,8 @@ from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
 from ..compiling import ZERO, Loop
 from ..errors import ModelError, quote
 from ..graph.model import Model
-from ..structure.strategies import aggregate
+from ..quick.route import quick_draws
+from ..structure.strategies import aggregate, check_model
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import doubt, warn
 from ..sweeps.conflicts import conflicts, table_conflicts
@@ -28,6 +30,7 @@ from ..sweeps.limits import check_size
 from ..sweeps.marginals import solved_block
 from ..sweeps.packing import pack
 from ..sweeps.schedule import NONE, Program, inward
+from ..sweeps.solving import QUICK_FROM
 from .nearest import Fit, best_fit
 
 MAX_NUMBERS = 200_000_000  # in all the draws
@@ -43,7 +46,8 @@ def sample(
     a builder's prior. What the rest cannot estimate is NaN. Finite variables get their states' numbers, with no axis
     for `dim`. A seed fixes the result. Costs about two solves, and a small part of one a draw.
     """
-    tree, rng = aggregate(model), np.random.default_rng(None if seed is None else whole(seed, "sample", "the seed"))
+    check_model(model)
+    rng = np.random.default_rng(None if seed is None else whole(seed, "sample", "the seed"))
     count, families = whole(count, "sample", "count"), model._x.families
     sizes = np.array([family.count * family.dim for family in families], np.int64)
     unknowns = int(sizes.sum()) + len(model._x) * model._has_finite
@@ -53,20 +57,23 @@ def sample(
             "Lower count, and draw again with another seed."
         )
     kept = _kept(model, without)
-    draws, spoilt = gaussian_draws(tree, kept, count, rng)
-    warn(doubt(tree, spoilt, model))
+    quick = kept.all() and not model._has_finite and model._unknowns >= QUICK_FROM
+    if (draws := quick_draws(model, count, rng) if quick else None) is None:
+        tree = aggregate(model)
+        draws, spoilt = gaussian_draws(tree, kept, count, rng)
+        warn(doubt(tree, spoilt, model))
     parts = np.split(draws, offsets(sizes)[1:], axis=1)
-    states = np.split(_finite_draws(tree, kept, count, rng.spawn(1)[0]), model._x.starts[1:], axis=1)
+    states = np.split(_finite_draws(model, kept, count, rng.spawn(1)[0]), model._x.starts[1:], axis=1)
     return {
         f.name: finite.reshape(count, *f.shape) if f.states else part.reshape(count, *f.shape, f.dim)
         for f, part, finite in zip(families, parts, states, strict=False)
     }
 
 
-def _finite_draws(tree: XoTree, kept: Flags, count: int, rng: np.random.Generator) -> Ints:
-    if not tree._model._has_finite:
+def _finite_draws(model: Model, kept: Flags, count: int, rng: np.random.Generator) -> Ints:
+    if not model._has_finite:
         return np.zeros((count, 0), np.int64)
-    tables = pack_tables(tree._model)
+    tree, tables = aggregate(model), pack_tables(model)
     tables = tables._replace(at=np.where(kept, tables.at, NONE))
     totals = survey(tree, inward(tree), tables, summed=True)
     if not totals.consistent:

@@ -4,7 +4,7 @@ from .descriptor import descriptor
 from .descriptor_2d import descriptor_2d, fornasini_marchesini, nearest_neighbour, roesser
 from .descriptor_system import Boundary
 from .hidden_markov import hidden_markov
-from .membrane import membrane
+from .membrane import membrane, thin_plate
 from .multiscale import multiscale, quadtree
 from .pairwise_tree import pairwise_tree
 from .reciprocal import reciprocal
@@ -24,4 +24,5 @@ __all__ = [
     "reciprocal",
     "roesser",
     "state_space",
+    "thin_plate",
 ]

@@ -1,9 +1,10 @@
-"""A surface that is read at each pixel and resists stretching."""
+"""Surfaces that are read at each pixel, and resist stretching or bending."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import describe, numbers
+from ..arrays import Floats
 from ..errors import ModelError
 from ..graph.model import Model
 from .lattice import READING, Lattice, pixels
@@ -16,7 +17,31 @@ def membrane(image: ArrayLike, *, noise: ArrayLike, roughness: float) -> Model:
     standard deviation; either may be zero. The means are `(H, W, 1)`. The observations are named `y[i,j]`,
     `across[i,j]` and `down[i,j]`. Building takes time in proportion to the pixels.
     """
-    place = "membrane"
+    grid, slack = _surface("membrane", image, noise, roughness)
+    model, x = grid.model, grid.x
+    model.observe(x[:, 1:] - x[:, :-1], sigma=slack, name="across", position=grid.beside(np.s_[:, :-1], (0.5, 0)))
+    model.observe(x[1:] - x[:-1], sigma=slack, name="down", position=grid.beside(np.s_[:-1], (0, 0.5)))
+    return model
+
+
+def thin_plate(image: ArrayLike, *, noise: ArrayLike, roughness: float) -> Model:
+    """As `membrane`, but each second difference along a row or a column is `roughness u`, so a plane costs nothing.
+
+    The mixed difference in each square of four pixels is `roughness u / sqrt(2)`, which makes the bending alike in
+    all directions. The observations are named `y[i,j]`, `across[i,j]`, `down[i,j]` and `twist[i,j]`.
+    """
+    grid, slack = _surface("thin_plate", image, noise, roughness)
+    model, x = grid.model, grid.x
+    across, down = x[:, 2:] - 2 * x[:, 1:-1] + x[:, :-2], x[2:] - 2 * x[1:-1] + x[:-2]
+    twist = x[1:, 1:] - x[1:, :-1] - x[:-1, 1:] + x[:-1, :-1]
+    model.observe(across, sigma=slack, name="across", position=grid.beside(np.s_[:, 1:-1], (0, 0.3)))
+    model.observe(down, sigma=slack, name="down", position=grid.beside(np.s_[1:-1], (-0.25, 0)))
+    model.observe(twist, sigma=slack / np.sqrt(2), name="twist", position=grid.beside(np.s_[:-1, :-1], (0.5, 0.5)))
+    return model
+
+
+def _surface(place: str, image: ArrayLike, noise: ArrayLike, roughness: float) -> tuple[Lattice, Floats]:
+    """The pixels with their readings, and the checked roughness."""
     readings = pixels(image, place, "image")
     shape = readings.shape[:2]
     if readings.shape[2] > 1:
@@ -32,6 +57,4 @@ def membrane(image: ArrayLike, *, noise: ArrayLike, roughness: float) -> Model:
     grid = Lattice(shape, 1)
     model, x = grid.model, grid.x
     model.observe(x, readings, sigma=sd.reshape(-1, 1) if sd.ndim else sd, name="y", position=grid.beside(..., READING))
-    model.observe(x[:, 1:] - x[:, :-1], sigma=slack, name="across", position=grid.beside(np.s_[:, :-1], (0.5, 0)))
-    model.observe(x[1:] - x[:-1], sigma=slack, name="down", position=grid.beside(np.s_[:-1], (0, 0.5)))
-    return model
+    return grid, slack

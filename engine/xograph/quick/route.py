@@ -9,6 +9,7 @@ eigenvalue even if the probe has all but missed that direction.
 Many equal terms in one sum round alike, so `d` grows with the number of rows that an unknown is in.
 """
 
+from copy import copy
 from math import log, pi, sqrt
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from ..arrays import Floats, Ints, Lists, diagonals, integers, joined, offsets, 
 from ..errors import ModelError
 from ..graph.batches import Batch, batches
 from ..graph.model import Model
+from ..progress import report
 from ..structure import orders
 from ..structure.cliques import MOST_EDGES, cliques
 from ..structure.fronts import plan
@@ -52,7 +54,8 @@ def quick_fit(model: Model, tree: XoTree | None, covariances: bool = True) -> Fi
     """None if the model is irregular, ill-conditioned or too large. Without a tree it finds its own order."""
     try:
         with np.errstate(all="ignore"):
-            return _Problem(model, tree).fit(covariances)
+            order = None if tree is None else np.argsort(-tree._home, kind="stable")
+            return Problem(model, order).fit(covariances)
     except Irregular:
         return None
 
@@ -61,55 +64,70 @@ def quick_combinations(model: Model, columns: Ints, weights: Floats) -> Floats |
     """The covariance of `weights @ x[columns]`, in a model that `quick_fit` has vouched for."""
     try:
         with np.errstate(all="ignore"):
-            return _Problem(model, None).covariance_of(columns, weights)
+            return Problem(model).covariance_of(columns, weights)
     except Irregular:
         return None
 
 
-class _Problem:
-    def __init__(self, model: Model, tree: XoTree | None) -> None:
+def quick_draws(model: Model, count: int, rng: np.random.Generator) -> Floats | None:
+    """`(count, unknowns)` from the posterior, or None where `quick_fit` gives that."""
+    try:
+        with np.errstate(all="ignore"):
+            problem = Problem(model)
+            return problem.fit(covariances=True).mean + problem.errors(count, rng)
+    except Irregular:
+        return None
+
+
+class Problem:
+    """A factored model. It raises `Irregular` where `quick_fit` would decline.
+
+    `order` is that in which to eliminate the variables, if a good one is known. `slack` multiplies the rounding errors
+    that are put up with, for a caller that needs fewer than nine digits.
+    """
+
+    def __init__(self, model: Model, order: Ints | None = None, slack: float = 1.0) -> None:
         self._dims, found = model._dims(), list(batches(model))
+        self._inflation, self._amplification = slack * INFLATION, slack * AMPLIFICATION
         size = self._size = int(self._dims.sum())
         self._layout = (
             remembered(model, "fronts", lambda: _layout(found, self._dims, None))
-            if tree is None
-            else _layout(found, self._dims, tree)
+            if order is None
+            else _layout(found, self._dims, order)
         )
-        parts = [weighted(batch, self._layout.columns.of(k).reshape(len(batch.z), -1)) for k, batch in enumerate(found)]
-        self._rows, pins = [rows for rows, _ in parts], [each for _, each in parts]
-        self._pinned, self._start = np.zeros(size, bool), np.zeros(size)
-        for column, a, z in pins:
-            self._pinned[column], self._start[column] = True, z / a
-        self._log_pins = sum(2 * float(np.log(abs(each.a)).sum()) for each in pins)
+        self._read(found)
         diagonal = sum((rows.diagonal(size) for rows in self._rows), np.zeros(size))
         diagonal *= self._layout.crowding
         diagonal[self._pinned] = 1.0
-        if (
-            self._pinned.sum() < sum(len(each.a) for each in pins)
-            or not 1e-280 < diagonal.min() <= diagonal.max() < 1e280
-        ):
+        if not 1e-280 < diagonal.min() <= diagonal.max() < 1e280:
             raise Irregular
         self._factor, self._scale = (
-            Factor(self._layout, self._rows, diagonal / INFLATION, self._pinned),
+            Factor(self._layout, self._rows, diagonal / self._inflation, self._pinned),
             np.sqrt(diagonal),
         )
+
+    def with_readings(self, model: Model) -> "Problem":
+        """The same factor, for a model that differs in nothing but the values of the readings that are present."""
+        twin = copy(self)
+        twin._read(list(batches(model)))
+        return twin
 
     def fit(self, covariances: bool) -> Fit:
         probe, scale = self._layout.probe, self._scale
         step, echo = self._factor.solved(self._pull(self._start if self._pinned.any() else None), scale * probe)
         x, echo = self._start + step, scale * echo
         covariance, amplification, bound = np.zeros(0), (echo**2).sum() / (probe * echo).sum(), np.inf
-        if covariances and 0 < amplification <= AMPLIFICATION:
+        if covariances and 0 < amplification <= self._amplification:
             covariance = self._factor.covariances(int((self._dims**2).sum()))
             inflation = self._variances(covariance) * scale**2
-            if not 0 < inflation.min() <= inflation.max() <= INFLATION:
+            if not 0 < inflation.min() <= inflation.max() <= self._inflation:
                 raise Irregular
             amplification, bound = max((echo**2 / inflation).max(), inflation.max()), inflation.sum()
         rough = ROUNDING * sqrt(abs(amplification)) * abs(scale * step).max() > SETTLED
-        if 0 < amplification <= AMPLIFICATION and (rough or bound > AMPLIFICATION):
+        if 0 < amplification <= self._amplification and (rough or bound > self._amplification):
             step, again = self._factor.solved(self._pull(x) if rough else 0 * x, scale * echo)
             x, amplification = x + step, max(amplification, sqrt(((scale * again) ** 2).sum() / (echo**2).sum()))
-        if not 0 < amplification <= AMPLIFICATION:
+        if not 0 < amplification <= self._amplification:
             raise Irregular
         chi_square = sum(
             float(((residuals := rows.residuals(x)) * rows.weight * residuals).sum()) for rows in self._rows
@@ -129,6 +147,29 @@ class _Problem:
         result = np.array([weights @ self._factor.solved(pull)[0][columns] for pull in pulls])
         return (result + result.T) / 2
 
+    def errors(self, count: int, rng: np.random.Generator) -> Floats:
+        """Draws of the estimate's error, `(count, unknowns)`: each is the fit to fresh noise alone."""
+
+        def pull() -> Floats:
+            total = sum((rows.pull(rows.noise(rng), self._size) for rows in self._rows), np.zeros(self._size))
+            return total * ~self._pinned
+
+        result = np.empty((count, self._size))
+        for k in range(0, count, 2):
+            report("Sampling", k / count)
+            result[k : k + 2] = self._factor.solved(pull(), pull() if k + 1 < count else 0.0)[: count - k]
+        return result
+
+    def _read(self, found: list[Batch]) -> None:
+        parts = [weighted(batch, self._layout.columns.of(k).reshape(len(batch.z), -1)) for k, batch in enumerate(found)]
+        self._rows, pins = [rows for rows, _ in parts], [each for _, each in parts]
+        self._pinned, self._start = np.zeros(self._size, bool), np.zeros(self._size)
+        for column, a, z in pins:
+            self._pinned[column], self._start[column] = True, z / a
+        self._log_pins = sum(2 * float(np.log(abs(each.a)).sum()) for each in pins)
+        if self._pinned.sum() < sum(len(each.a) for each in pins):
+            raise Irregular
+
     def _pull(self, x: Floats | None) -> Floats:
         """`A' W (z - A x)`, where None stands for zero."""
         total = np.zeros(self._size)
@@ -142,13 +183,13 @@ class _Problem:
         return covariance if len(covariance) == self._size else covariance[diagonals(self._dims)]
 
 
-def _layout(found: list[Batch], dims: Ints, tree: XoTree | None) -> Layout:
+def _layout(found: list[Batch], dims: Ints, order: Ints | None) -> Layout:
     counts, arities = (integers([batch.variables.shape[axis] for batch in found]) for axis in (0, 1))
     scopes = Lists(offsets(np.repeat(arities, counts)), joined([batch.variables.ravel() for batch in found]))
-    if tree is None:
+    if order is None:
         _, order, eliminated = orders.cheapest(scopes, dims, GOOD_ORDER)
     else:
-        eliminated = cliques(scopes, order := np.argsort(-tree._home, kind="stable"))
+        eliminated = cliques(scopes, order)
     own, whole = eliminated.sizes(dims[order]) if eliminated else np.full((2, 1), np.inf)
     if eliminated is None or (own * whole * whole).sum() > MAX_WORK:  # far beyond the careful route too
         raise ModelError(

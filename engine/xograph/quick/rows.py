@@ -33,6 +33,11 @@ class Rows(NamedTuple):
         """`A' W r`, for all the unknowns."""
         return self._scattered(self._times(residuals * self.weight, self.a), size)
 
+    def noise(self, rng: np.random.Generator) -> Floats:
+        """A draw for each row. That of a row with no weight is arbitrary."""
+        normal = rng.standard_normal((len(self.columns), self.weight.shape[1]))
+        return normal / np.sqrt(np.where(self.weight > 0, self.weight, 1.0))
+
     def diagonal(self, size: int) -> Floats:
         """That of `A' W A`."""
         return self._scattered(self._times(self.weight, self.a**2), size)

@@ -6,6 +6,7 @@ from ..arrays import Ints, Lists, grouped, joined, offsets
 from ..compiling import Loop, helper
 
 BALANCE = 0.25  # the least share of a part that each side of its separator should have
+WIDE = 8  # variables in an observation, above which its pairs are not listed
 
 
 def hubs(degree: Ints) -> np.ndarray:
@@ -26,20 +27,23 @@ def dissect(scopes: Lists, bulk: Ints) -> Ints:
     kept = inner[scopes.items]
     within = Lists(offsets(kept)[scopes.start], scopes.items[kept])
     graph, rest = _neighbours(within, n), np.flatnonzero(inner)
-    part, level = np.where(inner, 0, -1), np.zeros(n, np.int64)
+    part, level = np.zeros((2, len(graph.start) - 1), np.int64)
+    part[:n] = np.where(inner, 0, -1)
     _dissect.sized(10 * work)(graph, bulk, rest, part, level, *np.zeros((3, len(rest) + 2), np.int64))
     return joined([order[:peeled], rest, np.flatnonzero(hub)])
 
 
 def _neighbours(scopes: Lists, n: int) -> Lists:
-    """With repeats. A wide observation is taken for a star about its first variable, which is enough for a search."""
-    sizes, heads, tails = scopes.sizes(), [], []
-    for size in np.flatnonzero(np.bincount(sizes))[::-1].tolist():
+    """With repeats. A wide observation is a node of its own, numbered from `n`, through which its variables meet."""
+    sizes = scopes.sizes()
+    wide = scopes.take(np.flatnonzero(sizes > WIDE))
+    heads, tails = [n + wide.owners()], [wide.items]
+    for size in np.flatnonzero(np.bincount(sizes)[: WIDE + 1])[::-1].tolist():
         starts = scopes.start[:-1][sizes == size]
-        for i in range(size - 1 if size <= 16 else 1):
+        for i in range(size - 1):
             heads.append(np.repeat(scopes.items[starts + i], size - 1 - i))
             tails.append(scopes.items[starts[:, None] + np.arange(i + 1, size)].ravel())
-    return grouped(joined(heads + tails), joined(tails + heads), n)
+    return grouped(joined(heads + tails), joined(tails + heads), n + len(wide.start) - 1)
 
 
 @Loop.lean
@@ -75,15 +79,27 @@ def _peel(scopes: Lists, left: Ints, degree: Ints, links: Ints, ends: Ints, orde
 
 
 @helper
-def _search(graph: Lists, root: int, old: int, new: int, part: Ints, level: Ints, queue: Ints, first: int) -> int:
-    """Breadth first through the nodes of part `old`, which become `new`. They are listed from `first` to the result."""
+def _search(
+    graph: Lists, n: int, root: int, old: int, new: int, part: Ints, level: Ints, queue: Ints, first: int
+) -> int:
+    """Breadth first through the variables of part `old`, which become `new`, and are listed from `first` to the result.
+
+    A wide observation is crossed in the same step, and gets the level of its deepest variable.
+    """
     start, items = graph
     queue[first], part[root], level[root], last = root, new, 0, first + 1
     while first < last:
         v, first = queue[first], first + 1
         for k in range(start[v], start[v + 1]):
-            if part[items[k]] == old:
-                queue[last], part[items[k]], level[items[k]], last = items[k], new, level[v] + 1, last + 1
+            u = items[k]
+            if u < n:
+                if part[u] == old:
+                    queue[last], part[u], level[u], last = u, new, level[v] + 1, last + 1
+            elif part[u] != new:
+                part[u], level[u] = new, level[v]
+                for w in items[start[u] : start[u + 1]]:
+                    if part[w] == old:
+                        queue[last], part[w], level[w], level[u], last = w, new, level[v] + 1, level[v] + 1, last + 1
     return last
 
 
@@ -118,7 +134,7 @@ def _dissect(
         for k in range(low, high):
             if part[order[k]] == old:
                 lows[depth] = first
-                first = highs[depth] = _search(graph, order[k], old, label, part, level, queue, first)
+                first = highs[depth] = _search(graph, len(bulk), order[k], old, label, part, level, queue, first)
                 depth += 1
         for k in range(low, high):
             order[k] = queue[k]
@@ -127,7 +143,7 @@ def _dissect(
             low, high = lows[piece], highs[piece]
             if high - low < 3:
                 continue
-            _search(graph, order[high - 1], label - 1, label, part, level, queue, low)
+            _search(graph, len(bulk), order[high - 1], label - 1, label, part, level, queue, low)
             first, last = _thinnest(queue, low, high, level, bulk)
             kept, cut = low, high
             for k in range(low, high):

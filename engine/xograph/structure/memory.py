@@ -2,18 +2,20 @@
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..graph.model import Model
 
-MOST_KEPT = 4
+MOST_KEPT = 32
 MOST_NODES = 5_000_000  # over all the models that are remembered
 T = TypeVar("T")
 
 
-class _Entry(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Entry:
     key: Hashable
     arrays: Sequence[np.ndarray]
     nodes: int
@@ -34,12 +36,10 @@ def remembered(model: Model, purpose: Hashable, make: Callable[[], T]) -> T:
     key, arrays = (purpose, variables, observations), [t.members for f in model._o.families for t in f.terms]
     with _lock:
         alike = [entry for entry in _entries if entry.key == key]
-    for entry in alike:
-        if all(map(np.array_equal, entry.arrays, arrays)):
-            return entry.value
-    entry = _Entry(key, arrays, len(model._x) + len(model._o), make())
+    known = next((entry for entry in alike if all(map(np.array_equal, entry.arrays, arrays))), None)
+    entry = known or _Entry(key, arrays, len(model._x) + len(model._o), make())
     with _lock:
-        _entries.append(entry)
+        _entries[:] = [*(each for each in _entries if each is not entry), entry]  # the longest unused goes first
         while len(_entries) > MOST_KEPT or sum(each.nodes for each in _entries) > MOST_NODES:
             _entries.pop(0)
     return entry.value

@@ -14,6 +14,7 @@ from .pattern import Matrix, Pattern, as_lists, relation
 
 GREEDY_LIMIT = 2000  # variables; above it min-degree is SuperLU's, which is fast but blind to their sizes
 HOPELESS, MOST_CYCLES = 2e12, 20_000  # multiplications after dissection, and independent cycles
+PAIRS = 10  # of variables within observations, for each variable of a plain grid
 Neighbours = list[set[int]]
 
 
@@ -35,8 +36,8 @@ def dissection(pattern: Pattern) -> Ints:
 def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, Cliques | None]:
     """The better of dissection and min-degree, with its name.
 
-    The second is not tried if the first takes at most `enough` multiplications for each scalar variable, nor
-    on a tangle so dense that finding it would take minutes.
+    The second is not tried if the first takes at most `enough` multiplications for each scalar variable, or more
+    where observations are wide and so slow it down. Nor is it on a tangle so dense that it would take minutes.
     """
 
     def cost(order: Ints, found: Cliques | None) -> float:
@@ -47,6 +48,7 @@ def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, C
     found = cliques(scopes, order)
     sizes, least = scopes.sizes().astype(float), cost(order, found)
     hopeless = least > HOPELESS and (sizes - 1).clip(0).sum() - len(bulk) > MOST_CYCLES
+    enough *= max((sizes**2).sum() / (PAIRS * len(bulk)), 1.0)
     if hopeless or (sizes**2).sum() > MOST_EDGES or least <= enough * (bulk.astype(float) ** 3).sum():
         return "dissection", order, found
     other = min_degree(
