@@ -1,0 +1,89 @@
+"""The images page. The browser gets every pixel's numbers, so zooming, pointing and playing need no server."""
+
+import json
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from ...assets import bundle, text
+from ...canvas import component as canvas
+from ...readers.picture import size_text
+from ..page import lab_page
+from ..session import LabSession
+from .damage import Holes
+from .lab import LAB
+from .models import PRIORS
+from .outcome import Outcome
+from .replay import ORDERS
+from .scene import Scene
+from .writing import COLOURS, scale_top
+
+HERE = Path(__file__).parent
+PLANES = "fine", "coarse", "truth", "mean", "sd", "sample", "patches"
+
+
+class Pictures(JSComponent):
+    """Each plane is a float32 array or None. They are apart so that only those that change are sent."""
+
+    about = param.String(doc="JSON")
+    fine, coarse, truth, mean, sd, sample, patches = (param.Parameter() for _ in PLANES)
+
+    _esm = bundle(HERE / "stage.js", colours=" ".join(COLOURS))
+    _stylesheets: ClassVar = [canvas.CONTROL_STYLE, text(canvas.HERE / "player.css"), text(HERE / "stage.css")]
+
+
+def page() -> pn.Template:
+    return lab_page(LAB, _stage, text(HERE / "panel.css"))
+
+
+def _stage(session: LabSession[Scene, Outcome]) -> Pictures:
+    pictures = Pictures(margin=0, sizing_mode="stretch_both")
+
+    def publish(_: object) -> None:
+        if outcome := session.bench.result:
+            about, planes = json.dumps(_about(outcome), allow_nan=False), _planes(outcome)
+            changed = {name: planes.get(name) for name in PLANES if planes.get(name) is not getattr(pictures, name)}
+            # Even an answer that changes nothing ends the preview of a stroke.
+            pictures.param.update(about=about + " " * (pictures.about == about), **changed)
+
+    session.param.watch(publish, "bench")
+    pictures.on_msg(session.receive)
+    return pictures
+
+
+def _planes(outcome: Outcome) -> dict[str, np.ndarray | None]:
+    if replay := outcome.replay:
+        return {"fine": replay.readings.fine, "coarse": replay.readings.coarse, "patches": replay.patches}
+    readings, restored = outcome.readings, outcome.restored
+    truth = outcome.scene.picture.values if outcome.scores.spoilt else None
+    found = {"mean": restored.mean, "sd": restored.sd, "sample": restored.sample}
+    return {"fine": readings.fine, "coarse": readings.coarse, "truth": truth, **found}
+
+
+def _about(outcome: Outcome) -> dict[str, Any]:
+    scene, replay = outcome.scene, outcome.replay
+    readings = replay.readings if replay else outcome.readings
+    rows, columns, channels = readings.fine.shape
+    black, white = scene.source.limits
+    # A filter's first errors can be so large that they would darken all the rest.
+    errors = np.quantile(np.nan_to_num(replay.patches[:, 4]), 0.99) if replay else outcome.restored.sd
+    return {
+        "source": f"{scene.title} {size_text(scene.source.full_shape)}",
+        "rows": rows,
+        "columns": columns,
+        "channels": channels,
+        "block": readings.block,
+        "black": black,
+        "white": white,
+        "top": scale_top(np.asarray(errors)),
+        "point": scene.point,
+        "draw": scene.draw,
+        "painted": scene.damage.holes != Holes(),
+        "order": scene.order,
+        "orders": {scene.order: "Scales"} if PRIORS[scene.prior].is_tree else ORDERS,
+        "frames": [frame._asdict() for frame in replay.frames] if replay else None,
+    }
