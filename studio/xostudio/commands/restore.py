@@ -35,7 +35,8 @@ def run(arguments: list[str]) -> int:
             readings = _with_coarse(readings, picture, options.coarse)
         if not readings.count:
             raise ModelError(f"{options.image}: every pixel is a hole, so nothing can be estimated. Keep some.")
-        levels = fit_levels(readings, options.prior, level_range(picture), options.noise, options.roughness)
+        given = options.noise, options.roughness
+        levels = fit_levels(readings, options.prior, level_range(picture), options.add_noise, *given)
         if levels is None:
             raise ModelError(f"{options.image}: there are too few pixels to fit. Give --noise and --roughness.")
         restored = restore(readings, options.prior, levels, options.seed if options.sample else None)

@@ -31,7 +31,7 @@ export class Bars {
     this.width.addEventListener("input", () => this.use(this.tool === "Move" ? "Brush" : this.tool));
     this.clear = textButton("Clear holes", () => stage.send("clear_holes"));
     this.truth = textButton("Original", () => stage.toggleTruth(), { title: "Show the image as it was before it was spoilt" });
-    this.sample = textButton("Sample", () => stage.send("draw", stage.about.draw ? 0 : this.lastDraw + 1), { title: "Show a draw from the posterior" });
+    this.sample = textButton("Posterior sample", () => stage.send("draw", stage.about.draw ? 0 : this.lastDraw + 1), { title: "Show one image that the data and the prior allow" });
     this.another = textButton("Another", () => stage.send("draw", this.lastDraw + 1), { title: "Draw another sample" });
     const groups = [[...this.tools, this.width, this.clear], [this.truth, this.sample, this.another]];
     this.below = html("div", { class: "tools", role: "toolbar", "aria-label": "Image tools" }, ...groups.map((group) => html("div", {}, ...group)));

@@ -36,10 +36,11 @@ def fit_levels(
     readings: Readings,
     prior: str,
     bounds: tuple[float, float],
+    added: float = 0.0,
     noise: float | None = None,
     roughness: float | None = None,
 ) -> Levels | None:
-    """A level that is given stays. None if the readings are too few."""
+    """The noise is at least what was `added`. A level that is given stays. None if the readings are too few."""
     if noise and roughness:
         return Levels(noise, roughness)
     tiles, tried = _tiles(readings), dict[Levels, float]()
@@ -51,12 +52,14 @@ def fit_levels(
             dof, chi_square, volume = sum((_terms(tile, prior, ratio) for tile in tiles), np.zeros(3)).tolist()
         if dof < FEWEST:
             raise Irregular
-        scale = noise or (roughness / ratio if roughness else max(sqrt(chi_square / dof), bounds[0] / max(ratio, 1)))
+        likeliest = max(sqrt(chi_square / dof), added, bounds[0] / max(ratio, 1))
+        scale = noise or (roughness / ratio if roughness else likeliest)
         tried[Levels(scale, scale * ratio)] = value = volume + dof * log(scale) + chi_square / scale**2 / 2
         return value
 
+    highest = min(RATIO, roughness / added) if roughness and added else RATIO
     try:
-        minimize_scalar(cost, bounds=(-log(RATIO), log(RATIO)), options={"xatol": 0.02})
+        minimize_scalar(cost, bounds=(log(min(1 / RATIO, highest)), log(highest)), options={"xatol": 0.02})
     except Irregular:
         return None
     best = min(tried, key=tried.__getitem__)

@@ -9,7 +9,7 @@ from ...actions.keeping import file_stem
 from ..lab import Download, Lab
 from .outcome import Outcome, solved, window_model
 from .panel import panel
-from .restoring import Restored, restore
+from .restoring import Restored
 from .scene import ACTIONS, GLANCES, Scene, kept, opened, restored, started
 from .writing import error_file, image_file, scale_top
 
@@ -67,11 +67,3 @@ LAB: Lab[Scene, Outcome] = Lab(
         "Graph and sweeps": "The graph of a few pixels around the chosen one",
     },
 )
-
-
-def exercise() -> None:
-    """Runs every compiled loop that the page needs."""
-    scene = started("microaneurysms")
-    restore(scene.readings(), "quadtree", scene.levels)
-    for order in "rings", "dissection":
-        solved(ACTIONS["sweep"](scene, order), None)

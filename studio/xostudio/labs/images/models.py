@@ -79,7 +79,7 @@ def _quadtree(image: Floats, *, noise: float, roughness: float) -> Model:
 PRIORS = {
     "membrane": Prior("Membrane", "Neighbours differ by about the roughness.", membrane, 3, 2_100_000, 48),
     "thin-plate": Prior(
-        "Thin plate", "Neighbouring slopes differ by about the roughness.", thin_plate, 12, 1_050_000, 32, tilts=True
+        "Thin plate", "Neighbouring slopes differ by about the roughness.", thin_plate, 12, 1_050_000, 40, tilts=True
     ),
     "quadtree": Prior(
         "Quadtree",

@@ -7,6 +7,7 @@ from ...sheets.markup import Child, Element, button, hint, menu, slider, tag
 from ...wording import number_text, shortened
 from .models import PRIORS
 from .outcome import Outcome
+from .restoring import Scores
 from .scene import BLOCKS, MOST_ADDED, SHARES, SIZES, Scene
 
 
@@ -14,11 +15,11 @@ def panel(scene: Scene, outcome: Outcome) -> list[Child]:
     problem = outcome.restored.problem
     return [
         tag("h2", shortened(scene.title, 60)),
-        tag("p.note", " ".join(_notes(scene)), data_role="note"),
+        tag("p.note", "\n".join(filter(None, _notes(scene))), data_role="note"),
         problem and tag("p.alert", problem, role="alert", data_role="unknown"),
         *_data(scene),
         *_model(scene),
-        _figures(outcome),
+        _scores(outcome.scores),
     ]
 
 
@@ -75,17 +76,16 @@ def _heading(title: str, action: Element) -> Element:
     return tag("div.buttons.heading", tag("h3", title), action)
 
 
-def _figures(outcome: Outcome) -> Element:
-    found = outcome.scores
-    figures = [
-        ("input PSNR", "input-psnr", found.input_psnr, "{:.1f} dB"),
-        ("estimate PSNR", "psnr", found.psnr, "{:.1f} dB"),
-        ("truth in band", "covered", found.covered, "{:.0%}"),
-    ]
+def _scores(found: Scores) -> Element:
     if not found.spoilt:
         return tag("p.hint.scores", "Add noise or take pixels away, and the estimate is scored against the original.")
+    figures = [
+        ("PSNR of the pixels read", "input-psnr", found.input_psnr, "{:.1f} dB"),
+        ("PSNR of the whole estimate", "psnr", found.psnr, "{:.1f} dB"),
+        ("Truth inside the 95% band", "covered", found.covered, "{:.0%}"),
+    ]
     cells = (
         tag("div", tag("dt", words), tag("dd", "–" if value is None else form.format(value), data_role=role))
         for words, role, value, form in figures
     )
-    return tag("dl.figures.scores", *cells)
+    return tag("dl.scores", *cells)

@@ -66,10 +66,11 @@ class Scene:
 
 
 _STROKE = Holes().painted((128, 128), np.array([[78, 76], [94, 82], [106, 98]]), 6)
+_ACROSS_STROKE = 0.63, 0.5
 _STARTS = {
     "camera": (Damage(added=20, holes=_STROKE), "thin-plate"),
     "text": (Damage(added=2, kept=0.3), "membrane"),
-    "horse": (Damage(added=60, kept=0.5), "quadtree"),
+    "horse": (Damage(added=60, holes=_STROKE), "quadtree"),
     "microaneurysms": (Damage(added=2, kept=0.1, block=4), "thin-plate"),
 }
 
@@ -77,7 +78,7 @@ _STARTS = {
 @cache
 def started(name: str) -> Scene:
     sample = SAMPLES[name]
-    return _scene(sample.title, sample.credit, sample.data(), *_STARTS[name])
+    return replace(_scene(sample.title, sample.credit, sample.data(), *_STARTS[name]), point=_ACROSS_STROKE)
 
 
 def opened(name: str, data: bytes) -> Scene:
@@ -92,7 +93,7 @@ def _scene(title: str, credit: str, data: bytes, damage: Damage, prior: str) -> 
 
 def _refitted(scene: Scene) -> Scene:
     """With too few readings, the levels stay."""
-    levels = fit_levels(scene.readings(), scene.prior, level_range(scene.source))
+    levels = fit_levels(scene.readings(), scene.prior, level_range(scene.source), scene.damage.added)
     return replace(scene, levels=levels or scene.levels, fitted=levels and (scene.damage, levels))
 
 

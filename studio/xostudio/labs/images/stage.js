@@ -12,6 +12,11 @@ import { watchTouches } from "./touching.js";
 const PLANES = ["fine", "coarse", "truth", "mean", "sd", "sample", "patches"];
 const WIDE = 1.7; // the shape from which two pictures fill a row
 
+// Bokeh's own kind of array cannot be sliced.
+function plain(array) {
+  return array && new Float32Array(array.buffer, array.byteOffset, array.length);
+}
+
 function keyed(kind, words) {
   return html("span", { class: "keyed" }, html("i", { class: kind }), words);
 }
@@ -42,7 +47,7 @@ class Stage {
 
   load() {
     const [before, { model, transport }] = [this.about, this];
-    const about = (this.about = { ...JSON.parse(model.about), ...Object.fromEntries(PLANES.map((name) => [name, model[name]])) });
+    const about = (this.about = { ...JSON.parse(model.about), ...Object.fromEntries(PLANES.map((name) => [name, plain(model[name])])) });
     const { rows, columns, frames, source, order } = about;
     if (`${about.point}` !== `${before?.point}` || source !== before.source) this.point = about.point;
     this.previews.shift()?.remove();
