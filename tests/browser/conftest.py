@@ -34,10 +34,15 @@ def touch():
 
 @pytest.fixture
 def page(browser, server, touch):
-    """Fails its test on a script error, a dialog, a failed request, or a request to another host, which it blocks."""
+    """Fails its test on a script error, a dialog, a failed request, or a request to another host, which it blocks.
+
+    A test that breaks the connection on purpose names the errors to expect with `page.tolerate`.
+    """
     context = browser.new_context(viewport={"width": 1366, "height": 768}, base_url=server.address, has_touch=touch)
     page, faults = context.new_page(), []
     context.route(lambda url: not url.startswith(("http://127.0.0.1:", "blob:")), lambda route: route.abort())
+    expected = []
+    page.tolerate = lambda *words: expected.extend(words)
     page.on("requestfailed", lambda request: "127.0.0.1" in request.url or faults.append(request.url))
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
     page.on("pageerror", faults.append)
@@ -45,4 +50,4 @@ def page(browser, server, touch):
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     yield page
     context.close()
-    assert not faults
+    assert not [fault for fault in faults if not any(word in str(fault) for word in expected)]

@@ -11,7 +11,6 @@ import socket
 import threading
 import webbrowser
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,8 @@ from xograph import ModelError
 from xograph.errors import quote
 
 from ..app import page
+from ..labs.images.page import page as images_page
+from ..labs.signals.page import page as signals_page
 from ..state.desk import Desk
 from ..visit import stopping
 from .addresses import Public, announcement, origins, own_url
@@ -67,14 +68,6 @@ def serve(first: Desk, door: Door, open_browser: bool) -> None:
     server.unlisten()
 
 
-def _signals() -> Any:
-    return import_module("xostudio.labs.signals.page").page()
-
-
-def _images() -> Any:
-    return import_module("xostudio.labs.images.page").page()
-
-
 def _is_news(record: logging.LogRecord) -> bool:
     """A visitor who closes the page in the middle of an update is not."""
     error = record.exc_info[1] if record.exc_info else None
@@ -82,7 +75,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def _listening(first: Desk, door: Door) -> Server:
-    pages: dict[str, Any] = {"/": lambda: page(first), "/signals": _signals, "/images": _images}
+    pages: dict[str, Any] = {"/": lambda: page(first), "/signals": signals_page, "/images": images_page}
     host, options = door.host, _options(door)
     try:
         for port in PORTS if door.port is None else [door.port or _any_port(host)]:

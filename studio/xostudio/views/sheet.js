@@ -21,6 +21,7 @@ function patchChildren(parent, specs, inside) {
 
 function patch(element, [tag, attributes, ...children], inside) {
   const { key, do: action, live, focus, value, checked, ...plain } = attributes;
+  if (tag === "details" && element.open) plain.open = ""; // which is the user's choice
   if (tag === "option" || tag === "meter") plain.value = value;
   for (const name of element.getAttributeNames()) if (!(name in plain)) element.removeAttribute(name);
   for (const [name, text] of Object.entries(plain)) if (element.getAttribute(name) !== `${text}`) element.setAttribute(name, text);
