@@ -206,6 +206,18 @@ def test_a_row_of_months_for_each_year_is_one_series():
         ("3.5\t-1\t4\t2\n", [1, 2, 3, 4], [3.5, -1, 4, 2]),
         ("3, 1, 4, 1, 5", [1, 2, 3, 4, 5], [3, 1, 4, 1, 5]),
         ("7\n", [1], [7]),
+        ("array([1.5, 2.5,\n  1. ])", [1, 2, 3], [1.5, 2.5, 1]),
+        ("2019 11 5.5\n2019 12 6.5\n2020 1 7.5\n", ["2019-11", "2019-12", "2020-01"], [5.5, 6.5, 7.5]),
+        ("2001\t2002\t2004\n5\t3\t4\n", [2001, 2002, 2004], [5, 3, 4]),
+        ("Jan\tFeb\tApr\n5\t3\t4\n", [1, 2, 4], [5, 3, 4]),
+        ("x,data\n1,5\n2,7\n4.5,9\n", [1, 2, 4.5], [5, 7, 9]),
+        ("days since sowing,height\n1,5\n2,7\n9,9\n", [1, 2, 9], [5, 7, 9]),
+        ("year,days\n1871,5\n1872,3\n", YEARS[:2], [5, 3]),
+        ("date,hours\n2020-01-01,5\n2020-01-02,7\n", ["2020-01-01", "2020-01-02"], [5, 7]),
+        ("time,y\n0930,1\n0945,5\n1000,2\n", ["09:30", "09:45", "10:00"], [1, 5, 2]),
+        ("time,y\n43904.4375,1\n43904.4791666667,5\n", ["2020-03-14 10:30", "2020-03-14 11:30"], [1, 5]),
+        ("year,y\n300 BC,1\n200 BC,5\n", [-300, -200], [1, 5]),
+        ("Rain\n2020\nmonth,y\n1,1\n2,5\n", [1, 2], [1, 5]),
         ("year,flow\n1871,1120\n", [1871], [1120]),
         ("date,flow\n2020-01-01,5\n", ["2020-01-01"], [5]),
         ("year,flow\n1871,5\n1872,5\n1873,5\n", YEARS[:3], [5, 5, 5]),
@@ -250,6 +262,12 @@ def test_small_and_odd_tables(text, labels, values):
             (f"t,y\n1,{cell}\n2,6\n3,7\n", "strays", {"skip": ([1, 2, 3], [NAN, 6, 7])})
             for cell in ("about 5", "<0.1", "inf", "1e999", "1.2k", "5%", "1.2.3", "10²", "5 6", "2020-01-05", "=1+2")
         ),
+        ("y\nabout 5\n6\n7\n", "strays", {"skip": ([1, 2, 3], [NAN, 6, 7])}),
+        (
+            "month,y\n11,1\n12,5\n1,2\n2,3\n",
+            "time",
+            {"month": ([1, 2, 11, 12], [2, 3, 1, 5]), "rows": ([1, 2, 3, 4], [1, 5, 2, 3])},
+        ),
         ("t,y\n1l1,5\n2,6\n3,7\n", "strays", {"skip": ([2, 3], [6, 7])}),
         ("t,y\n1,5\n,6\n3,7\n", "strays", {"skip": ([1, 3], [5, 7])}),
         ("t,y\n2021-02-28,5\n2021-02-29,6\n", "strays", {"skip": (["2021-02-28"], [5])}),
@@ -266,7 +284,11 @@ def test_what_has_two_readings_is_asked_and_each_answer_is_followed(text, key, a
 def test_other_doubts_are_asked_too():
     assert question("3,5\n1,25\n7,5\n").key == "separator"
     assert question("from,to,y\n2020-01-01,2020-01-07,1\n2020-01-08,2020-01-14,2\n").key == "time"
-    assert question("3,5.5\n1,2.5\n4,9.5\n2,1.5\n").key == "time"
+    assert question("3,5.5\n1,2.5\n4,9.5\n2,1.5\n", column="2").key == "time"
+    assert question("output,people\n100.5,20.1\n103.2,20.4\n110.9,20.6\n", column="people").key == "time"
+    for name in ("hours", "min", "response time", "days", "step"):  # measured, though named like a time
+        asked = question(f"date,{name},y\n2020-01-01,5,70\n2020-01-02,7,71\n2020-01-03,3,70.5\n")
+        assert list(asked.options) == [name, "y"]
     assert question(CLEAN, column="flaw").key == "column"
 
 
@@ -296,6 +318,9 @@ def test_a_column_is_named_in_any_case_without_its_unit_or_by_number():
         ('year,flow,note\n1871,1,"wet\n1872,2,dry\n1873,3,dry\n', "Line 2 opens a quotation mark"),
         ("day,y\n20 Jan,1\n21 Jan,2\n22 Jan,3\n", "--time rows"),
         ("date,y\nfirst,1\nsecond,5\nthird,2\n", "--time rows"),
+        ("date,y\n2020-11-01,1\n2020-12-01,2\n13/01/2020,3\n", "swapped day and month"),
+        ("year flow\n1871 1 120\n1872 1 160\n1873 1 210\n", "Several columns"),
+        ("a b c\n10 20 30\n11 21 31\n12        32     \n", "spaces do not show"),
         ("time,y\n08:00,1\n12:00,5\n09:00,2\n", "out of order"),
     ],
 )

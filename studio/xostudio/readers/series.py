@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from math import isclose
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from .clock import Clock
 from .tabular.columns import chosen_columns
 from .tabular.decoding import decoded
 from .tabular.delimited import text_grid
-from .tabular.grid import SHORTEN, TEXT, Grid, kind, preview, spread
+from .tabular.grid import NUMBER, SHORTEN, Grid, kind, preview, spread
 from .tabular.layouts import stacked, upright
-from .tabular.rows import in_order, one_group, timed_rows, with_blanks
+from .tabular.rows import check_restarts, in_order, one_group, timed_rows, with_blanks
 from .tabular.table import table_of
 from .tabular.times import Counts, times_of
 from .tabular.values import values_of
@@ -60,11 +61,15 @@ def _series(data: bytes, interview: Interview) -> Series:
         moments = times_of(table, source, interview)
         kept = timed_rows(table, source, column, moments, interview)
         kept = one_group(table, source, moments[0], kept, interview)
+        if isinstance(moments, Counts):
+            check_restarts(table, source, moments, kept, interview)
     else:
         table = with_blanks(table, interview)
         moments, kept = Counts(np.arange(1.0, len(table.cells) + 1)), np.ones(len(table.cells), bool)
     values = np.full(len(kept), np.nan)
     values[kept], unit = values_of(table.rows(kept), column, interview)
+    if not source and len(values) > 3 and values[-1] and isclose(values[-1], sum(np.nan_to_num(values[:-1]).tolist())):
+        interview.notes.append("The last value is the sum of the others. If it is a total, delete it from the file.")
     rows, times, clock = in_order(moments, kept, interview)
     values = values[rows]
     time_name = " + ".join(table.names[k] for k in source.values()) or "row"
@@ -84,6 +89,6 @@ def _grid(data: bytes, interview: Interview) -> Grid:
         grid = text_grid(decoded(data, interview), interview)
     if grid.cells.shape[1] == 1 and interview.choices.separator is None:  # CSV, opened unsplit and saved again
         sample = grid.cells[spread(len(grid.cells), 50), 0].tolist()
-        if 2 * sum(kind(cell) == TEXT and bool(re.search(r"\d[,;\t]", cell)) for cell in sample) > len(sample):
+        if 2 * sum(kind(cell) != NUMBER and bool(re.search(r"\d[,;\t]", cell)) for cell in sample) > len(sample):
             return text_grid("\n".join(grid.cells[:, 0].tolist()), interview)
     return grid

@@ -76,6 +76,8 @@ def read_dates(cells: Sequence[str], interview: Interview) -> Moments:
     if zoned.any() and np.ptp(fields["offset"][zoned]):
         dates[~zoned] = NEVER
     offsets = np.where(zoned, fields["offset"], fields["offset"][zoned][0]) if zoned.any() else None
+    if offsets is not None and not np.ptp(offsets) and any(form.zone for form, _ in groups):
+        offsets = None  # it changes no gap, and a name such as CST stands for several zones
     return Moments(dates, precision, offsets)
 
 
@@ -129,9 +131,27 @@ def _days(cells: Sequence[str], fields: dict[str, Whole], dotted: bool, intervie
         if fields["week"].any():
             readings[order] = np.where(fields["week"] > 0, week_days(y, fields["week"], d), readings[order])
     days = readings[_order(cells, readings, open_, dotted, interview) if open_.any() else "dmy"]
+    _check_swapped(days, open_, interview)
     if short.any() and len(years := days[~np.isnat(days)].astype("M8[Y]")):
         interview.notes.append(f"Years have two digits. They are read as {years.min()} to {years.max()}.")
     return days
+
+
+def _check_swapped(days: Dates, open_: Mask, interview: Interview) -> None:
+    """A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text."""
+    known = ~np.isnat(days)
+    converted = days[known & ~open_]
+    early = len(converted) and (converted - converted.astype("M8[M]")).max() < np.timedelta64(12, "D")
+    if early and open_.any() and not is_ordered(days[known]):
+        interview.stop(
+            "The dates are in two spellings and out of order, as when a spreadsheet has swapped day and month in "
+            "some. Open the original file instead.",
+            "Or add --time rows to number the rows.",
+        )
+
+
+def is_ordered(ticks: NDArray) -> bool:
+    return bool((ticks[1:] >= ticks[:-1]).all() or (ticks[1:] <= ticks[:-1]).all())
 
 
 def _lacks_years(fields: dict[str, Whole]) -> bool:

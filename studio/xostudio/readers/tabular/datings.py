@@ -22,7 +22,7 @@ _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "
 _ZONES |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _ZONES |= {"jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
 _ZONE = (
-    rf" ?(?P<zone>{'|'.join(_ZONES)})?(?![a-z])"
+    rf" ?(?P<zone>{'|'.join(_ZONES)}|(?!sat|oct|okt|sept|mrt|out|set)[a-z]{{2,3}}t|msk)?(?![a-z])"
     r" ?(?:(?P<side>[-+])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?(?!9))?"
 )
 _FRACTION = r"(?:[.,:](?P<fraction>9{1,6})9*)?"
@@ -116,6 +116,6 @@ def dating(shape: str) -> Dating | None:
         for key, text in match.groupdict().items()
         if text and text[0] == "9"
     }
-    zone = _ZONES[words["zone"]] if "zone" in words else 0 if "side" in words else None
+    zone = _ZONES.get(words["zone"]) if "zone" in words else 0 if "side" in words else None
     side = -1 if words.get("side") == "-" else 1
     return Dating(spans, precision, month, words.get("half", ""), zone, side, words.get("mark") == ".")

@@ -2,8 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,8 +10,23 @@ from xograph import ModelError
 from xograph.errors import quote
 
 from ..choices import Interview
-from .datings import month_number
-from .grid import DATE, MAX_CELLS, MAX_ROWS, NUMBER, SLACK, Grid, gathered, kind, preview, spread, too_many
+from .grid import (
+    DATE,
+    MAX_CELLS,
+    MAX_ROWS,
+    NUMBER,
+    SLACK,
+    TEXT,
+    Grid,
+    digits_read,
+    gathered,
+    kind,
+    preview,
+    spread,
+    too_many,
+)
+from .shapes import Rows
+from .spaced import joined, spaced_rows, words_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\0"}
 _WORDS = {name: f"{name.title()}s" for name in SEPARATORS} | {"none": "Nothing: there is one column"}
@@ -22,15 +36,18 @@ _ASIDE = re.compile(
     re.IGNORECASE,
 )
 _MAYBE_ASIDE = re.compile(r"^[ \t]*+(?:[#%`=_]|//|[|+]?[ :]*+---|[(\[]?\d++ r)", re.MULTILINE)
-_WORD = re.compile(r'"[^"]*+"|[^ \t]++(?: [(\[][^)\]]{1,20}+[)\]](?<!\d\)))?')
 
 
 def text_grid(text: str, interview: Interview) -> Grid:
+    if listed := re.fullmatch(r"\s*+(?:(?:np\.)?array\()?\[([^\[\]]*+)\]\)?\s*+", text):  # as Python prints a list
+        text = listed[1].replace("\n", " ")
     if text.count("\n") > MAX_ROWS + SLACK:
         raise too_many("rows", MAX_ROWS)
     if max(map(text.count, "\t;|,")) > MAX_CELLS:
         raise too_many("cells", MAX_CELLS)
     lines = [line if line.strip(" ") else "" for line in text.split("\n")]
+    if len(re.split(r"[ \t;|,]+", max(lines, key=len), maxsplit=MAX_ROWS)) > MAX_ROWS:
+        raise too_many("cells in a row", MAX_ROWS)
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
@@ -40,8 +57,8 @@ def text_grid(text: str, interview: Interview) -> Grid:
         lines = [lines[number - 1] for number in numbers.tolist()]
     name = _separator(lines, declared[1] if declared else "", interview)
     if name == "space":
-        cells, widths = gathered(_spaced_rows(lines, numbers), len(lines))
-        remark = _words(comment)
+        cells, widths = gathered(spaced_rows(lines, numbers), len(lines))
+        remark = words_of(comment)
     else:
         swallowed: list[int] = []
         cells, widths = gathered(_rows(lines, SEPARATORS[name], numbers, swallowed), len(lines))
@@ -67,10 +84,10 @@ def _separator(lines: list[str], declared: str, interview: Interview) -> str:
     """The one that leaves the most digits in cells that are numbers or dates."""
     filled = [line for line in lines if line and not line.isspace()]
     sample = [filled[k][:2000] for k in spread(len(filled), 100).tolist()]
-    scores = {name: sum(_score(_cells(line, name)) for line in sample) for name in SEPARATORS}
+    scores = {name: sum(digits_read(_cells(line, name)) for line in sample) for name in SEPARATORS}
     present = [name for name, mark in SEPARATORS.items() if any(mark in line.strip(" ") for line in sample)]
-    spaced = [len(words) > 1 for line in sample if _score(words := _words(line))]
-    scores["space"] *= 2 * sum(spaced) >= len(spaced)  # a space here and there is part of a cell
+    spaced = [len(row) > 1 and _is_numeric(row) for line in sample if digits_read(row := _cells(line, "space"))]
+    scores["space"] *= 2 * sum(spaced) >= len(spaced)  # otherwise the spaces are inside cells, or this is prose
     best: str | None = max([*present, "none"], key=scores.__getitem__)
     cause = ""
     if best != "none" and scores["none"] == scores[best or ""] > 0:
@@ -81,44 +98,38 @@ def _separator(lines: list[str], declared: str, interview: Interview) -> str:
     return interview.ask("separator", "What separates the columns?", {n: _WORDS[n] for n in offered}, best, cause)
 
 
-def _score(cells: Iterable[str]) -> int:
-    return sum(sum(map(str.isdigit, cell)) for cell in cells if kind(cell.strip()) in (NUMBER, DATE))
+def _is_numeric(row: list[str]) -> bool:
+    return 3 * sum(kind(cell) != TEXT for cell in row) > len(row)
 
 
 def _one_column_or_two(lines: list[str], name: str) -> tuple[str | None, str]:
     """A line such as 12,5 may be one number or two. Returns the separator, or None and the doubt."""
     typed = [kind(line.strip()) in (NUMBER, DATE) for line in lines]
-    if not any(typed):
+    if not any(typed) or name not in ("comma", "space"):
         return name, ""
-    first = typed.index(True)
-    rows = [_cells(line, name) for line, good in zip(lines, typed, strict=True) if good]
-    head = _cells(lines[first - 1], name) if first else []
-    split = [row for row in rows if len(row) > 1]
-    if not split:
-        return (name if len(head) > 1 and name != "space" and ", " not in lines[first - 1] else "none"), ""
-    if name not in ("comma", "space"):
+    split = [k for k, line in enumerate(lines) if typed[k] and len(_cells(line, name)) > 1]
+    above = [line for line, good in zip(lines[: (split or [typed.index(True)])[0]], typed, strict=False) if not good]
+    head = _cells(above[-1], name) if above else []
+    if name == "comma" and len(head) > 1 and ", " not in above[-1]:  # unlike "Temperature, °C"
         return name, ""
-    if name == "comma" and len(head) == len(split[0]) and ", " not in lines[first - 1]:
-        return name, ""
-    if len(split) < len(rows) and not any(kind(row[-1]) != NUMBER for row in split):
+    if len(split) < sum(typed):
         return "none", ""
-    starts = np.array([int(row[0]) for row in split if re.fullmatch(r"-?\d{1,15}", row[0].strip())])
-    steps = np.diff(starts)
+    firsts = [_cells(lines[k], name)[0].strip() for k in split]
+    steps = np.diff([int(cell) for cell in firsts if re.fullmatch(r"-?[0-9]{1,15}", cell)])
     if len(head) != 1 and len(steps) > 1 and steps.all() and 2 * (steps == steps[0]).sum() > len(steps):
         return name, ""
     if len(head) == 1 and not (len(steps) > 1 and ((steps > 0).all() or (steps < 0).all())):
         return "none", ""
-    example = next(line for line in lines[first:] if len(_cells(line, name)) > 1)
-    return None, f"A line such as {quote(example.strip())} may be one number or several."
+    return None, f"A line such as {quote(lines[split[0]].strip())} may be one number or several."
 
 
 def _cells(line: str, name: str) -> list[str]:
     if name == "space":
-        return _joined(_words(line))
+        return joined(words_of(line))
     return next(csv.reader([line[:100_000]], delimiter=SEPARATORS[name], skipinitialspace=True), [])
 
 
-def _rows(lines: list[str], mark: str, numbers: np.ndarray, swallowed: list[int]) -> Iterator[list[str]]:
+def _rows(lines: list[str], mark: str, numbers: Rows, swallowed: list[int]) -> Iterator[list[str]]:
     """Adds to `swallowed` each line that continues a cell in quotes."""
     reader, done = csv.reader((line + "\n" for line in lines), delimiter=mark, skipinitialspace=True), 0
     try:
@@ -139,68 +150,7 @@ def _check_quotes(inside: list[str], mark: str, width: int, line: int) -> None:
     """A stray quotation mark would make one cell of the rows below it."""
     for text in inside:
         cells = text.replace('"', "").split(mark)
-        if len(cells) >= width and _score(cells[:1] if text.endswith('"') or f'"{mark}' in text else cells):
+        if len(cells) >= width and digits_read(cells[:1] if text.endswith('"') or f'"{mark}' in text else cells):
             raise ModelError(
                 f'Line {line:,} opens a quotation mark (") that takes in the rows below. Remove or close it.'
             )
-
-
-def _words(line: str) -> list[str]:
-    if '"' not in line and "(" not in line and "[" not in line:
-        words = line.replace("\t", " ").split(" ", 20 * MAX_ROWS)
-        return [word for word in words if word]
-    return [word.strip('"') for word in _WORD.findall(line)]
-
-
-def _joined(words: list[str]) -> list[str]:
-    """Puts together again the words of a date, such as 31 Jan 2024, and a time and its AM or PM."""
-    cells, k = [], 0
-    while k < len(words):
-        size = next((n for n in (3, 2) if _is_phrase(words[k : k + n], n)), 1)
-        cells.append(" ".join(words[k : k + size]))
-        k += size
-    return cells
-
-
-def _is_phrase(words: list[str], size: int) -> bool:
-    lettered = any(word.isalpha() or month_number(word) or word[:1] in "Qq" for word in words)
-    return len(words) == size and lettered and kind(" ".join(words)) == DATE and (size == 3 or len(words[1]) > 1)
-
-
-def _spaced_rows(lines: list[str], numbers: np.ndarray) -> Iterator[list[str]]:
-    """Spaces leave no trace of an empty cell, so the cells of a short row are placed under those of a full one."""
-    sample = [lines[k][:100_000] for k in spread(len(lines), 100).tolist()]
-    data = [line for line in sample if _score(_words(line))] or [""]
-    full = max(reversed(data), key=lambda line: [len(_words(other)) for other in data].count(len(_words(line))))
-    heads = [line for line in islice(lines, 100) if line.strip() and not _score(_words(line))]
-    phrases = len(_joined(_words(full))) < len(_words(full)) and not any(
-        len(_words(head)) == len(_words(full)) for head in heads
-    )
-    width = len(_joined(_words(full)) if phrases else _words(full))
-    spans = [match.span() for match in _WORD.finditer(full)]
-    for number, line in zip(numbers.tolist(), lines, strict=True):
-        if len(line) > 10**6 and line.count(" ") > MAX_CELLS:
-            raise too_many("cells", MAX_CELLS)
-        row = _joined(_words(line)) if phrases else _words(line)
-        if len(row) == width or not row:
-            yield row
-        elif 2 * sum(kind(cell) in (NUMBER, DATE) for cell in row) <= len(row):
-            wide = re.split(r"\s{2,}", line.strip())
-            yield wide if len(wide) == width else row
-        elif len(row) < width and not phrases:
-            yield _aligned(row, line, spans, number)
-        else:
-            yield row
-
-
-def _aligned(row: list[str], line: str, spans: list[tuple[int, int]], number: int) -> list[str]:
-    cells = [""] * len(spans)
-    for cell, match in zip(row, _WORD.finditer(line), strict=False):
-        under = [k for k, (start, end) in enumerate(spans) if start < match.end() and match.start() < end]
-        if len(under) != 1 or cells[under[0]]:
-            raise ModelError(
-                f"Line {number:,} has {len(row)} of the {len(spans)} cells, and spaces do not show which are missing. "
-                "Write NA in the empty ones."
-            )
-        cells[under[0]] = cell
-    return cells

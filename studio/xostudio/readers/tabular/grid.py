@@ -44,16 +44,17 @@ def too_many(what: str, limit: int) -> ModelError:
 def gathered(rows: Iterable[Sequence[str]], expected: int) -> tuple[Cells, Rows]:
     """The cells, padded to one width, and the rows' own widths."""
     rows, blocks, widths, width = iter(rows), [], list[int](), 1
-    while batch := list(islice(rows, 500)):
+    while batch := list(islice(rows, min(len(widths) + 1, 500))):
         widths += map(len, batch)
-        width = max(width, *widths[-len(batch) :])
+        own = max(1, *widths[-len(batch) :])
+        width = max(width, own)
         if len(widths) > MAX_ROWS + SLACK:
             raise too_many("rows", MAX_ROWS)
         if len(widths) * width > MAX_CELLS:
             raise too_many("cells", MAX_CELLS)
-        padded = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in batch]
+        padded = [row if len(row) == own else [*row, *[""] * (own - len(row))] for row in batch]
         blocks.append(np.strings.strip(np.array(padded, STRINGS)))
-        if len(blocks) % 40 == 0:
+        if len(widths) * width >= 20_000:
             report("Reading the table", min(len(widths) / max(expected, 1), 1.0))
     cells, end = np.zeros((len(widths), width), STRINGS), len(widths)
     while blocks:
@@ -78,6 +79,11 @@ def _kind(shape: str) -> int:
 
 def kinds(cells: Cells) -> NDArray[np.int8]:
     return np.array(list(map(kind, cells.ravel().tolist())), np.int8).reshape(cells.shape)
+
+
+def digits_read(cells: Iterable[str]) -> int:
+    """How many digits stand in cells that are numbers or dates."""
+    return sum(sum(map(str.isdigit, cell)) for cell in cells if kind(cell.strip()) in (NUMBER, DATE))
 
 
 def spread(count: int, most: int) -> Rows:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..choices import Interview
 from .datings import month_number
-from .grid import DATE, MAX_COLUMNS, NUMBER, STRINGS, TEXT, Grid, kinds, preview
+from .grid import DATE, MAX_COLUMNS, NUMBER, STRINGS, TEXT, Cells, Grid, kinds, preview
 from .names import role
 from .table import Table
 
@@ -28,8 +28,10 @@ def upright(grid: Grid, interview: Interview) -> Grid:
     ):
         return grid
     cells = grid.cells[rows[first or 0 :]]
-    cells = cells[np.isin(kinds(cells[:, :_PEEK]), (NUMBER, DATE)).any(axis=1)].T
-    labels = int(np.argmax(np.isin(kinds(cells[:_PEEK, :1]), (NUMBER, DATE))))
+    cells = cells[np.isin(_kinds(cells[:, :_PEEK]), (NUMBER, DATE)).any(axis=1)].T
+    if not cells.size:
+        return grid
+    labels = int(np.argmax(np.isin(_kinds(cells[:_PEEK, :1]), (NUMBER, DATE))))
     lines = np.arange(1, len(cells) + 1)
     if labels > 1:  # keep the first column of labels that best tells the rows apart
         kept = np.r_[max(range(labels), key=lambda k: len(set(cells[k].tolist()))), labels : len(cells)]
@@ -38,31 +40,39 @@ def upright(grid: Grid, interview: Interview) -> Grid:
     return Grid(cells, lines, np.full(len(cells), cells.shape[1]), "column", grid.separator)
 
 
-def _first_of_rows(corner: np.ndarray) -> int | None:
+def _kinds(cells: Cells) -> np.ndarray:
+    """With the names of months as dates."""
+    months = [bool(month_number(cell[:20])) for cell in cells.ravel().tolist()]
+    return np.where(np.reshape(months, cells.shape), DATE, kinds(cells))
+
+
+def _first_of_rows(corner: Cells) -> int | None:
     """The row at which the table starts, if it is laid out in rows."""
-    found = kinds(corner)
+    found = _kinds(corner)
     counts = np.isin(found, (NUMBER, DATE)).sum(axis=1)
     if counts.max() < 3:
         return None
     first, *others = np.flatnonzero(counts >= min(3, counts.max() // 2 + 1)).tolist()
     dates = (found == DATE).sum(axis=1)
-    if dates[first] >= 3 and not dates[others].any():
-        return first
-    numbers = corner[first][found[first] == NUMBER].tolist()
+    yearly = [_is_year(cell) for cell in corner[others, 0].tolist()]
     if dates[first:].any():
+        return first if dates[first] >= 3 and not dates[others].any() and not (yearly and all(yearly)) else None
+    numbers = corner[first][found[first] == NUMBER].tolist()
+    if first and (found[first - 1] == TEXT).sum() >= len(numbers):  # they have names above them
         return None
     if not others:
-        headed = first and (found[first - 1] == TEXT).sum() >= len(numbers)
-        return None if headed else first
-    if not all(re.fullmatch(r"-?\d{1,12}(\.\d{1,12})?", cell) for cell in numbers):
+        return int(first)
+    if not all(re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]{1,12})?", cell) for cell in numbers):
         return None
-    times = np.array(numbers, float)
-    if not ((np.diff(times) > 0).all() or (np.diff(times) < 0).all()):
-        return None
-    if first and (found[first - 1] == TEXT).sum() >= len(numbers):
-        return None
+    steps = np.diff(np.array(numbers, float))
     labelled = (found[others, 0] == TEXT).all()
-    return first if labelled or (found[first, 0] == NUMBER and len(times) > 2 * (len(others) + 1)) else None
+    years = all(map(_is_year, numbers)) and not any(yearly)
+    wide = found[first, 0] == NUMBER and len(numbers) > 2 * (len(others) + 1)
+    return first if ((steps > 0).all() or (steps < 0).all()) and (labelled or years or wide) else None
+
+
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"[12][0-9]{3}", cell))
 
 
 def stacked(table: Table, interview: Interview) -> Table:
@@ -72,7 +82,7 @@ def stacked(table: Table, interview: Interview) -> Table:
     numbered = {k: f"-{name:0>2}" for k, name in enumerate(table.names) if re.fullmatch("0?[1-9]|1[0-2]", name)}
     parts = next((each for each, size in ((months, 12), (numbered, 12), (quarters, 4)) if len(each) == size), None)
     years = [k for k, name in enumerate(table.names) if role(name) == "year"] or [0]
-    if not parts or not all(re.fullmatch(r"[12]\d{3}", cell) for cell in table.samples[years[0]]):
+    if not parts or not all(map(_is_year, table.samples[years[0]])):
         return table
     times = np.strings.add(table.cells[:, years[0], None], np.array(list(parts.values()), STRINGS)).ravel()
     cells = np.stack([times, table.cells[:, list(parts)].ravel()], axis=1)

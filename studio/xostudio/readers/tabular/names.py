@@ -14,7 +14,7 @@ _ROLES = {
     "hour": "hour hours hr hh stunde heure hora ora uur",
     "minute": "minute minutes min mn",
     "second": "second seconds sec ss",
-    "date": "date dates datetime timestamp datum fecha data ds yyyymmdd yyyymm yymmdd yearmonth дата 日期 日付 날짜",
+    "date": "date dates datetime timestamp datum fecha ds yyyymmdd yyyymm yymmdd yearmonth дата 日期 日付 날짜",
     "time": "time times t zeit uhrzeit temps tiempo tempo tijd tid czas время 时间 時間 period epoch elapsed millis",
     "counter": "index idx id n no nr num number row rownames obs k i sample step unnamed column",
 }
@@ -37,10 +37,15 @@ def role(name: str) -> str:
     words = re.findall(r"[^\W\d_]+", plain(bare))
     if "".join(words) in _ROLE_OF:
         return _ROLE_OF["".join(words)]
-    roles = [_ROLE_OF.get(word, "") for word in words if len(word) > 3 and word != "data"]
+    roles = [_ROLE_OF.get(word, "") for word in words if len(word) > 3]
     if words[:1] == ["t"] and len(words) == 2 and words[1] in ("s", "ms", "h", "min", "sec"):
         return "time"
     return next((each for each in ("date", "time") if each in roles), "") if words else "counter"
+
+
+def hints_at_time(name: str) -> bool:
+    """Less surely than by its `role`: as "x" does, or "days since sowing"."""
+    return name.lower() == "x" or any(map(role, [name, *re.findall(r"[^\W\d_]{2,}", name)]))
 
 
 def time_unit(name: str) -> str:

@@ -10,10 +10,11 @@ from xograph.errors import counted, quote
 from ...wording import listed, shortened
 from ..choices import Interview
 from ..clock import DAY, Clock, counted_dates
-from .columns import Source
+from .columns import ROWS
 from .dates import Moments
-from .grid import EMPTY, TEXT, kind
-from .names import TOTAL
+from .grid import EMPTY, TEXT, kind, preview
+from .names import TOTAL, role
+from .parts import Source
 from .shapes import Mask, Rows
 from .table import Table
 from .times import Counts
@@ -82,6 +83,22 @@ def with_blanks(table: Table, interview: Interview) -> Table:
     cells = table.cells[source]
     cells[source < 0] = ""
     return replace(table, cells=cells, lines=table.lines[source])
+
+
+def check_restarts(table: Table, source: Source, times: Counts, kept: Mask, interview: Interview) -> None:
+    """Months without years, or several runs end to end, would be shuffled together by sorting."""
+    rows = np.flatnonzero(kept)
+    ticks = times.times[rows]
+    back, forth = ticks[1:] < ticks[:-1], ticks[1:] > ticks[:-1]
+    if interview.choices.time is not None or not back.any() or forth.sum() < 2 * back.sum():
+        return
+    row = int(np.argmax(back)) + 1
+    cyclic = times.unit not in ("", "year") and role(table.names[source["time"]]) == times.unit
+    if ticks[row] <= ticks[:row].min() and (cyclic or 3 * len(np.unique(ticks)) <= 2 * len(ticks)):
+        name, asked = table.names[source["time"]], interview.questions["time"]
+        options = {name: f"Sort by {name}", ROWS: "Keep the rows in order, evenly spaced"}
+        interview.preview = preview(table.names, table.cells, max(rows[row] - 3, 0))
+        interview.ask("time", asked.text, options, None, f"{quote(name)} starts again on {table.where(rows[row])}.")
 
 
 def in_order(times: Counts | Moments, kept: Mask, interview: Interview) -> tuple[Rows, Floats, Clock]:

@@ -1,8 +1,6 @@
 """A grid to a table: the names of the columns, and the rows of data between the titles and the footer."""
 
 import re
-import unicodedata
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,12 +13,15 @@ from xograph.errors import counted, quote
 from ...wording import shortened
 from ..choices import Interview
 from .grid import DATE, EMPTY, MAX_COLUMNS, MAX_ROWS, NUMBER, SLACK, TEXT, Cells, Grid, kind, kinds, spread, too_many
-from .names import TOTAL, is_unit, role
+from .header import chosen_start, distinct, names_of
+from .names import TOTAL
 from .shapes import Mask, Rows
 
 Kinds = NDArray[np.int8]
 _SMUDGED = re.compile(  # a reading with a slip or a qualifier, rather than a name
-    r"(?:[<>~≈≤≥]|about|approx\.?|around|circa|ca?\.|est\.?)? ?[-+]?\d[^\s_]*|.*(?<![\w.])\d+[.,]\d+\W*", re.IGNORECASE
+    r"(?:[<>~≈≤≥]|about|approx\.?|around|circa|ca?\.|est\.?)? ?[-+]?\d[^\s_]*"
+    r"|.*(?<![\w.])\d+[.,]\d+\W*|\d+ ?[(\[].{1,4}",
+    re.IGNORECASE,
 )
 
 
@@ -40,8 +41,8 @@ class Table:
         for column in self.cells.T:
             cells = [cell for cell in column[spread(len(column), 100)].tolist() if kind(cell) != EMPTY]
             if len(cells) < 10 and len(column) > 100:
-                distinct = dict.fromkeys(column[column != ""].tolist())
-                cells = [cell for cell in list(distinct)[:100] if kind(cell) != EMPTY]
+                different = dict.fromkeys(column[column != ""].tolist())
+                cells = [cell for cell in list(different)[:100] if kind(cell) != EMPTY]
             samples.append(cells)
         return samples
 
@@ -70,23 +71,22 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     cells = grid.cells if len(columns) == filled.shape[1] else grid.cells[:, columns]
     cells, lines = cells[rows], grid.lines[rows]
     usual = _column_kinds(cells)
-    start, header = _chosen_start(cells, lines, _start(cells, usual), grid.place, interview)
+    start, header = chosen_start(cells, lines, _start(cells, usual), grid.place, interview)
     end = _end(cells, usual, start)
+    if start >= end:
+        raise ModelError("No rows of numbers were found in this text. Choose a table with a column of numbers.")
     if end - start > MAX_ROWS:
         raise too_many("rows", MAX_ROWS)
     if header is not None:
-        names = _names(cells[:start], header, grid.separator, usual)
+        short = grid.separator in ("space", "tab") and grid.widths[rows[header]] == grid.widths[rows[start]] - 1
+        labelled = usual[0] != NUMBER or cells[start, 0] in ("0", "1")
+        names = names_of(cells[:start], header, short and labelled and usual[-1] != TEXT)
     else:
         commented = len(grid.remark) == filled.shape[1] and interview.choices.header is None
         names = [grid.remark[k] if commented else "" for k in columns]
     _check_widths(grid, rows[start:end], None if header is None else rows[header], interview)
-    for skipped, side in (
-        (np.arange(start if header is None else header), "above"),
-        (np.arange(end, len(rows)), "below"),
-    ):
-        if len(skipped):
-            shown = quote(shortened(" ".join(filter(None, cells[skipped[0]].tolist())), 40))
-            interview.notes.append(f"Skipped {counted(len(skipped), grid.place)} {side} the table: {shown}.")
+    _note_skipped(cells[: start if header is None else header], grid.place, "above", interview)
+    _note_skipped(cells[end:], grid.place, "below", interview)
     body = np.arange(start, end)
     if header is not None:  # files joined end to end repeat it
         again = body[cells[start:end, 0] == cells[header, 0]]
@@ -95,7 +95,16 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     used = np.flatnonzero(filled[rows[body]].any(axis=0)[columns] | (np.array(names) != ""))
     cells = cells[start:end] if len(body) == end - start else cells[body]
     cells = cells if len(used) == len(names) else cells[:, used]
-    return Table(_distinct([names[k] for k in used]), cells, lines[body], grid.place, grid.separator, blanks)
+    return Table(distinct([names[k] for k in used]), cells, lines[body], grid.place, grid.separator, blanks)
+
+
+def _note_skipped(cells: Cells, place: str, side: str, interview: Interview) -> None:
+    if len(cells):
+        interview.notes.append(f"Skipped {counted(len(cells), place)} {side} the table: {_shown(cells[0])}.")
+
+
+def _shown(row: Cells) -> str:
+    return quote(shortened(" ".join(filter(None, row.tolist())), 40))
 
 
 def _usual(kinds: Kinds) -> int:
@@ -114,7 +123,7 @@ def _column_kinds(cells: Cells) -> Kinds:
     sample = kinds(cells[spread(len(cells), 100)])
     counts = _typed(sample).sum(axis=1)
     if not counts.any():
-        first = quote(shortened(" ".join(filter(None, cells[0].tolist())), 40))
+        first = _shown(cells[0])
         raise ModelError(
             f"There are no numbers here; the text begins {first}. Choose a table with a column of numbers."
         )
@@ -166,72 +175,9 @@ def _end(cells: Cells, usual: Kinds, start: int) -> int:
     return end
 
 
-def _chosen_start(cells: Cells, lines: Rows, start: int, place: str, interview: Interview) -> tuple[int, int | None]:
-    """The first row of data, and the row of names if there is one."""
-    header = _header(cells[:start], lines)
-    shown = {*range(max(start - 8, 0), min(start + 3, len(cells) - 1)), *([] if header is None else [header])}
-    shown |= {row for row in np.flatnonzero(lines == _whole(interview.choices.header)).tolist() if row < len(cells) - 1}
-    options = {"none": "There are none"} | {
-        str(lines[row]): f"{place.title()} {lines[row]}: {shortened(', '.join(cells[row, :6].tolist()), 36)}"
-        for row in sorted(shown)
-    }
-    default = "none" if header is None else str(lines[header])
-    answer = interview.ask("header", "Where are the columns' names?", options, default)
-    if answer == "none":
-        return start, None
-    header = int(np.searchsorted(lines, int(answer)))
-    return max(start, header + 1), header
-
-
-def _whole(text: str | None) -> int:
-    return int(text) if text and re.fullmatch(r"[0-9]{1,9}", text) else 0
-
-
-def _header(above: Cells, lines: Rows) -> int | None:
-    """Of the rows just above the data, the fullest that is not one of units."""
-    last = len(above) - 1
-    near = [row for row in range(max(last - 3, 0), last + 1) if lines[last] - lines[row] <= last - row + 1]
-
-    def merit(row: int) -> tuple[bool, int, bool, int]:
-        names = [name for name in above[row].tolist() if name]
-        timed = any(role(name) in ("date", "time", "year", "month") for name in names)
-        units = row > near[0] and 2 * sum(map(is_unit, names)) >= len(names) and all(above[row - 1] != "")
-        return not units, len(set(names)) + (above[row, 0] == ""), timed, row
-
-    header = max(near, key=merit, default=None)
-    if header is None or 2 * (above[header] != "").sum() + (above[header, 0] == "") <= above.shape[1] * (
-        above[header, 0] != ""
-    ):
-        return None  # a title
-    return header
-
-
-def _names(above: Cells, header: int, separator: str, usual: Kinds) -> list[str]:
-    names = above[header].tolist()
-    if separator in ("space", "tab") and len(names) > 2 and not names[-1] and all(names[:-1]) and usual[-1] != TEXT:
-        names = ["", *names[:-1]]  # R and pandas print no name over the rows' labels
-    if header and len(set(filter(None, names))) < len(names) - 1 + all(names):  # a row of groups tells them apart
-        group = ""
-        for k, cell in enumerate(above[header - 1].tolist()):
-            group = cell or group
-            names[k] = f"{group} {names[k]}".strip()
-    for row in above[header + 1 : header + 3].tolist():
-        for k, cell in enumerate(row):
-            if kind(cell) == TEXT:
-                names[k] = f"{names[k]} ({cell.strip('()[]')})" if names[k] else cell
-    return list(names)
-
-
-def _distinct(names: list[str]) -> tuple[str, ...]:
-    tidy = [" ".join(unicodedata.normalize("NFC", name[:120]).split()) for name in names]
-    counts = Counter(tidy)
-    named = [f"{name or 'column'} {k}" if counts[name] > 1 or not name else name for k, name in enumerate(tidy, 1)]
-    return tuple(named) if len(set(named)) == len(named) else tuple(f"{k}: {name}" for k, name in enumerate(named, 1))
-
-
 def _check_widths(grid: Grid, body: Rows, header: int | None, interview: Interview) -> None:
     """A comma or space inside a number splits it, and pushes the rest of its row to the right."""
-    if grid.separator not in ("comma", "space") or not len(body):
+    if grid.separator not in ("comma", "space"):
         return
     width = int(np.bincount(grid.widths[body]).argmax())
     if header is not None and grid.widths[header] > 1:

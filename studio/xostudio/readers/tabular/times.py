@@ -11,12 +11,12 @@ from xograph.errors import quote
 
 from ..choices import Interview
 from ..clock import DAY, MICROSECONDS, Dates
-from .columns import Source
-from .dates import NEVER, Moments, calendar_days, full_years, read_dates, week_days
+from .dates import NEVER, Moments, calendar_days, full_years, is_ordered, read_dates, week_days
 from .datings import month_number
 from .grid import DATE, TEXT
 from .names import role, time_unit
 from .numerals import read_numbers
+from .parts import Source
 from .table import Table
 from .values import numbers_of
 
@@ -64,10 +64,10 @@ def _unwrapped(moments: Moments, interview: Interview) -> Moments:
     """Times of day with no date start again at midnight."""
     known = ~np.isnat(moments.dates)
     ticks = moments.dates[known].astype(np.int64)
-    if moments.precision or _is_ordered(ticks) or ticks.max() > DAY:
+    if moments.precision or is_ordered(ticks) or ticks.max() > DAY:
         return moments
     ticks = np.unwrap(ticks, period=DAY).astype(np.int64)
-    if not _is_ordered(ticks):
+    if not is_ordered(ticks):
         interview.stop(
             "The times of day are out of order, and have no dates to place them by.",
             "Add dates, or --time rows to number the rows.",
@@ -77,13 +77,10 @@ def _unwrapped(moments: Moments, interview: Interview) -> Moments:
     return moments
 
 
-def _is_ordered(ticks: np.ndarray) -> bool:
-    return bool((np.diff(ticks) >= 0).all() or (np.diff(ticks) <= 0).all())
-
-
 def _decoded(table: Table, column: int, interview: Interview) -> Counts | Moments:
     """Numbers that may stand for dates. They are taken so where their name or their digits leave little doubt."""
-    name, numbers = table.names[column], numbers_of(table, column, interview).values
+    name, (numbers, _, unit) = table.names[column], numbers_of(table, column, interview)
+    numbers = -numbers if unit.lower() in ("bc", "bce", "bp") else numbers
     known = numbers[~np.isnan(numbers)]
     if not len(known):
         return Counts(numbers)
@@ -93,6 +90,10 @@ def _decoded(table: Table, column: int, interview: Interview) -> Counts | Moment
     if digits := _digits(numbers, table.samples[column], dated):
         readings["digits"] = digits
         default = "digits" if dated or low > 10**7 or _skips(known) else default
+    elif named in ("time", "hour") and _are_hours_and_minutes(table.samples[column]):
+        ticks = np.where(numbers % 100 < 60, numbers // 100 * 60 + numbers % 100, np.nan) * MICROSECONDS["minute"]
+        interview.notes.append(f"Times such as {table.samples[column][0]} are read as hours and minutes.")
+        return _unwrapped(Moments(_dates(ticks), ""), interview)
     if low >= 61 and high < 80_000:
         readings["excel"] = Moments(_rounded((numbers - 25569) * DAY))
         recent = 30_000 < low <= high < 60_000
@@ -118,6 +119,12 @@ def _are_clock_times(days: Floats) -> bool:
     return bool((np.round(days, 7) != days).any() and abs(days * 86400 - np.rint(days * 86400)).max() < 0.002)
 
 
+def _are_hours_and_minutes(cells: list[str]) -> bool:
+    """As in 0930, 1000."""
+    spelled = all(re.fullmatch(r"([01]\d|2[0-4])[0-5]\d", cell) for cell in cells)
+    return spelled and min(cells) < "1" and min(cells)[:2] != max(cells)[:2]
+
+
 def _skips(numbers: Floats) -> bool:
     """As 202012 does to 202101."""
     return bool((np.diff(np.unique(numbers // 100)) == 1).any())
@@ -129,9 +136,9 @@ def _digits(numbers: Floats, cells: list[str], dated: bool) -> Moments | None:
     size = len(f"{np.nanmax(numbers):.0f}")
     if all(re.fullmatch(r"\d\d?\.(1[6-9]|20)\d\d", cell) for cell in cells) and dated:
         found = Moments(calendar_days(np.rint(numbers % 1 * 10**4), numbers // 1, ones), "M")
-    elif all(re.fullmatch(r"[12]\d{3}[.,]\d\d?", cell) for cell in cells) and dated:
+    elif all(re.fullmatch(r"[12]\d{3}[.,]\d\d?", cell) for cell in cells) and dated and len({c[5:] for c in cells}) > 1:
         found = Moments(calendar_days(numbers // 1, np.rint(numbers % 1 * 100), ones), "M")
-    elif size in (8, 10, 12, 14):
+    elif size in (8, 12, 14) or (size == 10 and np.nanmin(numbers) > 1.85e9):  # below that, seconds since 1970
         day, time = np.divmod(numbers * 10.0 ** (14 - size), 10**6)
         hour, minute, second = time // 10**4, time // 100 % 100, time % 100
         ticks = np.where((hour <= 24) & (minute < 60) & (second < 60), (hour * 60 + minute) * 60 + second, np.nan)

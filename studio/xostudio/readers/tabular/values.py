@@ -81,7 +81,9 @@ def _decimal(table: Table, doubt: Doubt, interview: Interview) -> str:
     cause = f"In numbers such as {doubt.example}, the {written} may mark decimals or thousands."
     answer = interview.ask("decimal", f"What is {doubt.example}?", options, default, cause)
     if interview.choices.decimal is None and not (answer == written == "point" and table.separator == "comma"):
-        interview.notes.append(f"{doubt.example} is read as {options[answer]}.")
+        interview.notes.append(
+            f"The {written} in {doubt.example} is read as marking {'decimals' if answer == written else 'thousands'}."
+        )
     return answer
 
 

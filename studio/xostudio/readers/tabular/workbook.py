@@ -21,8 +21,10 @@ from .grid import DATE, NUMBER, STRINGS, Grid, gathered, kind, preview
 
 MAX_UNPACKED, MAX_TAGS, MAX_PARTS = 400 * 2**20, 30_000_000, 5000
 MAX_RATIO = 100  # of unpacked to packed bytes; real workbooks stay near 10
-_CHUNK = 4 * 2**20
-_MAX_OTHER_TAGS = 2_000_000  # in styles and the like, which are held in memory whole
+_CHUNK = 2**20  # longer than any real row
+_MAX_HELD = 500_000  # tags in styles and the like, which are not read a row at a time
+_STREAMED = re.compile(r"worksheets/[^/]+$|sharedStrings")
+_UNREAD = re.compile(r"xl/(calcChain|charts/|comments|drawings/|externalLinks/|media/|pivotCache/|embeddings/)")
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _OTHER_ARCHIVES = {
     "content.xml": ("an OpenDocument file", EXPORT),
@@ -64,32 +66,37 @@ def _measure(data: bytes, interview: Interview) -> int:
             raise refuse("a zip archive", "Unpack it, and open the table inside.")
         size = sum(part.file_size for part in parts)  # zipfile never gives more than is declared
         swollen = ModelError(
-            f"The workbook unpacks to {size / 2**20:,.0f} MB, which is too much to read: the limits are "
+            f"The workbook unpacks to {size / 2**20:,.0f} MB, and is too much to read. The limits are "
             f"{MAX_UNPACKED >> 20} MB, {MAX_RATIO} times its size, and about 5 million cells. Save the sheet as CSV."
         )
-        if size > min(MAX_UNPACKED, max(MAX_RATIO * len(data), 2 * _CHUNK)) or len(parts) > MAX_PARTS:
+        if size > min(MAX_UNPACKED, max(MAX_RATIO * len(data), 8 * _CHUNK)) or len(parts) > MAX_PARTS:
             raise swollen
-        tags = other_tags = formulas = 0
-        for part in parts:
-            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise zipfile.BadZipFile
-            streamed = re.search(r"worksheets/[^/]+$|sharedStrings|calcChain|pivotCache|media/", part.filename)
-            with archive.open(part) as file:
-                while chunk := file.read(_CHUNK):
-                    if b"<!DOCTYPE" in chunk[:4096].replace(b"\0", b"") and "media/" not in part.filename:
-                        raise ModelError("The workbook defines XML entities, as no spreadsheet does. Save it again.")
-                    count = chunk.count(b"<")
-                    tags += count
-                    other_tags += 0 if streamed and re.search(rb"row>|si>|<c r|</r>|\0", chunk) else count
-                    formulas += len(_UNCALCULATED.findall(chunk))
-                    if tags > MAX_TAGS or other_tags > _MAX_OTHER_TAGS:
-                        raise swollen
+        tags = held = formulas = 0
+        for name, chunk in _chunks(archive):
+            count = chunk.count(b"<")
+            streamed = _STREAMED.search(name) and (b"row>" in chunk or b"si>" in chunk)
+            tags, held = tags + count, held + (0 if streamed or _UNREAD.match(name) else count)
+            formulas += len(_UNCALCULATED.findall(chunk))
+            if tags > MAX_TAGS or held > _MAX_HELD:
+                raise swollen
     if formulas:
         interview.notes.append(
             f"The workbook holds no result for {counted(formulas, 'formula')}, so those cells count as empty. "
             "A spreadsheet works them out when it saves."
         )
     return tags
+
+
+def _chunks(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
+    """Entities are named here as the cause. Wherever they hide, the parser (defusedxml) refuses them too."""
+    for part in archive.infolist():
+        if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # the others unpack without bound
+            raise zipfile.BadZipFile
+        with archive.open(part) as file:
+            while chunk := file.read(_CHUNK):
+                if b"<!ENTITY" in chunk[:4096] and not _UNREAD.match(part.filename):
+                    raise ModelError("The workbook defines XML entities, as no spreadsheet does. Save it again.")
+                yield part.filename, chunk
 
 
 def _sheet(book: Any, interview: Interview) -> Any:
