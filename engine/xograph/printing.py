@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unicodedata import combining, east_asian_width
 
 GAP = "..."
@@ -32,7 +32,7 @@ class Block(NamedTuple):
             cells = (f'<{tag} style="text-align: {s}">{_escaped(c)}</{tag}>' for s, c in zip(sides, row, strict=True))
             return f"<tr>{''.join(cells)}</tr>"
 
-        body = "".join(line("td", row) for row in self.rows[1:])
+        body = "".join(line("td", [*row, *[""] * (len(self.rows[0]) - len(row))]) for row in self.rows[1:])
         return f"<table><thead>{line('th', self.rows[0])}</thead><tbody>{body}</tbody></table>"
 
     def _is_numeric(self, column: int) -> bool:
@@ -51,10 +51,6 @@ class Printable:
     def _repr_html_(self) -> str:
         parts = (f"<p>{_escaped(part)}</p>" if isinstance(part, str) else part.html() for part in self._shown())
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        """IPython's prompt. Within a list or a dictionary, one line will do."""
-        printer.text(repr(self) if len(printer.stack) > 1 else str(self))
 
     def _shown(self) -> list[str | Block]:
         return [

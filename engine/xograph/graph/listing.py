@@ -19,7 +19,7 @@ def node_tables(variables: Register[Variables], observations: Register[Observati
 
     def readings(k: int) -> list[Row]:
         family = observations.families[k]
-        return abridged(family.count, 3, lambda member: [_observation(family, member, variables)])
+        return abridged(family.count, 6, lambda member: [_observation(family, member, variables)])
 
     sizes = abridged(len(variables.families), MOST_FAMILIES, unknowns)
     heads = ["variable", "size", "label"][: 2 + any(family.label for family in variables.families)]

@@ -77,7 +77,7 @@ export class Camera {
   glide(target, milliseconds) {
     this.stop();
     const from = this.view;
-    this.stop = tween(milliseconds, (share) => {
+    this.stop = tween(`${from}` === `${target}` ? 0 : milliseconds, (share) => {
       const [x, y, scale] = (this.view = between(from, target, share));
       this.world.setAttribute("transform", `translate(${this.size[0] / 2} ${this.size[1] / 2}) scale(${scale}) translate(${-x} ${-y})`);
       const [dx, dy] = this.size.map((side) => side / 2 / scale);

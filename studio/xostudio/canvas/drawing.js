@@ -170,7 +170,7 @@ export class Drawing {
     this.pose = pose;
     this.world.setAttribute("class", `world pose-${pose} ${this.film.byHand ? "by-hand" : ""}`);
     this.stop();
-    this.stop = tween(milliseconds, (share) => {
+    this.stop = tween(`${from}` === `${target}` ? 0 : milliseconds, (share) => {
       this.places = target.map((points, k) => points.map((point, j) => between(from[k][j], point, share)));
       const [spots, anchors, centres] = this.places;
       spots.forEach((spot, k) => this.glyphs[k].setAttribute("transform", `translate(${spot})`));

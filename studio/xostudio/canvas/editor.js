@@ -7,8 +7,8 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 export class Editor {
   // `send(action, ...arguments)` reaches the server, and `changed()` the buttons.
   constructor({ projector, send, changed }) {
-    const { camera, annotations, marks, transport } = projector;
-    Object.assign(this, { camera, annotations, marks, send, changed, tool: null, selections: 0 });
+    const { camera, marks, transport } = projector;
+    Object.assign(this, { projector, camera, marks, send, changed, tool: null, selections: 0 });
     Object.assign(this, { say: (text) => projector.say(text), toModel: () => transport.seek(0, 0) });
     marks.selected = new Set();
   }
@@ -21,9 +21,7 @@ export class Editor {
   }
 
   mark(marks = {}) {
-    Object.assign(this.marks, marks);
-    this.drawing.paint();
-    this.annotations.draw(this.drawing);
+    this.projector.mark(marks);
     this.changed();
   }
 

@@ -91,7 +91,7 @@ export function tween(milliseconds, draw) {
     draw(t * t * (3 - 2 * t));
     if (t < 1) request = requestAnimationFrame(tick);
   };
-  tick();
+  request = requestAnimationFrame(tick);
   return () => cancelAnimationFrame(request);
 }
 

@@ -44,11 +44,12 @@ export function render({ model }) {
   }
 
   // What the server asks for once. Unless `fit` is true, it widens the view only for nodes that are new or have moved.
-  function obey({ select, heard, seek, fit }, before = projector.drawing) {
+  function obey({ select, heard, seek, fit, look }, before = projector.drawing) {
     const { drawing } = projector;
     if (seek !== undefined) transport.seek(seek);
     if (select) editor.adopt(select, heard);
     const outside = (node) => !camera.sees([...drawing.spot(node), ...drawing.spot(node)]);
+    if (look) projector.look(look);
     if (!camera.size || drawing.pose !== 0) return;
     const fresh = (node) => !before.numbers.has(node) || `${before.spot(node)}` !== `${drawing.spot(node)}`;
     if (fit === true || (fit && camera.manual && drawing.keys.filter(fresh).some(outside))) camera.follow();
@@ -69,7 +70,7 @@ export function render({ model }) {
   model.on("remove", () => {
     listening.abort();
     transport.pause();
-    for (const each of [camera, projector, presenter]) each.watcher.disconnect();
+    for (const each of [camera.watcher, projector.watcher, presenter.watcher, presenter.lessons]) each.disconnect();
   });
   load();
   presenter.listen(listen);

@@ -11,30 +11,34 @@ const PACES = {
   "key steps": (k, count) => count <= SHORT_STAGE || k < 3 || k === count >> 1 || k === count - 1,
   stages: (k, count) => k === count - 1,
 };
-const BY_PARAGRAPH = "paragraphs";
+const [USUAL_PACE, BY_PARAGRAPH] = ["key steps", "paragraphs"];
 
 export class Presenter {
   constructor(projector) {
-    Object.assign(this, { projector, on: false, used: false, lesson: null });
+    Object.assign(this, { projector, on: false, used: false });
     this.pace = html("select", { "aria-label": "A click goes through", title: "A click goes through" });
     this.pace.append(...[...Object.keys(PACES), BY_PARAGRAPH].map((name) => html("option", {}, name)));
-    this.pace.value = "key steps";
-    this.pace.addEventListener("change", () => (this.teach(this.lesson), this.refocus()));
+    this.pace.value = USUAL_PACE;
+    this.pace.addEventListener("change", () => (this.arrange(), this.refocus()));
     this.plot = textButton("Plot", () => (this.switchPlot(), this.refocus()), { "aria-pressed": "true", title: "Show or hide the plot (G)" });
-    this.paragraph = html("div", { class: "paragraph", "data-role": "presented", "aria-live": "polite", tabindex: 0 });
     this.curtain = html("div", { class: "curtain", "data-role": "curtain", role: "img", "aria-label": "The screen is blanked. Press any key." });
     this.curtain.addEventListener("click", () => this.curtain.remove());
-    const slot = html("div", { class: "slot" });
     projector.top.append(html("div", { class: "presenter" }, this.pace, this.plot, iconButton("Stop presenting", LEAVE_ICON, () => this.switch(false))));
-    projector.middle.append(slot);
-    projector.caption.before(this.paragraph);
-    // The plot is no part of the player, so the page lays it over the room that is kept for it.
-    this.watcher = new ResizeObserver(() => {
-      const { top, left, width, height } = slot.getBoundingClientRect();
-      for (const [side, value] of Object.entries({ top, left, width, height })) document.documentElement.style.setProperty(`--slot-${side}`, `${value}px`);
-    });
-    this.watcher.observe(slot);
-    this.teach(null);
+    // The plot and the lesson are no part of the player, so the page lays them over the room that it keeps for each.
+    this.slots = { plot: html("div", { class: "plot-slot" }), lesson: html("div", { class: "lesson-slot" }) };
+    projector.middle.append(this.slots.plot);
+    projector.caption.before(this.slots.lesson);
+    this.watcher = new ResizeObserver(() => this.on && this.measure());
+    for (const element of [projector.middle, this.slots.plot]) this.watcher.observe(element);
+    this.lessons = new MutationObserver(() => this.arrange());
+    this.lessons.observe(document.body, { attributeFilter: ["data-lesson"] });
+  }
+
+  measure() {
+    for (const [name, slot] of Object.entries(this.slots)) {
+      const box = slot.getBoundingClientRect();
+      for (const side of ["top", "left", "width", "height"]) document.documentElement.style.setProperty(`--${name}-${side}`, `${box[side]}px`);
+    }
   }
 
   // The browser grants the whole screen only to a click or a key, and keeps for itself the Escape that ends it.
@@ -51,8 +55,8 @@ export class Presenter {
 
   switch(on) {
     Object.assign(this, { on, used: true });
-    for (const element of [document.documentElement, this.projector.element]) element.classList.toggle("presenting", on);
     this.projector.camera.manual = false;
+    this.arrange();
     this.curtain.remove();
     if (!on && document.fullscreenElement) document.exitFullscreen();
     this.refocus();
@@ -65,23 +69,22 @@ export class Presenter {
   }
 
   switchPlot() {
-    const hidden = document.documentElement.classList.toggle("plotless");
-    this.projector.element.classList.toggle("plotless", hidden);
-    this.plot.ariaPressed = !hidden;
+    this.plot.ariaPressed = this.plot.ariaPressed !== "true";
+    this.arrange();
   }
 
-  // `lesson` is null, or has the open paragraph's `words` as nodes, and `turn(direction)`.
-  teach(lesson) {
-    this.lesson = lesson;
-    this.pace.lastChild.hidden = this.pace.lastChild.disabled = !lesson;
-    if (!lesson && this.pace.value === BY_PARAGRAPH) this.pace.value = "key steps";
-    this.paragraph.hidden = this.pace.value !== BY_PARAGRAPH;
-    const words = this.paragraph.hidden ? [] : lesson.words;
-    if (words.map((node) => node.textContent).join("") !== this.paragraph.textContent) this.paragraph.replaceChildren(...words);
+  arrange() {
+    const taught = ["reading", "folded"].includes(document.body.dataset.lesson);
+    this.pace.lastChild.hidden = this.pace.lastChild.disabled = !taught;
+    if (!taught && this.pace.value === BY_PARAGRAPH) this.pace.value = USUAL_PACE;
+    const states = { presenting: true, plotted: this.plot.ariaPressed === "true", teaching: this.pace.value === BY_PARAGRAPH };
+    for (const [name, holds] of Object.entries(states)) {
+      for (const element of [document.documentElement, this.projector.element]) element.classList.toggle(name, this.on && holds);
+    }
   }
 
   click(direction, pace) {
-    if (pace === BY_PARAGRAPH) return this.lesson.turn(direction);
+    if (pace === BY_PARAGRAPH) return window.dispatchEvent(new CustomEvent("xograph-turn", { detail: direction }));
     const { transport } = this.projector;
     const from = transport.goal ?? transport.position;
     const stops = transport.spans.flatMap(({ start, count }) => Array.from({ length: count }, (_, k) => start + k).filter((at) => PACES[pace](at - start, count)));

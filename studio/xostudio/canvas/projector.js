@@ -60,16 +60,34 @@ export class Projector {
     const frame = drawing.film.frames[position];
     if (frame.pose !== (drawing.pose ?? frame.pose)) camera.manual = false;
     drawing.show(position, milliseconds, forward);
-    this.annotations.draw(drawing);
-    const subject = drawing.subject();
-    this.overview.draw(subject.whole, drawing.variables());
-    camera.aim(subject, milliseconds);
+    camera.aim(this.surround(), milliseconds);
     transport.display(position);
     // While the film plays, a screen reader hears the first caption of each stage, and the one that it stops on.
     caption.ariaLive = transport.playing && caption.dataset.stage === frame.stage ? "off" : "polite";
     caption.dataset.stage = frame.stage;
     this.say(frame.caption);
     this.announce();
+  }
+
+  // Changes what is pointed out.
+  mark(marks) {
+    Object.assign(this.marks, marks);
+    this.drawing.paint();
+    this.surround();
+  }
+
+  // Draws what goes with the nodes, and returns what the camera should show.
+  surround() {
+    const subject = this.drawing.subject();
+    this.annotations.draw(this.drawing);
+    this.overview.draw(subject.whole, this.drawing.variables());
+    return subject;
+  }
+
+  // Brings the first of these nodes into view, unless others are at work.
+  look([key]) {
+    const { drawing, camera } = this;
+    if (drawing.numbers.has(key) && !drawing.frame.active.length) camera.aim(drawing.subject(drawing.numbers.get(key)), 250);
   }
 
   speak() {

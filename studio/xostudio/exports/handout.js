@@ -1,41 +1,69 @@
-// A handout: the projector and the plots, linked to each other and to nothing else.
-import { html, iconButton, presentButton } from "../canvas/elements.js";
+// A handout: the projector, the plots and the lesson, linked to each other and to nothing else.
+import { html, iconButton, presentButton, unclaimed } from "../canvas/elements.js";
 import { Panning } from "../canvas/panning.js";
 import { Presenter } from "../canvas/presenter.js";
 import { Projector } from "../canvas/projector.js";
 import { Charting } from "../plots/charting.js";
 import { nodeNumbers, plotKey } from "../plots/key.js";
+import { Reader } from "./reader.js";
 
 const THEME_ICON = "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 0 1 0 14z";
 
-const { film, plots, values } = JSON.parse(document.getElementById("data").textContent);
+const { scenes, lesson } = JSON.parse(document.getElementById("data").textContent);
 const projector = new Projector({ stepped, pointed: point });
 const presenter = new Presenter(projector);
 const charting = new Charting({ pointed: (node) => node === hovered || (projector.light(node), point(node)) });
+const reader = new Reader(lesson, { present, mark });
 const readout = html("div", { class: "readout", "data-role": "readout" });
-const chooser = html("select", { "aria-label": "Plot" }, ...plots.map(({ title }) => html("option", {}, title)));
-let [hovered, key] = [-1, []];
+const [chooser, level] = [html("select", { "aria-label": "Plot" }), html("small", {}, "95%")];
+let [scene, hovered, key] = [null, -1, []];
 
 function stepped(position) {
   charting.step(position, false);
   if (hovered >= 0) point(hovered);
+  reader.follow(position);
 }
 
 // An observation lights the variables that it observes.
 function point(node) {
-  hovered = node;
+  const { film, position } = projector.drawing;
   const observed = film.edges.map((edge) => edge.map((glyph) => film.glyphs[glyph].node)).filter(([, o]) => o === node).map(([x]) => x);
+  const known = scene.values.filter(([frame, variable]) => variable === node && frame <= position).map((value) => value.slice(2));
+  hovered = node;
   charting.light([node, ...observed]);
-  const known = values.filter(([frame, variable]) => variable === node && frame <= projector.transport.position).map((value) => value.slice(2));
   readout.replaceChildren(...(node < 0 ? key : nodeNumbers(film.nodes[node], known, observed.map((x) => film.nodes[x].name))));
 }
 
-function choose(index) {
-  chooser.selectedIndex = index;
-  charting.load(plots[index]);
-  key = plotKey(plots[index]);
-  level.hidden = !plots[index].charts[0].table;
+function choose(...wanted) {
+  const view = [...wanted, scene.first].map((title) => scene.plots.find((plot) => plot.title === title)).find(Boolean);
+  chooser.value = view.title;
+  level.hidden = !view.charts[0].table;
+  charting.load(view);
+  key = plotKey(view);
   point(-1);
+}
+
+function open(next, frame) {
+  const [film, chosen] = [{ ...scenes[0].film, ...next.film }, chooser.value];
+  [scene, hovered, projector.camera.manual] = [next, -1, false];
+  projector.load(film);
+  projector.show(Math.min(frame, film.frames.length - 1), 0);
+  chooser.replaceChildren(...scene.plots.map(({ title }) => html("option", { value: title }, title)));
+  chooser.hidden = scene.plots.length < 2;
+  choose(chosen);
+}
+
+function mark({ lit, plot }) {
+  projector.mark({ lit: Object.fromEntries(lit.map((node) => [node, "noted"])) });
+  if (plot) choose(plot, chooser.value);
+}
+
+function present(passage) {
+  const frame = passage.frame ?? projector.transport.position;
+  if (scenes[passage.scene] === scene) projector.transport.seek(frame);
+  else open(scenes[passage.scene], frame);
+  mark(passage);
+  projector.look(passage.lit);
 }
 
 function switchTheme() {
@@ -44,16 +72,20 @@ function switchTheme() {
   dataset.theme = dark ? "light" : "dark";
 }
 
-const level = html("small", {}, "95%");
 const plot = html("div", { class: "plot", "data-role": "plot" }, charting.element);
 document.querySelector(".stage").append(projector.element);
 document.querySelector(".estimates").append(html("div", { class: "heading" }, html("h2", {}, "Estimates ", level), chooser), readout, plot);
 document.querySelector(".about .heading").append(presentButton(), iconButton("Light or dark", THEME_ICON, switchTheme));
-chooser.hidden = plots.length < 2;
-chooser.addEventListener("change", () => choose(chooser.selectedIndex));
+document.querySelector(".lesson").append(reader.element);
+document.body.dataset.lesson = lesson.length ? "reading" : "";
+chooser.addEventListener("change", () => choose(chooser.value));
 new Panning(projector.surface, projector.camera);
-window.addEventListener("keydown", (event) => [presenter, projector.camera, projector.transport].forEach((each) => each.key(event)));
+addEventListener("keydown", (event) => {
+  for (const each of [presenter, projector.camera, projector.transport]) each.key(event);
+  if (event.key.toLowerCase() === "n" && unclaimed(event)) reader.turnTo(reader.place + (event.shiftKey ? -1 : 1));
+});
+addEventListener("xograph-turn", ({ detail }) => reader.click(detail));
+addEventListener("xograph-presenting", ({ detail }) => reader.column.classList.toggle("presented", detail));
+open(scenes[0], 0);
+if (lesson[0]?.body.scene === 0) reader.turnTo(0, mark);
 presenter.listen(addEventListener);
-projector.load(film);
-projector.show(0, 0);
-choose(plots.findIndex(({ first }) => first));

@@ -13,6 +13,7 @@ const HELP = [
   ["Pan", "Drag the canvas, or Ctrl and an arrow"],
   ["Zoom", "Wheel, pinch, + and −; F fits, 0 resets"],
   ["Step and play", "← and →, Home, End, Space; 1 to 5 go to a stage"],
+  ["Turn a lesson's paragraphs", "N, Shift+N"],
   ["Present", "P or Shift+F5. Then Page Up, Page Down or the arrows go on and back, by one step with Shift; B blanks; G hides the plot; Escape ends it"],
   ["Undo, redo, save", "Ctrl+Z, Ctrl+Y, Ctrl+S"],
 ];
