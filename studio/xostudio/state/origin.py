@@ -13,6 +13,7 @@ from xograph.errors import quote, suggest
 from ..editing import marks
 from ..editing.conversion import sketch_of
 from ..editing.sketch import Sketch
+from ..readers.lesson import with_lesson
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Origin:
 
     @cached_property
     def model(self) -> Model:
-        """With the truth marked, if the example knows it."""
+        """With its lesson, and with the truth marked if the example knows it."""
         model = self.example.build(**self.values).copy()
         truths = self.example.truth(self.values) if self.example.truth else {}
         for k, family in enumerate(model._x.families):
@@ -30,7 +31,7 @@ class Origin:
                 own = [{"truth": row} for row in np.reshape(truths[family.name], (family.count, -1)).tolist()]
                 listed = {str(member): mark for member, mark in enumerate(own)} if family.shape else own[0]
                 model._x.families[k] = replace(family, extra={**family.extra, marks.KEY: listed})
-        return model
+        return with_lesson(model, self.example.lesson)
 
     @property
     def tree(self) -> tuple[str, str | tuple[str, ...] | None]:
