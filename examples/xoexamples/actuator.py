@@ -12,8 +12,8 @@ from .example import Control, Example, Figures, Solved, Values, ratios, steps
 
 TITLE = "A pump fails"
 NOTE = (
-    "A pump fills tank 1, which feeds tank 2, from which an unknown demand d draws. Both levels are read. The sweeps "
-    "eliminate d, so no demand can move the test for a fault. The price: a leak in tank 2 can never be seen."
+    "A pump fills tank 1, which feeds tank 2, from which an unknown demand d draws. Both levels are read, and a test "
+    "looks for a fault in what d cannot explain."
 )
 STEPS, ONSET, STIR, GAUGE = 16, 9, 0.05, 0.1
 A = np.array([[0.8, 0.15], [0.15, 0.8]])

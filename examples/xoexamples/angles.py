@@ -8,10 +8,7 @@ from .charts import Chart, Kind, Mark, Moment, View
 from .example import Control, Example, Solved, ratios, steps
 
 TITLE = "Exact data that disagree"
-NOTE = (
-    "The angles a, b and c of a triangle add up to 180°. Three readings that claim to be exact say otherwise. The "
-    "outside angle d, and its noisy reading, have no part in the quarrel."
-)
+NOTE = "The angles a, b and c of a triangle add up to 180°, and each is read. So is d, the outside angle at c."
 FIRST, SECOND, OUTSIDE = 50.0, 60.0, 109.0  # degrees
 
 
@@ -49,11 +46,11 @@ def views(solved: Solved) -> list[View]:
     line = Mark("dashed", [-1.15, 1.15], [0, 0], "danger", "180°")
     charts = [Chart([line, *fan], square=True, x_ticks={}, y_ticks={}) for fan in fans]
     words = f"The readings add up to {sum(read):g}°." + " No triangle has these angles." * (not solution.consistent)
-    return [View("The angles, side by side", charts, words)]
+    return [View("The three angles", charts, words)]
 
 
 CONTROLS = (
     Control("third", "Reading of c (°)", steps(61, 85)),
-    Control("noise", "Noise of a, b and c (°)", (0, *ratios(0.1, 10))),
+    Control("noise", "Their noise (°)", (0, *ratios(0.1, 10))),
 )
 EXAMPLE = Example("contradiction", TITLE, build, controls=CONTROLS, views=views)

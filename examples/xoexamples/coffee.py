@@ -50,10 +50,10 @@ def views(solved: Solved) -> list[View]:
         leg, done = at[k : k + 2], [Moment(f"x[{k}]", "smoothed")]
         left.append(Mark("line", leg, safe[leg], "smooth", "two-filter", after=done))
         left.append(Mark("dashed", leg, drawn[leg], "danger", "RTS", after=done))
-        right.append(Mark("dots", [k], [digits[k]], "danger", "their gap", after=done))
+        right.append(Mark("dots", [k], [digits[k]], "danger", "gap", after=done))
     top = max(5, np.log10(gap.max() or 1) + 1)
     ticks = {float(power): f"1e{power}".replace("-", "−") if power else "1" for power in range(-15, int(top) + 1, 5)}
-    right.append(Mark("thin", at[[0, -1]], [np.log10(NOISE)] * 2, "ink", "a reading's noise"))
+    right.append(Mark("thin", at[[0, -1]], [np.log10(NOISE)] * 2, "ink", "noise"))
     charts = [
         Chart(left, "Step", "Temperature (°C)", y_range=AXIS, places={f"x[{k}]": (k, safe[k]) for k in range(N)}),
         Chart(right, "Step", "Gap (°C)", y_ticks=ticks, y_range=(-16, top)),

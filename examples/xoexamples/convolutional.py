@@ -12,9 +12,8 @@ from .example import Control, Example, Figures, Solved, Values, steps
 
 TITLE = "A code on a trellis"
 NOTE = (
-    "The coder remembers its last two bits, and sends two bits for each new one. Some arrive flipped. The filter keeps "
-    "one survivor into each state, and the RTS sweep traces the best one back: that is the Viterbi algorithm. "
-    "Any two flips are corrected."
+    "The coder remembers its last two bits, and sends two bits for each new one. Some arrive flipped. Here the filter "
+    "and the RTS sweep are the Viterbi algorithm."
 )
 STATES = ("00", "01", "10", "11")  # the older bit, then the newer
 BITS = 8  # and two zeros more, which bring the coder back to 00

@@ -39,14 +39,14 @@ COURSE: dict[str, list[tuple[Example, str]]] = {
         (one_more.EXAMPLE, "Six weighings of six parcels are not enough. Add the seventh."),
     ],
     "Chains: filter, then smooth": [
-        (nile.EXAMPLE, "The Kalman filter and its smoother, on a century of floods."),
+        (nile.EXAMPLE, "The Kalman filter and its smoother, on real data."),
         (tracking.EXAMPLE, "Estimate a velocity that nothing measures."),
         (descriptor.EXAMPLE, "What the filter never knows, and the smoother does."),
         (coffee.EXAMPLE, "Two smoothers agree on paper. Rounding ruins one."),
     ],
     "Trees: filters that merge": [
         (dyadic_tree.EXAMPLE, "Eight filters start at once, and meet at the root."),
-        (compiled.EXAMPLE, "The sweep in turns relations into a recipe."),
+        (compiled.EXAMPLE, "One sweep turns relations into a recipe."),
         (sensors.EXAMPLE, "Coarse sensors fill a fine sensor's gap."),
         (pairwise.EXAMPLE, "When a reading's error is handed down the tree."),
     ],

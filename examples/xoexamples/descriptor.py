@@ -11,8 +11,7 @@ from .example import Control, Example, Solved, ratios, steps
 TITLE = "Known only in hindsight"
 NOTE = (
     "Example 2 of the xo-graph paper. Component 0 is a tank's level, exact at the start and gauged at each step. "
-    "Component 1 is the inflow, which only the next level reveals: a forward filter never knows it, the smoother "
-    "does, and the last one stays unknown."
+    "Component 1 is the inflow, which has no law."
 )
 LEVELS = (2.2, 3.1, 4.4, 4.1, 2.6)
 

@@ -9,8 +9,8 @@ from .example import Control, Example, Figures, Solved, Values, ratios, steps
 
 TITLE = "Why loops need aggregation"
 NOTE = (
-    "Three neighbours each read a thermometer, and know that their temperatures are close. If they pass messages round "
-    "and round, each hears its own reading again and takes it for news. Aggregation counts every reading once."
+    "Three neighbours each read a thermometer, and know that their temperatures are close. The plot shows what "
+    "passing messages round and round would do."
 )
 READINGS = {"a": 19.0, "b": 21.5, "c": 21.0}
 NOISE = 1.0

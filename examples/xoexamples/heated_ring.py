@@ -10,9 +10,8 @@ from .example import Control, Example, Solved, ratios, steps
 
 TITLE = "A heated ring"
 NOTE = (
-    "Each point of a ring is heated or cooled at random, passes heat to its two neighbours and loses some to the "
-    "air. There is no first point, so the process is reciprocal and not Markov. See both sides of the gap help to "
-    "fill it."
+    "Each point of a ring is heated or cooled at random, passes heat to its neighbours and loses some to the air. The "
+    "process is reciprocal, and not Markov."
 )
 N, MIDDLE, SEED = 10, 5, 3  # the gap is centred on MIDDLE
 NOISE = np.random.default_rng(SEED + 1).standard_normal(N)

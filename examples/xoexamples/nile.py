@@ -12,8 +12,7 @@ from .example import Control, Example, ratios
 TITLE = "The Nile at Aswan"
 NOTE = (
     "The river's level takes a random step each year, and each year's flow is a noisy reading of it. There is no "
-    "prior. The graph is a chain, so the sweeps are the Kalman filter and its smoother. Data: Cobb (1978), public "
-    "domain."
+    "prior. Data: Cobb (1978), public domain."
 )
 READING, STEP = 15099, 1469.1  # the variances that fit best
 
@@ -34,7 +33,7 @@ def build(reading: float = READING, step: float = STEP) -> Model:
 
 
 CONTROLS = (
-    Control("reading", "Variance of a reading", (*ratios(100, 10_000), READING, *ratios(20_000, 100_000))),
-    Control("step", "Variance of a step", (0, *ratios(10, 1000), STEP, *ratios(2000, 100_000))),
+    Control("reading", "Reading variance", (*ratios(100, 10_000), READING, *ratios(20_000, 100_000))),
+    Control("step", "Step variance", (0, *ratios(10, 1000), STEP, *ratios(2000, 100_000))),
 )
 EXAMPLE = Example("nile", TITLE, build, controls=CONTROLS)

@@ -13,7 +13,7 @@ from .example import Control, Example, Figures, Solved, ratios, steps
 TITLE = "The Nile's drop"
 NOTE = (
     "The model expects a level that hardly moves. Each year, a test asks whether a sudden shift in some recent year "
-    "would explain the filter's surprises. Let the level wander more, and the drop passes for chance."
+    "would explain the filter's surprises."
 )
 
 

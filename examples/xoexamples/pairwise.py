@@ -14,8 +14,8 @@ from .example import Control, Example, Figures, Solved, Values, steps
 
 TITLE = "Pairwise or hidden?"
 NOTE = (
-    "In a pairwise tree a child depends on its parent's reading as well as on its state, and its two noises are "
-    "correlated. A hidden Markov tree has neither. Here both smooth the same data, drawn from the pairwise tree."
+    "In a pairwise tree a child depends on its parent's reading as well as its state, and its two noises are "
+    "correlated. A hidden Markov tree has neither."
 )
 PARENTS = np.array([-1, 0, 0, 0, 1, 1, 2, 3, 3, 3, 4, 4, 6, 6, 8, 9])
 NODES = range(len(PARENTS))
@@ -65,7 +65,7 @@ def _bars(solution: Solution, x: np.ndarray, colour: Colour, name: str, reach: t
         marks.append(Mark("line", [k, k], mean[k] + SDS * sd[k] * np.array([-1, 1]), colour, name, after=after))
         marks.append(Mark("dots", [k], [mean[k]], colour, after=after))
     marks.append(Mark("crosses", NODES, x, "truth", "truth"))
-    return Chart(marks, f"Node of the {name} tree", "x", y_range=reach, places={f"x[{k}]": (k, mean[k]) for k in NODES})
+    return Chart(marks, f"Node, {name}", "x", y_range=reach, places={f"x[{k}]": (k, mean[k]) for k in NODES})
 
 
 def _rival(law: dict[str, Any]) -> Solution:
@@ -90,7 +90,7 @@ def _views(solved: Solved) -> list[View]:
     beside = View(
         "Side by side",
         [_bars(solved.smoothed, x, "smooth", "pairwise", reach), _bars(hidden, x, "merge", "hidden", reach)],
-        f"Bars are 95% bands. On this draw the RMS error is {errors[0]:.2f} on the left, {errors[1]:.2f} on the right. "
+        f"Bars hold 95%. On this draw the RMS errors are {errors[0]:.2f} and {errors[1]:.2f}. "
         f"Here x alone {verdict} Markov.",
     )
     filtered = filter_generations(y, parents=PARENTS, **law)
@@ -115,7 +115,7 @@ EXAMPLE = Example(
     build,
     root="x[0]",
     controls=[
-        Control("pull", "Parent's error moves x", steps(-1, 1, 0.2)),
+        Control("pull", "Error moves x", steps(-1, 1, 0.2)),
         Control("echo", "Error passed down", steps(0, 0.9, 0.1)),
         Control("correlation", "Noise correlation", steps(-0.8, 0.8, 0.2)),
     ],

@@ -10,7 +10,7 @@ from .example import Control, Example, Solved, ratios
 TITLE = "Exact and unknown at once"
 NOTE = (
     "A box holds parcels a and b, and its label gives their total exactly. A noisy scale weighs the box together with "
-    "parcel c. The total is exact, c is estimated, and a and b are unknown until one of them is weighed alone."
+    "parcel c."
 )
 LABEL, SCALE, ALONE = 10.0, 13.0, 4.0  # kilograms
 

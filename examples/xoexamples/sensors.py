@@ -14,9 +14,8 @@ from .example import Control, Example, Figures, Solved, Values, ratios, steps
 
 TITLE = "Sensor fusion"
 NOTE = (
-    "Each node holds a level and its trend from scale to scale. A fine sensor reads the leaves, but has a gap; "
-    "coarse sensors read every node above. The sweep up fuses siblings, and the sweep down carries the coarse "
-    "readings into the gap."
+    "Each node holds a level and its trend from scale to scale. A fine sensor reads the leaves, but has a gap. Coarse "
+    "sensors read every node above."
 )
 SCALES, LEAVES, NODES = 4, 8, 15
 HIGHER = 3  # scales above the root, to which the Riccati equation is carried on

@@ -10,8 +10,8 @@ from .example import Control, Example, Figures, Solved, ratios, steps
 
 TITLE = "A ship bound for port"
 NOTE = (
-    "A ship's velocity wanders from hour to hour, and a radar follows it for a while. A prior on both its start "
-    "and its destination makes the voyage reciprocal, and closes the chain into a ring. See the port bend the forecast."
+    "A ship's velocity wanders, and a radar follows it for a while. A prior on both its start and its destination "
+    "closes the chain into a ring."
 )
 N, SEED, RADAR = 10, 2, 3.0  # hours and kilometres
 A = np.kron([[1, 1], [0, 1]], np.eye(2))  # the state is east, north and their rates

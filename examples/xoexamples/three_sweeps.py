@@ -14,8 +14,7 @@ from .example import Control, Example, Figures, Solved, Values, ratios, steps
 TITLE = "A grid, three ways"
 NOTE = (
     "Each cell ties its four corners together, and each point is read once. Rings, columns and dissection turn the "
-    "grid into different trees. Watch the groups form: the answer is always the same, but the largest groups set the "
-    "cost."
+    "grid into different trees."
 )
 SWEEPS: dict[str, Kind] = {"rings": "rings", "columns": "crosses", "dissection": "dots"}  # and their symbols
 Floats = NDArray[np.float64]

@@ -11,9 +11,8 @@ from .example import Control, Example, Values, ratios, steps
 Floats = NDArray[np.float64]
 TITLE = "Tracking a boat"
 NOTE = (
-    "A radar at (0, 0) reads range and bearing; a poor bearing stretches the ellipses across its beam. The state is "
-    "position and velocity. At the sharp turn a rectangular E leaves the velocity free. Ignore the turn, and the "
-    "track cuts the corner."
+    "A radar at (0, 0) reads range and bearing. The state is position and velocity. At the sharp turn a rectangular E "
+    "can leave the velocity free."
 )
 N, TURN, GAP = 12, 6, 3  # fixes; the last before the turn; the first that may be lost
 RANGE_SD = 0.2

@@ -11,7 +11,7 @@ from .example import Control, Example, Solved, ratios, steps
 TITLE = "Two noisy readings"
 NOTE = (
     "One length x, in metres, is measured twice: y1 with a tape and y2 by pacing. The best estimate leans toward the "
-    "better reading, and is more precise than either."
+    "better reading."
 )
 TAPED = 10.0
 

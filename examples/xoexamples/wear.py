@@ -8,8 +8,8 @@ from .example import Control, Example, steps
 
 TITLE = "When did it wear out?"
 NOTE = (
-    "A tool starts new, and never recovers. Each day's work is graded, not always rightly. Watch the filter change its "
-    "mind, which the trace-back then puts right. Click an observation to edit its table."
+    "A tool starts new, and never recovers. Each day's work is graded, not always rightly. Click an observation to "
+    "edit its table."
 )
 STATES = ("new", "worn", "broken")
 GRADES = (0, 0, 1, 0, 0, 1, 1, 2, 1, 2)

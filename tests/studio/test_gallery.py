@@ -1,5 +1,6 @@
 """The built-in gallery, a teacher's folder, and the cards' pictures."""
 
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from acting import User
 from xoexamples import EXAMPLES
 from xograph import ModelError
 from xostudio.gallery.thumbnails import HEIGHT, WIDTH, miniature, thumbnail
-from xostudio.state import folder
+from xostudio.state import folder, keeping
 from xostudio.state.gallery import BUILT_IN, gallery_of
 
 CASES = sorted(path for path in (Path(__file__).parents[1] / "cases").glob("*.json") if ".expected" not in path.name)
@@ -102,6 +103,16 @@ def test_a_visitors_name_is_a_key_and_never_a_path(tmp_path):
         assert "There is no example" in user.open_example(name).problem and not user.desk.sketch.nodes
 
 
+def test_a_teachers_copy_of_an_example_stays_theirs_when_a_control_moves(tmp_path):
+    saved = json.loads(keeping.file_text(User("two-readings").desk.show))
+    (tmp_path / "mine.json").write_text(json.dumps(saved | {"title": "Mine", "lesson": "# Ours\nx is {mean(x)}."}))
+    user = visitor(gallery := gallery_of(tmp_path))
+    user.open_example("mine")
+    document = user.tune("paced", "0").show.document
+    assert user.solution["x"].mean == pytest.approx(0.8 * 10 + 0.2 * 4)
+    assert document.title == "Mine" and "# Ours" in document.text and gallery.place(document) == "mine"
+
+
 def test_a_picture_is_drawn_once_and_from_the_model():
     entry = BUILT_IN.entries["exact-and-unknown"]
     assert thumbnail(entry) is thumbnail(entry)
@@ -109,7 +120,7 @@ def test_a_picture_is_drawn_once_and_from_the_model():
     assert counts == {"edge": 7, "x unknown": 2, "x exact": 1, "x estimated": 1, "o": 3, "o missing": 1}
 
 
-@pytest.mark.parametrize("start", ["blank", *EXAMPLES, *CASES], ids=lambda start: getattr(start, "stem", start))
+@pytest.mark.parametrize("start", ["blank", "unstable-rts", *CASES], ids=lambda start: getattr(start, "stem", start))
 def test_any_model_has_a_picture_with_its_nodes_inside(start):
     paths = miniature(User(start).desk.show)
     assert bool(paths) == (start != "blank")

@@ -79,7 +79,7 @@ class Narrator:
         main = max(ends, key=lambda s: (self._is_merge(s, feeders), bool(s.estimates), len(s.sources)))
         sentence = self._smoothing(main) if main.kind == "smooth" else self._filtering(main, feeders)
         others = [self.name(arrival(step)) for step in ends if step is not main]
-        if others:
+        if others and self._trace.solution.consistent:
             named = listed(others, 3)
             if len(named) > 24:
                 named = "another branch" if len(others) == 1 else f"{len(others):,} other branches"

@@ -14,7 +14,8 @@ from xograph.arrays import Floats
 from .graph_layout import shelved
 
 MOST_HANGING, BESIDE = 3, 11.0  # readings below one node, and the gap between them
-CANVAS = np.array([640.0, 400.0])  # about what a laptop gives the drawing, in pixels
+CANVAS = np.array([600.0, 380.0])  # about what a laptop gives the drawing beside a lesson, in pixels
+LEAST_HIGH = 56.0  # of a packed x-node, so that there is room for the ring round one that is at work
 LEGIBLE, WORTH_IT = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
 LONG, MOST_RESTYLED = 5, 200  # a drawing this many times as wide as it is high is followed, not shown whole
 
@@ -28,7 +29,7 @@ class Style(NamedTuple):
     hanging: bool = True
 
 
-PACKED = [Style(24, 12, 20, *choice) for choice in product((False, True), (True, False), (True, False))]
+PACKED = [Style(*choice) for choice in product((36, 24), [4], [16], (False, True), (True, False), (True, False))]
 
 
 def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
@@ -43,10 +44,11 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
     usual = _placed(tree, sizes, rank, Style())
     if not 0 < len(tree) <= MOST_RESTYLED or scale(usual) >= LEGIBLE or span(usual)[0] > LONG * span(usual)[1]:
         return usual
+    rooms = np.maximum(sizes, [(0, LEAST_HIGH * (node.kind == "x")) for node in tree.nodes])
     best, to_beat = usual, WORTH_IT * scale(usual)
     for style in PACKED:
         axes = slice(None, None, -1 if style.downward else 1)
-        points = _placed(tree, sizes[:, axes], rank, style)[:, axes]
+        points = _placed(tree, rooms[:, axes], rank, style)[:, axes]
         if scale(points) > to_beat:
             best, to_beat = points, WORTH_IT * scale(points)
     return best

@@ -13,6 +13,7 @@ from xoexamples.course import COURSE
 from xograph import ModelError
 from xograph.errors import quote, suggest
 
+from ..readers.lesson import read_lesson
 from ..wording import shortened
 from .document import Document
 from .folder import Listed, listing
@@ -26,6 +27,7 @@ class Entry:
     title: str
     line: str  # on what it teaches
     chapter: str
+    challenge: bool  # whether its lesson has one
     show: Callable[[], Show]
 
 
@@ -55,10 +57,21 @@ class Gallery:
         return self.entries[names[names.index(name) + 1]] if name in names[:-1] else None
 
 
+def _has_challenge(lesson: str) -> bool:
+    return any(paragraph.kind == "challenge" for paragraph in read_lesson(lesson).paragraphs)
+
+
 BUILT_IN = Gallery(
     "The course",
     {
-        example.name: Entry(example.name, example.title, line, chapter, partial(example_show, example.name))
+        example.name: Entry(
+            example.name,
+            example.title,
+            line,
+            chapter,
+            _has_challenge(example.lesson),
+            partial(example_show, example.name),
+        )
         for chapter, units in COURSE.items()
         for example, line in units
     },
@@ -81,7 +94,8 @@ def gallery_of(folder: Path) -> Gallery:
 
 def _entry(file: Listed) -> Entry:
     show = opened(file.name, xograph.load(file.path))[0]
-    show = replace(show, document=replace(show.document, example=file.name, places=show.document.points))
+    show = replace(show, document=show.document.with_(example=file.name))
     sentence, stop, _ = " ".join(show.document.model.note.split()).partition(". ")
     line = textwrap.shorten(sentence + stop.strip(), 140, placeholder="…")
-    return Entry(file.name, shortened(show.document.title, 80), line, file.chapter, lambda: show)
+    title, challenge = shortened(show.document.title, 80), _has_challenge(show.document.lesson_text)
+    return Entry(file.name, title, line, file.chapter, challenge, lambda: show)

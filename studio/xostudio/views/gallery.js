@@ -31,10 +31,11 @@ export function render({ model }) {
   const open = (name) => (dialog.close(), model.send_msg({ name }));
 
   const cards = new Map();
-  entries.forEach(({ name, title, line }, k) => {
+  entries.forEach(({ name, title, line, challenge }, k) => {
     const picture = svg("svg", { viewBox: PICTURE_BOX, "aria-hidden": "true" });
     const heading = html("b", {}, html("span", { class: "number" }, k + 1), " ", html("span", {}, title));
     const card = html("a", { href: `?${new URLSearchParams({ example: name })}`, "data-example": name }, picture, heading, " ", html("p", {}, line));
+    if (challenge) card.append(" ", html("em", {}, "Challenge"));
     card.addEventListener("click", (event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return; // for another tab
       event.preventDefault();

@@ -48,6 +48,6 @@ def gallery_button(session: Session) -> Cards:
 
 
 def _course(gallery: Gallery) -> str:
-    keys = "name", "title", "line", "chapter"
+    keys = "name", "title", "line", "chapter", "challenge"
     entries = [{key: getattr(entry, key) for key in keys} for entry in gallery.entries.values()]
     return json.dumps({"title": gallery.title, "entries": entries})
