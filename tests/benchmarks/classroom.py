@@ -11,6 +11,7 @@ import sys
 import time
 from collections import defaultdict
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -94,10 +95,17 @@ class Restorer:
     """Solves a 512 x 512 image again and again, with a second between."""
 
     async def arrive(self, address):
-        self.talker = Talker()
+        self.talker = await Talker().open(f"{address}images")
+        for action in ("open_sample", "camera"), ("choose_prior", "membrane"), ("resize", "512"):
+            await self.talker.do(*action)
 
     async def work(self, end):
-        pass
+        for place in cycle(range(40, 50)):
+            with timed("a 512 x 512 image"):
+                await self.talker.do("set_level", "roughness", str(place))
+            if time.monotonic() > end:
+                return
+            await asyncio.sleep(1)
 
 
 async def lesson(address, seconds):
@@ -106,7 +114,7 @@ async def lesson(address, seconds):
         await asyncio.gather(*(each.arrive(address) for each in room))
         end = time.monotonic() + seconds
         await asyncio.gather(*(each.work(end) for each in room))
-    for each in room[:-1]:
+    for each in room:
         each.talker.close()
     return [trouble for each in room for trouble in each.talker.troubles]
 
@@ -132,7 +140,7 @@ async def measure(server, seconds):
 
 def main():
     seconds = min(float(sys.argv[1]) if len(sys.argv) > 1 else 90, LONGEST)
-    subprocess.run([sys.executable, "-c", "from xostudio.server.warming import _exercise; _exercise()"], check=True)
+    subprocess.run([sys.executable, "-c", "from xostudio.server.warming import exercise; exercise()"], check=True)
     with studio("--no-browser") as server:
         sizes = asyncio.run(measure(server, seconds))
     times["all steps"] = times["a step"] + times["a step, with Maths open"]

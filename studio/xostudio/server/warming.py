@@ -10,6 +10,8 @@ from xoexamples import EXAMPLES
 from xograph.compiling import compiling_elsewhere, forced
 from xograph.theory.detection import Failure, glr
 
+from ..labs.images import warming as images
+
 
 def warm_up() -> None:
     """Another process fills numba's cache, since compiling here would hold the interpreter's lock for seconds."""
@@ -21,14 +23,14 @@ def warm_up() -> None:
             command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, creationflags=gently
         ) as other:
             if other.wait() == 0:
-                _exercise()
+                exercise()
         compiling_elsewhere.clear()
 
     compiling_elsewhere.set()
     threading.Thread(target=work, daemon=True).start()
 
 
-def _exercise() -> None:
+def exercise() -> None:
     model = EXAMPLES["ring"].build()
     with forced(True):
         for strategy in "layers", "min-fill":
@@ -37,6 +39,7 @@ def _exercise() -> None:
         xograph.standardised_residuals(solution)
         xograph.trace(EXAMPLES["viterbi"].build())
         glr(xograph.models.state_space([0, 1, 2], A=1, C=1, Q=1, R=1), {"bias": Failure({"y": 1})})
+        images.exercise()
 
 
 def _end_with_the_server() -> None:
@@ -49,4 +52,4 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(10)
     threading.Thread(target=_end_with_the_server, daemon=True).start()
-    _exercise()
+    exercise()

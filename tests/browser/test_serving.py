@@ -1,0 +1,42 @@
+"""A class's password, a proxy's path, and a connection that drops. Every server here listens on loopback."""
+
+import re
+from urllib.request import urlopen
+
+from playwright.sync_api import expect
+
+from driving import click, role, tab
+from serving import studio
+
+
+def test_a_student_logs_in_and_comes_back_after_a_restart(page, monkeypatch):
+    monkeypatch.setenv("XOGRAPH_SECRET", "shared by both processes")
+    flags = "--no-browser", "--class", "--host", "127.0.0.1", "--password", "héron"
+    flags += "--public-url", "https://example.org/studio"
+    page.tolerate("ERR_CONNECTION_REFUSED")
+    with studio(*flags) as server:
+        assert server.address.endswith("/studio/") and "Share this address: https://example.org/" in server.output()
+        for path in "", "signals", "images":
+            with urlopen(server.address + path) as response:
+                assert "/studio/login?" in response.url
+        page.goto(server.address + "?example=nile")
+        for password in "heron", "héron":
+            page.get_by_label("Class password").fill(password)
+            click(page, "Enter")
+            expect(page.get_by_text("That is not the password")).to_have_count(int(password == "heron"))
+        step = page.get_by_label("Variance of a step")
+        step.fill("3")
+        expect(step).to_have_attribute("aria-valuetext", "20")
+        page.get_by_label("Smoother").select_option("two-filter")
+        click(page, "Smooth")
+        tab(page, "Diagnose")
+        caption = role(page, "caption").inner_text()
+    expect(role(page, "warning")).to_contain_text("out of reach. Your work is kept")
+    with studio(*flags, "--port", re.search(r":(\d+)", server.address)[1]):
+        expect(role(page, "warning")).to_be_hidden()
+        expect(role(page, "caption")).to_have_text(caption)
+        expect(page.get_by_label("Smoother")).to_have_value("two-filter")
+        expect(page.get_by_role("tab", name="Diagnose")).to_have_attribute("aria-selected", "true")
+        tab(page, "Model")
+        expect(step).to_have_attribute("aria-valuetext", "20")
+        page.goto("about:blank")
