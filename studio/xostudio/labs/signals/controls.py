@@ -74,7 +74,7 @@ def _figures(estimates: Estimates) -> Element:
     height, chi_square, dof = estimates.evidence
     figures = {
         "log-likelihood": f"{height:.2f}".replace("-", "−") if dof and abs(height) < 1e7 else number_text(height),
-        "chi-square": number_text(chi_square),
+        "chi-square": f"{chi_square:,.1f}" if 10 < chi_square < 1e6 else number_text(chi_square),
     }
     figures = {name: text if dof else "–" for name, text in figures.items()} | {"innovations": f"{dof:,}"}
     return tag("dl.figures", *(tag("div", tag("dt", a), tag("dd", b)) for a, b in figures.items()), data_role="figures")

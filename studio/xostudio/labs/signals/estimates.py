@@ -12,7 +12,7 @@ from xograph.sweeps.residuals import Innovations
 from xograph.sweeps.solving import Evidence, filtered
 
 from ...readers.series import Series
-from .fitting import Fitted, fit, given_laws
+from .fitting import Contradiction, Fitted, fit, given_laws
 from .laws import Form, Levels, Part
 from .models import KINDS, MOST_FORECAST, Readings, build, counted_setting, readings_of
 
@@ -124,6 +124,6 @@ def smooth(
     fitted = fit(readings, form, held)
     estimates = Estimates(readings.on(line), form, fitted.levels)
     if not estimates.solution.consistent:
-        raise xograph.ModelError("With no noise the readings contradict each other. Allow them some variance.")
+        raise Contradiction
     (times, observed, places), band = table_of(series, estimates), estimates.smoothed
     return times, {"observed": observed, "estimate": band.mean[places], "sd": band.sd[places]}, fitted

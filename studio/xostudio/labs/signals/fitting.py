@@ -5,6 +5,7 @@ a variance is too small to show, and may have several peaks. So a climb alternat
 whole range, zero included.
 """
 
+from contextlib import nullcontext
 from contextvars import copy_context
 from math import inf, isfinite, log
 from typing import NamedTuple
@@ -13,6 +14,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from xograph import ModelError
+from xograph.arrays import Floats
+from xograph.compiling import forced
 from xograph.errors import counted, quote, suggest
 from xograph.progress import report, watched
 from xograph.sweeps.solving import Evidence, evidence
@@ -23,7 +26,10 @@ from .models import Level, Readings, build, levels_of
 ROUNDS = 4
 GAIN = 1e-3  # in log-likelihood, that is worth another climb
 TIE = 1e-6  # the loss in log-likelihood at which zero is still preferred
+HOPELESS = 30.0  # the loss at which a scan turns back
 STRIDE = 30.0  # between the variances of a scan
+NUDGE = 1e-3  # for central differences: wide, since a long series' likelihood has few digits to spare
+WORTH_COMPILING = 4000  # times by levels cubed: each sweep is small, but a search takes many
 NOISELESS = 2.0**-48  # of the readings' size: a misfit this small is their rounding
 
 
@@ -34,6 +40,11 @@ class Fitted(NamedTuple):
 
 class TooFew(ModelError):
     pass
+
+
+class Contradiction(ModelError):
+    def __init__(self) -> None:
+        super().__init__("With so little noise, the exact values contradict each other. Raise a variance.")
 
 
 def guessed(readings: Readings, form: Form) -> dict[str, float]:
@@ -58,7 +69,7 @@ def fit(readings: Readings, form: Form, held: Levels | None = None) -> Fitted:
         return Fitted(search.best)
     first = search.evidence(search.best)
     if not isfinite(first.log_likelihood):
-        raise ModelError("The exact values contradict each other in this model. Remove a pin, or allow some noise.")
+        raise Contradiction
     rounding = (NOISELESS * abs(readings.known).max(initial=0)) ** 2
     if search.scalable and first.dof and first.chi_square * readings.change <= rounding * first.dof:
         still = {name: 0.0 for name, level in search.free.items() if not level.bounds}
@@ -68,7 +79,8 @@ def fit(readings: Readings, form: Form, held: Levels | None = None) -> Fitted:
             f"{counted(len(readings.known), 'reading')} cannot tell the noise levels of this model. "
             f"It takes at least {short} more."
         )
-    search.run()
+    with forced(True) if len(readings.line.times) * len(specs) ** 3 > WORTH_COMPILING else nullcontext():
+        search.run()
     return Fitted(search.best)
 
 
@@ -131,16 +143,20 @@ class _Search:
         return top * steps ** -float(self.free[name].memory), top * 10
 
     def _scan(self, zero: bool) -> None:
+        """Each way from the best value, until the likelihood has fallen too far to come back."""
         for name, level in self.free.items():
             if level.bounds:
                 values = np.linspace(*level.bounds, 9)[1::2]
             else:
                 low, high = self._range(name)
-                values = np.geomspace(high, low, 2 + int(log(high / low, STRIDE)))
-            before = self.best
-            for value in values.tolist():
-                self._try(before | {name: value}, -TIE)
-            if zero and not level.bounds and self.best[name]:
+                values = np.geomspace(low, high, 2 + int(log(high / low, STRIDE)))
+            before, floor = self.best, self._height - HOPELESS
+            above, below = values[values > before[name]], values[values < before[name]][::-1]
+            reached = [
+                all(self._try(before | {name: value}, -TIE) >= floor for value in side.tolist())
+                for side in (above, below)
+            ]
+            if zero and reached[1] and not level.bounds and self.best[name]:
                 self._try(self.best | {name: 0.0}, TIE)
 
     def _climb(self) -> None:
@@ -154,14 +170,19 @@ class _Search:
         ends = [self.free[name].bounds or (self._range(name)[0] / 1e3, self._range(name)[1] * 1e6) for name in moving]
         limits = np.array([[axis.place(end) for end in pair] for axis, pair in zip(axes, ends, strict=True)])
         places = np.clip([axis.place(start[name]) for axis, name in zip(axes, moving, strict=True)], *limits.T)
-        size, floor = len(self._readings.known) ** 0.5, self._height
+        size, floor = 1 + len(self._readings.known) / 10, self._height
 
-        def depth(point: np.ndarray) -> float:
+        def depth(point: Floats) -> float:
             moved = {name: axis.value(place) for name, axis, place in zip(moving, axes, point, strict=True)}
             return min(floor - self._try(start | moved), 1e30) / size
 
-        options = {"eps": 1e-6, "ftol": 1e-7 / size, "gtol": 1e-4 / size, "maxiter": 100}
-        minimize(depth, places, method="L-BFGS-B", bounds=limits, options=options)
+        def gradient(point: Floats) -> Floats:
+            nudges = NUDGE * np.eye(len(point))
+            pairs = ((np.clip(point + nudge, *limits.T), np.clip(point - nudge, *limits.T)) for nudge in nudges)
+            return np.array([(depth(up) - depth(down)) / (up - down).sum() for up, down in pairs])
+
+        options = {"ftol": 1e-7 / size**0.5, "gtol": 1e-4 / size**0.5, "maxiter": 60, "maxls": 8, "maxcor": 20}
+        minimize(depth, places, jac=gradient, method="L-BFGS-B", bounds=limits, options=options)
 
 
 class _Axis(NamedTuple):

@@ -21,7 +21,7 @@ Levels = Mapping[str, float]  # the variances and the other numbers that Fit fin
 Labels = tuple[str, str]  # of the signal and of time, for pictures
 MOST_WORK = 10_000_000  # nodes times (state size + 1) squared
 LEAVES = 4  # of the multiscale tree in a step, where the times lie on no lattice
-PHASES = 2.0**20  # that the ring tells apart in a step
+SAME_PHASE = 1e-7  # steps, within which two times share a node of the ring
 
 
 @dataclass(frozen=True)
@@ -126,9 +126,11 @@ def predictors(partials: Floats) -> list[Floats]:
 
 def cyclic(model: Model, line: Timeline, form: Form, levels: Levels, labels: Labels) -> Laws:
     """A random walk that is back where it began after a period. Times a whole number of periods apart share a node."""
-    period = np.rint(form.period / line.step * PHASES) / PHASES
-    phases = np.rint(line.places % (form.period / line.step) * PHASES) / PHASES % period
-    phases, nodes = np.unique(phases, return_inverse=True)
+    period = form.period / line.step
+    each = np.maximum((line.places + SAME_PHASE) % period - SAME_PHASE, 0)
+    phases = np.sort(each)
+    phases = phases[np.append(True, np.diff(phases) > SAME_PHASE)]
+    nodes = np.searchsorted(phases, each, "right") - 1
     x, rate = _states(model, line.times[0] + line.step * phases, 1, labels), levels["level"]
     _link(model, x, np.eye(1), np.eye(1), rate * _gaps(phases)[:, None])
     if not rate or len(phases) == 1:  # closing the ring would say nothing new

@@ -32,4 +32,4 @@ def _stage(session: LabSession[State, Result]) -> SignalStage:
 
 
 def page() -> pn.Template:
-    return lab_page(LAB, _stage, text(HERE / "controls.css"))
+    return lab_page(LAB, _stage, text(HERE / "controls.css") + text(HERE / "asking.css"))

@@ -3,7 +3,7 @@ import { clamp, svg } from "../../canvas/elements.js";
 import { axes, hatching, markElement } from "../../plots/axes.js";
 
 const Z_95 = 1.959963984540054;
-const DENSE = 2.5; // pixels a point, below which marks are drawn fine
+const DENSE = 4; // pixels a point, below which marks are drawn fine
 export const BAND_STYLES = {
   filtered: { colour: "filter", line: "dashed", opacity: 0.17 },
   smoothed: { colour: "smooth", line: "line", opacity: 0.33 },
@@ -28,7 +28,7 @@ function linear([from, to], [start, end]) {
 export function panelFrames({ panels, window: times, ticks, across }, [width, height], em) {
   const letters = (list) => Math.max(1, ...list.map(([, words]) => words.length));
   const [left, right] = [(0.62 * letters(panels.flatMap((panel) => panel.ticks)) + 0.8) * em, width - 0.5 * em];
-  const weights = panels.map((_, k) => (k ? 1 : Math.max(2.6, 4.2 - 0.5 * panels.length)));
+  const weights = panels.map((_, k) => (k ? 1 : 3.2));
   const unit = (height - (across ? 2.7 : 1.6) * em) / weights.reduce((a, b) => a + b);
   const pixels = (scale) => (value) => Math.round(10 * clamp(scale(value), -1e4, 1e4)) / 10;
   const X = pixels(linear(times, [left, right]));
@@ -76,12 +76,13 @@ function panelElement(picture, frame, first, height, em) {
   const upright = (time, style) => svg("path", { class: style, d: `M${X(time)} ${top}V${bottom}` });
   const spacing = (right - left) / Math.max(x.length, ...dots.map((each) => each.x.length));
   const mark = (shape, size = em) => markElement({ opacity: null, ...shape }, frame, size);
-  const dotSize = em * clamp(0.45 + spacing / 9, 0.55, 1.45) * (first ? 1 : 0.85);
+  const dotSize = em * clamp(0.55 + spacing / 9, 0.6, 1.45) * (first ? 1 : 0.85);
   const dotMark = (each) => {
     const size = each.x.length > 60 ? dotSize : 0.7 * dotSize;
     return each.name === "hidden" ? mark({ ...each, kind: "rings", colour: "muted" }, size - 0.8 * em) : mark({ ...each, kind: "dots", colour: "muted", opacity: 0.8 }, size);
   };
-  const [areas, lines] = [0, 1].map(((pairs) => (k) => pairs.map((pair) => mark(pair[k])))(bands.map((band) => bandMarks(x, band, 0.25 * picture.step))));
+  const shapes = bands.map((band) => bandMarks(x, band, 0.25 * picture.step));
+  const [areas, lines] = [shapes.map(([area]) => mark(area)), shapes.map(([, line]) => mark(line))];
   const unknown = stretches(bands.at(-1)?.mean ?? [], (value) => value === null);
   const pins = { x: picture.pins.map(([time]) => time), y: picture.pins.map(([, value]) => value) };
   const box = { x: left, y: top, width: right - left, height: bottom - top };
@@ -96,8 +97,7 @@ function panelElement(picture, frame, first, height, em) {
     ...(limit ? [mark({ kind: "area", colour: "filter", opacity: 0.14, x: [start, end, end, start], y: [limit, limit, -limit, -limit] })] : []),
     ...areas,
     ...draws.map((draw) => mark({ ...draw, kind: "thin", colour: "aggregate", opacity: 0.65 })),
-    ...dots.map(dotMark),
-    ...lines,
+    ...(spacing < 1 ? [dots.map(dotMark), lines] : [lines, dots.map(dotMark)]).flat(),
     ...(first ? [mark({ ...pins, kind: "diamonds", colour: "ink" }, 1.3 * em)] : []),
   );
   const caption = (words, at, style = "") => svg("text", { class: `caption ${style}`, x: at, y: top - 0.65 * em }, words);
