@@ -111,6 +111,11 @@ def test_names_survive_a_code_page(name, encoding):
     assert read(CLEAN.replace("flow", name).encode(encoding)).name == name
 
 
+def test_whatever_is_skipped_is_noted():
+    notes = read("The Nile\n\nyear,flow\nAll,923\n" + BODY + "Mean,308\n").notes
+    assert notes == ("Skipped 2 lines above the table: 'The Nile'.", "Skipped 1 line below the table: 'Mean 308'.")
+
+
 def test_a_code_page_can_be_named():
     data = CLEAN.replace("flow", "průtok").encode("cp1250")
     assert "cp1252" in read(data).notes[0] and read(data, encoding="cp1250").name == "průtok"

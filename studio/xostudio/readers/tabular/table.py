@@ -85,7 +85,9 @@ def table_of(grid: Grid, interview: Interview) -> Table:
         commented = len(grid.remark) == filled.shape[1] and interview.choices.header is None
         names = [grid.remark[k] if commented else "" for k in columns]
     _check_widths(grid, rows[start:end], None if header is None else rows[header], interview)
-    _note_skipped(cells[: start if header is None else header], grid.place, "above", interview)
+    heading = range(start if header is None else header, start)
+    unused = [*range(heading.start), *(row for row in heading[1:][:SLACK] if _typed(kinds(cells[row])).any())]
+    _note_skipped(cells[unused], grid.place, "above", interview)
     _note_skipped(cells[end:], grid.place, "below", interview)
     body = np.arange(start, end)
     if header is not None:  # files joined end to end repeat it
