@@ -21,6 +21,7 @@ MAX_BYTES = 256 * 2**20
 MAX_PIXELS = 64_000_000  # of a file that must be unpacked whole
 MAX_JPEG_PIXELS = 256_000_000  # of a baseline JPEG, which unpacks straight to an eighth of its size
 MAX_SIDE = 100_000
+DENSEST = 512  # pixels that a byte of JPEG can hold
 HEAVY = 8_000_000  # pixels
 CURE = "Save it as PNG, JPEG or TIFF."
 Tag = ExifTags.Base
@@ -29,9 +30,17 @@ Tag = ExifTags.Base
 _FORMATS: dict[tuple[bytes, ...], Callable[[io.BytesIO], Any]] = {
     (b"\x89PNG",): PngImagePlugin.PngImageFile,
     (b"\xff\xd8\xff",): JpegImagePlugin.JpegImageFile,
-    (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): TiffImagePlugin.TiffImageFile,
+    (b"II*\0", b"MM\0*", b"II+\0"): TiffImagePlugin.TiffImageFile,
 }
-_OTHERS = {b"GIF8": "GIF", b"WEBP": "WebP", b"ftypavif": "AVIF", b"%PDF": "PDF", b"8BPS": "Photoshop", b"PK\3\4": "ZIP"}
+_OTHERS = {
+    b"MM\0+": "big-endian BigTIFF",
+    b"GIF8": "GIF",
+    b"WEBP": "WebP",
+    b"ftypavif": "AVIF",
+    b"%PDF": "PDF",
+    b"8BPS": "Photoshop",
+    b"PK\3\4": "ZIP",
+}
 _HEIC = b"ftyphei", b"ftyphev", b"ftypmif1", b"ftypmsf1"
 _DAMAGE = OSError, SyntaxError, ValueError, TypeError, LookupError, ArithmeticError, EOFError, struct.error
 
@@ -61,6 +70,8 @@ def _read(data: bytes, fit: Callable[[Shape], Shape], page: int | None) -> Pictu
         notes.append("The file has several pages, and this is the first.")
     image.draft(None, shape[::-1])
     _check_size(image, full)
+    if image.format == "JPEG" and full[0] * full[1] > DENSEST * len(data):
+        raise EOFError  # the decoder would make up the rest, in grey
     if full[0] * full[1] > HEAVY:
         heavy()
     report("Reading", 0.0)
@@ -69,7 +80,7 @@ def _read(data: bytes, fit: Callable[[Shape], Shape], page: int | None) -> Pictu
     if (orientation := _orientation(image)) >= 5:
         values, full = values.swapaxes(0, 1), full[::-1]
     flips = [axis for axis, flipped in enumerate([(3, 4, 7, 8), (2, 3, 6, 7)]) if orientation in flipped]
-    return Picture(np.ascontiguousarray(np.flip(values, flips)), depth, full, tuple(notes))
+    return Picture(np.ascontiguousarray(np.flip(values, tuple(flips))), depth, full, tuple(notes))
 
 
 def _opened(data: bytes, page: int | None) -> ImageFile.ImageFile:
@@ -108,6 +119,6 @@ def _check_size(image: ImageFile.ImageFile, full: Shape) -> None:
 def _orientation(image: ImageFile.ImageFile) -> int:
     """Pillow has turned a TIFF already."""
     with suppress(*_DAMAGE):
-        if image.format != "TIFF" and (found := image.getexif().get(Tag.Orientation)) in range(1, 9):
+        if image.format != "TIFF" and (found := image.getexif().get(Tag.Orientation, 1)) in range(1, 9):
             return int(found)
     return 1

@@ -66,11 +66,11 @@ def restore(readings: Readings, prior: str, levels: Levels, seed: int | None = N
         with np.errstate(all="ignore"):
             for channel, problem in enumerate(problems(readings, prior, levels)):
                 fit = problem.fit(covariances=not channel)
-                mean[..., channel].flat = fit.mean[:count]
+                mean[..., channel].flat[:] = fit.mean[:count]
                 if not channel:
-                    sd.flat = np.sqrt(fit.covariance[:count])
+                    sd.flat[:] = np.sqrt(fit.covariance[:count])
                 if seed is not None:
-                    sample[..., channel].flat = (fit.mean + problem.errors(1, rng)[0])[:count]
+                    sample[..., channel].flat[:] = (fit.mean + problem.errors(1, rng)[0])[:count]
     except Irregular:
         return Restored(mean * np.nan, sd * np.nan, problem=TOO_FEW)
     return Restored(mean, sd, None if seed is None else sample)

@@ -70,7 +70,7 @@ _ACROSS_STROKE = 0.63, 0.5
 _STARTS = {
     "camera": (Damage(added=20, holes=_STROKE), "thin-plate"),
     "text": (Damage(added=2, kept=0.3), "membrane"),
-    "horse": (Damage(added=60, holes=_STROKE), "quadtree"),
+    "horse": (Damage(added=40, holes=_STROKE), "quadtree"),
     "microaneurysms": (Damage(added=2, kept=0.1, block=4), "thin-plate"),
 }
 
@@ -181,7 +181,7 @@ def restored(scene: Scene, choices: dict[str, Any]) -> Scene:
         holes.mask(scene.picture.shape)
         added = _numbers(added, 0, MOST_ADDED * scene.grey_level, ()).item()
         damage = Damage(added, _one_of(share, SHARES), _one_of(_whole(block), BLOCKS), holes, _whole(seed))
-        levels = Levels(*_numbers(choices["levels"], *scene.notches()[[0, -1]], (2,)).tolist())
+        levels = Levels(*_numbers(choices["levels"], scene.notches()[0], scene.notches()[-1], (2,)).tolist())
         size, prior = _one_of(_whole(choices["size"]), SIZES), _one_of(choices["prior"], PRIORS)
         scene = replace(ACTIONS["point"](scene, choices["point"]), size=size, picture=scene.source.within(size))
     except (ValueError, TypeError, LookupError, zlib.error):
