@@ -48,9 +48,26 @@ class Contradiction(ModelError):
 
 
 def guessed(readings: Readings, form: Form) -> dict[str, float]:
-    """Levels of about the right size, at no cost."""
+    """Levels of about the right size, with no sweep."""
     specs = levels_of(form, readings.line)
-    return {name: level.start * (1 if level.bounds else readings.change) for name, level in specs.items()}
+    levels = {name: level.start * (1 if level.bounds else readings.change) for name, level in specs.items()}
+    if form.kind == "autoregressive" and len(readings.known) > 2 * form.order and np.ptp(readings.known):
+        partials, variance = _burg(readings.known - readings.known.mean(), form.order)
+        least = -1.0 if readings.line.cells is not None else 0.0
+        levels |= {f"lag{k + 1}": max(partial, least) for k, partial in enumerate(partials)}
+        levels |= {"reading": 0.1 * variance, "shock": 0.7 * variance}
+    return levels
+
+
+def _burg(values: Floats, order: int) -> tuple[list[float], float]:
+    """Partial autocorrelations and the variance of a shock, if there were no gaps and no noise in the readings."""
+    ahead, behind, partials, variance = values[1:], values[:-1], [], float(values.var())
+    for _ in range(order):
+        partial = float(np.clip(2 * ahead @ behind / (ahead @ ahead + behind @ behind or 1), -0.999, 0.999))
+        ahead, behind = (ahead - partial * behind)[1:], (behind - partial * ahead)[:-1]
+        partials.append(partial)
+        variance *= 1 - partial**2
+    return partials, variance
 
 
 def given_laws(found: Evidence, laws: Laws) -> Evidence:
@@ -181,7 +198,7 @@ class _Search:
             pairs = ((np.clip(point + nudge, *limits.T), np.clip(point - nudge, *limits.T)) for nudge in nudges)
             return np.array([(depth(up) - depth(down)) / (up - down).sum() for up, down in pairs])
 
-        options = {"ftol": 1e-7 / size**0.5, "gtol": 1e-4 / size**0.5, "maxiter": 60, "maxls": 8, "maxcor": 20}
+        options = {"ftol": 1e-10, "gtol": 1e-6, "maxiter": 60, "maxls": 8, "maxcor": 20}
         minimize(depth, places, jac=gradient, method="L-BFGS-B", bounds=limits, options=options)
 
 

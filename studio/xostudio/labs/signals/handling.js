@@ -6,7 +6,7 @@ const DRAG = 5; // pixels, after which a press is no click
 const GRASP = 14; // pixels within which a click means a reading or a pin
 const INTERVAL = 50; // milliseconds between the requests of one gesture
 
-// `scene` holds the `picture` and its `frames`. Returns `zoom`, `pan`, and `refresh` for when those have changed.
+// `scene` holds the `picture` and its `frames`. Call `refresh` when those change, and `forget` for another series.
 export function handle(plots, scene, send) {
   const overlay = svg("svg", { class: "overlay", "aria-hidden": "true" });
   const readout = html("div", { class: "readout", "data-role": "readout" });
@@ -157,5 +157,5 @@ export function handle(plots, scene, send) {
     else others[key]();
   });
 
-  return { zoom, pan, refresh };
+  return { zoom, pan, refresh, forget: () => (cursor = wanted = null) };
 }

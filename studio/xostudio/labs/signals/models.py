@@ -176,7 +176,7 @@ def levels_of(form: Form, line: Timeline) -> dict[str, Level]:
     if form.kind == "autoregressive":
         bounds = (0.0 if line.cells is None else -CLOSEST, CLOSEST)  # a change of sign takes a whole step
         for lag in range(1, form.order + 1):
-            found[f"lag{lag}"] = Level(f"Lag {lag}", 0.7 if lag == 1 else 0.0, bounds=bounds)
+            found[f"lag{lag}"] = Level(f"Lag {lag}", 0.0, bounds=bounds)
     return found
 
 

@@ -31,7 +31,7 @@ export function render({ model }) {
   const scene = { picture: null, frames: [] };
   const drawing = svg("svg", { "aria-hidden": "true" });
   const plots = html("div", { class: "plots", tabindex: 0, role: "application", "aria-label": KEYS, "data-role": "plots" }, drawing);
-  const { zoom, pan, refresh } = handle(plots, scene, send);
+  const { zoom, pan, refresh, forget } = handle(plots, scene, send);
 
   const [title, tip] = [html("span"), html("p", { class: "tip" })];
   const tools = Object.keys(TOOL_TIPS).map((name) => textButton(name, () => take(name)));
@@ -73,6 +73,7 @@ export function render({ model }) {
     root.classList.toggle("asking", !picture);
     if (picture) {
       const [[start, end], [low, high]] = [picture.window, picture.whole];
+      if (title.textContent !== picture.title) forget();
       title.textContent = picture.title;
       for (const [name, { on, barred }] of Object.entries(picture.layers)) {
         Object.assign((boxes[name] ??= layerBox(name)), { checked: on, disabled: Boolean(barred) }).parentElement.title = barred;

@@ -30,14 +30,14 @@ OPENINGS: dict[str, tuple[dict[str, Any], Levels, int, tuple[str, ...]]] = {
     "nile": ({"kind": "level"}, {"reading": 16000, "level": 1000}, 10, ("filtered", "innovations")),
     "co2": (
         {"kind": "season", "harmonics": 2},
-        {"reading": 0.1, "level": 0.016, "slope": 4e-8, "season": 1e-5},
+        {"reading": 0.08, "level": 0.02, "slope": 4e-8, "season": 1.25e-5},
         228,
         ("components",),
     ),
     "sunspots": ({"kind": "autoregressive"}, {"reading": 16, "shock": 200, "lag1": 0.83, "lag2": -0.75}, 31, ()),
     "elnino": (
         {"kind": "season", "harmonics": 2},
-        {"reading": 0.025, "level": 0.16, "slope": 1e-8, "season": 1e-5},
+        {"reading": 0.01, "level": 0.2, "slope": 1e-8, "season": 1e-5},
         18,
         ("components",),
     ),
