@@ -27,7 +27,13 @@ ORDERS = {
         "models analysis",
         "theory",
         "__init__",
-    ]
+    ],
+    "xostudio": [
+        "assets wording queueing ticker",
+        "report visit",
+        *("readers", "editing", "canvas", "state", "plots", "lessons gallery", "exports sheets", "actions"),
+        *("session", "views", "app labs", "server", "commands", "cli", "__init__ __main__"),
+    ],
 }
 
 NUMERICS = {"numpy", "scipy", "networkx", "numba"}

@@ -10,7 +10,7 @@ from xoexamples import EXAMPLES
 from xograph.errors import quote, suggest
 
 from . import COMMANDS
-from .terminal import DONE, is_example, load
+from .terminal import DONE, complain, is_example, load
 
 EPILOG = "\n".join(
     [
@@ -24,6 +24,7 @@ EPILOG = "\n".join(
 def run(arguments: list[str]) -> int:
     options = _options(arguments)
 
+    from ..lessons.checking import mistakes
     from ..server.addresses import public_of
     from ..state.desk import Desk
     from ..state.gallery import BUILT_IN, gallery_of
@@ -31,6 +32,9 @@ def run(arguments: list[str]) -> int:
 
     public = public_of(options.public_url) if options.public_url is not None else None
     gallery = gallery_of(options.lessons) if options.lessons else BUILT_IN
+    for entry in gallery.entries.values() if options.lessons else ():
+        for mistake in mistakes(entry.show()):
+            complain(f"In the lesson of {quote(entry.name)}: {mistake}")
     if options.file is None or is_example(options.file):
         first = Desk(gallery.show(options.file or gallery.first), gallery=gallery, cues={"resume": not options.file})
     else:

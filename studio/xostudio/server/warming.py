@@ -11,6 +11,7 @@ from xograph.compiling import compiling_elsewhere, forced
 from xograph.theory.detection import Failure, glr
 
 from ..labs.images import warming as images
+from ..labs.signals import warming as signals
 
 
 def warm_up() -> None:
@@ -35,11 +36,12 @@ def exercise() -> None:
     with forced(True):
         for strategy in "layers", "min-fill":
             solution = xograph.solve(model, strategy=strategy)
+        signals.exercise()
+        images.exercise()
         xograph.weights(solution, model["x0"])
         xograph.standardised_residuals(solution)
         xograph.trace(EXAMPLES["viterbi"].build())
         glr(xograph.models.state_space([0, 1, 2], A=1, C=1, Q=1, R=1), {"bias": Failure({"y": 1})})
-        images.exercise()
 
 
 def _end_with_the_server() -> None:
