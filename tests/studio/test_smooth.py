@@ -81,6 +81,7 @@ def test_what_is_not_estimable_gets_no_number(smooth):
         (["nile", "--fix", "levle=1"], "", 2, "Did you mean 'level'?"),
         (["nile", "--fix", "level"], "", 2, "as in reading=100"),
         (["nile", "--forecast", "-1"], "", 2, "The forecast is -1"),
+        (["nile", "--fix", "level=0", "--fix", "reading=0"], "", 3, "contradict"),
     ],
 )
 def test_a_refusal_names_the_cause_and_prints_no_table(smooth, arguments, text, status, words):

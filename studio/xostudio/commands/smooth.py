@@ -11,7 +11,7 @@ from xograph.errors import counted, quote
 
 from ..exports.table import series_csv
 from ..labs.signals.estimates import smooth
-from ..labs.signals.fitting import Fitted, TooFew
+from ..labs.signals.fitting import Contradiction, Fitted, TooFew
 from ..labs.signals.laws import Form
 from ..labs.signals.models import KINDS, form_for, levels_of
 from ..labs.signals.timeline import timeline_of
@@ -22,7 +22,7 @@ from ..readers.tabular.delimited import SEPARATORS
 from ..readers.tabular.layouts import LAYOUTS
 from ..readers.tabular.times import CODINGS
 from ..ticker import ticker
-from .terminal import DONE, complain
+from .terminal import CONTRADICTION, DONE, complain
 
 SETTINGS = ("period", "harmonics", "order")
 
@@ -42,6 +42,9 @@ def run(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning), ticker():
             times, columns, fitted = smooth(series, form, options.forecast, held)
+    except Contradiction as error:
+        complain(str(error))
+        return CONTRADICTION
     except TooFew as error:
         flags = " ".join(f"--fix {name}=..." for name in levels_of(form, timeline_of(series.times)) if name not in held)
         raise ModelError(f"{error} Or give the levels: {flags}") from None

@@ -115,6 +115,8 @@ def _one_column_or_two(lines: list[str], name: str) -> tuple[str | None, str]:
     if len(split) < sum(typed):
         return "none", ""
     firsts = [_cells(lines[k], name)[0].strip() for k in split]
+    if kind(firsts[0]) == DATE:  # a value after it, rather than a fraction of its second
+        return name, ""
     steps = np.diff([int(cell) for cell in firsts if re.fullmatch(r"-?[0-9]{1,15}", cell)])
     if len(head) != 1 and len(steps) > 1 and steps.all() and 2 * (steps == steps[0]).sum() > len(steps):
         return name, ""

@@ -51,7 +51,7 @@ class Table:
         return [_usual(np.array([kind(cell) for cell in cells], np.int8)) for cells in self.samples]
 
     def column(self, index: int) -> list[str]:
-        return list(self.cells[:, index].tolist())
+        return self.cells[:, index].tolist()
 
     def rows(self, kept: Mask) -> "Table":
         return self if kept.all() else replace(self, cells=self.cells[kept], lines=self.lines[kept])
@@ -125,10 +125,7 @@ def _column_kinds(cells: Cells) -> Kinds:
     sample = kinds(cells[spread(len(cells), 100)])
     counts = _typed(sample).sum(axis=1)
     if not counts.any():
-        first = _shown(cells[0])
-        raise ModelError(
-            f"There are no numbers here; the text begins {first}. Choose a table with a column of numbers."
-        )
+        raise ModelError(f"There are no numbers in the text that begins {_shown(cells[0])}. Choose a table with some.")
     weights = np.bincount(counts) * np.arange(counts.max() + 1) ** 2
     return np.array([_usual(column) for column in sample[counts >= weights.argmax()].T], np.int8)
 
