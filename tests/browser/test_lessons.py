@@ -3,8 +3,9 @@
 from playwright.sync_api import expect
 
 import xograph
-from driving import click, downloaded, node, role, select, tab, upload, visit
+from driving import click, downloaded, node, role, select, tab, upload, visit, wait_until
 from teaching import ring
+from xoexamples import EXAMPLES
 
 LESSON = """# Loose
 The ring leaves {free directions} direction free. <img src=x onerror=alert(1)> $x$
@@ -81,3 +82,39 @@ def test_a_teacher_writes_a_lesson_and_a_student_works_through_it(page, tmp_path
     click(page, "Add that reading")
     expect(verdict).to_contain_text("Solved")
     expect(paragraph).to_contain_text("That is a datum.")
+
+
+def area(locator):
+    box = locator.bounding_box()
+    return box["width"] * box["height"]
+
+
+def test_lesson_plot_controls_and_figures_fit_and_no_step_is_lost(page):
+    name = max(EXAMPLES, key=lambda name: len(EXAMPLES[name].controls))
+    visit(page, f"/?example={name}")
+    for part in role(page, "paragraph"), role(page, "plot"), role(page, "controls"), page.locator(".figures"):
+        expect(part).to_be_in_viewport(ratio=1)
+        assert area(part) < area(role(page, "canvas"))
+    expect(page.get_by_role("tab", name="Text")).to_be_in_viewport(ratio=0.99)
+
+    slider = role(page, "controls").get_by_role("slider").last
+    before = slider.get_attribute("aria-valuetext")
+    slider.evaluate(
+        """(slider) => {
+          slider.value = slider.value === "0" ? 1 : 0;
+          slider.dispatchEvent(new Event("change", { bubbles: true }));
+          for (const k of [1, 2]) window.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+        }"""
+    )
+    expect(slider).not_to_have_attribute("aria-valuetext", before)
+    expect(role(page, "counter")).to_contain_text("3 /")
+
+    width = role(page, "canvas").bounding_box()["width"]
+    click(page, "Fold the lesson away")
+    expect(role(page, "paragraph")).to_be_hidden()
+    wait_until(page, lambda: role(page, "canvas").bounding_box()["width"] > width + 100)
+    click(page, "Fold the lesson away")
+    page.set_viewport_size({"width": 820, "height": 1180})
+    for part in role(page, "paragraph"), role(page, "canvas"), role(page, "caption"):
+        expect(part).to_be_in_viewport(ratio=1)
+    assert page.evaluate("document.documentElement.scrollWidth") == 820

@@ -161,6 +161,16 @@ def test_a_renamed_node_costs_only_its_own_numbers():
     assert user.predict(1, "1.7").reading.guesses[1].right
 
 
+def test_another_lesson_starts_at_its_top_and_the_last_paragraph_leads_on():
+    user = User("two-readings")
+    user.turn_to(column(user)["count"] - 1)
+    action = column(user)["foot"][0][3][1]["do"]
+    assert action == ["open_example", user.desk.gallery.after("two-readings").name]
+    user.open_example(action[1])
+    user.turn_to(1)
+    assert user.undo().reading.place == 0 and user.desk.show.document.example == "two-readings"
+
+
 def test_a_clicker_shows_an_answer_before_it_turns_on():
     user = reader(chain(), TOUR)
     user.turn_to(2)
@@ -179,6 +189,20 @@ def reloaded(user, mark=None):
     return again
 
 
+def test_a_reload_brings_back_an_example_as_it_stood():
+    user = User("nile")
+    user.tune("reading", "3")
+    user.change({"method": "two-filter", "root": "x[50]"})
+    place = [paragraph.kind for paragraph in user.desk.show.document.lesson.paragraphs].index("exercise")
+    user.turn_to(place)
+    user.predict(place, None)
+    user.tab("Diagnose")
+    again = reloaded(user)
+    assert again.desk.show.document.example == "nile" and again.desk.position == user.desk.position
+    assert again.session.sheet == user.session.sheet and again.desk.show.settings == user.desk.show.settings
+    assert again.turn_to(0).show.document.origin.values == user.turn_to(0).show.document.origin.values
+
+
 def test_a_reload_neither_repeats_nor_keeps_a_lessons_change():
     user = reader(chain(), "A\n\n@ask mean(x3)\n@if noise b * 3\nQ")
     user.turn_to(1)
@@ -195,3 +219,26 @@ def test_a_damaged_bookmark_is_passed_over(junk):
     desk = reloaded(user, dict.fromkeys(("tab", "tuned", "place", "guesses", "met", "writing"), junk)).desk
     assert (desk.reading, desk.tab) == (user.desk.reading, "Model")
     assert user.resume(junk, junk).reading == desk.reading
+
+
+def test_reset_keeps_the_readers_place_and_answers():
+    user = User("nile")
+    place = [paragraph.kind for paragraph in user.desk.show.document.lesson.paragraphs].index("exercise")
+    user.turn_to(place)
+    guesses = user.predict(place, None).reading.guesses
+    user.turn_to(1)
+    user.tune("reading", "3")
+    assert '["put_back"]' in user.session.sheet[0]
+    desk = user.put_back()
+    assert desk.show is desk.gallery.show("nile") and (desk.reading.place, desk.reading.guesses) == (1, guesses)
+    assert user.undo().show.document.origin.values["reading"] == 300
+
+
+def test_a_paragraphs_plot_and_tab_do_not_depend_on_the_way_there():
+    user = reader("tracking", "A\n\n@plot x, component 1\n@tab Diagnose\nB\n\nC")
+    turns = [user.turn_to(place) for place in (2, 1, 0)]
+    assert [(desk.cues["plot"], desk.tab) for desk in turns] == [
+        ("x, component 1", "Model"),
+        ("x, component 1", "Diagnose"),
+        ("x, in the plane", "Model"),
+    ]

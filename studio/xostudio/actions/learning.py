@@ -8,16 +8,16 @@ from xograph import ModelError
 from xograph.graph.checks import checked_text
 
 from ..lessons.challenges import standing
-from ..lessons.changes import obstacles, staged, taken_back
+from ..lessons.changes import obstacles, remade, staged, taken_back
 from ..lessons.exercises import answer
 from ..lessons.formulas import Facts
 from ..lessons.passages import pointers, timeline
-from ..lessons.present import facts_of
+from ..lessons.present import facts_of, original
 from ..lessons.starter import starter
 from ..readers.lesson import Paragraph, keys_with, lesson_text
 from ..state.desk import Desk
 from ..state.reading import Guess
-from ..state.show import Show, make_show
+from ..state.show import Show
 from .registry import action
 
 MOST_SAID = 200  # characters
@@ -33,7 +33,7 @@ def turn_to(desk: Desk, place: int) -> Desk:
         return _pointed(_reading(desk, place=place))
     before, desk = desk.show, _reading(_left(desk), place=place, writing=False)
     document = desk.show.document
-    start = (document.start or document) if paragraph.kind == "challenge" else None
+    start = (document.start or (original(desk) or desk.show).document) if paragraph.kind == "challenge" else None
     stages = [staged(desk.show, paragraph.changes, [], start)] if paragraph.changes or start else []
     if place in desk.reading.guesses and paragraph.suppositions:
         stages.append(staged(stages[-1] if stages else desk.show, paragraph.suppositions, []))
@@ -95,6 +95,17 @@ def start_again(desk: Desk, place: int) -> Desk:
 
 
 @action
+def put_back(desk: Desk) -> Desk:
+    """The model as it was opened. The reader's place and answers stay."""
+    left = _left(desk)
+    start = left.show.document.start
+    show = original(left) or (remade(left.show, start, left.show.settings) if start else left.show)
+    back = replace(_showing(left, show), tuned=False).cued(fit=True)
+    back = turn_to(back, back.reading.place) if back.paragraph else back
+    return back if show is left.show else back.remembering(left)
+
+
+@action
 def edit_lesson(desk: Desk) -> Desk:
     """A model that has none gets a short one to start from."""
     desk = _reading(_left(desk), writing=True)
@@ -114,8 +125,9 @@ def write_lesson(desk: Desk, text: str) -> Desk:
 def try_lesson(desk: Desk) -> Desk:
     """From now on its challenges start from the model as it stands."""
     document = desk.show.document
-    if document.start and desk.reading.writing:
-        desk = replace(desk, show=replace(desk.show, document=document.with_(start=None, attempt=None)))
+    if desk.reading.writing and document.example is None:
+        start = document.with_(start=None, attempt=None)
+        desk = replace(desk, show=replace(desk.show, document=start.with_(start=start)))
     desk, count = _reading(desk, writing=False), len(document.lesson.paragraphs)
     return turn_to(desk, min(desk.reading.place, count - 1)) if count else desk
 
@@ -146,7 +158,7 @@ def _left(desk: Desk) -> Desk:
     if reading.staged:
         show = reading.staged[0].base
     elif attempted and show.document.start:
-        show = make_show(show.document.start, show.settings.fitted(show.document.start))
+        show = remade(show, show.document.start, show.settings)
     left = _reading(_showing(desk, show), staged=(), met=met)
     return left.remembering(desk) if attempted else left
 
@@ -154,7 +166,8 @@ def _left(desk: Desk) -> Desk:
 def _pointed(desk: Desk) -> Desk:
     place = desk.reading.place
     found = pointers(desk.show, place, place in desk.reading.guesses, [])
-    desk = replace(desk.selecting(()), tab=found.tab or ("Model" if desk.tab == "Inspect" else desk.tab))
+    tab = found.tab or ("Model" if desk.tab in ("Inspect", desk.reading.tab) else desk.tab)
+    desk = _reading(replace(desk.selecting(()), tab=tab), tab=found.tab)
     desk = desk.cued(plot=found.plot) if found.plot else desk
     desk = desk.cued(look=found.lit) if found.lit else desk
     return desk if found.frame is None else desk.at(found.frame)

@@ -9,7 +9,7 @@ from xograph.errors import quote, suggest
 
 from ..canvas.film import STAGES
 from ..editing.sketch import Key
-from ..plots.choices import choices
+from ..plots.choices import choices, first_choice
 from ..readers.lesson import Fault, Paragraph, Passage
 from ..state.desk import TABS
 from ..state.show import Show
@@ -57,7 +57,7 @@ def runs(passage: Passage, facts: Facts, faults: list[Fault]) -> list[Run]:
 def pointers(show: Show, place: int, answered: bool, faults: list[Fault]) -> Pointers:
     """An answer keeps the question's lights and plot unless it has its own, and lights what the question changes."""
     paragraph = show.document.lesson.paragraphs[place]
-    found = Pointers(usual_frame(show, place, answered))
+    found = Pointers(usual_frame(show, place, answered), plot=_usual_plot(show, place))
     for passage in (paragraph.body, paragraph.answer)[: 1 + answered]:
         found.lit = [] if passage.cued("light") else found.lit
         for line, word, rest in passage.cues:
@@ -65,7 +65,7 @@ def pointers(show: Show, place: int, answered: bool, faults: list[Fault]) -> Poi
                 if word == "light":
                     found.lit += naming.nodes(rest, show.document)
                 elif word == "plot":
-                    found.plot = naming.one_of(rest, remembered(show, "plots", lambda: list(choices(show))), "plot")
+                    found.plot = naming.one_of(rest, _plots(show), "plot")
                 elif word == "tab":
                     found.tab = naming.one_of(rest, TABS, "tab")
                 elif word == "at" and answered == (passage is paragraph.answer):
@@ -90,6 +90,20 @@ def usual_frame(show: Show, place: int, answered: bool) -> int | None:
                 return frame(cue.rest, show)
             return None
     return 0
+
+
+def _usual_plot(show: Show, place: int) -> str | None:
+    """The last one chosen above. A lesson that never chooses leaves that to the reader."""
+    paragraphs = show.document.lesson.paragraphs
+    for cue in (cue for paragraph in paragraphs[place::-1] for cue in paragraph.body.cued("plot")):
+        with noting([], cue.line):
+            return naming.one_of(cue.rest, _plots(show), "plot")
+    chooses = any(each.body.cued("plot") or each.answer.cued("plot") for each in paragraphs)
+    return first_choice(show, _plots(show)) if chooses else None
+
+
+def _plots(show: Show) -> list[str]:
+    return remembered(show, "plots", lambda: list(choices(show)))
 
 
 def frame(text: str, show: Show) -> int:

@@ -4,8 +4,8 @@ from functools import cache
 
 from ..state.desk import Desk
 from ..state.document import Document
-from ..state.show import Settings, Show, make_show
-from .changes import staged, taken_back, without
+from ..state.show import Settings, Show
+from .changes import remade, staged, taken_back, without
 from .formulas import Facts, names_in
 
 
@@ -21,7 +21,7 @@ def facts_of(desk: Desk) -> Facts:
         if paragraph.kind != "challenge":
             return taken_back(stages[0], show) if stages and paragraph.changes else show
         start = show.document.start
-        return stages[0] if stages else make_show(start, show.settings.fitted(start)) if start else show
+        return stages[0] if stages else remade(show, start, show.settings) if start else show
 
     return Facts(show, before)
 
@@ -41,6 +41,13 @@ def own_work(desk: Desk) -> tuple[Document, Settings]:
     for stage in () if attempting else desk.reading.staged[::-1]:
         work = without(stage, *work)
     return work
+
+
+def original(desk: Desk) -> Show | None:
+    """The gallery's, if the lesson is still that one. It outlasts a reload, which a document's `start` does not."""
+    name = desk.show.document.lesson_text and desk.gallery.place(desk.show.document)
+    show = desk.gallery.show(name) if name else None
+    return show if show and show.document.lesson_text == desk.show.document.lesson_text else None
 
 
 def awaited(desk: Desk) -> set[str]:

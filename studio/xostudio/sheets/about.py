@@ -2,7 +2,7 @@
 
 from xograph.errors import counted
 
-from ..lessons.present import awaited
+from ..lessons.present import awaited, original
 from ..state.desk import Desk
 from ..state.origin import Origin
 from ..state.reading import unstaged
@@ -25,8 +25,8 @@ def model_sheet(desk: Desk) -> Sheet:
     source = document.lineage if document.lineage and document.lineage.example.controls else None
     reset, controls = None, None
     if source and not (own.origin and own.origin.values == source.example.defaults):
-        name = desk.gallery.place(document) or source.example.name
-        reset = tag("button.link", "Reset", type="button", do=("open_example", name))
+        afresh = "open_example", desk.gallery.place(document) or source.example.name
+        reset = tag("button.link", "Reset", type="button", do=("put_back",) if original(desk) else afresh)
     if source:
         whose = "the lesson's" if own.origin else "your own"
         off = hint(f"The example's controls are off while the numbers are {whose}.")

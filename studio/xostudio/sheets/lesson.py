@@ -16,7 +16,7 @@ from ..lessons.passages import pointers, runs, timeline, title
 from ..lessons.present import facts_after, facts_of
 from ..readers.lesson import Fault, Paragraph, Passage
 from ..state.desk import Desk
-from ..state.reading import Guess
+from ..state.reading import Guess, unstaged
 from .markup import Child, Element, button, buttons, entry, hint, tag
 
 MOST_FAULTS, MOST_MISTAKES = 3, 30
@@ -49,6 +49,8 @@ def lesson_column(desk: Desk) -> Column:
         more, met = _challenge(desk, paragraph, facts, faults)
         content += more
     content += [tag("p.fault", str(fault), data_role="fault") for fault in sorted(set(faults))[:MOST_FAULTS]]
+    if faults and unstaged(desk.show).document.departed:
+        content.append(buttons(button("Put the model back", "put_back")))
     items = [_item(desk, k, each, content if k == place else None, met) for k, each in enumerate(paragraphs)]
     stretch = _stretch(desk)
     data = {"mode": "reading", "body": items, "foot": _turning(desk), "stretch": stretch, "step": desk.position}
@@ -148,8 +150,8 @@ def _challenge(desk: Desk, paragraph: Paragraph, facts: Facts, faults: list[Faul
         tag("p.check", tag("b.right" if holds else "b.wrong", TICK if holds else CROSS), words)
         for holds, words in checks
     )
-    stages, attempted = desk.reading.staged, desk.show.document.start is not None
-    aside = stages and not attempted and stages[0].base.document.start and not stages[0].base.document.example
+    stages, attempted = desk.reading.staged, desk.show.document.departed
+    aside = stages and not attempted and stages[0].base.document.departed and not stages[0].base.document.example
     return [
         tag("div.verdict", tag("b.right", "Solved") if met else None, *lines, role="status", data_role="verdict"),
         _prose(paragraph.answer, facts, faults) if met else None,

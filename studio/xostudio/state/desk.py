@@ -78,7 +78,7 @@ class Desk:
         if self.paragraph and self.paragraph.kind != "prose":
             return not self.predicting
         document = unstaged(self.show).document
-        fresh = document.example or (self.paragraph and document.start is None)
+        fresh = document.example or (self.paragraph and not document.departed)
         return not fresh or self.tab != "Model" or self.tuned
 
     @property

@@ -56,6 +56,11 @@ class Document:
     def title(self) -> str:
         return self.model.title or self.name
 
+    @property
+    def departed(self) -> bool:
+        """Whether it has a lesson, and has been changed since its `start`."""
+        return self.start is not None and self.start.model is not self.model
+
     @cached_property
     def text(self) -> str:
         return xograph.dumps(self.model)

@@ -27,6 +27,7 @@ class Reading:
     staged: tuple[Staged, ...] = ()  # by its changes, then by those that its exercise asks about
     guesses: Mapping[int, Guess] = field(default_factory=dict)  # by paragraph
     met: frozenset[int] = frozenset()  # the challenges that were met when they were left
+    tab: str | None = None  # the one that the paragraph has opened
     writing: bool = False
 
 

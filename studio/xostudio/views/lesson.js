@@ -52,9 +52,13 @@ export function render({ model }) {
   }
 
   // Only the list scrolls, never the page. The open paragraph's title goes first if not all of it fits.
+  // On a tablet the page gives the lesson the height that its paragraph needs.
   function reveal() {
-    const item = list.querySelector("li:has([aria-current])");
-    if (item) list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, item.offsetTop + item.offsetHeight - list.clientHeight));
+    const paragraph = list.querySelector(".paragraph");
+    if (!paragraph?.offsetParent) return;
+    const item = paragraph.parentNode;
+    document.body.style.setProperty("--lesson", `${list.offsetTop + paragraph.offsetTop + paragraph.offsetHeight + 4}px`);
+    list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, item.offsetTop + item.offsetHeight - list.clientHeight));
   }
 
   // A step within the open paragraph's stretch of the timeline costs the server nothing.
@@ -79,7 +83,7 @@ export function render({ model }) {
   });
   listen("xograph-turn", ({ detail }) => send(["turn_by", detail, true]));
   listen("xograph-presenting", arrange);
-  const watcher = new ResizeObserver(reveal);
+  const watcher = new ResizeObserver(() => requestAnimationFrame(reveal));
   watcher.observe(list);
   model.on("remove", () => (listening.abort(), watcher.disconnect()));
   model.on("sheet", draw);

@@ -3,6 +3,7 @@ import { html, iconButton, textButton } from "../canvas/elements.js";
 import { sheetIn } from "./sheet.js";
 
 const ENLARGE = "M7 10l5 -5.5l5 5.5zM7 14l5 5.5l5 -5.5z";
+const PEEK = 24; // pixels of a note below the figures, which show that there is more
 
 export function render({ model }) {
   const tabs = html("div", { role: "tablist" });
@@ -31,7 +32,7 @@ export function render({ model }) {
   function measure() {
     const last = body.querySelector("[data-role=facts] > :is(.figures, ol)");
     if (!last?.offsetParent) return;
-    document.body.style.setProperty("--facts", `${last.offsetTop + last.offsetHeight}px`);
+    document.body.style.setProperty("--facts", `${last.offsetTop + last.offsetHeight + (last.nextSibling?.textContent ? PEEK : 0)}px`);
   }
 
   const watcher = new ResizeObserver(() => requestAnimationFrame(measure));
