@@ -104,7 +104,7 @@ def _settling(solved: Solved) -> View:
         marks.append(Mark("rings", [height], [variance[height]], "filter", after=[Moment(node, "filtered")]))
         marks.append(Mark("dots", [height], [with_prior[height]], "smooth", after=[Moment(node, "smoothed")]))
     ticks, top = {float(height): str(height) for height in up}, 1.15 * variance.max()
-    scales = Chart(marks, "Scales above the leaves", "Level's error variance", x_ticks=ticks, y_range=(0, top))
+    scales = Chart(marks, "Scales up", "Level's variance", x_ticks=ticks, y_range=(0, top))
     words = "With no gap, the filter's variance settles. Its gain keeps the errors' eigenvalues within radius 1/√2."
     return View("The steady state", [scales, _eigenvalues(_move(solved.values["kept"]), steady.dynamics)], words)
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import xograph
@@ -128,3 +129,10 @@ def test_any_model_has_a_picture_with_its_nodes_inside(start):
         assert re.fullmatch(r"[MLahvz\d. -]*", path.d)
         for x, y in re.findall(r"M([\d.-]+) ([\d.-]+)", path.d) if "mark" not in path.style else ():
             assert 0 < float(x) < WIDTH and 0 < float(y) < HEIGHT
+
+
+@pytest.mark.parametrize("name", ["dyadic-tree", "sensor-fusion", "pairwise", "ring"])
+def test_a_tree_fits_beside_its_lesson_at_a_legible_scale(name):
+    groups = User(name).desk.show.scene["groups"]
+    at, size = np.array([(group["at"][-1], group["size"]) for group in groups]).swapaxes(0, 1)
+    assert (0.7 * ((at + size / 2).max(axis=0) - (at - size / 2).min(axis=0)) <= (600, 380)).all()

@@ -1,6 +1,6 @@
 """Places for the nodes of a tree: branches run sideways to the root, and readings hang below their variables.
 
-A bushy tree that would be too small to read that way is packed closer, or turned to grow downward.
+A tree that would be too small to read that way is packed closer, or grown to one side of its root.
 """
 
 from itertools import product
@@ -17,19 +17,19 @@ MOST_HANGING, BESIDE = 3, 11.0  # readings below one node, and the gap between t
 CANVAS = np.array([600.0, 380.0])  # about what a laptop gives the drawing beside a lesson, in pixels
 LEAST_HIGH = 56.0  # of a packed x-node, so that there is room for the ring round one that is at work
 LEGIBLE, WORTH_IT = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
-LONG, MOST_RESTYLED = 5, 200  # a drawing this many times as wide as it is high is followed, not shown whole
+LONG, TOO_SMALL = 5, 0.65  # a drawing this many times as wide as it is high is not shown whole below this scale
+MOST_RESTYLED = 100  # nodes
 
 
 class Style(NamedTuple):
     along: float = 44.0  # the gap along a branch
     across: float = 22.0  # between branches
     drop: float = 42.0  # above a reading
-    downward: bool = False
     both_sides: bool = True  # of the root
     hanging: bool = True
 
 
-PACKED = [Style(*choice) for choice in product((36, 24), [4], [16], (False, True), (True, False), (True, False))]
+PACKED = [Style(*choice) for choice in product((36, 24), [4], [16], (True, False), (True, False))]
 
 
 def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
@@ -42,13 +42,14 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
         return float((CANVAS / span(points)).min())
 
     usual = _placed(tree, sizes, rank, Style())
-    if not 0 < len(tree) <= MOST_RESTYLED or scale(usual) >= LEGIBLE or span(usual)[0] > LONG * span(usual)[1]:
+    if not 0 < len(tree) <= MOST_RESTYLED or scale(usual) >= LEGIBLE:
+        return usual
+    if span(usual)[0] > LONG * span(usual)[1] and scale(usual) < TOO_SMALL:
         return usual
     rooms = np.maximum(sizes, [(0, LEAST_HIGH * (node.kind == "x")) for node in tree.nodes])
     best, to_beat = usual, WORTH_IT * scale(usual)
     for style in PACKED:
-        axes = slice(None, None, -1 if style.downward else 1)
-        points = _placed(tree, rooms[:, axes], rank, style)[:, axes]
+        points = _placed(tree, rooms, rank, style)
         if scale(points) > to_beat:
             best, to_beat = points, WORTH_IT * scale(points)
     return best
