@@ -16,9 +16,10 @@ FOLDERS = {"xograph": ROOT / "engine", "xoexamples": ROOT / "examples", "xostudi
 # A folder or a top-level module imports only from itself and from earlier entries. Names in one entry stand apart.
 ORDERS = {
     "xograph": [
-        "errors printing compiling",
-        "arrays",
+        "errors printing",
         "progress",
+        "compiling",
+        "arrays",
         "algebra",
         "graph",
         "structure",

@@ -5,6 +5,7 @@ never waits for the compiler, nor even for numba's import.
 """
 
 import inspect
+import sys
 import threading
 import time
 import zlib
@@ -18,6 +19,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from .progress import interlude
+
 P = ParamSpec("P")
 Q = ParamSpec("Q")
 R = TypeVar("R")
@@ -25,6 +28,7 @@ S = TypeVar("S")
 
 LARGE_WORK = 1_000_000  # about two seconds of interpreted inner-loop turns
 PATIENCE = 5.0  # seconds that many small calls may add up to before compiling pays
+COMPILING = "Compiling, once after installing"
 ZERO: Any = np.int64(0)  # to pass to helpers: a literal 0 would have each compiled a second time
 
 compiling_elsewhere = threading.Event()  # set while another process fills the cache
@@ -57,7 +61,7 @@ class Loop(Generic[P, R]):
 
     def __init__(self, function: Callable[P, R], allocates: bool = True) -> None:
         self._function, self._allocates = function, allocates
-        self._compiled: Callable[P, R] | None = None
+        self._compiled: Any = None  # numba's dispatcher, which compiles or loads the code when it is first called
         self._spent = 0.0
 
     @staticmethod
@@ -75,7 +79,13 @@ class Loop(Generic[P, R]):
         with _lock:
             if self._compiled is None:
                 self._compiled = _compile(self._function, self._allocates)
-            return self._compiled
+        return self._compiled if self._compiled.signatures else self._first_compiled
+
+    def _first_compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self._compiled.signatures or _is_cached(self._compiled):
+            return self._compiled(*args, **kwargs)
+        with interlude(COMPILING):
+            return self._compiled(*args, **kwargs)
 
     def _interpreted(self, *args: P.args, **kwargs: P.kwargs) -> R:
         began = time.perf_counter()
@@ -103,6 +113,16 @@ def _register_helpers() -> int:
     for function in _helpers:
         register_jitable(error_model="numpy", **_options.get(function, {}))(function)
     return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted({inspect.getfile(f) for f in _helpers})))
+
+
+def _is_cached(compiled: Any) -> bool:
+    """Whether numba's cache has an index for it that is no older than its source."""
+    folder, function = compiled.stats.cache_path, compiled.py_func
+    name = f"*.{function.__qualname__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
+    source = Path(inspect.getfile(function))
+    return folder is not None and any(
+        index.stat().st_mtime >= source.stat().st_mtime for index in Path(folder).glob(name)
+    )
 
 
 def _compile(function: Callable[P, R], allocates: bool) -> Callable[P, R]:

@@ -6,12 +6,13 @@ from contextvars import ContextVar
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .arrays import Floats
 from .errors import ModelError, quote
 
 Watcher = Callable[[str, float], object]  # is told what is being done, and the share of it that is finished
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_latest: ContextVar[tuple[str, float] | None] = ContextVar("latest", default=None)
 
 
 @contextmanager
@@ -20,18 +21,31 @@ def watched(watcher: Watcher | None) -> Iterator[None]:
     if watcher is not None and not callable(watcher):
         raise ModelError(f"progress is {quote(watcher)}. Give a function of (stage, share), or leave it out.")
     token = _watcher.set(_watcher.get() if watcher is None else watcher)
+    before = _latest.set(None)
     try:
         yield
     finally:
+        _latest.reset(before)
         _watcher.reset(token)
 
 
 def report(stage: str, share: float) -> None:
     if (watcher := _watcher.get()) is not None:
+        _latest.set((stage, share))
         watcher(stage, share)
 
 
-def slices(work: Floats, most: float) -> list[tuple[int, int]]:
+@contextmanager
+def interlude(stage: str) -> Iterator[None]:
+    """Report a stage whose length is not known, and then again the one that it broke into."""
+    earlier = _latest.get()
+    report(stage, 0.0)
+    yield
+    if earlier:
+        report(*earlier)
+
+
+def slices(work: NDArray[np.float64], most: float) -> list[tuple[int, int]]:
     """Ranges of steps that each hold about `most` of the `work`, which is given step by step."""
     total = float(work.sum())
     if total <= most:
@@ -40,7 +54,7 @@ def slices(work: Floats, most: float) -> list[tuple[int, int]]:
     return list(pairwise(np.unique([0, *cuts, len(work)]).tolist()))
 
 
-def reported(stage: str, work: Floats, most: float) -> Iterator[tuple[int, int]]:
+def reported(stage: str, work: NDArray[np.float64], most: float) -> Iterator[tuple[int, int]]:
     """The slices, with a report before the first and after each."""
     total, done = float(work.sum()), 0.0
     report(stage, 0.0)

@@ -2,12 +2,15 @@
 
 import pickle
 import threading
+from importlib import import_module
 
 import numpy as np
 import pytest
 
 import xograph
+from xograph.compiling import COMPILING, Loop
 from xograph.models import hidden_markov, membrane, state_space
+from xograph.progress import report, watched
 from xograph.quick import factor
 from xograph.structure import fronts, memory
 from xograph.sweeps import finite, gaussian
@@ -31,7 +34,7 @@ def test_slices_give_the_same_answer_and_each_is_a_chance_to_cancel(name, monkey
     whole = xograph.solve(model)
     for module in factor, finite, gaussian:
         monkeypatch.setattr(module, "SLICE", 1000)
-    sliced = xograph.solve(model, progress=lambda *report: heard.append(report))
+    sliced = xograph.solve(model, progress=lambda *told: heard.append(told))
     assert sliced.to_dict()["variables"] == whole.to_dict()["variables"]
     assert pickle.loads(pickle.dumps(sliced)).log_likelihood == pytest.approx(whole.log_likelihood)
     shares = [share for stage, share in heard if stage == "Filtering"]
@@ -44,3 +47,21 @@ def test_slices_give_the_same_answer_and_each_is_a_chance_to_cancel(name, monkey
     with pytest.raises(Enough):
         xograph.solve(model, progress=stop)
     assert threading.active_count() == threads
+
+
+def test_compiling_is_reported_and_loading_from_the_cache_is_not(tmp_path, monkeypatch):
+    source = tmp_path / "doubling.py"
+    source.write_text("def double(x):\n    return 2 * x\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    double, start = import_module("doubling").double, ("Doubling", 0.5)
+
+    def stages(loop):
+        heard = []
+        with watched(lambda *told: heard.append(told)):
+            report(*start)
+            assert loop.sized(np.inf)(2) == 4
+        return heard
+
+    loop = Loop(double)
+    assert stages(loop) == [start, (COMPILING, 0), start]
+    assert stages(loop) == stages(Loop(double)) == [start]

@@ -6,7 +6,7 @@ import pytest
 import xograph
 from judges.problems import random_problem
 from xograph import Model
-from xograph.compiling import forced
+from xograph.compiling import COMPILING, forced
 from xograph.models import membrane, quadtree, state_space
 from xograph.structure import fronts, memory
 from xograph.sweeps import solving
@@ -175,7 +175,7 @@ def test_a_graph_past_the_limit_is_refused_before_any_arithmetic(monkeypatch):
     heard = []
     with pytest.raises(xograph.ModelError, match="so densely connected"):
         xograph.solve(membrane(np.eye(9), noise=1, roughness=1), progress=lambda *report: heard.append(report))
-    assert not heard
+    assert {stage for stage, _ in heard} <= {COMPILING}
 
 
 @pytest.mark.parametrize(("count", "sigma"), [(3000, 12), (10_000, 7), (100_000, 2)])
