@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -37,15 +38,17 @@ def test_every_root(seed):
 @pytest.mark.parametrize("seed", range(300, 330))
 def test_noise_levels_far_apart_and_extreme_units(seed):
     problem = random_problem(seed, stiffness=3, units=30)
+    model = problem.model()
     for strategy in xograph.STRATEGIES[1:]:
-        assert_solves(xograph.solve(problem.model(), strategy=strategy), problem, tolerance=1e-6)
+        assert_solves(xograph.solve(model, strategy=strategy), problem, tolerance=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(400, 420))
 def test_the_filter_knows_exactly_what_lies_below_each_variable(seed):
     problem = random_problem(seed, variables=5)
+    model, given = problem.model(), cache(lambda names: problem.only(sorted(names)))
     for strategy in xograph.STRATEGIES[1:]:
-        solution = xograph.solve(problem.model(), "filter", strategy)
+        solution = xograph.solve(model, "filter", strategy)
         nodes = solution.tree.nodes
         for name in problem.dims:
             below = {next(k for k, node in enumerate(nodes) if node.kind == "x" and name in node.members)}
@@ -53,7 +56,7 @@ def test_the_filter_knows_exactly_what_lies_below_each_variable(seed):
                 if node.parent in below:
                     below.add(k)
             seen = [member for k in sorted(below) if nodes[k].kind == "o" for member in nodes[k].members]
-            assert_same_estimate(solution[name], problem.only(seen).variables[name])
+            assert_same_estimate(solution[name], given(frozenset(seen)).variables[name])
 
 
 @pytest.mark.parametrize("seed", range(500, 540))
@@ -97,7 +100,8 @@ def test_conflicts_have_no_bystanders():
     judged = 0
     for seed in range(800, 900):
         problem = random_problem(seed, blunders=0.25, exact=0.8, variables=4)
-        solutions = [xograph.solve(problem.model(), strategy=strategy) for strategy in ("auto", "layers", "cutset")]
+        model = problem.model()
+        solutions = [xograph.solve(model, strategy=strategy) for strategy in ("auto", "layers", "cutset")]
         for solution in solutions:
             assert_solves(solution, problem)
         if problem.consistent:

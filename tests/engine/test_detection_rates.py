@@ -54,7 +54,7 @@ def test_the_threshold_is_tight_for_equal_and_for_independent_tests(rate):
     assert chances.mean() == pytest.approx(rate, rel=0.03, abs=0)
 
 
-def test_the_threshold_is_tight_for_correlatedd_tests():
+def test_the_threshold_is_tight_for_correlated_tests():
     found = glr(white_noise(6), {"bias": Failure({"y": 1})}, window=6, false_alarm=0.02)
     chances = []
     for count in range(1, 7):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import log, pi
+from math import gcd, lcm, log, pi
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def fractions(values):
 
 def echelon(matrix, columns=None):
     """The reduced row echelon form over the first `columns`, its pivot columns, and the pivots' product."""
-    rows, pivots, product = [[Fraction(x) for x in row] for row in matrix], [], Fraction(1)
+    rows, pivots, product = [_whole_numbers(row) for row in matrix], [], Fraction(1)
     for j in range(matrix.shape[1] if columns is None else columns):
         top = len(pivots)
         p = next((i for i in range(top, len(rows)) if rows[i][j]), None)
@@ -24,13 +24,23 @@ def echelon(matrix, columns=None):
             continue
         rows[top], rows[p] = rows[p], rows[top]
         lead = rows[top][j]
-        product *= lead
-        rows[top] = [x / lead for x in rows[top]]
+        product *= Fraction(lead, rows[top][-1])
+        rows[top][-1], taken = lead, [*rows[top][:-1], 0]
         for i, row in enumerate(rows):
             if i != top and (f := row[j]):
-                rows[i] = [x - f * y if y else x for x, y in zip(row, rows[top], strict=True)]
+                row = [lead * x - f * y for x, y in zip(row, taken, strict=True)]
+                common = gcd(*row)
+                rows[i] = [x // common for x in row]
         pivots.append(j)
-    return np.array(rows, dtype=object).reshape(matrix.shape), pivots, product
+    form = [[Fraction(x, row[-1]) for x in row[:-1]] for row in rows]
+    return np.array(form, dtype=object).reshape(matrix.shape), pivots, product
+
+
+def _whole_numbers(row):
+    """Its numerators, then their common denominator. One gcd a row is far quicker than one for each fraction."""
+    ratios = [Fraction(x).as_integer_ratio() for x in row]
+    common = lcm(*(below for _, below in ratios))
+    return [*(int(above) * (common // int(below)) for above, below in ratios), common]
 
 
 def rank(matrix):
