@@ -133,7 +133,8 @@ def product(left: Floats, left_drift: Drifts, right: Floats, right_drift: Drifts
 
 def _mixing(noise: Noise, present: Flags) -> _Mixing:
     count, p, q = noise.values.shape
-    work = np.concatenate([noise.values, np.broadcast_to(np.eye(p), (count, p, p))], axis=2)
+    work = np.empty((count, p, q + p))  # in one layout, whatever that of the values, so that the loop is compiled once
+    work[:, :, :q], work[:, :, q:] = noise.values, np.eye(p)
     drift = np.zeros_like(work, np.complex128)
     drift[:, :, :q] = input_drift(noise.values)
     if noise.kind == "cov":  # a computed covariance errs in proportion to its two standard deviations

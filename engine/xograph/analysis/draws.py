@@ -7,20 +7,20 @@ vouches for is drawn from its factor instead.
 """
 
 from collections.abc import Iterable
-from math import log
-from numbers import Integral
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, place, rescale, roomy
+from ..algebra.blocks import Blocks, place, rescale_with_riders, roomy
+from ..algebra.checks import whole
+from ..algebra.drift import extent
 from ..algebra.estimate import ESTIMATED
-from ..algebra.kernel import eliminate, extent, new_front
+from ..algebra.kernel import eliminate, new_front
 from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
 from ..compiling import ZERO, Loop
 from ..errors import ModelError, quote
-from ..graph.model import Model
+from ..graph.model import Model, check_model
 from ..quick.route import quick_draws
-from ..structure.strategies import aggregate, check_model
+from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import doubt, warn
 from ..sweeps.conflicts import conflicts, table_conflicts
@@ -30,7 +30,7 @@ from ..sweeps.limits import check_size
 from ..sweeps.marginals import solved_block
 from ..sweeps.packing import pack
 from ..sweeps.schedule import NONE, Program, inward
-from ..sweeps.solving import QUICK_FROM
+from ..sweeps.solving import suits_quick_route
 from .nearest import Fit, best_fit
 
 MAX_NUMBERS = 200_000_000  # in all the draws
@@ -57,8 +57,8 @@ def sample(
             "Lower count, and draw again with another seed."
         )
     kept = _kept(model, without)
-    quick = kept.all() and not model._has_finite and model._unknowns >= QUICK_FROM
-    if (draws := quick_draws(model, count, rng) if quick else None) is None:
+    draws = quick_draws(model, count, rng) if kept.all() and suits_quick_route(model) else None
+    if draws is None:
         tree = aggregate(model)
         draws, spoilt = gaussian_draws(tree, kept, count, rng)
         warn(doubt(tree, spoilt, model))
@@ -86,12 +86,6 @@ def _finite_draws(model: Model, kept: Flags, count: int, rng: np.random.Generato
 
 def _names(tree: XoTree, observations: list[int]) -> str:
     return ", ".join(quote(tree._model._o.name(k)) for k in observations[:20]) + ", ..." * (len(observations) > 20)
-
-
-def whole(value: object, place: str, key: str) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or value < 0:
-        raise ModelError(f"{place}: {key} is {quote(value)}. Give a whole number, 0 or more.")
-    return int(value)
 
 
 def _kept(model: Model, without: str | Iterable[str]) -> Flags:
@@ -170,13 +164,13 @@ def _carry(program: Program, first: int, sources: Sources, values: Floats) -> No
         conditional = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1 + riders)[0]
         reduced = eliminate(front, conditional, rows, unwanted, n, n, n + 1 + riders)[0]
         for i in range(conditional, reduced):
-            factor = 2.0 ** np.rint(rescale(front, i, n) / log(2.0))
+            rescale_with_riders(front, i, n, n + 1 + riders)
             sent = values[messages.row[first + s] + i - conditional]
             for k in range(riders):
                 if riders < count:
-                    sent += factor * front.a[i, n + 1 + k] * values[taken[k]]
+                    sent += front.a[i, n + 1 + k] * values[taken[k]]
                 else:
-                    sent[k] = factor * front.a[i, n + 1 + k]
+                    sent[k] = front.a[i, n + 1 + k]
 
 
 @Loop

@@ -9,14 +9,15 @@ eigenvalue even if the probe has all but missed that direction.
 Many equal terms in one sum round alike, so `d` grows with the number of rows that an unknown is in.
 """
 
+from contextlib import suppress
 from copy import copy
 from math import log, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra.drift import ROUNDING
 from ..algebra.estimate import ESTIMATED, EXACT
-from ..algebra.kernel import ROUNDING
 from ..arrays import Floats, Ints, Lists, diagonals, integers, joined, offsets, spans, totals
 from ..errors import ModelError
 from ..graph.batches import Batch, batches
@@ -52,31 +53,25 @@ class Fit(NamedTuple):
 
 def quick_fit(model: Model, tree: XoTree | None, covariances: bool = True) -> Fit | None:
     """None if the model is irregular, ill-conditioned or too large. Without a tree it finds its own order."""
-    try:
-        with np.errstate(all="ignore"):
-            order = None if tree is None else np.argsort(-tree._home, kind="stable")
-            return Problem(model, order).fit(covariances)
-    except Irregular:
-        return None
+    with suppress(Irregular), np.errstate(all="ignore"):
+        order = None if tree is None else np.argsort(-tree._home, kind="stable")
+        return Problem(model, order).fit(covariances)
+    return None
 
 
 def quick_combinations(model: Model, columns: Ints, weights: Floats) -> Floats | None:
     """The covariance of `weights @ x[columns]`, in a model that `quick_fit` has vouched for."""
-    try:
-        with np.errstate(all="ignore"):
-            return Problem(model).covariance_of(columns, weights)
-    except Irregular:
-        return None
+    with suppress(Irregular), np.errstate(all="ignore"):
+        return Problem(model).covariance_of(columns, weights)
+    return None
 
 
 def quick_draws(model: Model, count: int, rng: np.random.Generator) -> Floats | None:
     """`(count, unknowns)` from the posterior, or None where `quick_fit` gives that."""
-    try:
-        with np.errstate(all="ignore"):
-            problem = Problem(model)
-            return problem.fit(covariances=True).mean + problem.errors(count, rng)
-    except Irregular:
-        return None
+    with suppress(Irregular), np.errstate(all="ignore"):
+        problem = Problem(model)
+        return problem.fit(covariances=True).mean + problem.errors(count, rng)
+    return None
 
 
 class Problem:
@@ -101,10 +96,8 @@ class Problem:
         diagonal[self._pinned] = 1.0
         if not 1e-280 < diagonal.min() <= diagonal.max() < 1e280:
             raise Irregular
-        self._factor, self._scale = (
-            Factor(self._layout, self._rows, diagonal / self._inflation, self._pinned),
-            np.sqrt(diagonal),
-        )
+        self._factor = Factor(self._layout, self._rows, diagonal / self._inflation, self._pinned)
+        self._scale = np.sqrt(diagonal)
 
     def with_readings(self, model: Model) -> "Problem":
         """The same factor, for a model that differs in nothing but the values of the readings that are present."""

@@ -55,7 +55,7 @@ def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, C
         Pattern(bulk, 0 * bulk, relation(scopes.owners(), scopes.items, len(scopes.start) - 1, len(bulk)))
     )
     rival = cliques(scopes, other)
-    return ("min-degree", other, rival) if cost(other, rival) < cost(order, found) else ("dissection", order, found)
+    return ("min-degree", other, rival) if cost(other, rival) < least else ("dissection", order, found)
 
 
 def _hubs_last(pattern: Pattern, order: Callable[[Matrix, Ints], Ints]) -> Ints:

@@ -101,6 +101,11 @@ def filtered(model: Model) -> tuple[Solution, Innovations]:
     return solution, residuals(run.sweep, solution._packed)[0]
 
 
+def suits_quick_route(model: Model) -> bool:
+    """Whether it is worth trying."""
+    return not model._has_finite and model._unknowns >= QUICK_FROM
+
+
 class _Request:
     """What to solve, and on which tree. The quick route can do without the tree, unless a strategy is named."""
 
@@ -128,7 +133,7 @@ class _Request:
         return self.tree()
 
     def quick_fit(self, covariances: bool) -> Fit | None:
-        if self.model._has_finite or self.model._unknowns < QUICK_FROM:
+        if not suits_quick_route(self.model):
             return None
         any_order = isinstance(self._strategy, str) and self._strategy == "auto"
         return quick_fit(self.model, None if any_order else self.checked_tree(), covariances)
