@@ -17,7 +17,7 @@ def show(
     method: str | None = None,
     strategy: str | None = None,
     root: str | Sequence[str] | None = None,
-    height: int = 520,
+    height: int | None = None,
 ) -> "Animation":
     """The graph, its sweeps and its plots, for a notebook to display or to `save(path)` as one HTML file.
 

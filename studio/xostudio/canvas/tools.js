@@ -6,6 +6,9 @@ const TOOL_ICONS = {
   Observation: "M3.5 3.5h13v13h-13zM7 10h6M10 7v6",
   Connect: "M1.5 15a3 3 0 1 0 6 0a3 3 0 1 0 -6 0M7 13l5.5 -5.5M12.5 2h5.5v5.5h-5.5z",
   Select: "M3 6V3h3M9 3h2M14 3h3v3M17 9v2M17 14v3h-3M11 17H9M6 17H3v-3M3 11V9",
+  Rename: "M3.5 16.5l1 -4l9 -9l3 3l-9 9zM11.5 5.5l3 3",
+  Duplicate: "M7 7h10v10H7zM13 7V3H3v10h4",
+  Delete: "M3 5.5h14M7.5 5.5V3h5v2.5M5 5.5L6 17h8l1 -11.5",
 };
 const STAMP_SIZES = { chain: [6, "variables"], ring: [6, "variables"], grid: [3, "along a side"], tree: [3, "levels"] };
 
@@ -33,7 +36,8 @@ export class Tools {
       [this.rename, this.duplicate, this.remove],
       [stamp, this.stamps(stamp), tool("Lay out", "Arrange the nodes automatically (L)", () => editor.send("tidy")), simulate, this.simulation(simulate)],
     ];
-    this.element = html("div", { class: "tools", role: "toolbar", "aria-label": "Drawing tools" }, ...groups.map((group) => html("div", {}, ...group)));
+    const parts = groups.map((group) => html("div", group.includes(this.rename) ? { class: "brief" } : {}, ...group));
+    this.element = html("div", { class: "tools", role: "toolbar", "aria-label": "Drawing tools" }, ...parts);
   }
 
   stamps(opener) {

@@ -22,8 +22,8 @@ METHODS = {"auto": "two-filter", "two-filter": "two-filter", "rts": "rts"}
 class Animation:
     """What `xostudio.show` returns. It holds the finished page, so later changes to the model do not reach it."""
 
-    def __init__(self, show: Show, height: int) -> None:
-        self._page, self._height = handout(show), height
+    def __init__(self, show: Show, height: int | None) -> None:
+        self._page, self._height = handout(show), height or (700 if show.document.lesson.paragraphs else 520)
         self._title, self._steps = shortened(show.document.title, 120), len(show.film.frames)
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -47,13 +47,13 @@ class Animation:
 
 
 def animation(
-    model: Model | str, method: str | None, strategy: str | None, root: str | Sequence[str] | None, height: int
+    model: Model | str, method: str | None, strategy: str | None, root: str | Sequence[str] | None, height: int | None
 ) -> Animation:
     if not isinstance(model, Model | str):
         raise ModelError(f"{quote(model)} is not a model. Give a Model, as from xograph.load, or an example's name.")
     if method is not None and method not in tuple(METHODS):
         raise ModelError(f"There is no smoother {quote(method)} to show. {suggest(method, METHODS)}")
-    if not isinstance(height, int) or not 200 <= height <= 4000:
+    if height is not None and not (isinstance(height, int) and 200 <= height <= 4000):
         raise ModelError(f"The height is {quote(height)}. Give a whole number of pixels from 200 to 4,000.")
     show = example_show(model) if isinstance(model, str) else opened("Model", model)[0]
     changes: dict[str, Any] = {} if method is None else {"method": METHODS[method], "sent": ()}

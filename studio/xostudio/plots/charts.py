@@ -72,10 +72,10 @@ def bands_data(title: str, axis: bands.Axis, show: Show) -> dict[str, Any]:
         y_ticks=None if extent else {},
         y_range=(low, high),
     )
-    data = view_data(View(title, [chart]), show) | {"description": describe_bands(title, axis, show)}
+    data = view_data(View(title, [chart]), show)
     places = [(v, x, low) for v, x in zip(axis.variable.tolist(), table["x"], strict=True)]
     data["charts"][0] |= {"table": table | {"low": low, "high": high}, "across": axis.span, "places": places}
-    return data
+    return data | {"description": describe_bands(title, axis, show)}
 
 
 def _listed(values: ArrayLike) -> list[float | None]:
