@@ -42,7 +42,8 @@ export class Charting {
     const timed = chart.marks.map((mark) => [markElement(mark, frame, em), mark]);
     const [bands, spots] = [svg("g"), svg("g")];
     const inside = svg("svg", { ...box, viewBox: Object.values(box).join(" ") }, bands);
-    for (const [element] of [...timed, [spots]]) inside.append(element);
+    for (const [element] of timed) inside.append(element);
+    inside.insertBefore(spots, chart.table ? bands : null);
     const element = svg("svg", { width, height }, hatching(), ...axes(frame, chart, height, em), inside);
     const nearest = (event) => {
       const { left, top } = element.getBoundingClientRect();

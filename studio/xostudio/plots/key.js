@@ -41,5 +41,5 @@ export function nodeNumbers({ name, kind, time }, values, observed) {
   if (kind === "o") return [head, html("span", {}, `observes ${observed.join(", ")}`)];
   const latest = new Map(values.map(([smoothed, text]) => [smoothed ? "smoothed" : "filtered", text]));
   const parts = [...latest].map(([phase, text]) => keyEntry(`${phase} ${text}`, BAND_KEYS[phase]));
-  return [head, ...(parts.length ? parts : [html("span", {}, "no estimate yet")])];
+  return [head, ...(parts.length ? parts : [html("span", {}, "no estimate at this step")])];
 }
