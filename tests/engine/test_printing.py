@@ -50,11 +50,11 @@ def test_what_is_unknown_gets_no_number(cases):
 
 def test_the_digits_follow_the_error():
     rng = np.random.default_rng(0)
-    for mean, sd in zip(rng.normal(size=200) * 10 ** rng.uniform(-2, 9, 200), np.ones(200), strict=True):
-        unit = 10 ** rng.uniform(-30, 30)
-        estimate = xograph.estimate(xograph.Observation(mean * unit, {"x": 1}, sigma=sd * unit))
+    for mean in rng.normal(size=200) * 10 ** rng.uniform(-2, 9, 200):
+        sd = 10 ** rng.uniform(-30, 30)
+        estimate = xograph.estimate(xograph.Observation(mean * sd, {"x": 1}, sigma=sd))
         printed = np.array(str(estimate).split(" ± "), float)
-        assert abs(printed / unit - (mean, sd)).max() <= 0.0051 * sd
+        assert abs(printed / sd - (mean, 1)).max() <= 0.0051
 
 
 def test_every_case_prints_and_names_stay_text(cases):

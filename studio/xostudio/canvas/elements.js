@@ -47,7 +47,8 @@ export function typing(event) {
 
 // Whether a key is free to be a shortcut.
 export function unclaimed(event) {
-  return !(event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event));
+  const inDialog = event.composedPath().some((each) => each.tagName === "DIALOG");
+  return !(event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event) || inDialog);
 }
 
 export function download(name, blob) {

@@ -24,7 +24,7 @@ export class Reader {
   constructor(paragraphs, { present, mark }) {
     Object.assign(this, { paragraphs, present, mark, place: -1, guesses: new Map(), element: html("div") });
     [this.counter, this.list] = [html("small"), html("ol")];
-    this.back = textButton("Back", () => this.turnTo(this.place - 1), { "aria-label": "Previous paragraph" });
+    this.back = textButton("Previous", () => this.turnTo(this.place - 1), { "aria-label": "Previous paragraph" });
     this.on = textButton("Next", () => this.turnTo(this.place + 1), { class: "main", "aria-label": "Next paragraph" });
     const head = html("div", { class: "head" }, html("h2", {}, "Lesson ", this.counter));
     const foot = html("div", { class: "foot" }, html("div", { class: "buttons" }, this.back, this.on));
