@@ -15,7 +15,7 @@ const ZOOM_ICONS = {
   fit: "M4 4h6v2H6v4H4zM14 4h6v6h-2V6h-4zM4 14h2v4h4v2H4zM18 14h2v6h-6v-2h4z",
   follow: "M11 3h2v3h-2zM11 18h2v3h-2zM3 11h3v2H3zM18 11h3v2h-3zM8.5 12a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
 };
-const LETTER = 11; // pixels that one takes in a caption, on average
+const LETTER = 11; // the mean width of a caption's letters, in pixels
 
 export class Projector {
   // `stepped(position)` is told each step, and `pointed(node)` the graph node under the pointer, or -1.

@@ -49,9 +49,9 @@ class Plot(pn.viewable.Viewer):
         show, wanted = desk.show, [desk.cues.get("plot")]
         if before is not show:
             self._show, self._choices = show, choices(show)
-            wanted += [] if desk.past or desk.future else self._addressed
         if before and before.document.name == show.document.name:
             wanted.append(self.chooser.value)
+        wanted += [] if desk.past or desk.future else self._addressed
         options = list(self._choices)
         value = next((title for title in wanted if title in options), first_choice(show, options))
         self.chooser.param.update(options=options, value=value, visible=len(options) > 1)
