@@ -52,7 +52,7 @@ export function render({ model }) {
   const start = textButton("Start at 1", () => open(entries[0].name));
   const onward = textButton("", () => open(next().name), { class: "main" });
   const close = iconButton("Close the gallery", ICONS.close, () => dialog.close());
-  const head = html("header", {}, html("h2", {}, title), html("div", { class: "buttons" }, start, onward), close);
+  const head = html("div", { class: "head" }, html("h2", {}, title), html("div", { class: "buttons" }, start, onward), close);
   const body = html("div", { class: "chapters" }, ...chapters, chapter("Labs, for your own data", labs, "ul"));
   const dialog = html("dialog", { "aria-label": "Gallery", "data-role": "gallery" }, head, body);
 
