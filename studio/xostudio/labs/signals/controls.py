@@ -26,7 +26,7 @@ def controls(study: Study, estimates: Estimates) -> list[Child]:
         tag("div.controls", *(_setting(study, name) for name in kind.settings)) if kind.settings else None,
         *(tag("p.alert", words, role="alert") for words in alerts),
         *_levels(study),
-        _figures(estimates),
+        None if study.made_up else _figures(estimates),
         tag("div.controls.single", _forecast(study)),
         buttons(
             button("Show all readings", "clear", "hidden", enabled=bool(study.hidden)),

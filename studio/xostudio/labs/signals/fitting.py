@@ -29,7 +29,7 @@ TIE = 1e-6  # the loss in log-likelihood at which zero is still preferred
 HOPELESS = 30.0  # the loss at which a scan turns back
 STRIDE = 30.0  # between the variances of a scan
 NUDGE = 1e-3  # for central differences: wide, since a long series' likelihood has few digits to spare
-WORTH_COMPILING = 4000  # times by levels cubed: each sweep is small, but a search takes many
+WORTH_COMPILING = 1000  # times by levels cubed: each sweep is small, but a search takes many
 NOISELESS = 2.0**-48  # of the readings' size: a misfit this small is their rounding
 
 

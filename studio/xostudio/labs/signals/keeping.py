@@ -14,11 +14,12 @@ from .models import KINDS, build, counted_setting, form_for, levels_of
 from .picture import barred
 from .study import Study
 
-GRAPHED = 16  # times
+GRAPHED = 16  # times of a chain, whose view scrolls. A ring or a tree has half as many
 MOST_GRAPHED = 60  # readings, and steps of a lattice
 _STATES = {
     "trend": "Each state holds the signal and its slope.",
     "season": "Each state holds the signal, its slope, and the turning pairs of the season.",
+    "multiscale": "The leaves come first in x, and the root last.",
     "autoregressive": "Each state holds the latest values of the signal, and their mean.",
 }
 
@@ -29,7 +30,7 @@ def kept(study: Study) -> dict[str, Any]:
         "form": [form.kind, form.period, form.harmonics, form.order],
         "levels": dict(study.levels),
         "layers": sorted(study.layers),
-        **{name: getattr(study, name) for name in ("note", "forecast", "hidden", "pins", "window", "seed")},
+        **{name: getattr(study, name) for name in ("note", "made_up", "forecast", "hidden", "pins", "window", "seed")},
     }
 
 
@@ -46,7 +47,8 @@ def restored(study: Study, choices: dict[str, Any]) -> Study:
         study = studies.hiding(study, len(study.hidden), start, end)
     for place, value in choices["pins"][: studies.MOST_MARKS]:
         study = studies.pinning(study, place, value)
-    return replace(studies.zoomed(study, *(choices["window"] or ())), note=str(choices["note"])[:200])
+    study = studies.zoomed(study, *(choices["window"] or ()))
+    return replace(study, note=str(choices["note"])[:300], made_up=bool(choices["made_up"]))
 
 
 def estimates_csv(study: Study, estimates: Estimates) -> str:
@@ -71,8 +73,9 @@ def window_model(study: Study) -> Model:
     readings, clock, kind = study.readings(), study.series.clock, KINDS[study.form.kind]
     times = readings.line.times
     first = int(np.searchsorted(clock.axis(times), study.window[0])) if study.window else 0
-    first = max(0, min(first, len(times) - GRAPHED))
-    part = readings.part(first, first + GRAPHED)
+    count = GRAPHED if kind.in_order else GRAPHED // 2
+    first = max(0, min(first, len(times) - count))
+    part = readings.part(first, first + count)
     if study.form.order > 1:  # which fills its gaps
         part = part.part(0, int(np.searchsorted(part.line.places, MOST_GRAPHED)))
     rows = np.arange(0, len(part.values), len(part.values) // MOST_GRAPHED + 1)

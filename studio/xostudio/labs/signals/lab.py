@@ -84,7 +84,8 @@ def _solved(state: State, before: Result | None) -> Result:
         estimates = Estimates(now.readings(), now.form, now.levels)
         if estimates.work > HEAVY_WORK:
             heavy()
-    return Result(json.dumps(picture(now, estimates), allow_nan=False), now.problem, estimates)
+    title = now.sample.title if now.sample else state.name
+    return Result(json.dumps(picture(title, now, estimates), allow_nan=False), now.problem, estimates)
 
 
 def _panel(state: State, result: Result) -> list[Child]:
@@ -118,6 +119,8 @@ def _restored(state: State, kept: dict[str, Any]) -> State:
 
 def _csv(state: State, result: Result) -> Download:
     now = state.answered()
+    if now.made_up:
+        raise ModelError(f"There are no estimates to export. {now.note}")
     assert result.estimates
     text = keeping.estimates_csv(now, result.estimates)
     return Download(f"{PurePath(state.name).stem}-estimates.csv", text.encode("utf-8-sig"))

@@ -26,7 +26,13 @@ class SignalStage(JSComponent):
 
 def _stage(session: LabSession[State, Result]) -> SignalStage:
     stage = SignalStage(margin=0, sizing_mode="stretch_both")
-    session.param.watch(lambda event: stage.param.update(picture=event.new.picture), "result")
+
+    def show(*_: object) -> None:
+        """After a refusal the same picture again puts back a box that was ticked in vain."""
+        if session.result:
+            stage.picture = session.result.picture + " " * bool(session.problem)
+
+    session.param.watch(show, ["result", "problem"])
     stage.on_msg(session.receive)
     return stage
 

@@ -81,9 +81,10 @@ function panelElement(picture, frame, first, height, em) {
     const size = each.x.length > 60 ? dotSize : 0.7 * dotSize;
     return each.name === "hidden" ? mark({ ...each, kind: "rings", colour: "muted" }, size - 0.8 * em) : mark({ ...each, kind: "dots", colour: "muted", opacity: 0.8 }, size);
   };
-  const shapes = bands.map((band) => bandMarks(x, band, 0.25 * picture.step));
+  const shapes = bands.map((band) => bandMarks(x, band, Math.min(picture.step / 4, (end - start) / 100)));
   const [areas, lines] = [shapes.map(([area]) => mark(area)), shapes.map(([, line]) => mark(line))];
-  const unknown = stretches(bands.at(-1)?.mean ?? [], (value) => value === null);
+  const unknown = stretches(bands.at(-1)?.mean ?? [], (value) => value === null).map((run) => [x[run[0]] - picture.step / 2, x[run.at(-1)] + picture.step / 2]);
+  const query = ([from, to]) => (X(to) - X(from) < 6 * em ? "" : svg("text", { class: "unknown", x: (Math.max(X(from), left) + Math.min(X(to), right)) / 2, y: top + em }, "unknown"));
   const pins = { x: picture.pins.map(([time]) => time), y: picture.pins.map(([, value]) => value) };
   const box = { x: left, y: top, width: right - left, height: bottom - top };
   const clipped = (...children) => svg("svg", { ...box, viewBox: Object.values(box).join(" "), class: spacing < DENSE ? "dense" : "" }, ...children);
@@ -91,7 +92,7 @@ function panelElement(picture, frame, first, height, em) {
   const behind = clipped(
     ...(ahead ? [column(picture.end, end, { class: "ahead" }), upright(picture.end, "now")] : []),
     ...picture.hidden.flatMap(([from, to]) => [column(from, to, { class: "veil" }), upright(from, "veil-edge"), upright(to, "veil-edge")]),
-    ...unknown.map((run) => column(x[run[0]] - picture.step / 2, x[run.at(-1)] + picture.step / 2, { class: "mark hatched", opacity: 0.6 })),
+    ...unknown.flatMap((span) => [column(...span, { class: "mark hatched", opacity: 0.6 }), query(span)]),
   );
   const before = clipped(
     ...(limit ? [mark({ kind: "area", colour: "filter", opacity: 0.14, x: [start, end, end, start], y: [limit, limit, -limit, -limit] })] : []),
@@ -109,7 +110,7 @@ function panelElement(picture, frame, first, height, em) {
     ...axes(frame, { labels, grid: true }, height, em),
     before,
     caption(panel.title[0].toUpperCase().repeat(!first) + panel.title.slice(first ? 0 : 1), left, "name"),
-    first && ahead ? caption("forecast", clamp(X(picture.end), left + 20 * em, right - 4.3 * em)) : "",
+    first && ahead ? caption("forecast", clamp(X(picture.end), left + (0.7 * panel.title.length + 1) * em, right - 4.3 * em)) : "",
   );
 }
 

@@ -13,7 +13,7 @@ from ...wording import number_text, shortened
 from .estimates import Band, Estimates
 from .models import KINDS
 from .study import LAYERS, Study
-from .thinning import extremes, scattered
+from .thinning import MOST_WHOLE, extremes, scattered
 from .ticks import date_ticks, number_ticks
 
 Json = dict[str, Any]
@@ -24,6 +24,8 @@ SWELL = 0.6  # of the range of the estimates and the readings: how far beyond it
 
 def barred(study: Study, estimates: Estimates) -> dict[str, str]:
     """The layers that cannot be had, and why."""
+    if study.made_up:
+        return dict.fromkeys(LAYERS, study.note)
     reasons = {}
     if estimates.work > MOST_CAREFUL:
         reasons = dict.fromkeys(["filtered", "samples", "innovations"], "The series is too long for this plot.")
@@ -33,7 +35,7 @@ def barred(study: Study, estimates: Estimates) -> dict[str, str]:
     return reasons
 
 
-def picture(study: Study, estimates: Estimates) -> Json:
+def picture(title: str, study: Study, estimates: Estimates) -> Json:
     view, clock, reasons = _View(study, estimates), study.series.clock, barred(study, estimates)
     layers = study.layers - reasons.keys()
     panels = [_signal(view, study, estimates, layers)]
@@ -42,7 +44,8 @@ def picture(study: Study, estimates: Estimates) -> Json:
     if "innovations" in layers:
         panels.append(_innovations(view, study, estimates))
     return {
-        "title": shortened(study.sample.title if study.sample else study.series.name, 40),
+        "title": shortened(title, 40),
+        "subtitle": " with 95% bands" * bool(panels[0]["bands"]) + " (thinned)" * (len(view.rows) > MOST_WHOLE),
         "layers": {name: {"on": name in layers, "barred": reasons.get(name, "")} for name in LAYERS},
         "whole": view.whole,
         "window": view.window,
@@ -138,7 +141,8 @@ def _innovations(view: _View, study: Study, estimates: Estimates) -> Json:
     title = f"standardised {name}s: "
     title += f"{np.mean(abs(known) > Z_95):.1%} lie outside ±1.96, where 5% should" if len(known) else "there are none"
     reach = 1.08 * float(np.nanmax(abs(values[view.rows]), initial=3))
-    return _panel(title, (-reach, reach), 4) | {"dots": [view.dots(name, values)], "limit": Z_95}
+    panel = _panel(title, (-reach, reach), 4) | {"dots": [view.dots(name, values)], "limit": Z_95}
+    return panel | {"ticks": number_ticks(-2, 2, 2)} if reach < 6 else panel
 
 
 def _panel(title: str, limits: tuple[float, float] | None, ticks: int, x: Floats | None = None) -> Json:
@@ -169,7 +173,7 @@ def _range(values: Floats, bands: list[Band]) -> tuple[float, float] | None:
     reach = max(SWELL * (high - low), 1.5 * usual)
     low, high = max(np.nanmin(edges), low - reach), min(np.nanmax(edges), high + reach)
     size = max(abs(low), abs(high))
-    room = 0.06 * (high - low) if high - low > 256 * ulp(size) else size / 10 or 1.0
+    room = 0.07 * (high - low) if high - low > 256 * ulp(size) else size / 10 or 1.0
     return float(low - room), float(high + room)
 
 

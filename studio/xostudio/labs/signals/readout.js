@@ -41,9 +41,10 @@ function estimateWords(mean, sd) {
 
 function timeWords(time, precision) {
   if (!precision) return figure(time, 14);
-  const date = new Date(time);
+  const date = new Date(Math.floor(time));
   if (precision === "Q") return `${date.getUTCFullYear()}-Q${Math.floor(date.getUTCMonth() / 3) + 1}`;
-  return date.toISOString().slice(0, DATE_LENGTHS[precision] ?? -1).replace("T", " ");
+  const microseconds = precision === "us" ? (time - date).toFixed(3).slice(2) : "";
+  return date.toISOString().slice(0, DATE_LENGTHS[precision] ?? -1).replace("T", " ") + microseconds;
 }
 
 export function readoutAt(picture, panel, time) {

@@ -33,7 +33,7 @@ export function render({ model }) {
   const plots = html("div", { class: "plots", tabindex: 0, role: "application", "aria-label": KEYS, "data-role": "plots" }, drawing);
   const { zoom, pan, refresh, forget } = handle(plots, scene, send);
 
-  const [title, tip] = [html("span"), html("p", { class: "tip" })];
+  const [title, subtitle, tip] = [html("span"), html("small"), html("p", { class: "tip" })];
   const tools = Object.keys(TOOL_TIPS).map((name) => textButton(name, () => take(name)));
   function take(name) {
     [plots.dataset.tool, tip.textContent] = [name, TOOL_TIPS[name]];
@@ -46,7 +46,7 @@ export function render({ model }) {
     in: iconButton("Zoom in", MOVE_ICONS.in, () => zoom(0.5)),
     whole: iconButton("Show the whole series", MOVE_ICONS.whole, () => zoom(Infinity)),
   };
-  const heading = html("h2", { "data-role": "series" }, title, html("small", {}, " with 95% bands"));
+  const heading = html("h2", { "data-role": "series" }, title, subtitle);
   const bar = html("div", { class: "bar" }, heading, html("div", { class: "tools", role: "group", "aria-label": "Tool" }, ...tools), html("div", { class: "moves" }, ...Object.values(moves)));
 
   const [again, boxes] = [textButton("Draw again", () => send(["redraw"]), { hidden: "" }), {}];
@@ -74,7 +74,7 @@ export function render({ model }) {
     if (picture) {
       const [[start, end], [low, high]] = [picture.window, picture.whole];
       if (title.textContent !== picture.title) forget();
-      title.textContent = picture.title;
+      [title.textContent, subtitle.textContent] = [picture.title, picture.subtitle];
       for (const [name, { on, barred }] of Object.entries(picture.layers)) {
         Object.assign((boxes[name] ??= layerBox(name)), { checked: on, disabled: Boolean(barred) }).parentElement.title = barred;
       }

@@ -25,6 +25,7 @@ LAYERS = ("filtered", "smoothed", "samples", "components", "innovations")
 MOST_MARKS = 200  # hidden ranges, and pins
 QUICK_FIT = 60_000  # the work of a sweep times the levels searched for, that takes about a second
 FITTED = "These levels have the greatest likelihood."
+BY_HAND = "If you know the levels, set a slider to see the bands."
 # For each sample: its model, round levels near the best, the steps to forecast, and what is on view besides the band.
 OPENINGS: dict[str, tuple[dict[str, Any], Levels, int, tuple[str, ...]]] = {
     "nile": ({"kind": "level"}, {"reading": 16000, "level": 1000}, 10, ("filtered", "innovations")),
@@ -51,6 +52,7 @@ class Study:
     form: Form
     levels: Levels
     note: str = ""  # on where the levels came from
+    made_up: bool = False  # neither fitted nor set by the user, so nothing may rest on them
     forecast: int = 0  # steps
     hidden: tuple[tuple[float, float], ...] = ()
     pins: tuple[tuple[float, float], ...] = ()  # each a place and a value
@@ -100,7 +102,7 @@ def with_model(study: Study, kind: str) -> Study:
     form = form_for(study.series, kind)
     if study.sample and OPENINGS[study.sample.name][0]["kind"] == kind:
         opening = of_sample(study.sample.name)
-        return replace(study, form=opening.form, levels=opening.levels, note="")
+        return replace(study, form=opening.form, levels=opening.levels, note="", made_up=False)
     readings = study.readings().compact()
     levels, count = guessed(readings, form), len(readings.line.times)
     most = QUICK_FIT * count // (Estimates(readings, form, levels).work * (len(levels) - 1))
@@ -108,9 +110,9 @@ def with_model(study: Study, kind: str) -> Study:
     try:
         levels, note = fit(readings.part(first, first + max(most, 1)), form)
     except TooFew as error:
-        note = f"{error} The bands rest on the sliders alone."
+        return replace(study, form=form, levels=levels, note=f"{error} {BY_HAND}", made_up=True)
     rough = "These levels are a rough start, from the first part of the series."
-    return replace(study, form=form, levels=levels, note=rough if most < count else note or FITTED)
+    return replace(study, form=form, levels=levels, note=rough if most < count else note or FITTED, made_up=False)
 
 
 def fitted(study: Study) -> Study:
@@ -118,7 +120,7 @@ def fitted(study: Study) -> Study:
     if Estimates(readings, study.form, study.levels).work * len(study.levels) > QUICK_FIT:
         heavy()
     levels, note = fit(readings, study.form)
-    return replace(study, levels=levels, note=note or FITTED)
+    return replace(study, levels=levels, note=note or FITTED, made_up=False)
 
 
 def with_setting(study: Study, name: str, typed: object) -> Study:
@@ -133,13 +135,13 @@ def with_setting(study: Study, name: str, typed: object) -> Study:
     else:
         form = form_for(study.series, form.kind, form.period, int(value), int(value))
     levels = {each: study.levels.get(each, 0.0) for each in levels_of(form, line)}
-    return study if form == study.form else replace(study, form=form, levels=levels, note="")
+    return study if form == study.form else _outdated(study, form=form, levels=levels)
 
 
 def with_level(study: Study, name: str, typed: object) -> Study:
     level = {str(name): number(typed, "The level")}
     check_levels(level, levels_of(study.form, study.given.line))
-    return replace(study, levels={**study.levels, **level}, note="")
+    return replace(study, levels={**study.levels, **level}, note="", made_up=False)
 
 
 def slid(study: Study, name: str, place: object) -> Study:
@@ -230,4 +232,9 @@ def _marked(study: Study, **marks: Any) -> Study:
     if any(len(each) > MOST_MARKS for each in marks.values()):
         raise ModelError(f"There can be {MOST_MARKS} hidden ranges and {MOST_MARKS} pins. Clear some first.")
     same = all(getattr(study, name) == each for name, each in marks.items())
-    return study if same else replace(study, note="", **marks)
+    return study if same else _outdated(study, **marks)
+
+
+def _outdated(study: Study, **changes: Any) -> Study:
+    """After these changes the levels are no longer those fitted."""
+    return replace(study, note=study.note if study.made_up else "", **changes)

@@ -43,6 +43,10 @@ def date_ticks(low: float, high: float, most: int) -> list[Tick]:
         places = (np.array(months) - 1970 * 12).astype("M8[M]").astype("M8[ms]").astype(float).tolist()
         words = [f"{MONTHS[month % 12]} " * (size < 12) + str(month // 12) for month in months]
         return [tick for tick in zip(places, words, strict=True) if tick[0] >= low]
+    if least < SPANS[0] / 2:  # the seconds alone
+        minute = low - low % 60_000
+        seconds = number_ticks((low - minute) / 1000, (high - minute) / 1000, most)
+        return [(minute + 1000 * value, f"{words} s") for value, words in seconds]
     span = next(span for span in SPANS if span >= least)
     ticks: list[Tick] = []
     for place in range(ceil(low / span) * span, floor(high) + 1, span):

@@ -9,7 +9,7 @@ from xograph.arrays import Floats, Ints
 
 OFF_LATTICE = 0.01  # of a step: how far rounding, as of decimal years, may have moved a time
 FINEST = 8  # the most steps of a lattice in the median gap
-MOST_FILLED = 2000  # times that are added inside gaps
+MOST_FILLED = 1000  # gaps that get times inside them, and about how many those get in all
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Timeline:
         wide = np.flatnonzero(gaps > 1.75)
         wide = wide[np.argsort(-gaps[wide], kind="stable")[:MOST_FILLED]]
         inner = np.rint(gaps[wide]) - 1
-        counts = np.minimum(inner, MOST_FILLED // max(len(wide), 1)).astype(np.int64)
+        counts = np.minimum(inner, np.ceil(MOST_FILLED * inner / max(inner.sum(), 1))).astype(np.int64)
         gap = np.repeat(np.arange(len(wide)), counts)
         rank = np.arange(len(gap)) - (np.cumsum(counts) - counts)[gap] + 1
         filled = self.times[wide[gap]] + self.step * np.rint(rank * (inner[gap] + 1) / (counts[gap] + 1))
