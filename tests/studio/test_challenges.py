@@ -124,6 +124,9 @@ def test_a_challenge_starts_from_the_model_as_opened_and_gives_the_readers_back(
     add_reading(user, "x0")
     assert user.turn_to(0).show is own and user.desk.reading.met == {1}
     assert "o:o1" in user.undo().sketch.nodes
+    for _ in range(2):
+        user.turn_to(1)
+        assert solved(user)
 
 
 def test_an_author_moves_the_start_by_trying_the_lesson():

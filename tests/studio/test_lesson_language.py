@@ -144,6 +144,8 @@ def test_numbers_follow_a_control():
         ("@reading a = 1 2", "Give 1 reading"),
         ("@off x1", "There is no observation 'x1'"),
         ("@if off a", "needs an @ask"),
+        ("@if s_et a\n@ask dof", "Did you mean 'set'?"),
+        ("@light " + "x1, " * 200, "up to 500 characters"),
         ("@answer", "below an @ask or a @goal"),
         ("@ask change in sd(x1)", "Add a line such as @if"),
         ("@ask estimate(x1)", "Ask for a number, a status or a state"),

@@ -29,10 +29,13 @@ def turn_to(desk: Desk, place: int) -> Desk:
     if type(place) is not int or not 0 <= place < len(paragraphs):
         raise ModelError("That paragraph is no longer in the lesson. Choose another.")
     paragraph, here = paragraphs[place], desk.paragraph
-    if here and desk.reading.staged and (here.shares_stage(paragraph) or here is paragraph):
+    set_up = desk.reading.staged or desk.show.document.attempt == place
+    if here and set_up and (here.shares_stage(paragraph) or here is paragraph):
         return _pointed(_reading(desk, place=place))
     before, desk = desk.show, _reading(_left(desk), place=place, writing=False)
     document = desk.show.document
+    if document.attempt == place:  # which Undo has brought back
+        return _pointed(desk)
     start = (document.start or (original(desk) or desk.show).document) if paragraph.kind == "challenge" else None
     stages = [staged(desk.show, paragraph.changes, [], start)] if paragraph.changes or start else []
     if place in desk.reading.guesses and paragraph.suppositions:

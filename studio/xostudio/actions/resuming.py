@@ -41,8 +41,7 @@ def resume(desk: Desk, mark: Any, step: Any) -> Desk:
     view = marks.checked(mark.get("view", {}), marks.ON_MODELS, "The place that the browser kept")
     challenge = desk.paragraph is not None and desk.paragraph.kind == "challenge"
     desk = desk if challenge else _set(desk, view)
-    if desk.paragraph and desk.show.document.attempt is None:
-        desk = turn_to(desk, desk.reading.place)
+    desk = turn_to(desk, desk.reading.place) if desk.paragraph else desk
     desk = _set(desk, view) if challenge else desk
     tab = mark["tab"] if mark.get("tab") in TABS else desk.tab
     desk = replace(desk, tab=tab, tuned=mark.get("tuned") is True)

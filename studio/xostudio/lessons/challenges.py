@@ -118,4 +118,5 @@ def _compared(formula: str, sign: str, bound: str, facts: Facts) -> Check:
         a, b = number(left), number(right)
         holds = a is not None and b is not None and relation(difference(a, b), 0)
     wanted = f"{_WANTED[relation]} {value_text(right)}".removeprefix("equal to ")
-    return Check(holds, f"{formula} is {value_text(left)}, {'and is to' if holds else 'but should'} be {wanted}.")
+    remark = "as it should be" if relation is eq else f"which is {wanted}"
+    return Check(holds, f"{formula} is {value_text(left)}, {remark if holds else f'but should be {wanted}'}.")

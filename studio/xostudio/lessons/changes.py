@@ -7,7 +7,7 @@ from math import isclose
 from typing import Any
 
 from xograph import STRATEGIES, ModelError
-from xograph.errors import quote
+from xograph.errors import quote, suggest
 
 from ..editing import fields
 from ..editing.sketch import Relation, Weighing
@@ -39,8 +39,7 @@ def obstacles(document: Document, cues: Sequence[Cue]) -> list[Fault]:
     faults: list[Fault] = []
     for cue in cues:
         with noting(faults, cue.line):
-            word = naming.one_of(cue.word, CHANGES, "change")
-            (_move if word == "set" else _setting if word in SETTINGS else _edited)(cue, document)
+            (_move if cue.word == "set" else _setting if cue.word in SETTINGS else _edited)(cue, document)
     return faults
 
 
@@ -50,7 +49,7 @@ def staged(show: Show, cues: Sequence[Cue], faults: list[Fault], start: Document
     replaced: dict[str, Relation] = {}
     for cue in sorted(cues, key=lambda cue: cue.word != "set"):
         with noting(faults, cue.line):
-            if naming.one_of(cue.word, CHANGES, "change") == "set":
+            if cue.word == "set":
                 document, settings = tuned(document, settings, *_move(cue, document))
             elif cue.word in SETTINGS:
                 settings = replace(settings, **_setting(cue, document), sent=())
@@ -146,6 +145,8 @@ def edited_keys(cues: Sequence[Cue], document: Document) -> list[str]:
 
 
 def _edited(cue: Cue, document: Document) -> list[Relation]:
+    if cue.word not in EDITS:
+        raise ModelError(f"There is no change {quote(cue.word)}. {suggest(cue.word, CHANGES)}")
     names, text = _sides(cue) if cue.word in _FORMS else (cue.rest, "")
     sketch = document.sketch
     nodes = [sketch.relation(key[2:]) for key in naming.nodes(names, document, "o")]

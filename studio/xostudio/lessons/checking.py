@@ -76,10 +76,10 @@ def _worked(show: Show, place: int) -> Worked:
 
     start = show.document if kind == "challenge" else None
     asked = staged(show, paragraph.changes, faults, start) if paragraph.changes or start else show
-    facts = Facts(asked, lambda: asked if start else show)
+    facts = Facts(asked, lambda: show if kind == "prose" else asked)
     body = scene(facts, False)
-    if kind == "exercise":
-        facts = Facts(staged(asked, paragraph.suppositions, faults) if paragraph.suppositions else asked, lambda: asked)
+    if kind == "exercise" and paragraph.suppositions:
+        facts = facts._replace(show=staged(asked, paragraph.suppositions, faults))
     return Worked(
         title(paragraph),
         kind,

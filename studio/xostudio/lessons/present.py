@@ -19,7 +19,7 @@ def facts_of(desk: Desk) -> Facts:
     @cache
     def before() -> Show:
         if paragraph.kind != "challenge":
-            return taken_back(stages[0], show) if stages and paragraph.changes else show
+            return taken_back(stages[0], show) if stages and paragraph.kind == "prose" else show
         start = show.document.start
         return stages[0] if stages else remade(show, start, show.settings) if start else show
 

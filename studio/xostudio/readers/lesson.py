@@ -13,7 +13,7 @@ from xograph import Model
 from xograph.errors import quote, suggest
 
 KEY = "lesson"
-MAX_LETTERS, MAX_PARAGRAPHS, MAX_FORMULAS, MAX_CUES = 50_000, 100, 40, 20
+MAX_LETTERS, MAX_PARAGRAPHS, MAX_FORMULAS, MAX_CUES, MAX_CUE_LETTERS = 50_000, 100, 40, 20, 500
 VIEWS = ("at", "light", "plot", "tab")
 CHANGES = ("strategy", "smoother", "root", "set", "off", "on", "exact", "noise", "reading")
 TASKS = ("ask", "if", "choice", "goal", "allow")
@@ -189,6 +189,8 @@ def _objection(cue: Cue, passage: Passage, paragraph: Paragraph) -> str:
         return "@answer stands once, below an @ask or a @goal. Add one, or remove this line."
     if not cue.rest:
         return f"@{word} has nothing after it. Say what it applies to, on the same line."
+    if len(cue.rest) > MAX_CUE_LETTERS:
+        return f"A cue has up to {MAX_CUE_LETTERS} characters. Shorten it, or split it over several."
     if passage is not paragraph.body and word not in VIEWS:
         return f"@{word} cannot follow @answer. Move it up, or start a new paragraph with a blank line."
     if word in _ONCE and passage.cued(word):

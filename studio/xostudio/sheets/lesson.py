@@ -1,6 +1,7 @@
 """The lesson beside the canvas: every paragraph's title, and the open one in full."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from xograph import ModelError
@@ -20,6 +21,7 @@ from ..state.reading import Guess, unstaged
 from .markup import Child, Element, button, buttons, entry, hint, tag
 
 MOST_FAULTS, MOST_MISTAKES = 3, 30
+UNFIT = "This exercise does not fit the model as it stands."
 TICK, CROSS = "✓", "✗"
 
 
@@ -37,14 +39,14 @@ def lesson_column(desk: Desk) -> Column:
     end = paragraphs[place + 1].line if place + 1 < len(paragraphs) else float("inf")
     faults = [fault for fault in desk.show.document.lesson.faults if paragraph.line <= fault.line < end]
     facts, found = facts_of(desk), pointers(desk.show, place, place in desk.reading.guesses, faults)
-    faults += obstacles(
-        desk.reading.staged[0].base.document if desk.reading.staged else desk.show.document, paragraph.changes
-    )
+    own = desk.reading.staged[0].base if desk.reading.staged else desk.show
+    unmade = obstacles(own.document, paragraph.changes) if paragraph.kind != "challenge" else []
+    faults += unmade
     content, met = [_prose(paragraph.body, facts, faults)], False
     if paragraph.changes and not desk.reading.staged and desk.show.document.attempt is None:
         content.append(buttons(button("Set it up", "turn_to", place)))
     if paragraph.kind == "exercise":
-        content += _exercise(desk, paragraph, facts, faults)
+        content += [hint(UNFIT)] if unmade else _exercise(desk, paragraph, facts, faults)
     elif paragraph.kind == "challenge":
         more, met = _challenge(desk, paragraph, facts, faults)
         content += more
@@ -77,7 +79,7 @@ def _item(desk: Desk, place: int, paragraph: Paragraph, content: list[Child] | N
         tag("span.unseen", f" ({about})") if about else None,
         type="button",
         do=("turn_to", place),
-        aria_current=current and "step",
+        aria_current=current and "true",
     )
     opened = tag("div.paragraph", *content, data_role="paragraph") if content is not None else None
     return tag("li", heading, opened, key=str(place))
@@ -87,14 +89,10 @@ def _turning(desk: Desk) -> list[Child]:
     place, document = desk.reading.place, desk.show.document
     last = place + 1 == len(document.lesson.paragraphs)
     back = tag("button", "Back", type="button", do=("turn_by", -1), disabled=not place, aria_label="Previous paragraph")
-    on = tag(
-        "button.main", "Next", type="button", key="on", do=("turn_by", 1), disabled=last, aria_label="Next paragraph"
-    )
+    on = partial(tag, "button.main", type="button", key="on")
     if last and (following := desk.gallery.after(desk.gallery.place(document))):
-        on = tag(
-            "button.main", f"Next: {following.title}", type="button", key="on", do=("open_example", following.name)
-        )
-    return [buttons(back, on)]
+        return [buttons(back, on(f"Next: {following.title}", do=("open_example", following.name)))]
+    return [buttons(back, on("Next", do=("turn_by", 1), disabled=last, aria_label="Next paragraph"))]
 
 
 def _prose(passage: Passage, facts: Facts, faults: list[Fault]) -> Child:
@@ -108,11 +106,11 @@ def _prose(passage: Passage, facts: Facts, faults: list[Fault]) -> Child:
 def _exercise(desk: Desk, paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> list[Child]:
     place, guess = desk.reading.place, desk.reading.guesses.get(desk.reading.place)
     blocked = obstacles(facts.show.document, paragraph.suppositions)
-    after = facts_after(desk, facts.show) if guess else Facts(facts.show, lambda: facts.show)
+    after = facts_after(desk, facts.show) if guess else facts
     found = answer(paragraph, after, faults)
     faults += blocked
     if blocked or found is None:
-        return [hint("This exercise does not fit the model as it stands.")]
+        return [hint(UNFIT)]
     if guess is None:
         choices = (button(f"It is {text}" if found.typed else text, "predict", place, text) for text in found.choices)
         return [_number_field(desk) if found.typed else None, tag("div.choices", *choices, role="group")]

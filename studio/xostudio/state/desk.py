@@ -131,9 +131,9 @@ class Desk:
         return self.showing(make_show(document, settings, like)).remembering(self)
 
     def opening(self, show: Show, position: int = 0) -> "Desk":
-        tab = self.tab if self.tab in ("Text", "Diagnose", "Structure") else "Model"
-        fresh = Desk(show, position, tab, heard=self.heard, gallery=self.gallery)
-        fresh = replace(fresh, reading=Reading(show.document.attempt or 0))
+        lasting = ("Text",) if show.document.lesson.paragraphs else ("Text", "Diagnose", "Structure")
+        tab, reading = self.tab if self.tab in lasting else "Model", Reading(show.document.attempt or 0)
+        fresh = Desk(show, position, tab, heard=self.heard, gallery=self.gallery, reading=reading)
         return fresh.remembering(self).cued(select=(), fit=True)
 
     def _reads(self, kind: str) -> bool:
