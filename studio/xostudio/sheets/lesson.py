@@ -14,7 +14,7 @@ from ..lessons.checking import mistakes
 from ..lessons.exercises import Answer, answer
 from ..lessons.formulas import Facts
 from ..lessons.passages import pointers, runs, timeline, title
-from ..lessons.present import facts_after, facts_of
+from ..lessons.present import facts_after, facts_of, original
 from ..readers.lesson import Fault, Paragraph, Passage
 from ..state.desk import Desk
 from ..state.reading import Guess, unstaged
@@ -50,13 +50,19 @@ def lesson_column(desk: Desk) -> Column:
     elif paragraph.kind == "challenge":
         more, met = _challenge(desk, paragraph, facts, faults)
         content += more
-    content += [tag("p.fault", str(fault), data_role="fault") for fault in sorted(set(faults))[:MOST_FAULTS]]
-    if faults and unstaged(desk.show).document.departed:
+    distinct = sorted({fault.message: fault for fault in sorted(faults, reverse=True)}.values())
+    content += [tag("p.fault", str(fault), data_role="fault") for fault in distinct[:MOST_FAULTS]]
+    if faults and _can_put_back(desk):
         content.append(buttons(button("Put the model back", "put_back")))
     items = [_item(desk, k, each, content if k == place else None, met) for k, each in enumerate(paragraphs)]
     stretch = _stretch(desk)
     data = {"mode": "reading", "body": items, "foot": _turning(desk), "stretch": stretch, "step": desk.position}
     return Column(data | {"place": place, "count": len(paragraphs), "subject": desk.show.document.name}, found.lit)
+
+
+def _can_put_back(desk: Desk) -> bool:
+    own = unstaged(desk.show).document
+    return own.departed or (own.example is None and original(desk) is not None)
 
 
 def _stretch(desk: Desk) -> tuple[int, int]:
@@ -88,7 +94,9 @@ def _item(desk: Desk, place: int, paragraph: Paragraph, content: list[Child] | N
 def _turning(desk: Desk) -> list[Child]:
     place, document = desk.reading.place, desk.show.document
     last = place + 1 == len(document.lesson.paragraphs)
-    back = tag("button", "Back", type="button", do=("turn_by", -1), disabled=not place, aria_label="Previous paragraph")
+    back = tag(
+        "button", "Previous", type="button", do=("turn_by", -1), disabled=not place, aria_label="Previous paragraph"
+    )
     on = partial(tag, "button.main", type="button", key="on")
     if last and (following := desk.gallery.after(desk.gallery.place(document))):
         return [buttons(back, on(f"Next: {following.title}", do=("open_example", following.name)))]
