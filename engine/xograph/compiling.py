@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -131,7 +131,9 @@ def _compile(function: Callable[P, R], allocates: bool) -> Callable[P, R]:
     # numba's cache watches the entry's own file only, so the helpers' checksum goes into its name.
     entry = FunctionType(function.__code__, function.__globals__, function.__name__)
     entry.__qualname__ = f"{function.__name__}_{_register_helpers():08x}"
+    # No loop is passed to compiled code as a value, which is all that the C wrapper is for.
+    jit = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
     try:
-        return numba.njit(entry, cache=True, nogil=True, error_model="numpy", _nrt=allocates)
+        return jit(entry, cache=True)
     except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(entry, nogil=True, error_model="numpy", _nrt=allocates)
+        return jit(entry)

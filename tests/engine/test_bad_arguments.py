@@ -95,7 +95,7 @@ def calls():
         (models.roesser, {**grid, "A": np.eye(2), "C": [1, 1], "Q": np.eye(2), "edge_cov": None, "horizontal": 1}),
         (models.fornasini_marchesini, {**grid, "up": 1, "left": 1, "diagonal": 1}),
         (models.nearest_neighbour, {**grid, "up": 1, "down": 1, "left": 1, "right": 1}),
-        (models.membrane, {"image": image, "noise": 1, "roughness": 1}),
+        *((each, {"image": image, "noise": 1, "roughness": 1}) for each in (models.membrane, models.thin_plate)),
         (models.multiscale, {"y": levels, **scales, "P0": 1}),
         (models.quadtree, {"y": [1, np.ones((2, 2))], **scales}),
         (models.pairwise_tree, {"y": y, **law, **tree, "z0": 0}),

@@ -40,14 +40,16 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
 
     Its other variables are held at their `states`, which must be 0 for the axes.
     """
-    (start, variables), (values, at), step = logs.scopes, locate(logs, b), 1
+    (start, variables), offset, step = logs.scopes, 0, 1
     for k in range(len(axes)):
         stride[axes[k]] = digits[k] = 0
     for k in range(start[logs.scope[b] + 1] - 1, start[logs.scope[b]] - 1, -1):
-        stride[variables[k]], at = step, at + step * states[variables[k]]
+        stride[variables[k]], offset = step, offset + step * states[variables[k]]
         step *= sizes[variables[k]]
     width, step = (sizes[axes[-1]], stride[axes[-1]]) if len(axes) else (ZERO + 1, ZERO)
     first, total = 0, entries(axes, sizes)
+    values, at = locate(logs, b)
+    at += offset
     while first < total:
         row, source, first = table[first:], values[at:], first + width
         if step == 1:  # apart, so that it is vectorised
