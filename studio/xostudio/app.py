@@ -16,7 +16,7 @@ from .canvas.component import Player
 from .session import Session
 from .state.desk import Desk
 from .views.components import Charts, Menu, Side, menu_status
-from .views.frame import framed
+from .views.frame import framed, resend
 from .views.lesson import LessonColumn
 from .views.notices import Readout
 from .views.plot import Plot
@@ -39,7 +39,7 @@ def page(first: Desk) -> pn.Template:
     menu = Menu(resumes=first.cues.get("resume", False), margin=0, align="end")
     plot, lesson = Plot(session), LessonColumn(sizing_mode="stretch_both", margin=0)
     _connect(session, player, side, lesson, menu, plot.charts)
-    menu.param.watch(lambda event: plot.figure.paint(event.new), "theme")
+    menu.param.watch(lambda event: plot.paint(event.new), "theme")
 
     panels = {
         "toolbar": Toolbar(session, menu),
@@ -70,9 +70,8 @@ def _connect(session: Session, player: Player, side: Side, lesson: LessonColumn,
             player.overlay = overlay
             if cues:
                 player._send_msg(cues)
-        # The same sheet again still puts back a control that the user has changed in vain.
-        for panel, text in (side, sheet), (lesson, column):
-            panel.sheet = text + " " * (panel.sheet == text)
+        resend(side, sheet=sheet)
+        resend(lesson, sheet=column)
         menu.bookmark = json.dumps(bookmark(desk))
         if FOR_THE_MENU & desk.cues.keys():
             menu._send_msg(dict(desk.cues))

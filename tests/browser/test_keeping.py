@@ -132,8 +132,8 @@ def test_the_dark_theme_reaches_the_plot_and_is_remembered(page):
     paper = "[...Bokeh.documents[0].all_models].find((model) => model.type === 'Figure').background_fill_color"
     visit(page)
     click(page, "Light or dark")
-    for _ in range(2):
+    for come_back in page.reload, lambda: None:  # a reload sends a message right behind the theme
         expect(page.locator(".card").first).to_have_css("background-color", "rgb(26, 33, 43)")
         expect(role(page, "facts").locator("h2")).to_have_css("color", "rgb(232, 237, 243)")
         page.wait_for_function(f"{paper} === '#1a212b'")
-        visit(page)
+        come_back()

@@ -92,7 +92,8 @@ export function render({ model }) {
     if (work && !work.key && (wanted ?? work.name) === work.name) return send("open_sample", work.name, work.choices);
     const file = work?.key && !wanted && (await keptFile(work.key));
     if (file) upload(file, work.name, work.key, work.choices);
-    else send("open_sample", wanted ?? Object.keys(lab.samples)[0]);
+    else if (!Object.hasOwn(lab.samples, wanted)) send("open_sample", Object.keys(lab.samples)[0]);
+    if (wanted) send("open_sample", wanted);
   }
   invite();
   arrive();

@@ -11,7 +11,7 @@ from panel.custom import JSComponent
 
 from ..assets import bundle, text
 from ..canvas.component import CONTROL_STYLE
-from ..views.frame import framed
+from ..views.frame import framed, resend
 from ..views.theme import HERE as VIEWS
 from .lab import Lab, R, S
 from .session import LabSession
@@ -38,16 +38,15 @@ class Controls(JSComponent):
 def lab_page(lab: Lab[S, R], stage: Callable[[LabSession[S, R]], Any], style: str = "") -> pn.Template:
     """`stage` makes the view that fills the large card. `style` is CSS for the lab's own markup in the controls."""
     session = LabSession(lab, pn.state.curdoc.session_context if pn.state.curdoc else None)
-    about = {"name": lab.name, "samples": lab.samples, "exports": list(lab.exports), "help": lab.help}
-    about |= {"limit": lab.most_bytes, "accepts": lab.accepts, "pastesText": lab.pastes_text}  # type: ignore[dict-item]
+    files = {"limit": lab.most_bytes, "accepts": lab.accepts, "pastesText": lab.pastes_text}
+    about = {"name": lab.name, "samples": lab.samples, "exports": list(lab.exports), "help": lab.help, **files}
     menu = LabMenu(about=json.dumps(about), status=session.bench.status, margin=0, sizing_mode="stretch_width")
     controls = Controls(sheet=session.bench.sheet, stylesheets=[style], margin=0, sizing_mode="stretch_both")
 
     def publish(_: object) -> None:
         bench = session.bench
-        # The same sheet again still puts back a control that the user has changed in vain.
-        controls.sheet = bench.sheet + " " * (controls.sheet == bench.sheet)
-        menu.status = bench.status + " " * (menu.status == bench.status)
+        resend(controls, sheet=bench.sheet)
+        resend(menu, status=bench.status)
         if bench.cues:
             menu._send_msg(dict(bench.cues))
 
@@ -59,7 +58,6 @@ def lab_page(lab: Lab[S, R], stage: Callable[[LabSession[S, R]], Any], style: st
             await session.receive(event)
 
     session.param.watch(publish, "bench")
-    menu.param.watch(lambda event: session.param.update(theme=event.new), "theme")
     menu.on_msg(receive)
     controls.on_msg(session.receive)
     panels = {"toolbar": menu, "stage": stage(session), "controls": controls}

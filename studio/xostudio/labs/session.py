@@ -3,10 +3,8 @@
 import base64
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, Generic
 
-import panel as pn
 import param
 from bokeh.application.application import SessionContext
 
@@ -20,23 +18,14 @@ from .lab import Lab, R, S
 
 
 class LabSession(Visit, Generic[S, R]):
-    """A stage watches `result`, which is None at first, and `theme`."""
+    """A stage watches `result`, which is None at first."""
 
     bench: Bench[S, R] = param.Parameter()  # type: ignore[assignment]
     result: R | None = param.Parameter()  # type: ignore[assignment]
-    theme = param.String("light")
 
     def __init__(self, lab: Lab[S, R], context: SessionContext | None = None) -> None:
         super().__init__(context)
         self.bench, self._arrived = Bench(lab), bytearray()
-
-    @property
-    def state(self) -> S | None:
-        return self.bench.now.state if self.bench.now else None
-
-    def ask(self, name: str, *arguments: Any, field: str = "", live: bool = False) -> None:
-        """An action from a plain callback, such as Bokeh's."""
-        pn.state.execute(partial(self.do, name, *arguments, field=field, live=live))
 
     async def receive(self, event: Any) -> None:
         """For a component's `on_msg`: a script sends `{do: [name, ...arguments], field, live}`."""

@@ -96,7 +96,7 @@ def row(label: Child, *children: Child) -> Element:
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[Child]], role: str) -> Element:
-    head = tag("tr", *(tag("th", text) for text in heads))
+    head = tag("tr", *(tag("th" if text else "td", text) for text in heads))
     return tag("table", head, *(tag("tr", *(tag("td", cell) for cell in cells)) for cells in rows), data_role=role)
 
 

@@ -47,6 +47,7 @@ export function warn(text) {
 // A network can fail without closing the connection, so the page also asks now and then. Once the connection has
 // closed, a fresh page brings back the work that the browser has kept, whichever process of the server answers.
 export function watchConnection(model, isKept) {
+  document.querySelector(".loading")?.remove();
   let [closed, misses] = [false, 0];
   const complain = () => {
     const next = isKept() ? "Your work is kept, and comes back here as soon as the studio does." : "Reload this page when it is back.";

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from panel.custom import JSComponent
 from panel.io.resources import LOCAL_DIST
 
 from ..assets import text
@@ -26,6 +27,11 @@ def framed(here: str, visit: Visit, main: Path, styles: Sequence[Path], panels: 
     for name, panel in {**panels, "problem": Problem(visit)}.items():
         template.add_panel(name, panel)
     return template
+
+
+def resend(component: JSComponent, **texts: str) -> None:
+    """Sets JSON parameters so that the page hears even of an equal one, and puts back what was changed in vain."""
+    component.param.update({name: text + " " * (getattr(component, name) == text) for name, text in texts.items()})
 
 
 class Problem(pn.viewable.Viewer):

@@ -1,6 +1,7 @@
 """The plot's place on the page, in step with the model."""
 
 import json
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,11 @@ from ..state.show import Show
 from .components import Charts
 from .figure import Figure
 from .theme import select
+
+
+def _locked(change: Callable[[], None]) -> None:
+    """The figure needs its document's lock. Panel reports a change in the browser without it, if a message follows."""
+    pn.state.execute(change, schedule=True)
 
 
 class Plot(pn.viewable.Viewer):
@@ -33,15 +39,18 @@ class Plot(pn.viewable.Viewer):
         self._drawn: Choice | None = None
         self._addressed = [title.decode(errors="replace") for title in pn.state.session_args.get("plot", ())]
         self._open()
-        self.chooser.param.watch(lambda _: self._draw(), "value")
+        self.chooser.param.watch(lambda _: _locked(self._draw), "value")
         session.param.watch(lambda _: self._open(), "desk")
-        session.param.watch(lambda _: self._point(), "hovered")
+        session.param.watch(lambda _: _locked(self._point), "hovered")
         self.charts.param.watch(lambda event: session.param.update(hovered=event.new), "hovered")
         self.figure.pointer.on_change("tags", self._pointed)
         self.figure.clicks.on_change("tags", self._clicked)
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._pane
+
+    def paint(self, theme: str) -> None:
+        _locked(partial(self.figure.paint, theme))
 
     def _open(self) -> None:
         """Another model opens on its own first plot. An edit leaves the choice as it is, and so does a reload."""
