@@ -100,8 +100,9 @@ def _extreme(options: list[Cue], facts: Facts, sign: int, faults: list[Fault]) -
     known = {label: sign * value for label, value in values.items() if value is not None}
     right = tuple(label for label, value in known.items() if not difference(value, max(known.values())))
     right = (UNTOLD,) if len(known) < len(values) else (EQUAL,) if len(right) == len(values) else right
+    verdict = right[0] if right[0] in (EQUAL, UNTOLD) else "The answer is " + " or ".join(f"“{each}”" for each in right)
     figures = "; ".join(map("{}: {}".format, values, _told_apart(list(values.values()))))
-    return Answer((*values, EQUAL, UNTOLD), right, f"{figures}.")
+    return Answer((*values, EQUAL, UNTOLD), right, f"{verdict}. {figures}.")
 
 
 def _told_apart(values: list[float | None]) -> list[str]:
