@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import sqrt
 
 import numpy as np
@@ -24,10 +25,14 @@ class Picture:
     def shape(self) -> Shape:
         return self.values.shape[0], self.values.shape[1]
 
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return float(np.fmin.reduce(self.values, None)), float(np.fmax.reduce(self.values, None))
+
     @property
     def limits(self) -> tuple[float, float]:
         """Black and white. Deep images seldom fill their range, so theirs are their own extremes."""
-        low, high = float(np.fmin.reduce(self.values, None)), float(np.fmax.reduce(self.values, None))
+        low, high = self.extremes
         if self.depth == 8 or np.isnan(low):
             return 0.0, 255.0
         return (low, high) if low < high else (low - (abs(low) or 1), high + (abs(high) or 1))

@@ -29,7 +29,8 @@ TRIALS = 12  # that a search takes, about
 def level_range(picture: Picture) -> tuple[float, float]:
     """From a fraction of one grey level to the whole range."""
     black, white = picture.limits
-    return max((white - black) * 1e-5, 0.1 * (picture.depth < 32)), white - black
+    least = max((white - black) * 1e-5, 0.1 * (picture.depth < 32))
+    return least, max(white - black, 100 * least)
 
 
 def fit_levels(

@@ -10,7 +10,6 @@ import numpy as np
 from xograph import Linear, Model
 from xograph.arrays import Floats
 from xograph.models import membrane, thin_plate
-from xograph.models.lattice import MOST_PLACED, READING, SPACING, Lattice
 
 GROWTH = 2**0.5  # of a quadtree's steps, from each scale to the next coarser one
 
@@ -57,21 +56,13 @@ class Prior(NamedTuple):
 
 def _quadtree(image: Floats, *, noise: float, roughness: float) -> Model:
     """The pixels are "x", and the squares of `2**k` of them "s{k}". Unlike the engine's, it needs no padding."""
-    grid = Lattice(image.shape, 1)
-    model, below, scale = grid.model, grid.x, 0
-    model.observe(below, image, sigma=noise, name="y", position=grid.beside(..., READING))
-
-    def centres(shape: tuple[int, ...], side: int) -> Floats:
-        return (np.moveaxis(np.indices(shape)[::-1], 0, -1) * side + (side - 1) / 2) * SPACING
-
+    model, scale = Model(), 0
+    below = model.variable("x", shape=image.shape)
+    model.observe(below, image, sigma=noise, name="y")
     while below.shape != (1, 1):
-        (rows, columns), drawn = np.indices(below.shape) // 2, image.size <= MOST_PLACED
-        shape = int(rows.max()) + 1, int(columns.max()) + 1
-        places = centres(shape, 2 << scale) if drawn else None
-        above = model.variable(f"s{scale + 1}", shape=shape, position=places)
-        midway = None if places is None else (centres(below.shape, 1 << scale) + places[rows, columns]) / 2
-        step = below - above[rows, columns]
-        model.observe(step, sigma=roughness * GROWTH**scale, name=f"step{scale}", position=midway)
+        rows, columns = np.indices(below.shape) // 2
+        above = model.variable(f"s{scale + 1}", shape=(int(rows.max()) + 1, int(columns.max()) + 1))
+        model.observe(below - above[rows, columns], sigma=roughness * GROWTH**scale, name=f"step{scale}")
         below, scale = above, scale + 1
     return model
 
@@ -79,7 +70,7 @@ def _quadtree(image: Floats, *, noise: float, roughness: float) -> Model:
 PRIORS = {
     "membrane": Prior("Membrane", "Neighbours differ by about the roughness.", membrane, 3, 2_100_000, 48),
     "thin-plate": Prior(
-        "Thin plate", "Neighbouring slopes differ by about the roughness.", thin_plate, 12, 1_050_000, 40, tilts=True
+        "Thin plate", "Neighbouring slopes differ by about the roughness.", thin_plate, 12, 1_050_000, 32, tilts=True
     ),
     "quadtree": Prior(
         "Quadtree",

@@ -1,6 +1,7 @@
 """What is worked out from a scene."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from xograph import Model
 from .models import PRIORS, Readings, model_of
 from .replay import Replay, replay
 from .restoring import Restored, Scores, restore, scores
-from .scene import Scene
+from .scene import Scene, started
 
 WINDOW = 4  # the side of the window whose graph is drawn, unless a coarse pixel is larger
 
@@ -24,6 +25,16 @@ class Outcome:
 
 
 def solved(scene: Scene, before: Outcome | None) -> Outcome:
+    return _first(scene.sample) if scene.sample and scene is started(scene.sample) else _worked_out(scene, before)
+
+
+@cache
+def _first(sample: str) -> Outcome:
+    """A whole class may open a sample at once."""
+    return _worked_out(started(sample), None)
+
+
+def _worked_out(scene: Scene, before: Outcome | None) -> Outcome:
     """Parts that have not changed stay the same objects, and so are not sent again."""
 
     def unchanged(*fields: str) -> Outcome | None:

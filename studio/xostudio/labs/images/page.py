@@ -68,7 +68,9 @@ def _about(outcome: Outcome) -> dict[str, Any]:
     scene, replay = outcome.scene, outcome.replay
     readings = replay.readings if replay else outcome.readings
     rows, columns, channels = readings.fine.shape
-    black, white = scene.source.limits
+    (black, white), (low, high) = scene.source.limits, scene.source.extremes
+    if channels == 1 and 0.1 < (high - low) / (white - black) < 0.5:  # a dull image is hard to see from the back
+        black, white = low, high
     # A filter's first errors can be so large that they would darken all the rest.
     errors = np.quantile(np.nan_to_num(replay.patches[:, 4]), 0.99) if replay else outcome.restored.sd
     return {
@@ -79,6 +81,7 @@ def _about(outcome: Outcome) -> dict[str, Any]:
         "block": readings.block,
         "black": black,
         "white": white,
+        "step": scene.grey_level / 4,  # of a readout
         "top": scale_top(np.asarray(errors)),
         "point": scene.point,
         "draw": scene.draw,

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from xoexamples.images import SAMPLES
+
 from ...readers.picture import fitted, size_text
 from ...sheets.markup import Child, Element, button, hint, menu, slider, tag
 from ...wording import number_text, shortened
@@ -28,7 +30,7 @@ def _notes(scene: Scene) -> list[str]:
     colour = "colour" if source.values.shape[2] > 1 else "grey"
     depth = f"{source.depth}-bit {colour}" + (source.depth > 8) * f", {number_text(black)} to {number_text(white)}"
     scaled = f"Scaled down from {size_text(source.full_shape)}." if scene.picture.shape != source.full_shape else ""
-    return [f"{scene.credit or depth}.", scaled, *source.notes]
+    return [f"{SAMPLES[scene.sample].credit if scene.sample else depth}.", scaled, *source.notes]
 
 
 def _data(scene: Scene) -> list[Child]:

@@ -34,7 +34,7 @@ MOST_POINTS = 4000  # in a stroke
 @dataclass(frozen=True)
 class Scene:
     title: str
-    credit: str
+    sample: str  # its name, or nothing for a visitor's own file
     source: Picture  # at the largest size on offer
     size: int
     picture: Picture  # at that size
@@ -62,7 +62,7 @@ class Scene:
     def notches(self) -> np.ndarray:
         """Of the sliders for the noise and the roughness."""
         least, most = level_range(self.source)
-        return np.geomspace(least, max(most, 10 * least), round(NOTCHES * max(log10(most / least), 1)) + 1)
+        return np.geomspace(least, most, round(NOTCHES * log10(most / least)) + 1)
 
 
 _STROKE = Holes().painted((128, 128), np.array([[78, 76], [94, 82], [106, 98]]), 6)
@@ -78,17 +78,17 @@ _STARTS = {
 @cache
 def started(name: str) -> Scene:
     sample = SAMPLES[name]
-    return replace(_scene(sample.title, sample.credit, sample.data(), *_STARTS[name]), point=_ACROSS_STROKE)
+    return replace(_scene(sample.title, name, sample.data(), *_STARTS[name]), point=_ACROSS_STROKE)
 
 
 def opened(name: str, data: bytes) -> Scene:
     return _scene(name, "", data, Damage(), FIRST_PRIOR)
 
 
-def _scene(title: str, credit: str, data: bytes, damage: Damage, prior: str) -> Scene:
+def _scene(title: str, sample: str, data: bytes, damage: Damage, prior: str) -> Scene:
     source = read_image(data, lambda shape: fitted(shape, SIZES[-1]))
     guess = Levels(*(share * level_range(source)[1] for share in (0.02, 0.06)))
-    return _refitted(Scene(title, credit, source, FIRST_SIZE, source.within(FIRST_SIZE), damage, prior, guess))
+    return _refitted(Scene(title, sample, source, FIRST_SIZE, source.within(FIRST_SIZE), damage, prior, guess))
 
 
 def _refitted(scene: Scene) -> Scene:
@@ -175,13 +175,14 @@ def kept(scene: Scene) -> dict[str, Any]:
 
 def restored(scene: Scene, choices: dict[str, Any]) -> Scene:
     """What `kept` gave. Anything else is ignored, so that a page always opens."""
+    least, most = level_range(scene.source)
     try:
         (added, share, block, seed), (rows, columns, packed) = choices["damage"], choices["holes"]
         holes = Holes((_whole(rows, 4 * SIZES[-1]), _whole(columns, 4 * SIZES[-1])), base64.b64decode(packed))
         holes.mask(scene.picture.shape)
         added = _numbers(added, 0, MOST_ADDED * scene.grey_level, ()).item()
         damage = Damage(added, _one_of(share, SHARES), _one_of(_whole(block), BLOCKS), holes, _whole(seed))
-        levels = Levels(*_numbers(choices["levels"], scene.notches()[0], scene.notches()[-1], (2,)).tolist())
+        levels = Levels(*_numbers(choices["levels"], least, most, (2,)).tolist())
         size, prior = _one_of(_whole(choices["size"]), SIZES), _one_of(choices["prior"], PRIORS)
         scene = replace(ACTIONS["point"](scene, choices["point"]), size=size, picture=scene.source.within(size))
     except (ValueError, TypeError, LookupError, zlib.error):

@@ -112,9 +112,9 @@ class Stage {
 
   showPixel() {
     const [{ shown }, [row, column]] = [this, this.pixel(this.hovered ?? this.point)];
-    const { channels, columns, black, white } = shown;
+    const { channels, columns } = shown;
     const [pixel, each] = [row * columns + column, [0, 1, 2].slice(0, channels)];
-    const text = (values) => !values.some(Number.isNaN) && values.map((value) => figure(value, (white - black) / (channels > 1 ? 100 : 1000))).join(", ");
+    const text = (values) => !values.some(Number.isNaN) && values.map((value) => figure(value, shown.step * (channels > 1 ? 10 : 1))).join(", ");
     const read = (plane) => text(each.map((c) => plane[pixel * channels + c]));
     const [coarse, sd] = [text(each.map((c) => coarseAt(shown, row, column, c))), shown.sd[pixel]];
     const readouts = [
