@@ -19,13 +19,13 @@ from imaging import saved, waves
 from serving import studio
 from xostudio.labs.images.models import PRIORS
 
-# Until the estimate's pixels differ, and then until the frame has been painted.
+# Until the estimate's canvas is drawn anew, and then until the frame has been painted.
 SLIDE = """async (slider, [canvas, step]) => {
-    const row = () => canvas.getContext("2d").getImageData(0, canvas.height >> 1, canvas.width, 1).data.join();
-    const [before, began] = [row(), performance.now()];
+    const drawn = new Promise((done) => new MutationObserver(done).observe(canvas, { attributeFilter: ["width"] }));
+    const began = performance.now();
     slider.value = Number(slider.value) + step;
     slider.dispatchEvent(new Event("change", { bubbles: true }));
-    while (row() === before) await new Promise((done) => setTimeout(done, 4));
+    await drawn;
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return performance.now() - began;
 }"""
