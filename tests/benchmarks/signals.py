@@ -23,9 +23,10 @@ from xostudio.readers.series import Series
 
 SLIDE = """async (slider, [plots, place]) => {
     const [before, began] = [plots.scene.picture, performance.now()];
+    const watch = (done) => new MutationObserver(done).observe(plots.firstChild, { childList: true });
     slider.value = place;
     slider.dispatchEvent(new Event("change", { bubbles: true }));
-    while (plots.scene.picture === before) await new Promise((done) => setTimeout(done, 2));
+    while (plots.scene.picture === before) await new Promise(watch);
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return performance.now() - began;
 }"""
@@ -57,6 +58,7 @@ def page():
         slides(page, "every plot on", sliders)
         for name in others:
             page.get_by_label(name).uncheck()
+        expect(page.locator("[data-panel]")).to_have_count(4, timeout=60_000)
         sliders[-1].fill("0")
         expect(sliders[-1]).to_have_attribute("aria-valuetext", "0", timeout=60_000)
         slides(page, "a variance at zero", sliders[:-1])

@@ -135,6 +135,12 @@ def test_a_long_series_is_thinned_with_its_extremes_and_a_zoom_brings_back_the_r
     assert_allclose(picture(closer)["panels"][0]["dots"][0]["y"], values[30_000:32_000])
 
 
+def test_a_flat_start_does_not_set_the_levels_of_a_long_series_to_zero():
+    values = np.append(np.zeros(16_000), np.random.default_rng(0).normal(size=4000))
+    study = studies.of_series(Series(np.arange(20_000.0), values))
+    assert study.note == studies.ROUGH and all(study.levels.values())
+
+
 def test_choices_survive_a_reload_and_nonsense_is_passed_over():
     text = "day,a,b\n" + "".join(f"2021-05-{k + 1:02},{k % 5},{k * k % 7}\n" for k in range(28))
     asked = opened(text)

@@ -241,7 +241,7 @@ def test_what_a_model_cannot_take_is_refused_with_a_cure():
     for series, settings, held, words in [
         (uneven, {"kind": "autoregressive", "order": 2}, {}, "uneven. Use order 1"),
         (far, {"kind": "autoregressive", "order": 2}, {}, "1,000,000,001 states"),
-        (long, {"kind": "season", "period": 7}, {}, "300,000 states of size 8.* Use a part"),
+        (long, {"kind": "season", "period": 7, "harmonics": 3}, {}, "300,000 states of size 8.* Use a part"),
         (long, {"kind": "season", "period": 1}, {}, "at least two steps"),
         (long, {"kind": "season", "period": 7, "harmonics": 4}, {}, "from 1 to 3"),
         (uneven, {"kind": "levle"}, {}, "level"),
@@ -251,6 +251,12 @@ def test_what_a_model_cannot_take_is_refused_with_a_cure():
     ]:
         with pytest.raises(ModelError, match=words):
             smooth(series, form_for(series, **settings), 0, held)
+
+
+def test_a_long_series_is_offered_a_model_that_can_take_it():
+    series = Series(np.arange(7e5), np.arange(7e5) % 7)
+    assert form_for(series, "autoregressive").order == 1
+    assert form_for(Series(series.times[:150_000], series.values[:150_000]), "season", 7).harmonics == 2
 
 
 def test_a_fit_reports_steady_progress_and_can_be_cancelled():

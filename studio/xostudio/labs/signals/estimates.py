@@ -39,7 +39,7 @@ class Estimates:
     @property
     def work(self) -> int:
         """What the time and the memory of a sweep grow with."""
-        return self.laws.x.shape[0] * (self.laws.x.dim + 1) ** 2
+        return max(self.laws.x.shape[0], len(self.readings.values)) * (self.laws.x.dim + 1) ** 2
 
     @cached_property
     def solution(self) -> Solution:

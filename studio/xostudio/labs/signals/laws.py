@@ -6,7 +6,7 @@ rows, and no start has a prior unless the process is stationary.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import log, pi
+from math import isqrt, log, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -159,6 +159,10 @@ def multiscale(model: Model, line: Timeline, form: Form, levels: Levels, labels:
         if m + 1 in (len(parents) // 3, 2 * len(parents) // 3):
             parts[f"scale of {2 ** (m + 1) * width:g} steps"] = Part(starts[m + 1] + above, np.ones(1), True)
     return Laws(x, nodes, dict(reversed(parts.items())))
+
+
+def largest_state(nodes: int) -> int:
+    return isqrt(MOST_WORK // nodes) - 1
 
 
 def _states(model: Model, times: Floats, size: int, labels: Labels) -> Linear:

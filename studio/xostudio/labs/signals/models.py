@@ -21,6 +21,7 @@ from .timeline import Timeline, timeline_of
 MOST_HARMONICS = 12
 USUAL_HARMONICS = 3
 MOST_ORDER = 12
+SPARE = 3000  # times that a proposed model leaves room for, in gaps and in a forecast
 MOST_FORECAST = 100_000  # steps
 CLOSEST = 1 - 1e-6  # that a partial autocorrelation comes to 1
 LARGEST = 1e60  # of a value, and the inverse of the least spread, so that variances are numbers too
@@ -144,7 +145,8 @@ def form_for(
         raise ModelError(f"There is no model {quote(kind)}. {suggest(kind, KINDS)}")
     line = timeline_of(series.times)
     if kind == "autoregressive":
-        usual = 1 if line.cells is None or line.cells[-1] > 20 * len(line.times) else 2
+        dense = line.cells is not None and line.cells[-1] < 20 * len(line.times)
+        usual = 2 if dense and laws.largest_state(int(line.places[-1]) + SPARE) > 2 else 1
         return Form(kind, order=counted_setting("The order", usual if order is None else order, 1, MOST_ORDER))
     if "period" not in KINDS[kind].settings:
         return Form(kind)
@@ -156,7 +158,8 @@ def form_for(
     if kind == "cyclic":
         return Form(kind, float(period))
     most = most_harmonics(period, line)
-    harmonics = min(USUAL_HARMONICS, most) if harmonics is None else harmonics
+    if harmonics is None:
+        harmonics = max(1, min(USUAL_HARMONICS, most, laws.largest_state(len(line.times) + SPARE) // 2 - 1))
     return Form(kind, float(period), counted_setting("The number of harmonics", harmonics, 1, most))
 
 

@@ -28,7 +28,7 @@ def _stage(session: LabSession[State, Result]) -> SignalStage:
     stage = SignalStage(margin=0, sizing_mode="stretch_both")
 
     def show(*_: object) -> None:
-        """After a refusal the same picture again puts back a box that was ticked in vain."""
+        """A space at the end tells of a refusal, after which a box that was ticked in vain is put back."""
         if session.result:
             stage.picture = session.result.picture + " " * bool(session.problem)
 

@@ -3,6 +3,7 @@ import { clamp, svg } from "../../canvas/elements.js";
 import { axes, hatching, markElement } from "../../plots/axes.js";
 
 const Z_95 = 1.959963984540054;
+const STRAY = 0.25; // pixels by which a curve may miss a point
 const DENSE = 4; // pixels a point, below which marks are drawn fine
 export const BAND_STYLES = {
   filtered: { colour: "filter", line: "dashed", opacity: 0.17 },
@@ -16,7 +17,7 @@ export function parsePicture(text) {
     const letters = atob(value);
     const bytes = new Uint8Array(letters.length);
     for (let k = 0; k < bytes.length; k++) bytes[k] = letters.charCodeAt(k);
-    return Array.from(new Float64Array(bytes.buffer), (number) => (Number.isNaN(number) ? null : number));
+    return [...new Float64Array(bytes.buffer)].map((number) => (Number.isNaN(number) ? null : number));
   });
 }
 
@@ -54,15 +55,29 @@ function stretches(values, test) {
   return found;
 }
 
+// Leaves out each point that lies on the way from the last one kept to the next, since painting is most of a slider's time.
+function bends(points, { X, Y }) {
+  const pixels = points.map(([time, value]) => [X(time), Y(value)]);
+  let [from, low, high] = [pixels[0], -Infinity, Infinity]; // the slopes that pass close to every point left out
+  return points.filter((_, k) => {
+    if (!k || k === points.length - 1) return true;
+    const slope = ([x, y], shift = 0) => (y + shift - from[1]) / (x - from[0]);
+    [low, high] = [Math.max(low, slope(pixels[k], -STRAY)), Math.min(high, slope(pixels[k], STRAY))];
+    if (low <= slope(pixels[k + 1]) && slope(pixels[k + 1]) <= high && pixels[k][0] > from[0]) return false;
+    [from, low, high] = [pixels[k], -Infinity, Infinity];
+    return true;
+  });
+}
+
 // A lone point is drawn as a bar, `half` to each side.
-function bandMarks(x, { mean, sd, style }, half) {
-  const [area, line] = [{ x: [], y: [] }, { x: [], y: [] }];
-  const add = (mark, time, value) => (mark.x.push(time), mark.y.push(value));
+function bandMarks(frame, { mean, sd, style }, half) {
+  const [area, line, { x }] = [{ x: [], y: [] }, { x: [], y: [] }, frame.panel];
+  const add = (mark, points) => [...points, [null, null]].forEach(([time, value]) => (mark.x.push(time), mark.y.push(value)));
   for (const run of stretches(mean, (value) => value !== null)) {
-    const points = run.length > 1 ? run.map((k) => [x[k], k]) : [-half, half].map((side) => [x[run[0]] + side, run[0]]);
-    for (const [time, k] of points) add(line, time, mean[k]), add(area, time, mean[k] + Z_95 * sd[k]);
-    for (const [time, k] of points.reverse()) add(area, time, mean[k] - Z_95 * sd[k]);
-    for (const mark of [area, line]) add(mark, null, null);
+    const places = run.length > 1 ? run.map((k) => [x[k], k]) : [-half, half].map((side) => [x[run[0]] + side, run[0]]);
+    const curve = (side) => bends(places.map(([time, k]) => [time, mean[k] + side * Z_95 * sd[k]]), frame);
+    add(line, curve(0));
+    add(area, [...curve(1), ...curve(-1).reverse()]);
   }
   const { colour, line: kind, opacity } = BAND_STYLES[style];
   return [{ ...area, kind: "area", colour, opacity }, { ...line, kind, colour, opacity: null }];
@@ -81,7 +96,7 @@ function panelElement(picture, frame, first, height, em) {
     const size = each.x.length > 60 ? dotSize : 0.7 * dotSize;
     return each.name === "hidden" ? mark({ ...each, kind: "rings", colour: "muted" }, size - 0.8 * em) : mark({ ...each, kind: "dots", colour: "muted", opacity: 0.8 }, size);
   };
-  const shapes = bands.map((band) => bandMarks(x, band, Math.min(picture.step / 4, (end - start) / 100)));
+  const shapes = bands.map((band) => bandMarks(frame, band, Math.min(picture.step / 4, (end - start) / 100)));
   const [areas, lines] = [shapes.map(([area]) => mark(area)), shapes.map(([, line]) => mark(line))];
   const unknown = stretches(bands.at(-1)?.mean ?? [], (value) => value === null).map((run) => [x[run[0]] - picture.step / 2, x[run.at(-1)] + picture.step / 2]);
   const query = ([from, to]) => (X(to) - X(from) < 6 * em ? "" : svg("text", { class: "unknown", x: (Math.max(X(from), left) + Math.min(X(to), right)) / 2, y: top + em }, "unknown"));

@@ -70,13 +70,16 @@ export function render({ model }) {
   function load() {
     if (!model.picture) return;
     const picture = (scene.picture = parsePicture(model.picture));
+    const refused = model.picture.endsWith(" ");
     root.classList.toggle("asking", !picture);
     if (picture) {
       const [[start, end], [low, high]] = [picture.window, picture.whole];
       if (title.textContent !== picture.title) forget();
       [title.textContent, subtitle.textContent] = [picture.title, picture.subtitle];
       for (const [name, { on, barred }] of Object.entries(picture.layers)) {
-        Object.assign((boxes[name] ??= layerBox(name)), { checked: on, disabled: Boolean(barred) }).parentElement.title = barred;
+        const box = (boxes[name] ??= layerBox(name));
+        if (box.given !== on || refused) box.checked = on; // else it may have been clicked since this picture was made
+        [box.given, box.disabled, box.parentElement.title] = [on, Boolean(barred), barred];
       }
       again.hidden = !picture.layers.samples.on;
       [moves.earlier.disabled, moves.later.disabled] = [start <= low, end >= high];
@@ -87,7 +90,7 @@ export function render({ model }) {
 
   const watcher = new ResizeObserver(draw);
   watcher.observe(plots);
-  plots.scene = scene;
+  plots.scene = scene; // for tests to read the numbers that are drawn
   model.on("picture", load);
   model.on("remove", () => watcher.disconnect());
   take("Hide");

@@ -25,6 +25,7 @@ LAYERS = ("filtered", "smoothed", "samples", "components", "innovations")
 MOST_MARKS = 200  # hidden ranges, and pins
 QUICK_FIT = 60_000  # the work of a sweep times the levels searched for, that takes about a second
 FITTED = "These levels have the greatest likelihood."
+ROUGH = "These levels are a rough start, from the first part of the series."
 BY_HAND = "If you know the levels, set a slider to see the bands."
 # For each sample: its model, round levels near the best, the steps to forecast, and what is on view besides the band.
 OPENINGS: dict[str, tuple[dict[str, Any], Levels, int, tuple[str, ...]]] = {
@@ -104,15 +105,26 @@ def with_model(study: Study, kind: str) -> Study:
         opening = of_sample(study.sample.name)
         return replace(study, form=opening.form, levels=opening.levels, note="", made_up=False)
     readings = study.readings().compact()
-    levels, count = guessed(readings, form), len(readings.line.times)
-    most = QUICK_FIT * count // (Estimates(readings, form, levels).work * (len(levels) - 1))
-    first = 0 if most >= count else int(readings.at[np.argmax(~np.isnan(readings.values))])
+    guess, count = guessed(readings, form), len(readings.line.times)
+    most = QUICK_FIT * count // (Estimates(readings, form, guess).work * (len(guess) - 1))
+    study = replace(study, form=form, levels=guess, made_up=False)
+    if most < count:
+        return replace(study, levels=_from_start(readings, form, most, guess), note=ROUGH)
     try:
-        levels, note = fit(readings.part(first, first + max(most, 1)), form)
+        levels, note = fit(readings, form)
     except TooFew as error:
-        return replace(study, form=form, levels=levels, note=f"{error} {BY_HAND}", made_up=True)
-    rough = "These levels are a rough start, from the first part of the series."
-    return replace(study, form=form, levels=levels, note=rough if most < count else note or FITTED, made_up=False)
+        return replace(study, note=f"{error} {BY_HAND}", made_up=True)
+    return replace(study, levels=levels, note=note or FITTED)
+
+
+def _from_start(readings: Readings, form: Form, count: int, guess: Levels) -> Levels:
+    """Fitted to so many times. No variance is left at zero, which the later readings might contradict."""
+    first = int(readings.at[np.argmax(~np.isnan(readings.values))])
+    try:
+        levels, exact = fit(readings.part(first, first + max(count, 1)), form)
+    except TooFew:
+        return guess
+    return guess if exact else {name: value or guess[name] / 100 for name, value in levels.items()}
 
 
 def fitted(study: Study) -> Study:
