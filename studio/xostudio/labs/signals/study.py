@@ -20,6 +20,7 @@ from .fitting import TooFew, check_levels, fit, guessed
 from .laws import Form, Levels
 from .models import KINDS, MOST_FORECAST, Readings, counted_setting, form_for, levels_of, most_harmonics, readings_of
 from .notches import notches
+from .openings import OPENINGS
 
 LAYERS = ("filtered", "smoothed", "samples", "components", "innovations")
 MOST_MARKS = 200  # hidden ranges, and pins
@@ -27,23 +28,6 @@ QUICK_FIT = 60_000  # the work of a sweep times the levels searched for, that ta
 FITTED = "These levels have the greatest likelihood."
 ROUGH = "These levels are a rough start, from the first part of the series."
 BY_HAND = "If you know the levels, set a slider to see the bands."
-# For each sample: its model, round levels near the best, the steps to forecast, and what is on view besides the band.
-OPENINGS: dict[str, tuple[dict[str, Any], Levels, int, tuple[str, ...]]] = {
-    "nile": ({"kind": "level"}, {"reading": 16000, "level": 1000}, 10, ("filtered", "innovations")),
-    "co2": (
-        {"kind": "season", "harmonics": 2},
-        {"reading": 0.08, "level": 0.02, "slope": 4e-8, "season": 1.25e-5},
-        228,
-        ("components",),
-    ),
-    "sunspots": ({"kind": "autoregressive"}, {"reading": 16, "shock": 200, "lag1": 0.83, "lag2": -0.75}, 31, ()),
-    "elnino": (
-        {"kind": "season", "harmonics": 2},
-        {"reading": 0.01, "level": 0.2, "slope": 1e-8, "season": 1e-5},
-        18,
-        ("components",),
-    ),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +73,8 @@ class Study:
 
 
 def of_sample(name: str) -> Study:
-    series, (settings, levels, forecast, layers) = read_series(SAMPLES[name].data()), OPENINGS[name]
-    study = Study(series, readings_of(series), form_for(series, **settings), levels, forecast=forecast)
+    series, (kind, levels, forecast, layers, harmonics) = read_series(SAMPLES[name].data()), OPENINGS[name]
+    study = Study(series, readings_of(series), form_for(series, kind, harmonics=harmonics), levels, forecast=forecast)
     return replace(study, layers=study.layers.union(layers), sample=SAMPLES[name])
 
 
@@ -101,7 +85,7 @@ def of_series(series: Series, kind: str = "level") -> Study:
 def with_model(study: Study, kind: str) -> Study:
     """With levels fitted to as much of the series as can be done at once."""
     form = form_for(study.series, kind)
-    if study.sample and OPENINGS[study.sample.name][0]["kind"] == kind:
+    if study.sample and OPENINGS[study.sample.name].kind == kind:
         opening = of_sample(study.sample.name)
         return replace(study, form=opening.form, levels=opening.levels, note="", made_up=False)
     readings = study.readings().compact()
