@@ -28,7 +28,7 @@ class Talker:
     """`values` has the latest of each component's parameters, by name. `troubles` has what the server complained of."""
 
     def __init__(self):
-        self.values, self.troubles, self.told = {}, [], []
+        self.values, self.troubles = {}, []
         self._owners, self._components, self._awaited, self._numbers = {}, {}, {}, count()
 
     async def open(self, url):
@@ -44,7 +44,7 @@ class Talker:
         self._socket.close()
 
     def change(self, name):
-        """A future for that parameter's next value. The name "told" stands for the next message to a script."""
+        """A future for that parameter's next value."""
         return self._awaited.setdefault(name, asyncio.get_running_loop().create_future())
 
     async def set(self, name, value):
@@ -87,14 +87,11 @@ class Talker:
                 self.troubles.append(content)
             self._answer(header.get("reqid"), content)
             for event in content.get("events", []):
-                if event["kind"] == "MessageSent":
-                    self._answer("told", event["msg_data"])
-                elif self._owners.get(event.get("attr")) == event.get("model", {}).get("id", ""):
+                if self._owners.get(event.get("attr")) == event.get("model", {}).get("id", ""):
                     self.values[event["attr"]] = event["new"]
                     self._answer(event["attr"], event["new"])
-                elif event.get("attr") == "text":
-                    self.told.append(event["new"])
-                    self.troubles += [event["new"]] * ("problem" in event["new"])
+                    if event["attr"] == "problem" and event["new"]:
+                        self.troubles.append(event["new"])
 
     def _answer(self, key, value):
         if (future := self._awaited.pop(key, None)) and not future.done():
@@ -104,6 +101,8 @@ class Talker:
         if isinstance(part, dict) and "ReactiveESM" in str(part.get("name")) and "attributes" in part:
             data = part["attributes"]["data"]
             for name, value in data["attributes"].items():
+                if '"tabs"' in str(self.values.get(name)):  # the lesson's column has a "sheet" too
+                    continue
                 self.values[name], self._owners[name], self._components[name] = value, data["id"], part["id"]
             if "film" in data["attributes"]:
                 self._owners["position"] = data["id"]

@@ -18,7 +18,6 @@ from .state.desk import Desk
 from .views.components import Charts, Menu, Side, menu_status
 from .views.frame import framed, resend
 from .views.lesson import LessonColumn
-from .views.notices import Readout
 from .views.plot import Plot
 from .views.toolbar import Toolbar
 
@@ -46,12 +45,12 @@ def page(first: Desk) -> pn.Template:
         "lesson": lesson,
         "player": player,
         "chooser": plot.chooser,
-        "readout": Readout(session),
         "plot": plot,
         "charts": plot.charts,
         "side": side,
     }
-    return framed("Graphs", session, VIEWS / "page.html", [VIEWS / "page.css", VIEWS / "presenting.css"], panels)
+    styles = [VIEWS / f"{name}.css" for name in ("marks", "readout", "page", "presenting")]
+    return framed("Graphs", session, VIEWS / "page.html", styles, panels)
 
 
 def _connect(session: Session, player: Player, side: Side, lesson: LessonColumn, menu: Menu, charts: Charts) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 import param
 from bokeh.application.application import SessionContext
 
-from xoexamples.charts import View
 from xograph import ModelError
 from xograph.progress import report
 
@@ -20,10 +19,9 @@ from .visit import Visit
 
 class Session(Visit):
     desk: Desk = param.Parameter()  # type: ignore[assignment]
-    sheet: tuple[str, ...] = param.Parameter(doc="The open tab, and what it marks on the canvas")  # type: ignore[assignment]
+    sheet: tuple[str, ...] = param.Parameter(doc="The open tab, its marks on the canvas, the lesson")  # type: ignore[assignment]
     position = param.Integer(0, doc="The frame on view, as the browser last said")
     hovered = param.Integer(-1, doc="The graph node under the pointer")
-    view: View | None = param.Parameter(doc="The charts on show, if any")  # type: ignore[assignment]
 
     def __init__(self, desk: Desk, context: SessionContext | None = None) -> None:
         super().__init__(context)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import param
 from bokeh.application.application import SessionContext
+from panel.io import unlocked
 
 from xograph import ModelError
 from xograph.progress import watched
@@ -100,6 +101,7 @@ class Visit(param.Parameterized):
         """Bokeh's models may change only under their document's lock, which an asynchronous callback does not hold."""
 
         async def update(_: object = None) -> None:
-            self.param.update(**changes)
+            with unlocked():  # which sends all that follows from it as one message
+                self.param.update(**changes)
 
         await (self._context.with_locked_document(update) if self._context else update())

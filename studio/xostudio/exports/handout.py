@@ -36,7 +36,7 @@ def handout(show: Show, theme: str = "") -> str:
 @cache
 def _assets() -> dict[str, str]:
     sheets = [VIEWS / "palette.css", CANVAS / "controls.css", CANVAS / "player.css", VIEWS / "marks.css"]
-    sheets += [VIEWS / "charts.css", HERE / "handout.css", VIEWS / "presenting.css"]
+    sheets += [VIEWS / "charts.css", VIEWS / "readout.css", HERE / "handout.css", VIEWS / "presenting.css"]
     lesson_style = text(CANVAS / "controls.css") + text(VIEWS / "lesson.css")
     script = bundle(HERE / "handout.js", drawing_style=text(CANVAS / "drawing.css"), lesson_style=lesson_style)
     return {"style": "".join(map(text, sheets)), "script": script, "logo": quote(text(VIEWS / "logo.svg"))}

@@ -1,4 +1,4 @@
-// A plot's key, and the numbers of a node, where there is no server to write them.
+// A plot's key, and the numbers of a node.
 import { html, svg } from "../canvas/elements.js";
 import { markElement } from "./axes.js";
 

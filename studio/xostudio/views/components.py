@@ -36,7 +36,8 @@ class Side(JSComponent):
 
 
 class Charts(JSComponent):
-    view = param.String(doc="JSON, or nothing while the plot of bands is on show")
+    view = param.String(doc="JSON")
+    numbers = param.String("null", doc="JSON: what is known of the node under the pointer")
     spotlight = param.Integer(-1, doc="A variable to light up")
     hovered = param.Integer(-1, doc="Set by the browser: the variable under the pointer")
 

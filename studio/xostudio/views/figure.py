@@ -107,11 +107,8 @@ class Figure:
                 side.axis_label = PlainText(text=shortened(label, 50))
         names = [] if axis.numbered else [shortened(name, 14) for name in axis.names]
         ticks = list(range(0, len(names), ceil(len(names) / MOST_TICKS) or 1))
-        if names != self._names[1].args["names"]:
-            self._names = (
-                FixedTicker(ticks=ticks),
-                CustomJSTickFormatter(args={"names": names}, code=self._names[1].code),
-            )
+        # In place, since a new model makes Bokeh go through the whole document. The tags have the axis drawn again.
+        self._names[0].ticks, self._names[1].args, below.tags = ticks, {"names": names}, list(names)
         below.ticker, below.formatter = self._numbers if axis.numbered else self._names
         below.major_label_orientation = 0.9 if len(ticks) * max(map(len, names), default=0) > 40 else "horizontal"
 

@@ -1,19 +1,28 @@
 """What every page has: the header, and the notices of work and of failure."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import panel as pn
+import param
 from panel.custom import JSComponent
 from panel.io.resources import LOCAL_DIST
 
-from ..assets import text
+from ..assets import bundle, text
+from ..canvas.component import CONTROL_STYLE
 from ..visit import Visit
-from .theme import HERE, PALETTE, PANEL_STYLE, markup
+from .theme import HERE, PALETTE
 
 PAGES = {"Graphs": "./", "Signals": "signals", "Images": "images"}  # relative, so that a proxy may add a prefix
+
+
+class Notices(JSComponent):
+    busy = param.String()
+    problem = param.String()
+
+    _esm = bundle(HERE / "notices.js")
+    _stylesheets: ClassVar = [CONTROL_STYLE, text(HERE / "notices.css")]
 
 
 def framed(here: str, visit: Visit, main: Path, styles: Sequence[Path], panels: Mapping[str, Any]) -> pn.Template:
@@ -24,7 +33,7 @@ def framed(here: str, visit: Visit, main: Path, styles: Sequence[Path], panels: 
     style = PALETTE + "".join(map(text, [HERE / "frame.css", *styles]))
     for name, value in {"style": style, "logo": text(HERE / "logo.svg"), "pages": PAGES, "here": here}.items():
         template.add_variable(name, value)
-    for name, panel in {**panels, "problem": Problem(visit)}.items():
+    for name, panel in {**panels, "notices": _notices(visit)}.items():
         template.add_panel(name, panel)
     return template
 
@@ -34,33 +43,15 @@ def resend(component: JSComponent, **texts: str) -> None:
     component.param.update({name: text + " " * (getattr(component, name) == text) for name, text in texts.items()})
 
 
-class Problem(pn.viewable.Viewer):
-    """Why the last request failed, or that one is being worked on."""
+def _notices(visit: Visit) -> Notices:
+    notices = Notices(busy=visit.busy, problem=visit.problem, margin=0, sizing_mode="stretch_width")
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__()
-        self._visit, self._text, self._bar = visit, markup(), markup()
-        dismiss = pn.widgets.Button(label="Dismiss", margin=0, align="center", stylesheets=[PANEL_STYLE])
-        dismiss.on_click(self._dismiss)
-        self._row = pn.Row(
-            self._text, dismiss, css_classes=["problem"], sizing_mode="stretch_width", stylesheets=[PANEL_STYLE]
-        )
-        cancel = pn.widgets.Button(label="Cancel", margin=0, align="center", stylesheets=[PANEL_STYLE])
-        cancel.on_click(lambda _: visit.cancel())
-        self._bar.sizing_mode = None
-        self._working = pn.Row(self._bar, cancel, css_classes=["busy"], stylesheets=[PANEL_STYLE])
-        self._update()
-        visit.param.watch(lambda *_: self._update(), ["problem", "busy"])
+    async def receive(event: Any) -> None:
+        if event.data == "Cancel":
+            visit.cancel()
+        else:
+            await visit.do("dismiss")
 
-    def __panel__(self) -> pn.viewable.Viewable:
-        return pn.Column(self._working, self._row, sizing_mode="stretch_width")
-
-    async def _dismiss(self, _: object) -> None:
-        await self._visit.do("dismiss")
-
-    def _update(self) -> None:
-        problem = self._visit.problem
-        self._text.object = f'<div role="alert" data-role="problem">{escape(problem)}</div>' if problem else ""
-        self._row.visible = bool(problem)
-        self._bar.object = f'<div role="status" data-role="busy">{escape(self._visit.busy)}</div>'
-        self._working.visible = bool(self._visit.busy)
+    visit.param.watch(lambda *_: notices.param.update(busy=visit.busy, problem=visit.problem), ["busy", "problem"])
+    notices.on_msg(receive)
+    return notices

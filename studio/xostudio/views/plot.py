@@ -12,6 +12,7 @@ from ..plots.charts import bands_data, view_data
 from ..plots.choices import Choice, choices, first_choice
 from ..session import Session
 from ..state.show import Show
+from ..wording import estimate_text, listed, shortened
 from .components import Charts
 from .figure import Figure
 from .theme import select
@@ -42,6 +43,7 @@ class Plot(pn.viewable.Viewer):
         self.chooser.param.watch(lambda _: _locked(self._draw), "value")
         session.param.watch(lambda _: self._open(), "desk")
         session.param.watch(lambda _: _locked(self._point), "hovered")
+        session.param.watch(lambda *_: self._read(), ["desk", "hovered", "position"])
         self.charts.param.watch(lambda event: session.param.update(hovered=event.new), "hovered")
         self.figure.pointer.on_change("tags", self._pointed)
         self.figure.clicks.on_change("tags", self._clicked)
@@ -70,14 +72,17 @@ class Plot(pn.viewable.Viewer):
         title, show = self.chooser.value, self._session.desk.show
         if (choice := self._choices[title]) is self._drawn:
             return
-        self._drawn, view = choice, None
+        self._drawn = choice
         if isinstance(choice, Axis):
             self.figure.draw(show, choice)
             data = bands_data(title, choice, show)
         else:
-            data = view_data(view := choice() if callable(choice) else choice, show)
+            data = view_data(choice() if callable(choice) else choice, show)
         data |= {"title": title, "chosen": title != first_choice(show, self._choices)}
-        self.charts.view, self._session.view = json.dumps(data, separators=(",", ":"), allow_nan=False), view
+        self.charts.view = json.dumps(data, separators=(",", ":"), allow_nan=False)
+
+    def _read(self) -> None:
+        self.charts.numbers = json.dumps(_numbers(self._session) if self._session.hovered_variables else None)
 
     def _point(self) -> None:
         self.charts.spotlight = self._session.hovered
@@ -95,3 +100,15 @@ class Plot(pn.viewable.Viewer):
             pn.state.execute(
                 partial(self._session.do, "ask_about", int(axis.variable[slot]), int(axis.index[slot]), also)
             )
+
+
+def _numbers(session: Session) -> list[Any]:
+    """The arguments of `nodeNumbers` in key.js."""
+    show, node = session.desk.show, session.hovered
+    graph, solution = show.document.graph, show.trace.solution
+    seen = [each for each in show.film.reveals if each.variable == node and each.frame <= session.position]
+    values = [(each.smoothed, estimate_text(each.estimate)) for each in seen]
+    if graph.kind(node) == "x" and session.position == 0 and session.desk.shows_answer and solution.consistent:
+        values = [(True, estimate_text(solution[graph.names[node]]))]
+    about = {"name": shortened(graph.names[node]), "kind": graph.kind(node), "time": graph.times.get(node)}
+    return [about, values, [listed([shortened(graph.names[each]) for each in session.hovered_variables])]]
