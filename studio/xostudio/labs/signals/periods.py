@@ -46,7 +46,7 @@ def _spectrum(series: Series, line: Timeline) -> tuple[Floats, Floats, Floats]:
         return np.zeros(0), np.zeros(0), np.zeros(0)
     even = np.interp(times[0] + width * grid, times, (values - values[0]) / np.ptp(values))
     even -= np.polynomial.Polynomial.fit(grid, even, 2)(grid)
-    power: Floats = abs(np.fft.rfft(even * np.hanning(len(grid)), PADDING * len(grid))) ** 2
+    power = abs(np.fft.rfft(even * np.hanning(len(grid)), PADDING * len(grid))).astype(float) ** 2
     around = np.repeat(median_filter(power[::PADDING], 21, mode="mirror"), PADDING)[: len(power)]
     turns = np.arange(3 * PADDING, len(power))
     return width * PADDING * len(grid) / turns, power[turns], power[turns] / np.maximum(around[turns], 1e-300)
