@@ -5,7 +5,7 @@ a variance is too small to show, and may have several peaks. So a climb alternat
 whole range, zero included.
 """
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from contextvars import copy_context
 from math import inf, isfinite, log
 from typing import NamedTuple
@@ -13,12 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from xograph import ModelError
+from xograph import Model, ModelError
 from xograph.arrays import Floats
 from xograph.compiling import forced
 from xograph.errors import counted, quote, suggest
 from xograph.progress import report, watched
-from xograph.sweeps.solving import Evidence, evidence
+from xograph.quick.route import Problem
+from xograph.quick.rows import Irregular
+from xograph.sweeps.solving import Evidence, evidence, suits_quick_route
 
 from .laws import Form, Laws, Levels
 from .models import Level, Readings, build, levels_of
@@ -29,6 +31,7 @@ TIE = 1e-6  # the loss in log-likelihood at which zero is still preferred
 HOPELESS = 30.0  # the loss at which a scan turns back
 STRIDE = 30.0  # between the variances of a scan
 NUDGE = 1e-3  # for central differences: wide, since a long series' likelihood has few digits to spare
+SLACK = 16.0  # times the rounding errors that a solve would put up with
 WORTH_COMPILING = 1000  # times by levels cubed: each sweep is small, but a search takes many
 NOISELESS = 2.0**-48  # of the readings' size: a misfit this small is their rounding
 
@@ -110,6 +113,15 @@ def check_levels(levels: Levels, specs: dict[str, Level]) -> None:
             raise ModelError(f"The level {quote(name)} is {quote(value)}. Give a number from {low:g} to {high:g}.")
 
 
+def _evidence(model: Model) -> Evidence:
+    """A search needs fewer digits than a solve, so it stays on the quick route for stiffer models."""
+    if suits_quick_route(model):
+        with suppress(Irregular), np.errstate(all="ignore"):
+            found = Problem(model, slack=SLACK).fit(covariances=False)
+            return Evidence(found.log_likelihood, found.chi_square, found.dof)
+    return evidence(model)
+
+
 class _Search:
     """`best` holds the likeliest levels so far."""
 
@@ -127,7 +139,7 @@ class _Search:
         report("Fitting", share)
         with watched(lambda *_: self._outside.run(report, "Fitting", share)):
             model, laws = build(self._readings, self._form, levels, self._readings.centre)
-            return given_laws(evidence(model), laws)
+            return given_laws(_evidence(model), laws)
 
     def run(self) -> None:
         self._try(self.best)
