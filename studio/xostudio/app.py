@@ -45,9 +45,9 @@ def page(first: Desk) -> pn.Template:
         "lesson": lesson,
         "player": player,
         "chooser": plot.chooser,
-        "plot": plot,
         "charts": plot.charts,
         "side": side,
+        "plot": plot,  # last, since Bokeh goes through all earlier ones as it adds each
     }
     styles = [VIEWS / f"{name}.css" for name in ("marks", "readout", "page", "presenting")]
     return framed("Graphs", session, VIEWS / "page.html", styles, panels)

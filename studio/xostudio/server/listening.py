@@ -8,6 +8,7 @@ import os
 import secrets
 import signal
 import socket
+import sys
 import threading
 import webbrowser
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from bokeh.server.server import Server
+from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
@@ -33,6 +35,7 @@ from .warming import warm_up
 
 PORTS = range(5006, 5106)
 WARM_UP_DELAY = 8  # seconds, so that the first picture has the machine to itself
+SWITCH = 0.001  # seconds that the server's own thread waits for the interpreter, each time that it has let go
 SWEEP = 5000  # milliseconds between looks for visitors who have left
 PATIENCE = 30_000  # milliseconds that a page has to connect, on a crowded network
 
@@ -53,6 +56,8 @@ def serve(first: Desk, door: Door, open_browser: bool) -> None:
         logging.getLogger(logger).addFilter(_is_news)
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
+    settings.perform_document_validation.set_value(False)  # a check of our code, which each visitor would wait for
+    sys.setswitchinterval(SWITCH)
     server = _listening(first, door)
     server.start()
     gc.freeze()  # so that collections, which stop everyone, pass over the libraries

@@ -7,7 +7,9 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import BasicTicker, ColumnDataSource, CustomJS, CustomJSTickFormatter, FixedTicker, PlainText, Range1d
+from bokeh.models.glyphs import MultiLine, Patches, Scatter, Text, VBar
 from holoviews.plotting.bokeh import BokehRenderer
 
 from ..assets import bundle, text
@@ -28,6 +30,10 @@ AXIS_STYLE = {
 }
 COLUMNS = ("x", "width", "low", "high")
 REFILL = bundle(HERE / "refill.js")
+LAYERS: tuple[tuple[str, str, float, Any, int], ...] = (
+    ("filtered", "filter", 0.17, "dashed", 2),
+    ("smoothed", "smooth", 0.36, "solid", 3),
+)
 BANDS = ("xs", "ys", "line_xs", "line_ys")
 
 
@@ -41,6 +47,7 @@ class Figure:
         dots = hv.Scatter([]).opts(backend="bokeh", alpha=0.75, responsive=True, default_tools=[], shared_axes=False)
         self.plot = plot = BokehRenderer.get_plot(dots).state
         self._dots = plot.renderers[0]
+        self._dots.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
         self._coloured: list[tuple[Any, dict[str, str]]] = [
             (self._dots.glyph, {"fill_color": "muted", "line_color": "muted"})
         ]
@@ -77,7 +84,7 @@ class Figure:
     def point(self, variables: list[int]) -> None:
         x, span = self.axis.x[np.isin(self.axis.variable, variables)].tolist(), self.plot.y_range
         values = self.axis.step * (1 if self.axis.series else 0.86), span.start, span.end
-        data = dict(zip(COLUMNS, (x, *([value] * len(x) for value in values)), strict=True))
+        data = dict(zip(COLUMNS, (x, *([each] * len(x) for each in values)), strict=True))
         if data != self._sources["pointed"].data:
             self._sources["pointed"].data = data
 
@@ -113,40 +120,34 @@ class Figure:
         below.major_label_orientation = 0.9 if len(ticks) * max(map(len, names), default=0) > 40 else "horizontal"
 
     def _add_layers(self) -> None:
-        plot, source = self.plot, self._source
+        """By `add_glyph`: the figure's own methods make three glyphs for each, which every visitor would wait for."""
+        source = self._source
 
-        def add(renderer: Any, **colours: str) -> Any:
-            self._coloured.append((renderer.glyph, colours))
-            return renderer
+        def add(glyph: Any, data: ColumnDataSource, level: str = "glyph", **colours: str) -> Any:
+            self._coloured.append((glyph, colours))
+            return self.plot.add_glyph(data, glyph, level=level)
 
-        def column(name: str, **style: Any) -> Any:
-            shape = {"x": "x", "width": "width", "bottom": "low", "top": "high"}
-            return plot.vbar(**shape, source=source(name, *COLUMNS), line_color=None, level="underlay", **style)
+        def column(name: str, colours: dict[str, str], **style: Any) -> None:
+            glyph = VBar(x="x", width="width", bottom="low", top="high", line_color=None, **style)
+            add(glyph, source(name, *COLUMNS), "underlay", **colours)
 
-        add(column("now", fill_alpha=0.18), fill_color="wire")
-        add(column("pointed", fill_alpha=0.5), fill_color="pointer")
-        add(column("unknown", fill_color=None, hatch_pattern="/", hatch_alpha=0.6), hatch_color="wire")
-        font = {"text_align": "center", "text_baseline": "top", "text_font_size": "1.3rem", "y_offset": 4}
-        self._query = add(
-            plot.text("x", "high", text={"value": "?"}, source=source("unknown"), **font), text_color="ink"
-        )
-        for name, colour, alpha, dashes, weight in (
-            ("filtered", "filter", 0.17, "dashed", 2),
-            ("smoothed", "smooth", 0.36, "solid", 3),
-        ):
-            band = plot.patches("xs", "ys", source=source(name, *BANDS), alpha=alpha, line_width=0, level="underlay")
-            add(band, fill_color=colour)
-            add(
-                plot.multi_line("line_xs", "line_ys", source=source(name), line_width=weight, line_dash=dashes),
-                line_color=colour,
-            )
-        ghost = plot.patches(
-            "xs", "ys", source=source("before", *BANDS), fill_color=None, line_width=1.5, line_dash="dotted"
-        )
-        add(ghost, line_color="ink")
-        diamonds = plot.scatter("x", "y", source=source("exact", "x", "y"), marker="diamond", line_color=None)
-        crosses = plot.scatter("x", "y", source=source("truth", "x", "y"), marker="x", line_width=2)
-        self._diamonds, self._crosses = add(diamonds, fill_color="ink").glyph, add(crosses, line_color="truth").glyph
+        column("now", {"fill_color": "wire"}, fill_alpha=0.18)
+        column("pointed", {"fill_color": "pointer"}, fill_alpha=0.5)
+        column("unknown", {"hatch_color": "wire"}, fill_color=None, hatch_pattern="/", hatch_alpha=0.6)
+        font: dict[str, Any] = {"text_align": "center", "text_baseline": "top", "text_font_size": "1.3rem"}
+        query = Text(x="x", y="high", text=value("?"), y_offset=4, **font)
+        self._query = add(query, source("unknown"), text_color="ink")
+        for name, colour, alpha, dashes, weight in LAYERS:
+            band = Patches(xs="xs", ys="ys", fill_alpha=alpha, line_color=None)
+            add(band, source(name, *BANDS), "underlay", fill_color=colour)
+            line = MultiLine(xs="line_xs", ys="line_ys", line_width=weight, line_dash=dashes)
+            add(line, source(name), line_color=colour)
+        ghost = Patches(xs="xs", ys="ys", fill_color=None, line_width=1.5, line_dash="dotted")
+        add(ghost, source("before", *BANDS), line_color="ink")
+        self._diamonds = Scatter(x="x", y="y", marker="diamond", line_color=None)
+        self._crosses = Scatter(x="x", y="y", marker="x", line_width=2)
+        add(self._diamonds, source("exact", "x", "y"), fill_color="ink")
+        add(self._crosses, source("truth", "x", "y"), line_color="truth")
 
     def _source(self, name: str, *columns: str) -> ColumnDataSource:
         if name not in self._sources:

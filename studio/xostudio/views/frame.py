@@ -33,7 +33,7 @@ def framed(here: str, visit: Visit, main: Path, styles: Sequence[Path], panels: 
     style = PALETTE + "".join(map(text, [HERE / "frame.css", *styles]))
     for name, value in {"style": style, "logo": text(HERE / "logo.svg"), "pages": PAGES, "here": here}.items():
         template.add_variable(name, value)
-    for name, panel in {**panels, "notices": _notices(visit)}.items():
+    for name, panel in {"notices": _notices(visit), **panels}.items():
         template.add_panel(name, panel)
     return template
 
