@@ -22,6 +22,7 @@ class Job:
     def __init__(self, tell: Callable[[str], None]) -> None:
         self._tell, self._began = tell, time.thread_time()
         self._since: float | None = None  # when its latest turn began
+        self.bulky = False
 
     def wait(self) -> None:
         with _changed:
@@ -39,7 +40,7 @@ class Job:
         if self._since is None:
             if time.thread_time() - self._began > LIGHT:
                 self.wait()
-        elif time.monotonic() - self._since > TURN:
+        elif time.monotonic() - self._since > TURN and not self.bulky:
             with _changed:
                 if all(job._since is None for job in _line[1:]):
                     self.leave()
@@ -63,7 +64,11 @@ def queued(tell: Callable[[str], None]) -> Iterator[Job]:
         job.leave()
 
 
-def heavy() -> None:
-    """Call it before work that takes half a second or much memory. Outside a page's action it does nothing."""
+def heavy(bulky: bool = False) -> None:
+    """Call it before work that takes half a second or more. Outside a page's action it does nothing.
+
+    `bulky` work holds so much memory that it never stands aside for other heavy work.
+    """
     if job := _current.get():
+        job.bulky = bulky
         job.wait()

@@ -139,7 +139,7 @@ async def measure(server, seconds):
 
 
 def main():
-    seconds = min(float(sys.argv[1]) if len(sys.argv) > 1 else 90, LONGEST)
+    seconds = min(float(sys.argv[1]) if len(sys.argv) > 1 else 60, LONGEST)
     subprocess.run([sys.executable, "-c", "from xostudio.server.warming import exercise; exercise()"], check=True)
     with studio("--no-browser") as server:
         sizes = asyncio.run(measure(server, seconds))

@@ -134,9 +134,12 @@ def test_heavy_work_takes_turns_and_light_work_passes_it(monkeypatch):
     release, begun = threading.Event(), []
 
     def toil(desk, name):
-        queueing.heavy()
+        queueing.heavy(bulky=True)
         begun.append(name)
-        release.wait(60)
+        for _ in range(6000):
+            report("Solving", 0.5)
+            if release.wait(0.01):
+                break
         return desk
 
     async def room():
@@ -155,6 +158,7 @@ def test_heavy_work_takes_turns_and_light_work_passes_it(monkeypatch):
         assert begun == [0, 1, 3] and not any(session.busy for session in heavy)
 
     monkeypatch.setitem(ACTIONS, "toil", toil)
+    monkeypatch.setattr(queueing, "TURN", 0)
     monkeypatch.setattr("xostudio.visit.QUIET", 0.05)
     asyncio.run(room())
 

@@ -73,7 +73,7 @@ def _read(data: bytes, fit: Callable[[Shape], Shape], page: int | None) -> Pictu
     if image.format == "JPEG" and full[0] * full[1] > DENSEST * len(data):
         raise EOFError  # the decoder would make up the rest, in grey
     if full[0] * full[1] > HEAVY:
-        heavy()
+        heavy(bulky=True)
     report("Reading", 0.0)
     pixels, depth = unpacked(image, lambda: _opened(data, page), notes)
     values = averaged(pixels, (image.height, image.width), shape)

@@ -61,7 +61,7 @@ def restore(readings: Readings, prior: str, levels: Levels, seed: int | None = N
     if not readings.count:
         return Restored(mean, sd, problem=NO_DATA)
     if count * PRIORS[prior].seconds * (1 + (readings.block > 2)) > 0.5e6:
-        heavy()
+        heavy(bulky=True)
     try:
         with np.errstate(all="ignore"):
             for channel, problem in enumerate(problems(readings, prior, levels)):

@@ -43,7 +43,8 @@ def asking(name: str, reading: Reading, notes: Sequence[str] = (), problem: str 
         return [tag("section.asking", *body, data_role="question")]
     first = [question for question in settled if question.key in _ALWAYS_SHOWN]
     more = [_preview(reading), _menus([question for question in settled if question not in first])]
-    details = tag("details", tag("summary", f"How its {counted(reading.count, 'row')} are read"), *more)
+    verb = "is" if reading.count == 1 else "are"
+    details = tag("details", tag("summary", f"How its {counted(reading.count, 'row')} {verb} read"), *more)
     return [tag("section.asking", _menus(first), *map(hint, notes), details, data_role="reading")]
 
 
