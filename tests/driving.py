@@ -31,7 +31,8 @@ def plotted(page, name, test):
 
 
 def centre(locator):
-    box = locator.bounding_box()
+    """A mark has no box in the moment when its chart is drawn again."""
+    box = next(filter(None, (locator.bounding_box() for _ in range(20))))
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 

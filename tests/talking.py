@@ -90,8 +90,8 @@ class Talker:
                 if self._owners.get(event.get("attr")) == event.get("model", {}).get("id", ""):
                     self.values[event["attr"]] = event["new"]
                     self._answer(event["attr"], event["new"])
-                    if event["attr"] == "problem" and event["new"]:
-                        self.troubles.append(event["new"])
+                if event.get("attr") == "problem" and event["new"]:  # empty at first, so its owner is not known
+                    self.troubles.append(event["new"])
 
     def _answer(self, key, value):
         if (future := self._awaited.pop(key, None)) and not future.done():

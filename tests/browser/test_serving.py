@@ -24,7 +24,7 @@ def test_a_student_logs_in_and_comes_back_after_a_restart(page, monkeypatch):
             page.get_by_label("Class password").fill(password)
             click(page, "Enter")
             expect(page.get_by_text("That is not the password")).to_have_count(int(password == "heron"))
-        step = page.get_by_label("Variance of a step")
+        step = page.get_by_label("Step variance")
         step.fill("3")
         expect(step).to_have_attribute("aria-valuetext", "20")
         page.get_by_label("Smoother").select_option("two-filter")

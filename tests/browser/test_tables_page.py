@@ -27,15 +27,16 @@ def exported(page):
 
 def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     page.goto("/signals")
-    title, question = role(page, "series"), role(page, "question")
-    expect(title).to_contain_text("Nile")
+    heading, plots, question = role(page, "series"), role(page, "plots"), role(page, "question")
+    expect(heading).to_contain_text("Nile")
 
     years, flow = flows()
     rows = [f"{year:.0f};{value:_.1f}".translate({46: ",", 95: "."}) for year, value in zip(years, flow, strict=True)]
     lines = ["Der Nil bei Assuan", "", "Jahr;Abfluß", *rows[::-1], ";", "Summe;91.935,0"]
     (tmp_path / "nil.csv").write_bytes("\r\n".join(lines).encode("cp1252"))
     upload(page, tmp_path / "nil.csv")
-    expect(title).to_contain_text("Abfluß")
+    expect(heading).to_contain_text("nil.csv")
+    expect(plots).to_contain_text("Abfluß")
     expect(role(page, "reading")).to_contain_text("newest first")
     peer = UnobservedComponents(flow, "llevel", use_exact_diffuse=True).smooth([15099, 1469.1])
     times, columns = exported(page)
@@ -50,12 +51,12 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     expect(role(page, "preview").locator("th")).to_have_text(["day", "<b>rain</b>", "wind"])
     click(page, "<b>rain</b>")
     click(page, "Day first: 1 April 2020")
-    expect(title).to_contain_text("<b>rain</b>")
+    expect(plots).to_contain_text("<b>rain</b>")
     times, columns = exported(page)
     assert (times[-1], columns[0].tolist()) == ("2020-04-09", [1.5, 4.5, 2.5, 4.5, 1.5, 4.5])
 
     page.get_by_label("Values", exact=True).select_option("wind")
-    expect(title).to_contain_text("wind")
+    expect(plots).to_contain_text("wind")
     role(page, "reading").locator("summary").click()
     page.get_by_label("Dates", exact=True).select_option("mdy")
     expect(role(page, "preview")).to_contain_text("2020-09-04")
@@ -71,7 +72,7 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     for name, words in {"huge": "100 MB", "long": "2,000,000 rows", "report": "a PDF", "gaps": "is missing"}.items():
         upload(page, tmp_path / f"{name}.csv")
         expect(role(page, "problem")).to_contain_text(words)
-        expect(title).to_contain_text("wind")
+        expect(plots).to_contain_text("wind")
 
     book = openpyxl.Workbook()
     for sheet, name in ((book.active, "north"), (book.create_sheet("South"), "south")):
@@ -83,7 +84,7 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     book.save(tmp_path / "book.xlsx")
     upload(page, tmp_path / "book.xlsx")
     click(page, "South")
-    expect(title).to_contain_text("south")
+    expect(plots).to_contain_text("south")
     expect(role(page, "problem")).to_have_count(0)
     times, columns = exported(page)
     assert (times[-1], columns[0].tolist()) == ("2021-06-01", [1.625, 2.625, 0.625] * 2)
