@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xograph
 from xostudio.plots import bands
-from xostudio.plots.charts import view_json
+from xostudio.plots.charts import view_data
 from xostudio.plots.choices import choices
 from xostudio.session import Session
 from xostudio.sheets.tabs import sheet_of
@@ -53,6 +53,7 @@ def draw_every_plot(show):
         if isinstance(choice, bands.Axis):
             drawn[title] = json.loads(json.dumps(bands.table(show, choice), allow_nan=False))
         else:
-            drawn[title] = json.loads(view_json(choice() if callable(choice) else choice, show))
+            data = view_data(choice() if callable(choice) else choice, show)
+            drawn[title] = json.loads(json.dumps(data, allow_nan=False))
     assert drawn
     return drawn

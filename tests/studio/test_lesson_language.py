@@ -10,9 +10,9 @@ import pytest
 
 import xograph
 from acting import User
-from teaching import chain, column, reader, ring, saved, seen
+from teaching import chain, column, reader, ring, saved, seen, transcript
 from xoexamples import EXAMPLES
-from xostudio.lessons.checking import mistakes, transcript, worked
+from xostudio.lessons.checking import mistakes, worked
 from xostudio.lessons.formulas import Facts
 from xostudio.readers.lesson import MAX_LETTERS, MAX_PARAGRAPHS, read_lesson, with_lesson
 from xostudio.state.keeping import opened

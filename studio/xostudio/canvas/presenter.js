@@ -1,7 +1,7 @@
 // Presentation mode: large type, the whole screen, and a clicker's keys. presenting.css arranges the page round it.
 import { html, iconButton, textButton, unclaimed } from "./elements.js";
+import { COMMON_ICONS } from "./icons.js";
 
-const LEAVE_ICON = "M6.4 5L12 10.6L17.6 5L19 6.4L13.4 12L19 17.6L17.6 19L12 13.4L6.4 19L5 17.6L10.6 12L5 6.4z";
 const CLICKS = { PageDown: 1, ArrowRight: 1, ArrowDown: 1, PageUp: -1, ArrowLeft: -1, ArrowUp: -1 };
 const SHORT_STAGE = 12; // steps, which are all key steps
 
@@ -23,7 +23,7 @@ export class Presenter {
     this.plot = textButton("Plot", () => (this.switchPlot(), this.refocus()), { "aria-pressed": "true", title: "Show or hide the plot (G)" });
     this.curtain = html("div", { class: "curtain", "data-role": "curtain", role: "img", "aria-label": "The screen is blanked. Press any key." });
     this.curtain.addEventListener("click", () => this.curtain.remove());
-    projector.top.append(html("div", { class: "presenter" }, this.pace, this.plot, iconButton("Stop presenting", LEAVE_ICON, () => this.switch(false))));
+    projector.top.append(html("div", { class: "presenter" }, this.pace, this.plot, iconButton("Stop presenting", COMMON_ICONS.close, () => this.switch(false))));
     // The plot and the lesson are no part of the player, so the page lays them over the room that it keeps for each.
     this.slots = { plot: html("div", { class: "plot-slot" }), lesson: html("div", { class: "lesson-slot" }) };
     projector.middle.append(this.slots.plot);

@@ -4,17 +4,13 @@ import { html, iconButton, svg } from "./elements.js";
 import { Annotations } from "./annotations.js";
 import { Camera } from "./camera.js";
 import { Drawing } from "./drawing.js";
+import { COMMON_ICONS } from "./icons.js";
 import { legend } from "./legend.js";
 import { Overview } from "./overview.js";
 import { patterns } from "./symbols.js";
 import { Transport } from "./transport.js";
 
-const ZOOM_ICONS = {
-  in: "M11 5h2v6h6v2h-6v6h-2v-6H5v-2h6z",
-  out: "M5 11h14v2H5z",
-  fit: "M4 4h6v2H6v4H4zM14 4h6v6h-2V6h-4zM4 14h2v4h4v2H4zM18 14h2v6h-6v-2h4z",
-  follow: "M11 3h2v3h-2zM11 18h2v3h-2zM3 11h3v2H3zM18 11h3v2h-3zM8.5 12a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0",
-};
+const FOLLOW_ICON = "M11 3h2v3h-2zM11 18h2v3h-2zM3 11h3v2H3zM18 11h3v2h-3zM8.5 12a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0";
 const LETTER = 11; // the mean width of a caption's letters, in pixels
 
 export class Projector {
@@ -32,10 +28,10 @@ export class Projector {
     this.caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite", "aria-atomic": "true", tabindex: 0 });
     this.transport = new Transport((position, milliseconds) => this.show(position, milliseconds), () => this.speak());
     const zoom = [
-      iconButton("Zoom out", ZOOM_ICONS.out, () => camera.zoom(1 / 1.5)),
-      iconButton("Zoom in", ZOOM_ICONS.in, () => camera.zoom(1.5)),
-      iconButton("Fit the whole graph", ZOOM_ICONS.fit, () => camera.fit()),
-      iconButton("Reset the view", ZOOM_ICONS.follow, () => camera.follow()),
+      iconButton("Zoom out", COMMON_ICONS.out, () => camera.zoom(1 / 1.5)),
+      iconButton("Zoom in", COMMON_ICONS.in, () => camera.zoom(1.5)),
+      iconButton("Fit the whole graph", COMMON_ICONS.fit, () => camera.fit()),
+      iconButton("Reset the view", FOLLOW_ICON, () => camera.follow()),
     ];
     this.top = html("div", { class: "top" }, this.transport.stages, html("div", { class: "zoom" }, ...zoom));
     this.middle = html("div", { class: "middle" }, canvas);

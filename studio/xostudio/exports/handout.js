@@ -1,13 +1,12 @@
 // A handout: the projector, the plots and the lesson, linked to each other and to nothing else.
 import { html, iconButton, presentButton, unclaimed } from "../canvas/elements.js";
+import { COMMON_ICONS } from "../canvas/icons.js";
 import { Panning } from "../canvas/panning.js";
 import { Presenter } from "../canvas/presenter.js";
 import { Projector } from "../canvas/projector.js";
 import { Charting } from "../plots/charting.js";
 import { nodeNumbers, plotKey } from "../plots/key.js";
 import { Reader } from "./reader.js";
-
-const THEME_ICON = "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 0 1 0 14z";
 
 const { scenes, lesson } = JSON.parse(document.getElementById("data").textContent);
 const projector = new Projector({ stepped, pointed: point });
@@ -75,7 +74,7 @@ function switchTheme() {
 const plot = html("div", { class: "plot", "data-role": "plot" }, charting.element);
 document.querySelector(".stage").append(projector.element);
 document.querySelector(".estimates").append(html("div", { class: "heading" }, html("h2", {}, "Estimates ", level), chooser), readout, plot);
-document.querySelector(".about .heading").append(presentButton(), iconButton("Light or dark", THEME_ICON, switchTheme));
+document.querySelector(".about .heading").append(presentButton(), iconButton("Light or dark", COMMON_ICONS.theme, switchTheme));
 document.querySelector(".lesson").append(reader.element);
 document.body.dataset.lesson = lesson.length ? "reading" : "";
 chooser.addEventListener("change", () => choose(chooser.value));

@@ -1,10 +1,8 @@
 // A lab's header: samples, files, exports, undo, help, and the graph behind the picture.
-import { html, iconButton, popover, textButton, typing } from "../canvas/elements.js";
-import { historyButtons, saveFile, themeButton, warn, watchConnection } from "../views/frame.js";
+import { html, popover, textButton, typing } from "../canvas/elements.js";
+import { fileChooser, helpButton, historyButtons, saveFile, themeButton, warn, watchConnection } from "../views/frame.js";
 import { keep, keepLabWork, keepStep, labWork } from "../views/store.js";
 import { freshKey, keepFile, keptFile, sendFile } from "./files.js";
-
-const HELP_ICON = "M7.5 9a4.5 4.3 0 1 1 7 3.6c-1 .7 -1.3 1 -1.3 2.4h-2.4c0 -2.4 .8 -3.3 2.2 -4.3a2.1 2 0 1 0 -3.1 -1.7zM10.6 17h2.8v2.8h-2.8z";
 
 function graphDialog({ title, text, page }) {
   const edit = textButton("Open in Graphs", () => {
@@ -40,16 +38,7 @@ export function render({ model }) {
       if (fits && !choices && !(await keepFile(key, file))) warn("The browser cannot keep this file through a reload.");
     });
   }
-  const input = html("input", { type: "file", hidden: "", accept: lab.accepts });
-  input.addEventListener("change", () => {
-    upload(input.files[0]);
-    input.value = ""; // so that the same file, once corrected, can be chosen again
-  });
-  listen("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
-  listen("drop", (event) => {
-    if (event.dataTransfer.files.length) event.preventDefault();
-    upload(event.dataTransfer.files[0]);
-  });
+  const input = fileChooser(upload, listen, lab.accepts);
   // A spreadsheet puts a picture of its cells on the clipboard too.
   listen("paste", (event) => {
     if (typing(event)) return;
@@ -65,7 +54,6 @@ export function render({ model }) {
   const exports = popover(exporter, "Exports");
   exports.append(...lab.exports.map((words) => textButton(words, () => (exports.hidePopover(), send("export", words)), { class: "choice" })));
   const steps = historyButtons(send, listen);
-  const help = iconButton("Help", HELP_ICON, () => {});
   const gestures = Object.entries(lab.help).map(([what, how]) => html("tr", {}, html("th", {}, what), html("td", {}, how)));
 
   // The address and the browser's store keep in step, so that a reload opens the same thing.
@@ -101,6 +89,6 @@ export function render({ model }) {
   const open = textButton("Open", () => input.click(), { "aria-label": "Open a file…" });
   const graph = textButton("Graph and sweeps", () => send("graph", model.theme), { class: "graph" });
   const left = [html("label", {}, html("span", {}, "Sample"), samples), open, exporter, exports, ...steps.buttons, themeButton(model, listening.signal)];
-  const menu = html("div", { class: "menu" }, ...left, help, popover(help, "How to", html("table", {}, ...gestures)), note, graph, input);
+  const menu = html("div", { class: "menu" }, ...left, ...helpButton("How to", html("table", {}, ...gestures)), note, graph, input);
   return menu;
 }

@@ -1,4 +1,4 @@
-"""A whole lesson worked out with no page: for its author, for tests and for handouts."""
+"""A whole lesson worked out with no page: for its author, and for handouts."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -48,21 +48,6 @@ def mistakes(show: Show) -> list[Fault]:
         return sorted({*show.document.lesson.faults, *(fault for each in worked(show) for fault in each.faults)})
 
     return remembered(show, "mistakes", find)
-
-
-def transcript(show: Show) -> str:
-    lines = []
-    for each in worked(show):
-        lines += [f"# {each.title}", _told(each.body)]
-        if each.answer:
-            lines.append(f"  {list(each.answer.choices)} -> {list(each.answer.right)} {each.answer.finding}")
-        lines += [f"  [{' x'[holds]}] {words}" for holds, words in each.standing.checks] if each.standing else []
-        lines += [_told(each.explanation), ""] if each.explanation else [""]
-    return "\n".join([*lines, *map(str, mistakes(show))])
-
-
-def _told(scene: Scene) -> str:
-    return scene.text if scene.pointers.frame is None else f"(step {scene.pointers.frame + 1}) {scene.text}"
 
 
 def _worked(show: Show, place: int) -> Worked:

@@ -1,6 +1,5 @@
 """A view for the browser: each mark with the frames in which it shows."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,10 +52,6 @@ def view_data(view: View, show: Show) -> dict[str, Any]:
 
     charts = list(map(chart_data, view.charts))
     return {"title": view.title, "description": describe_view(view), "words": view.words, "charts": charts}
-
-
-def view_json(view: View, show: Show) -> str:
-    return json.dumps(view_data(view, show), separators=(",", ":"), allow_nan=False)
 
 
 def bands_data(title: str, axis: bands.Axis, show: Show) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from ..state.origin import Origin
 from ..state.reading import unstaged
 from ..state.show import Settings
 from ..wording import number_text, shortened
-from .markup import Child, Element, Sheet, button, buttons, entry, hint, row, tag
+from .markup import Child, Element, Sheet, button, buttons, entry, hint, row, slider, tag
 
 MOST_TEXT = 2_000_000  # characters
 FIRST_STEPS = (
@@ -68,9 +68,9 @@ def _figures(desk: Desk) -> Element:
 def _controls(origin: Origin, settings: Settings) -> Child:
     rows = []
     for name, label, values in origin.example.controls:
-        value, action = origin.values[name], ("tune", name)
-        common = {"key": f"{origin.example.name} {name}", "do": action, "value": str(values.index(value))}
+        value, key = origin.values[name], f"{origin.example.name} {name}"
         if isinstance(value, str):
+            common = {"key": key, "do": ("tune", name), "value": str(values.index(value))}
             options = [tag("option", str(text), value=str(k)) for k, text in enumerate(values)]
             if origin.picks_tree(name):
                 trees = {origin.tuned(name, k).tree: str(k) for k in range(len(values))}
@@ -79,9 +79,7 @@ def _controls(origin: Origin, settings: Settings) -> Child:
                 options += [tag("option", "as in the toolbar", value="", disabled=True)] * (not common["value"])
             rows.append(tag("label", tag("span", label), tag("select", *options, aria_label=label, **common)))
         else:
-            text = number_text(value, 6)
-            slider = tag("input", type="range", max=len(values) - 1, aria_label=label, aria_valuetext=text, **common)
-            rows.append(tag("label", tag("span", label, tag("b", text)), slider))
+            rows.append(slider(label, number_text(value, 6), values.index(value), len(values), "tune", name, key=key))
     return tag("div.controls", *rows, data_role="controls")
 
 

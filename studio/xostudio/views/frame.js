@@ -1,11 +1,12 @@
-// What every page has: undo, the theme, downloads, and a warning along the bottom.
-import { download, iconButton, typing } from "../canvas/elements.js";
+// What every page has: files, undo, the theme, help, and a warning along the bottom.
+import { download, html, iconButton, popover, typing } from "../canvas/elements.js";
+import { COMMON_ICONS } from "../canvas/icons.js";
 import { keepTheme, keptTheme } from "./store.js";
 
 const FRAME_ICONS = {
   undo: "M9 4L3 9.5L9 15v-4.4h5.5a3.4 3.4 0 0 1 0 6.8H10v2.2h4.5a5.6 5.6 0 0 0 0 -11.2H9z",
   redo: "M15 4l6 5.5l-6 5.5v-4.4H9.5a3.4 3.4 0 0 0 0 6.8H14v2.2H9.5a5.6 5.6 0 0 1 0 -11.2H15z",
-  theme: "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 0 1 0 14z",
+  help: "M7.5 9a4.5 4.3 0 1 1 7 3.6c-1 .7 -1.3 1 -1.3 2.4h-2.4c0 -2.4 .8 -3.3 2.2 -4.3a2.1 2 0 1 0 -3.1 -1.7zM10.6 17h2.8v2.8h-2.8z",
 };
 const RETRY = 2000; // milliseconds between tries to reach the studio again
 
@@ -33,7 +34,28 @@ export function themeButton(model, signal) {
   const followSystem = () => setTheme(keptTheme() ?? (dark.matches ? "dark" : "light"));
   dark.addEventListener("change", followSystem, { signal });
   followSystem();
-  return iconButton("Light or dark", FRAME_ICONS.theme, () => keepTheme(setTheme(model.theme === "dark" ? "light" : "dark")));
+  return iconButton("Light or dark", COMMON_ICONS.theme, () => keepTheme(setTheme(model.theme === "dark" ? "light" : "dark")));
+}
+
+// The button, and its panel.
+export function helpButton(name, content) {
+  const button = iconButton("Help", FRAME_ICONS.help, () => {});
+  return [button, popover(button, name, content)];
+}
+
+// A hidden input to click. `take` gets the file that is chosen there or dropped on the page, if there is one.
+export function fileChooser(take, listen, accept = "") {
+  const input = html("input", { type: "file", hidden: "", accept });
+  input.addEventListener("change", () => {
+    take(input.files[0]);
+    input.value = ""; // so that the same file, once corrected, can be chosen again
+  });
+  listen("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  listen("drop", (event) => {
+    if (event.dataTransfer.files.length) event.preventDefault();
+    take(event.dataTransfer.files[0]);
+  });
+  return input;
 }
 
 export function saveFile({ name, data }) {

@@ -1,10 +1,8 @@
 // The gallery: numbered cards in chapters. Their pictures come from the server while it is open.
 import { html, iconButton, svg, textButton } from "../canvas/elements.js";
+import { COMMON_ICONS } from "../canvas/icons.js";
 
-const ICONS = {
-  gallery: "M3 4h8v7H3zM13 4h8v7h-8zM3 13h8v7H3zM13 13h8v7h-8z",
-  close: "M6.4 4.8L12 10.4l5.6 -5.6l1.6 1.6L13.6 12l5.6 5.6l-1.6 1.6L12 13.6l-5.6 5.6l-1.6 -1.6L10.4 12L4.8 6.4z",
-};
+const GALLERY_ICON = "M3 4h8v7H3zM13 4h8v7h-8zM3 13h8v7H3zM13 13h8v7h-8z";
 const LABS = [
   ["signals", "Signals", "Smooth and forecast a series: a sample, or your own table."],
   ["images", "Images", "Restore a picture, with a map of its errors."],
@@ -51,7 +49,7 @@ export function render({ model }) {
   const next = () => entries[entries.findIndex(({ name }) => name === model.place) + 1];
   const start = textButton("Start at 1", () => open(entries[0].name));
   const onward = textButton("", () => open(next().name), { class: "main" });
-  const close = iconButton("Close the gallery", ICONS.close, () => dialog.close());
+  const close = iconButton("Close the gallery", COMMON_ICONS.close, () => dialog.close());
   const head = html("div", { class: "head" }, html("h2", {}, title), html("div", { class: "buttons" }, start, onward), close);
   const body = html("div", { class: "chapters" }, ...chapters, chapter("Labs, for your own data", labs, "ul"));
   const dialog = html("dialog", { "aria-label": "Gallery", "data-role": "gallery" }, head, body);
@@ -71,7 +69,7 @@ export function render({ model }) {
     askForPicture();
   });
 
-  const button = iconButton("Gallery", ICONS.gallery, () => {
+  const button = iconButton("Gallery", GALLERY_ICON, () => {
     for (const [name, card] of cards) card.setAttribute("aria-current", name === model.place);
     const going = model.place && next();
     onward.hidden = !going;

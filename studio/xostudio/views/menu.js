@@ -1,14 +1,11 @@
 // The buttons for the model as a whole: new, open, save, share, export, undo, the theme and help.
 import { html, iconButton, popover, presentButton, textButton, typing } from "../canvas/elements.js";
 import { helpTable } from "./help.js";
-import { historyButtons, saveFile, shortcut, themeButton } from "./frame.js";
+import { fileChooser, helpButton, historyButtons, saveFile, shortcut, themeButton } from "./frame.js";
 import { LINK, resume } from "./resuming.js";
 import { recentWork } from "./store.js";
 
-const ICONS = {
-  recent: "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 1 1 0 14a7 7 0 1 1 0 -14zM11 7h2v4.5l3.2 2l-1 1.7L11 12.6z",
-  help: "M7.5 9a4.5 4.3 0 1 1 7 3.6c-1 .7 -1.3 1 -1.3 2.4h-2.4c0 -2.4 .8 -3.3 2.2 -4.3a2.1 2 0 1 0 -3.1 -1.7zM10.6 17h2.8v2.8h-2.8z",
-};
+const RECENT_ICON = "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 1 1 0 14a7 7 0 1 1 0 -14zM11 7h2v4.5l3.2 2l-1 1.7L11 12.6z";
 const EXPORTS = { html: "Animation as one HTML file", svg: "Graph as SVG", png: "Graph as PNG", tikz: "Graph as TikZ", csv: "Estimates as CSV", python: "Model as a Python script" };
 
 export function render({ model }) {
@@ -26,16 +23,7 @@ export function render({ model }) {
     reader.onerror = () => reply(null);
     reader.readAsDataURL(file);
   }
-  const input = html("input", { type: "file", hidden: "" });
-  input.addEventListener("change", () => {
-    upload(input.files[0]);
-    input.value = ""; // so that the same file, once corrected, can be chosen again
-  });
-  listen("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
-  listen("drop", (event) => {
-    if (event.dataTransfer.files.length) event.preventDefault();
-    upload(event.dataTransfer.files[0]);
-  });
+  const input = fileChooser(upload, listen);
 
   const reopen = ({ id, name, text }) => send("open_kept", id, name, text, 0, false);
   const choice = (panel, action, ...words) => {
@@ -43,7 +31,7 @@ export function render({ model }) {
     button.append(...words);
     return button;
   };
-  const recent = iconButton("Recent work", ICONS.recent, () => {
+  const recent = iconButton("Recent work", RECENT_ICON, () => {
     const when = (work) => new Date(work.when).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
     const choices = recentWork().map((work) => choice(recents, () => reopen(work), html("span", {}, work.title), html("small", {}, when(work))));
     recents.replaceChildren(html("p", {}, "This browser keeps the last eight models that you have drawn or changed."), ...choices);
@@ -83,7 +71,6 @@ export function render({ model }) {
   });
 
   const theme = themeButton(model, listening.signal);
-  const help = iconButton("Help", ICONS.help, () => {});
 
   model.on("status", () => history.enable(status()));
   model.on("msg:custom", ({ link, download: file }) => {
@@ -96,5 +83,5 @@ export function render({ model }) {
   const fresh = textButton("New", () => send("open_example", "blank"), { title: "Start on an empty canvas" });
   const open = textButton("Open", () => input.click(), { "aria-label": "Open a file…", title: "Open a model file" });
   const words = [fresh, open, textButton("Save", () => send("save")), share, sharing, exporter, exports];
-  return html("div", { class: "menu" }, ...words, recent, recents, ...history.buttons, presentButton(), theme, help, popover(help, "Gestures and keys", helpTable()), input);
+  return html("div", { class: "menu" }, ...words, recent, recents, ...history.buttons, presentButton(), theme, ...helpButton("Gestures and keys", helpTable()), input);
 }

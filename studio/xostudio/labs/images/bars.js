@@ -1,5 +1,6 @@
 // The two rows of buttons above the pictures.
 import { html, iconButton, svg, textButton } from "../../canvas/elements.js";
+import { COMMON_ICONS } from "../../canvas/icons.js";
 
 const BRUSH_ICONS = {
   Move: "M10 2v16M2 10h16M7.5 4.5L10 2l2.5 2.5M7.5 15.5L10 18l2.5-2.5M4.5 7.5L2 10l2.5 2.5M15.5 7.5L18 10l-2.5 2.5",
@@ -8,9 +9,9 @@ const BRUSH_ICONS = {
 };
 const TOOL_TIPS = { Move: "Drag to pan; click to choose a row", Brush: "Paint holes", Eraser: "Bring painted pixels back" };
 const ZOOMS = [
-  ["Zoom out", "M5 11h14v2H5z", 1 / 1.6],
-  ["Zoom in", "M5 11h6V5h2v6h6v2h-6v6h-2v-6H5z", 1.6],
-  ["Fit to view", "M4 4h6v2H6v4H4zM14 4h6v6h-2V6h-4zM4 14h2v4h4v2H4zM18 14h2v6h-6v-2h4z", 0],
+  ["Zoom out", COMMON_ICONS.out, 1 / 1.6],
+  ["Zoom in", COMMON_ICONS.in, 1.6],
+  ["Fit to view", COMMON_ICONS.fit, 0],
 ];
 
 export class Bars {

@@ -1,5 +1,6 @@
 // The plots of a signal, with the tools and the key above them.
 import { html, iconButton, svg, textButton } from "../../canvas/elements.js";
+import { COMMON_ICONS } from "../../canvas/icons.js";
 import { markElement } from "../../plots/axes.js";
 import { handle } from "./handling.js";
 import { BAND_STYLES, panelElements, panelFrames, parsePicture } from "./panels.js";
@@ -13,9 +14,6 @@ const KEYS = "Plots. Arrow keys move along, and with Shift they select. H hides 
 const MOVE_ICONS = {
   earlier: "M15 5l1.5 1.5L11 12l5.5 5.5L15 19l-7 -7z",
   later: "M9 5L7.5 6.5 13 12l-5.5 5.5L9 19l7 -7z",
-  out: "M5 11h14v2H5z",
-  in: "M5 11h6V5h2v6h6v2h-6v6h-2v-6H5z",
-  whole: "M4 4h6v2H6v4H4zM14 4h6v6h-2V6h-4zM4 14h2v4h4v2H4zM18 14h2v6h-6v-2h4z",
 };
 
 function swatch(name) {
@@ -42,9 +40,9 @@ export function render({ model }) {
   const moves = {
     earlier: iconButton("Earlier", MOVE_ICONS.earlier, () => pan(-0.5)),
     later: iconButton("Later", MOVE_ICONS.later, () => pan(0.5)),
-    out: iconButton("Zoom out", MOVE_ICONS.out, () => zoom(2)),
-    in: iconButton("Zoom in", MOVE_ICONS.in, () => zoom(0.5)),
-    whole: iconButton("Show the whole series", MOVE_ICONS.whole, () => zoom(Infinity)),
+    out: iconButton("Zoom out", COMMON_ICONS.out, () => zoom(2)),
+    in: iconButton("Zoom in", COMMON_ICONS.in, () => zoom(0.5)),
+    whole: iconButton("Show the whole series", COMMON_ICONS.fit, () => zoom(Infinity)),
   };
   const heading = html("h2", { "data-role": "series" }, title, subtitle);
   const bar = html("div", { class: "bar" }, heading, html("div", { class: "tools", role: "group", "aria-label": "Tool" }, ...tools), html("div", { class: "moves" }, ...Object.values(moves)));
