@@ -12,7 +12,7 @@ from ..wording import shortened
 
 SIDE = {"x": 48.0, "o": 40.0}  # a circle's diameter and a square's side
 LETTER, LINE, PADDING = 8.6, 19.0, 7.0
-FITS_INSIDE = {"x": 4.4, "o": 3.6}  # letters, and a quarter more in smaller type
+FITS_INSIDE = {"x": (4.0, 5.5), "o": (3.6, 4.5)}  # letters, in ordinary type and in smaller
 
 
 class Label(NamedTuple):
@@ -26,8 +26,9 @@ def label(name: str, kind: str) -> Label:
     letters = sum(
         1.8 if east_asian_width(c) in "WF" else 1.4 if c in "mwMW@" else 0.6 if c in "[],.il" else 1 for c in text
     )
-    if letters <= 1.25 * FITS_INSIDE[kind]:
-        return Label(text, "inside" if letters <= FITS_INSIDE[kind] else "inside tight", (SIDE[kind], SIDE[kind]))
+    ordinary, smaller = FITS_INSIDE[kind]
+    if letters <= smaller:
+        return Label(text, "inside" if letters <= ordinary else "inside tight", (SIDE[kind], SIDE[kind]))
     return Label(text, "outside", (max(SIDE[kind], letters * LETTER), SIDE[kind] + LINE))
 
 
