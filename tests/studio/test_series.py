@@ -86,6 +86,8 @@ SAVED = {
     "swiss": "year;flow\n1871;1'120.5\n1872;1'160-\n1873;\n1875;963.25\n",
     "spaced commas": "1871 1120,5\n1872 -1160\n1873 -\n1875 963,25\n",
     "accounts": 'year,flow\n1871,"$1,120.50"\n1872,"($1,160)"\n1873,#N/A\n1875,963.25\n',
+    "debits": "year,flow\n1871,1120.5 CR\n1872,1160 Dr\n1873,\n1875,963.25\n",
+    "with a remark": "year flow\n1871 1120.5\n1872 -1160\n1873 NA\n1875 963.25 Provisional\n",
     "with units": "year,flow\n1871,1120.5 m³/s\n1872,-1160 m³/s\n1873,n/a\n1875,963.25 m³/s\n",
     "fortran": " 1.871D+03  1.1205D+03\n 1.872D+03 -1.1600D+03\n 1.873D+03 NaN\n 1.875D+03  9.6325D+02\n",
     "labelled": "t,flow\nYear 1871,1120.5\nYear 1872,-1160\nYear 1873,\nYear 1875,963.25\n",
@@ -127,8 +129,10 @@ DAYS = [datetime(1999, 12, 30), datetime(2000, 1, 2), datetime(2000, 2, 29), dat
 HOURS = [datetime(1999, 12, 30, 0, 5), datetime(1999, 12, 30, 12, 0), datetime(2000, 1, 2, 23, 59)]
 DAY_FORMS = "%Y-%m-%d|%Y/%m/%d|%Y.%m.%d|%Y%m%d|%d/%m/%Y|%m/%d/%Y|%d.%m.%Y|%d.%m.%y|%m-%d-%y|%y-%m-%d|%d %b %Y|%d-%b-%y"
 DAY_FORMS += "|%B %d, %Y|%a, %d %B %Y|%d%b%Y|%Y %b %d|%G-W%V-%u|%Y年%m月%d日|%Y-%m-%d 00:00:00|%Y;%m;%d|%Y;%b;%d"
+DAY_FORMS += "|%d%m%Y|%m%d%Y|%m%d%y|%Y%j"
 HOUR_FORMS = "%Y-%m-%dT%H:%M|%Y-%m-%d %H:%M:%S.000|%m/%d/%Y %I:%M %p|%d.%m.%Y, %H:%M|%Y%m%dT%H%M%S|%Y%m%d%H%M"
 HOUR_FORMS += "|%a %b %d %H:%M:%S %Y|%d/%m/%Y %H.%M.%S|%d/%m/%Y;%H:%M|%Y%m%d;%H:%M|%Y;%m;%d;%H;%M"
+HOUR_FORMS += "|%d.%m.%Y %H.%M|%Y-%m-%d;%H%M|%Y%m%d;%H%M%S|%Y-%m-%d;%I:%M;%p"
 HEADS = ["date", "date;time", "year;month;day", "", "year;month;day;hour;minute"]
 
 
@@ -136,7 +140,8 @@ HEADS = ["date", "date;time", "year;month;day", "", "year;month;day;hour;minute"
 def test_the_usual_spellings_of_dates(form):
     moments, label = (DAYS, "%Y-%m-%d") if form in DAY_FORMS.split("|") else (HOURS, "%Y-%m-%d %H:%M")
     rows = "".join(f"{moment:{form}};{k}.5\n" for k, moment in enumerate(moments))
-    series = read(f"{HEADS[form.count(';')]};value\n{rows}")
+    head = "date;time;half" if form.endswith(";%p") else HEADS[form.count(";")]
+    series = read(f"{head};value\n{rows}")
     check(series, [moment.strftime(label) for moment in moments], np.arange(len(moments)) + 0.5)
 
 
@@ -178,6 +183,10 @@ def test_the_usual_spellings_of_dates(form):
             "2020-10-25 04:00+00:00",
         ),
         ("t", "2020-03-28 00:00 CET|2020-03-29 00:00 CET|2020-03-31 00:00 CEST", "day", [0, 1, 3], "2020-04-01"),
+        ("time (mm:ss)", "59:50|60:00|60:20", "second", [0, 10, 30], "01:00:21"),
+        ("date", "30012020|31012020|2022020", "day", [0, 1, 3], "2020-02-03"),
+        ("date;time", "2020-01-01;0|2020-01-01;30|2020-01-01;130", "minute", [0, 30, 90], "2020-01-01 01:31"),
+        ("Aika", "13.1.2024 0.00|13.1.2024 1.00|13.1.2024 3.00", "hour", [0, 1, 3], "2024-01-13 04:00"),
         ("time (s)", "0,5|1|2,25", "second", [0.5, 1, 2.25], "3.25"),
     ],
 )
@@ -223,6 +232,10 @@ def test_a_row_of_months_for_each_year_is_one_series():
         ("date,hours\n2020-01-01,5\n2020-01-02,7\n", ["2020-01-01", "2020-01-02"], [5, 7]),
         ("time,y\n0930,1\n0945,5\n1000,2\n", ["09:30", "09:45", "10:00"], [1, 5, 2]),
         ("time,y\n43904.4375,1\n43904.4791666667,5\n", ["2020-03-14 10:30", "2020-03-14 11:30"], [1, 5]),
+        ('year,y\n1871," $5.50 "\n1872, $-  \n1873,"($2.00)"\n', YEARS[:3], [5.5, 0, -2]),
+        ("t,y\n1,5 m3\n2,7 m3\n", [1, 2], [5, 7]),
+        ("t,y\n3.1,5\n1.5,7\n2.2,6\n", [1.5, 2.2, 3.1], [7, 6, 5]),
+        ("station,t,y\n" + "".join(f"433,{k},{k % 3}\n" for k in range(12)), range(12), [0, 1, 2] * 4),
         ("year,y\n300 BC,1\n200 BC,5\n", [-300, -200], [1, 5]),
         ("Rain\n2020\nmonth,y\n1,1\n2,5\n", [1, 2], [1, 5]),
         ("year,flow\n1871,1120\n", [1871], [1120]),
@@ -259,6 +272,24 @@ def test_small_and_odd_tables(text, labels, values):
         ("year,a,b\n1871,1,2\n1872,3,4\n", "column", {"a": (YEARS[:2], [1, 3]), "b": (YEARS[:2], [2, 4])}),
         ("a,b\n5,2\n3,9\n4.5,1\n", "column", {"a": ([1, 2, 3], [5, 3, 4.5]), "b": ([1, 2, 3], [2, 9, 1])}),
         ("t,y\n1,5\n2,-999\n3,6\n", "missing", {"-999": ([1, 2, 3], [5, NAN, 6]), "none": ([1, 2, 3], [5, -999, 6])}),
+        (
+            "t,y\n1,5\n2,9.9E+37\n3,6\n",
+            "missing",
+            {"9.9e+37": ([1, 2, 3], [5, NAN, 6]), "none": ([1, 2, 3], [5, 9.9e37, 6])},
+        ),
+        (
+            "13.01.2024\t1.214\n14.01.2024\t1.247\n",
+            "decimal",
+            {
+                "point": (["2024-01-13", "2024-01-14"], [1.214, 1.247]),
+                "comma": (["2024-01-13", "2024-01-14"], [1214, 1247]),
+            },
+        ),
+        (
+            "date,y\n03042020,1\n03052020,2\n",
+            "dates",
+            {"dmy": (["2020-04-03", "2020-05-03"], [1, 2]), "mdy": (["2020-03-04", "2020-03-05"], [1, 2])},
+        ),
         ("y\n5\n\n6\n7\n", "blanks", {"missing": ([1, 2, 3, 4], [5, NAN, 6, 7]), "skip": ([1, 2, 3], [5, 6, 7])}),
         (
             "t,site,y\n1,A,5\n1,B,6\n2,A,7\n2,B,8\n",
@@ -296,7 +327,36 @@ def test_other_doubts_are_asked_too():
     for name in ("hours", "min", "response time", "days", "step"):  # measured, though named like a time
         asked = question(f"date,{name},y\n2020-01-01,5,70\n2020-01-02,7,71\n2020-01-03,3,70.5\n")
         assert list(asked.options) == [name, "y"]
+    halves = "date,time,y\n" + "".join(f"2020-01-0{1 + k // 2},0.{k % 2 * 5},{k}\n" for k in range(4))
+    assert question(halves, column="y").key == "time" and len(read(halves, column="y", time="date").times) == 4
     assert question(CLEAN, column="flaw").key == "column"
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("lat,lon,height,zone\n52.5,13.4,38,GMT\n\nyear,flow\n" + "2020-01-01,5\n" * 9, "flow"),
+        ("TOA5,CR1000,CR1000,12\nyear,flow\nyr,m3/s\n" + "2020-01-01,5\n" * 9, "flow (m3/s)"),
+        ("The Nile\n\nflow = discharge (in 0.1 m3)\n\n# year,flow\n\n" + BODY, "flow"),
+        ("year   flow\n       m3/s\n1871 1120.5\n1872  -1160\n", "flow (m3/s)"),
+    ],
+)
+def test_a_preamble_leaves_the_names_alone(text, name):
+    series = read(text)
+    assert (series.time_name.split()[0], series.name) == ("year", name)
+
+
+def test_columns_are_numbered_as_in_the_file():
+    series = read("1,,10,100\n2,,12,130\n3,,11,120\n", column="3")
+    assert (series.name, series.values.tolist()) == ("column 3", [10, 12, 11])
+
+
+def test_times_that_are_read_otherwise_on_request():
+    text = "t,y\n0:00,1\n0:30,2\n49:30,3\n"
+    assert read(text).clock.unit == "minute" and "hours and minutes" in read(text).notes[0]
+    check(read(text, dates="mm:ss"), ["00:00:00", "00:00:30", "00:49:30"], [1, 2, 3])
+    with pytest.raises(ModelError, match="1871 are not dates of that form"):
+        read(CLEAN, dates="dmy")
 
 
 def test_a_column_is_named_in_any_case_without_its_unit_or_by_number():
@@ -324,6 +384,12 @@ def test_a_column_is_named_in_any_case_without_its_unit_or_by_number():
         ("date,flow\n2020-01-01,12,5\n2020-01-02,13,5\n", "Line 2 has 3 cells"),
         ('year,flow,note\n1871,1,"wet\n1872,2,dry\n1873,3,dry\n', "Line 2 opens a quotation mark"),
         ("day,y\n20 Jan,1\n21 Jan,2\n22 Jan,3\n", "--time rows"),
+        ("date,y\n01/30,1\n01/31,2\n02/01,3\n", "dates with a year"),
+        ("01/30,1.5\n01/31,2.5\n02/01,3.5\n", "dates with a year"),
+        ("Datum;y\n30.01;1\n31.01;2\n01.02;3\n", "dates with a year"),
+        ("t,y\n1,120/80\n2,125/85\n", "no number in 'y'"),
+        ("t,y\n1,1h30\n2,1h45\n", "no number in 'y'"),
+        ("a b c\n1 20 x\n2 21 x\n3 1 220 x\n4 23 x\n", "Line 4 has 4 cells"),
         ("date,y\nfirst,1\nsecond,5\nthird,2\n", "--time rows"),
         ("date,y\n2020-11-01,1\n2020-12-01,2\n13/01/2020,3\n", "swapped day and month"),
         ("year flow\n1871 1 120\n1872 1 160\n1873 1 210\n", "Several columns"),

@@ -17,10 +17,11 @@ from ..labs.signals.models import KINDS, form_for, levels_of
 from ..labs.signals.timeline import timeline_of
 from ..readers.choices import KEYS
 from ..readers.series import MAX_BYTES, Ambiguous, Choices, Series, read_series
+from ..readers.tabular.codings import CODINGS
 from ..readers.tabular.dates import ORDERS
 from ..readers.tabular.delimited import SEPARATORS
 from ..readers.tabular.layouts import LAYOUTS
-from ..readers.tabular.times import CODINGS
+from ..readers.tabular.times import CLOCKS
 from ..ticker import ticker
 from .terminal import CONTRADICTION, DONE, complain
 
@@ -77,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     table("--time", metavar="NAME", help="the times, likewise; or rows, to number them")
     table("--sheet", metavar="NAME", help="of a workbook")
     table("--group", metavar="LABEL", help="one of several series that share their times; or all")
-    table("--dates", choices=[*ORDERS, *CODINGS], help="the order of day, month and year, or what numbers stand for")
+    table("--dates", choices=[*ORDERS, *CODINGS, *CLOCKS], help="the order of a date's parts, or what times mean")
     table("--decimal", choices=["point", "comma"], help="the decimal mark in numbers such as 1,234")
     table("--missing", metavar="CODES", help="numbers that stand for no reading, as in --missing=-999; or none")
     table("--strays", choices=["skip"], help="do without cells that cannot be read")

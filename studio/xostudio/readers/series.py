@@ -12,14 +12,15 @@ from xograph.arrays import Floats
 from ..wording import shortened
 from .choices import Ambiguous, Choices, Interview, Reading
 from .clock import Clock
+from .tabular.codings import Counts
 from .tabular.columns import chosen_columns
 from .tabular.decoding import decoded
 from .tabular.delimited import text_grid
 from .tabular.grid import NUMBER, SHORTEN, Grid, kind, preview, spread
-from .tabular.layouts import stacked, upright
-from .tabular.rows import check_restarts, in_order, one_group, timed_rows, with_blanks
+from .tabular.layouts import rejoined, stacked, upright
+from .tabular.rows import check_clock_used, check_restarts, in_order, one_group, timed_rows, with_blanks
 from .tabular.table import table_of
-from .tabular.times import Counts, times_of
+from .tabular.times import times_of
 from .tabular.values import values_of
 from .tabular.workbook import workbook_grid
 
@@ -54,7 +55,7 @@ def read_series(data: bytes, name: str = "", choices: Choices | None = None) -> 
 
 
 def _series(data: bytes, interview: Interview) -> Series:
-    table = stacked(table_of(upright(_grid(data, interview), interview), interview), interview)
+    table = stacked(rejoined(table_of(upright(_grid(data, interview), interview), interview)), interview)
     interview.preview = preview(table.names, table.cells)
     source, column = chosen_columns(table, interview)
     if source:
@@ -63,6 +64,8 @@ def _series(data: bytes, interview: Interview) -> Series:
         kept = one_group(table, source, moments[0], kept, interview)
         if isinstance(moments, Counts):
             check_restarts(table, source, moments, kept, interview)
+        else:
+            check_clock_used(table, source, column, moments.dates[kept], interview)
     else:
         table = with_blanks(table, interview)
         moments, kept = Counts(np.arange(1.0, len(table.cells) + 1)), np.ones(len(table.cells), bool)

@@ -53,7 +53,7 @@ def _read(state: State) -> State:
     if len(state.data) > HEAVY_BYTES:
         heavy()
     try:
-        series = read_series(state.data, state.name, state.choices)
+        series = read_series(state.data, choices=state.choices)
     except Ambiguous as question:
         return replace(state, study=None, question=question.with_traceback(None))
     if state.study:

@@ -19,6 +19,7 @@ from .parts import Source, composite, is_clock, within
 from .table import Table
 
 ROWS = "rows"  # the answer that no column holds times
+CONSTANT = 10  # rows with one value, which make a column a label
 _CALENDAR = ("year", "quarter", "month", "week", "day", "yearday", "date")
 
 
@@ -35,8 +36,8 @@ def chosen_columns(table: Table, interview: Interview) -> tuple[Source, int]:
     names = table.names
     for key in ("column", "time"):  # a column may also be given by its number
         given = getattr(interview.choices, key) or ""
-        if re.fullmatch(r"[0-9]{1,4}", given) and given not in names and 0 < int(given) <= len(names):
-            interview.choices = replace(interview.choices, **{key: names[int(given) - 1]})
+        if re.fullmatch(r"[0-9]{1,4}", given) and given not in names and int(given) in table.numbers:
+            interview.choices = replace(interview.choices, **{key: names[table.numbers.index(int(given))]})
     named = matched(interview.choices.column or "", dict.fromkeys(names, ""))
     value = None if named is None else names.index(named)
     runs = {k: _run(table, k) for k, kind in enumerate(table.kinds) if kind == NUMBER}
@@ -84,8 +85,11 @@ def _likely_time(table: Table, runs: dict[int, Run], value: int | None) -> tuple
     varied = [k for k in varied if not is_clock(table.samples[k])] or varied
     if len(varied) > 1:
         return None, f"Several columns hold dates: {listed([quote(names[k]) for k in varied])}."
-    if len(runs) == 1 and value is None and EMPTY not in kinds and (dated or roles[min(runs)] != "year"):
-        runs = {}  # the only numbers are the values
+    if len(runs) == 1 and value is None and EMPTY not in kinds:
+        only = min(runs)
+        unread = any(all(cell[0].isdigit() for cell in cells) for cells in table.samples[only + 1 :])
+        if dated or not (roles[only] == "year" or (roles[only] and unread)):
+            runs = {}  # the only numbers are the values
     ordered = [k for k, run in runs.items() if run.ordered]
     named = [k for k, each in enumerate(roles) if each not in ("", "counter") and (k in runs or kinds[k] == TEXT)]
     finest = sorted(set(named) & set(ordered), key=lambda k: (-len(set(table.samples[k])), k))
@@ -119,7 +123,7 @@ def _has_digit(cell: str) -> bool:
 
 
 def _value(table: Table, source: Source, runs: dict[int, Run], given: int | None, interview: Interview) -> int:
-    """Columns that only tell the time again, or count the rows, are offered last, and need no question."""
+    """Columns that only tell the time again, count the rows or never change are offered last, and need no question."""
     names, kinds = table.names, table.kinds
     free = [k for k in range(len(names)) if k not in source.values()]
     numeric = [k for k in free if k in runs]
@@ -131,6 +135,8 @@ def _value(table: Table, source: Source, runs: dict[int, Run], given: int | None
         return part in _CALENDAR and not names[k].lower().endswith("s")
 
     likely = [k for k in numeric if not (source and timely(k))] or numeric
+    if len(likely) > 1 and len(table.cells) >= CONSTANT:
+        likely = [k for k in likely if (table.cells[:, k] != table.cells[0, k]).any()] or likely
     # A column with any number in it is then the one meant, and its other cells will be reported.
     likely = likely or [k for k in free if kinds[k] == TEXT and any(map(_has_digit, table.samples[k]))][:1]
     if not likely and given is None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from xograph.arrays import Floats
 from xograph.errors import quote
 
 from ..choices import Interview
@@ -42,6 +43,28 @@ def week_days(year: NDArray, week: NDArray, day: NDArray) -> Dates:
     good = (week >= 1) & (week <= 53) & (day >= 1) & (day <= 7)
     after = np.where(good, 7 * (week - 1) + day - 1, 0).astype(np.int64) - (fourth.astype(np.int64) + 3) % 7
     return np.where(good, (fourth + after).astype("M8[us]"), NEVER)
+
+
+def lengths(ticks: Floats) -> np.ndarray:
+    good = abs(ticks) < 2**62
+    return np.where(good, np.rint(np.where(good, ticks, 0)).astype("m8[us]"), np.timedelta64("NaT", "us"))
+
+
+def unwrapped(moments: Moments, interview: Interview) -> Moments:
+    """Times of day with no date start again at midnight."""
+    known = ~np.isnat(moments.dates)
+    ticks = moments.dates[known].astype(np.int64)
+    if moments.precision or is_ordered(ticks) or ticks.max() > DAY:
+        return moments
+    ticks = np.unwrap(ticks, period=DAY).astype(np.int64)
+    if not is_ordered(ticks):
+        interview.stop(
+            "The times of day are out of order, and have no dates to place them by.",
+            "Add dates, or --time rows to number the rows.",
+        )
+    interview.notes.append("The times pass midnight. Later hours are counted on from 24:00.")
+    moments.dates[known] = (ticks - ticks.min() // DAY * DAY).astype("M8[us]")
+    return moments
 
 
 def full_years(year: NDArray, short: Mask) -> NDArray:

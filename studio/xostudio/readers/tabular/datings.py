@@ -100,7 +100,7 @@ def dating(shape: str) -> Dating | None:
     if len(shape) > LONGEST or "9" not in shape:
         return None
     clock = next(filter(None, (pattern.search(shape) for pattern in _CLOCKS)), None)
-    rest = shape.replace(clock[0], " " * len(clock[0]), 1) if clock else shape
+    rest = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :] if clock else shape
     rest = _FILLER.sub(lambda match: " " * len(match[0]), rest)
     found = ((precision, match) for precision, pattern in _DATES if (match := pattern.fullmatch(rest)))
     precision, date = next(found, ("", None))

@@ -35,6 +35,7 @@ _ASIDE = re.compile(
     r"|```.*|[|+]?[ :]*+[-=_]{3}[-=_+|: ]*+|[(\[]?\d++ (?:rows?|records?)\b.*)",
     re.IGNORECASE,
 )
+_DATA = re.compile(r"""\W*+\d|.*[\t,;|] *+"?[-+.]?\d""")
 _MAYBE_ASIDE = re.compile(r"^[ \t]*+(?:[#%`=_]|//|[|+]?[ :]*+---|[(\[]?\d++ r)", re.MULTILINE)
 
 
@@ -73,7 +74,7 @@ def _asides(text: str, lines: list[str]) -> tuple[list[int], str]:
         after = line + 1 if found or position else 0
         line, position = line + text.count("\n", position, start), start
         match = _ASIDE.fullmatch(lines[line])
-        leading = leading and not any(map(str.strip, lines[after:line]))
+        leading = leading and not any(map(_DATA.match, lines[after:line]))
         if match and (lines[line].strip() != "---" or line < 3):  # further down, it is a missing value
             found.append(line)
             comment = (match["comment"] or comment) if leading else comment

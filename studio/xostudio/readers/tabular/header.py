@@ -10,12 +10,14 @@ from ...wording import shortened
 from ..choices import Interview
 from .grid import TEXT, Cells, kind
 from .names import is_unit, role
-from .shapes import Rows
+from .shapes import Mask, Rows
 
 
-def chosen_start(cells: Cells, lines: Rows, start: int, place: str, interview: Interview) -> tuple[int, int | None]:
-    """The first row of data, and the row of names if there is one."""
-    header = _header(cells[:start], lines)
+def chosen_start(
+    cells: Cells, lines: Rows, start: int, used: Mask, place: str, interview: Interview
+) -> tuple[int, int | None]:
+    """The first row of data, and the row of names if there is one. A preamble may be wider than the columns `used`."""
+    header = _header(cells[:start], lines, used)
     shown = {*range(max(start - 8, 0), min(start + 3, len(cells) - 1)), *([] if header is None else [header])}
     shown |= {row for row in np.flatnonzero(lines == _whole(interview.choices.header)).tolist() if row < len(cells) - 1}
     options = {"none": "There are none"} | {
@@ -34,15 +36,15 @@ def _whole(text: str | None) -> int:
     return int(text) if text and re.fullmatch(r"[0-9]{1,9}", text) else 0
 
 
-def _header(above: Cells, lines: Rows) -> int | None:
+def _header(above: Cells, lines: Rows, used: Mask) -> int | None:
     """Of the rows just above the data, the fullest that is not one of units."""
     last = len(above) - 1
     near = [row for row in range(max(last - 3, 0), last + 1) if lines[last] - lines[row] <= last - row + 1]
 
     def merit(row: int) -> tuple[bool, int, bool, int]:
-        names = [name for name in above[row].tolist() if name]
+        names = [name for name in above[row, used].tolist() if name]
         timed = any(role(name) in ("date", "time", "year", "month") for name in names)
-        units = row > near[0] and 2 * sum(map(is_unit, names)) >= len(names) and all(above[row - 1] != "")
+        units = row > near[0] and 2 * sum(map(is_unit, names)) >= len(names) and all(above[row - 1, used] != "")
         return not units, len(set(names)) + (above[row, 0] == ""), timed, row
 
     header = max(near, key=merit, default=None)
@@ -52,11 +54,12 @@ def _header(above: Cells, lines: Rows) -> int | None:
     return None if title else header
 
 
-def names_of(above: Cells, header: int, short: bool) -> list[str]:
+def names_of(above: Cells, header: int, used: Mask, short: bool) -> list[str]:
     names = above[header].tolist()
     if short and len(names) > 2 and all(names[:-1]):
         names = ["", *names[:-1]]  # R and pandas print no name over the rows' labels
-    if header and len(set(filter(None, names))) < len(names) - 1 + all(names):  # a row of groups tells them apart
+    own = [name for name, has_data in zip(names, used, strict=True) if name or has_data]
+    if header and len(set(filter(None, own))) < len(own) - 1 + all(own):  # a row of groups tells them apart
         group = ""
         for k, cell in enumerate(above[header - 1].tolist()):
             group = cell or group
@@ -68,8 +71,12 @@ def names_of(above: Cells, header: int, short: bool) -> list[str]:
     return list(names)
 
 
-def distinct(names: list[str]) -> tuple[str, ...]:
+def distinct(names: list[str], numbers: tuple[int, ...]) -> tuple[str, ...]:
     tidy = [" ".join(unicodedata.normalize("NFC", name[:120]).split()) for name in names]
     counts = Counter(tidy)
-    named = [f"{name or 'column'} {k}" if counts[name] > 1 or not name else name for k, name in enumerate(tidy, 1)]
-    return tuple(named) if len(set(named)) == len(named) else tuple(f"{k}: {name}" for k, name in enumerate(named, 1))
+    pairs = [
+        (k, f"{name or 'column'} {k}" if counts[name] > 1 or not name else name)
+        for k, name in zip(numbers, tidy, strict=True)
+    ]
+    clash = len({name for _, name in pairs}) < len(pairs)
+    return tuple(f"{k}: {name}" if clash else name for k, name in pairs)

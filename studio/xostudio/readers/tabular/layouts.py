@@ -1,4 +1,4 @@
-"""Tables whose times do not run down a column: a series along a row, and a row of months for each year."""
+"""Tables whose times do not run down a column: along a row, a row of months for each year, or with AM and PM apart."""
 
 import re
 from dataclasses import replace
@@ -75,6 +75,17 @@ def _is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"[12][0-9]{3}", cell))
 
 
+def rejoined(table: Table) -> Table:
+    """A column of AM and PM becomes part of the times before it."""
+    for k, cells in enumerate(table.samples[1:], 1):
+        if cells and table.kinds[k - 1] == DATE and all(re.fullmatch(r"(?i)[ap]\.? ?m\.?", cell) for cell in cells):
+            joined = np.delete(table.cells, k, axis=1)
+            joined[:, k - 1] = np.strings.strip(table.cells[:, k - 1] + " " + table.cells[:, k])
+            names, numbers = table.names[:k] + table.names[k + 1 :], table.numbers[:k] + table.numbers[k + 1 :]
+            return replace(table, names=names, numbers=numbers, cells=joined)
+    return table
+
+
 def stacked(table: Table, interview: Interview) -> Table:
     """A table with a column for each month or quarter becomes one with a row for each."""
     months = {k: f"-{number:02}" for k, name in enumerate(table.names) if (number := month_number(name))}
@@ -88,6 +99,6 @@ def stacked(table: Table, interview: Interview) -> Table:
     cells = np.stack([times, table.cells[:, list(parts)].ravel()], axis=1)
     name = "quarter" if parts is quarters else "month"
     interview.notes.append(f"Each row holds a year's {name}s. They are read as one series.")
-    table = replace(table, names=(name, "value"), cells=cells, lines=np.repeat(table.lines, len(parts)))
+    table = replace(table, names=(name, "value"), numbers=(1, 2), cells=cells, lines=np.repeat(table.lines, len(parts)))
     interview.preview = preview(table.names, cells)
     return table.rows(cells[:, 1] != "")

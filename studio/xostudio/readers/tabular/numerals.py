@@ -10,14 +10,15 @@ import numpy as np
 
 from xograph.arrays import Floats
 
-from .shapes import LONGEST, Mask, by_shape
+from .shapes import LONGEST, Mask, by_shape, shape_of
 
 _MONEY = r"(?:[a-z]{0,2}\$|[€£¥₹₽₩₺₪]|usd|eur|gbp|chf|jpy|cny|inr|sek|nok|dkk|cad|aud|kr\.?|zł)"
 _NUMERAL = re.compile(
     rf"(?:=\"|')?(?P<before>(?:[-+(] ?)?(?:{_MONEY} ?)?[-+(]?)"
     r"(?P<digits>[.,]?9(?:[9.,' ]*9)?\.?)(?P<power>[ed][-+]?9{1,3})?"
-    r"(?P<after>[-)]?) ?(?P<unit>(?:[^\W\d]|[%‰°℃℉$€£¥₹₽₩₺₪/])[\w%°/^·$€]{0,7})?(?P<last>\)?)[*†'\"]*"
+    r"(?P<after>[-)]?) ?(?P<unit>(?:[^\W\d]|[%‰°℃℉$€£¥₹₽₩₺₪]|/(?!9))[\w%°/^·$€]{0,7})?(?P<last>\)?)[*†'\"]*"
 )
+_NOUGHT = re.compile(rf"{_MONEY} *-|- *{_MONEY}")  # as accounts show it
 _GROUPED = r"(?:9*|9{{1,3}}([{0}' ])(?:99\1)*999(?:\1[9]{{3}})*)(?:[{1}]9*)?"
 _SPELLINGS = {"point": re.compile(_GROUPED.format(",", ".")), "comma": re.compile(_GROUPED.format(".", ","))}
 _TO_PYTHON = {"point": str.maketrans("d", "e", ",' "), "comma": str.maketrans("d,", "e.", ".' ")}
@@ -53,10 +54,10 @@ def numeral(shape: str) -> Numeral | None:
         return None
     signs, digits = match["before"] + match["after"] + match["last"], match["digits"]
     marks = tuple(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(digits))
-    negations = signs.count("-") + signs.count("(")
+    negations = signs.count("-") + signs.count("(") + (match["unit"] == "dr")  # a debit
     if not marks or negations > 1 or signs.count("(") != signs.count(")"):
         return None
-    unit = match["unit"] or match["before"].strip("-+( ")
+    unit = match["unit"] if match["unit"] not in (None, "dr", "cr") else match["before"].strip("-+( ")
     span = slice(match.start("digits"), max(match.end("digits"), match.end("power")))
     if match["power"] or digits.endswith("."):
         marks = marks[-1:] if "," in digits and "." not in digits else marks[:1]
@@ -77,6 +78,8 @@ def read_numbers(cells: Sequence[str], settle: Callable[[Doubt], str], decimal: 
         if form := numeral(shape):
             groups.append((form, rows, texts))
             units[form.unit] += len(rows)
+        elif _NOUGHT.fullmatch(shape):
+            values[rows], strays[rows] = 0.0, False
     unit = max(units, key=units.__getitem__, default="")
     mark = _mark([(form, texts) for form, _, texts in groups], settle, decimal)
     for form, rows, texts in groups:
@@ -84,9 +87,11 @@ def read_numbers(cells: Sequence[str], settle: Callable[[Doubt], str], decimal: 
         python = _TO_PYTHON[form.marks[0] if len(form.marks) == 1 else mark]
         read = form.sign * np.array(list(map(float, digits.translate(python).split("\0"))))
         good = np.isfinite(read) & (_alike(form.unit, unit) | (read == 0))
+        if "9" in form.unit:  # the 3 of m3 is the same throughout, unlike the 30 of 1h30
+            good &= len({text[form.span.stop :] for text in texts}) == 1
         values[rows[good]], strays[rows[good]] = read[good] + 0.0, False
     example = next((cells[rows[0]] for form, rows, _ in groups if form.unit == unit), "")
-    at = example.lower().rfind(unit)
+    at = shape_of(example).rfind(unit)
     return Numbers(values, strays, example[at : at + len(unit)])
 
 

@@ -52,6 +52,13 @@ def is_clock(cells: list[str]) -> bool:
     return not any(form.precision for cell in cells if (form := dating(shape_of(cell))))
 
 
+def are_clock_digits(cells: list[str]) -> bool:
+    """As in 9, 0930 or 093000, where a spreadsheet may have dropped the leading zeros."""
+    size = max(map(len, cells), default=0)
+    padded = [cell.zfill(size + size % 2) for cell in cells]
+    return all(re.fullmatch(r"([01][0-9]|2[0-4])([0-5][0-9]){0,2}", cell) for cell in padded)
+
+
 def _repeats(table: Table, source: Source) -> bool:
     rows = table.cells[:_PEEK, list(source.values())].tolist()
     return len(set(map(tuple, rows))) < len(rows) or any(not row[0] for row in rows[:-1])
@@ -69,6 +76,8 @@ def _named(table: Table, value: int | None) -> Source:
             part = "minute"
         elif part == "counter" and within(cells, "year"):
             part = "year"
+        elif part == "time" and table.kinds.count(NUMBER) > 1 and are_clock_digits(cells):
+            part = "hour"
         if k != value and cells and any(part in each for each in _NEXT.values()):
             parts.setdefault(part, k)
     return parts if len(parts) > 1 else {}

@@ -10,6 +10,7 @@ from xograph.errors import counted, quote
 from ...wording import listed, shortened
 from ..choices import Interview
 from ..clock import DAY, Clock, counted_dates
+from .codings import Counts
 from .columns import ROWS
 from .dates import Moments
 from .grid import EMPTY, TEXT, kind, preview
@@ -17,7 +18,6 @@ from .names import TOTAL, role
 from .parts import Source
 from .shapes import Mask, Rows
 from .table import Table
-from .times import Counts
 from .values import settle_strays
 
 MAX_GROUPS = 500
@@ -29,8 +29,9 @@ def timed_rows(table: Table, source: Source, value: int, times: Counts | Moments
     columns = list(source.values())
     if not timed.any():
         name, cell = quote(table.names[columns[0]]), quote(table.samples[columns[0]][0])
-        problem = f"The times in {name}, such as {cell}, cannot be read. Write them as numbers, or as in 2024-01-31."
-        interview.stop(problem, "Or add --time rows to take the rows as evenly spaced.")
+        problem = f"The times in {name}, such as {cell}, cannot be read."
+        cure = "Write them as numbers, or as dates with a year, such as 2024-01-31."
+        interview.stop(f"{problem} {cure}", "Or add --time rows to take the rows as evenly spaced.")
     strays, totals = ~timed, []
     for row in np.flatnonzero(strays)[:100_000].tolist():
         cells = table.cells[row].tolist()
@@ -68,6 +69,17 @@ def one_group(table: Table, source: Source, ticks: np.ndarray, kept: Mask, inter
         kept = kept.copy()
         kept[rows[label != labels.index(answer)]] = False
     return kept
+
+
+def check_clock_used(table: Table, source: Source, value: int, ticks: np.ndarray, interview: Interview) -> None:
+    """Dates that repeat beside a time of day that cannot be read would each get all of that day's readings."""
+    others = [k for k in range(len(table.names)) if k != value and k not in source.values()]
+    clocks = [k for k in others if role(table.names[k]) in ("time", "hour") and len(set(table.samples[k])) > 1]
+    if clocks and interview.choices.time is None and 2 * len(np.unique(ticks)) <= len(ticks):
+        name, cell, asked = quote(table.names[clocks[0]]), table.samples[clocks[0]][-1], interview.questions["time"]
+        options = {asked.answer or "": f"{asked.answer} alone", ROWS: "Keep the rows in order, evenly spaced"}
+        cause = f"The dates repeat, and {quote(cell)} in {name} is no time of day. Write it as in 13:45, or do without."
+        interview.ask("time", asked.text, options, None, cause)
 
 
 def with_blanks(table: Table, interview: Interview) -> Table:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 
 from xograph import ModelError
 
@@ -49,14 +50,22 @@ def spaced_rows(lines: list[str], numbers: Rows) -> Iterator[list[str]]:
     phrases = len(joined(words_of(full))) < count and count not in heads  # unless each word has a name of its own
     width = len(joined(words_of(full))) if phrases else count
     spans = [match.span() for match in _WORD.finditer(full)]
-    for number, line in zip(numbers.tolist(), lines, strict=True):
+    for k, (number, line) in enumerate(zip(numbers.tolist(), lines, strict=True)):
         row = joined(words_of(line)) if phrases else words_of(line)
         if len(row) == width or not row:
             yield row
         elif 2 * sum(kind(cell) in (NUMBER, DATE) for cell in row[:100]) <= len(row[:100]):
-            yield _heading(row, line, width)
+            yield _under(lines[k - 1] * bool(k), row, line, width) or _heading(row, line, width)
         else:
             yield _aligned(row, line, spans, number) if len(row) < width and not phrases else row
+
+
+def _under(above: str, words: list[str], line: str, width: int) -> list[str] | None:
+    """Units may stand under only some of the names."""
+    if len(words) < width == len(names := words_of(above)) and not digits_read(names):
+        with suppress(ModelError):
+            return _aligned(words, line, [match.span() for match in _WORD.finditer(above)], 0)
+    return None
 
 
 def _heading(words: list[str], line: str, width: int) -> list[str]:

@@ -28,6 +28,7 @@ _SMUDGED = re.compile(  # a reading with a slip or a qualifier, rather than a na
 @dataclass(frozen=True)
 class Table:
     names: tuple[str, ...]  # all different
+    numbers: tuple[int, ...]  # of the columns in the file, from 1
     cells: Cells
     lines: Rows
     place: str
@@ -71,7 +72,9 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     cells = grid.cells if len(columns) == filled.shape[1] else grid.cells[:, columns]
     cells, lines = cells[rows], grid.lines[rows]
     usual = _column_kinds(cells)
-    start, header = chosen_start(cells, lines, _start(cells, usual), grid.place, interview)
+    start = _start(cells, usual)
+    with_data = filled[rows[start:]].any(axis=0)[columns]
+    start, header = chosen_start(cells, lines, start, with_data, grid.place, interview)
     end = _end(cells, usual, start)
     if start >= end:
         raise ModelError("No rows of numbers were found in this text. Choose a table with a column of numbers.")
@@ -80,7 +83,7 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     if header is not None:
         short = grid.separator in ("space", "tab") and grid.widths[rows[header]] == grid.widths[rows[start]] - 1
         labelled = usual[0] != NUMBER or cells[start, 0] in ("0", "1")
-        names = names_of(cells[:start], header, short and labelled and usual[-1] != TEXT)
+        names = names_of(cells[:start], header, with_data, short and labelled and usual[-1] != TEXT)
     else:
         commented = len(grid.remark) == filled.shape[1] and interview.choices.header is None
         names = [grid.remark[k] if commented else "" for k in columns]
@@ -97,7 +100,9 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     used = np.flatnonzero(filled[rows[body]].any(axis=0)[columns] | (np.array(names) != ""))
     cells = cells[start:end] if len(body) == end - start else cells[body]
     cells = cells if len(used) == len(names) else cells[:, used]
-    return Table(distinct([names[k] for k in used]), cells, lines[body], grid.place, grid.separator, blanks)
+    numbers = tuple((columns[used] + 1).tolist())
+    titles = distinct([names[k] for k in used], numbers)
+    return Table(titles, numbers, cells, lines[body], grid.place, grid.separator, blanks)
 
 
 def _note_skipped(cells: Cells, place: str, side: str, interview: Interview) -> None:
@@ -181,7 +186,12 @@ def _check_widths(grid: Grid, body: Rows, header: int | None, interview: Intervi
     width = int(np.bincount(grid.widths[body]).argmax())
     if header is not None and grid.widths[header] > 1:
         width = int(grid.widths[header]) if grid.separator == "comma" else max(width, int(grid.widths[header]))
-    for row in body[(grid.cells[body, width:] != "").any(axis=1)][:1]:
+    long = body[(grid.cells[body, width:] != "").any(axis=1)]
+    if grid.separator == "space" and 0 < len(long) < min(len(body), SLACK):  # a word after a whole row is a remark
+        found, usual = kinds(grid.cells[long]), _column_kinds(grid.cells[np.setdiff1d(body, long)])
+        fitting = ((found == usual) | (found == EMPTY))[:, :width].all(axis=1)
+        long = long[~fitting | _typed(found[:, width:]).any(axis=1)]
+    for row in long[:1]:
         interview.stop(
             f"Line {grid.lines[row]:,} has {grid.widths[row]} cells, but the table has {counted(width, 'column')}. "
             f"If a number or a name holds a {grid.separator}, put it in double quotes, or save the table with tabs.",

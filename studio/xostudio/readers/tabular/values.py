@@ -14,24 +14,11 @@ from .shapes import Mask
 from .table import Table
 
 _CODE = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?"
-_CODES: tuple[float, ...] = (
-    999,
-    9999,
-    99999,
-    999999,
-    999.9,
-    999.99,
-    9999.9,
-    9999.99,
-    -99,
-    -99.9,
-    -99.99,
-    -999,
-    -999.9,
-    -999.99,
-    -9999,
-)
-_CODES += (-9999.9, -9999.99, -99999, -999999, -32768, -999.25)
+_DOTTED = re.compile(r"\d\d?\.\d\d?\.\d\d")  # a date
+_NINES = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.9, 9999.99)
+_CODES = (*_NINES, *(-code for code in _NINES), -99, -99.9, -99.99, -999.25, -32768, 32767, 65535, -(2**31))
+OVERLOAD = 1e12  # times the usual size of the values, as in a meter's 9.9e37
+MOST_CODES = 5
 
 
 def numbers_of(table: Table, column: int, interview: Interview) -> Numbers:
@@ -75,7 +62,8 @@ def _decimal(table: Table, doubt: Doubt, interview: Interview) -> str:
     elif doubt.mixed and doubt.padded:
         default = other
     else:
-        default = None if written == "comma" or doubt.mixed or shown or table.separator == "semicolon" else "point"
+        continental = table.separator == "semicolon" or any(map(_DOTTED.match, table.cells[0].tolist()))
+        default = None if written == "comma" or doubt.mixed or shown or continental else "point"
     whole, part = re.split("[.,]", doubt.example)
     options = {written: f"{whole}.{part}, with a decimal {written}", other: f"{whole}{part}, a whole number"}
     cause = f"In numbers such as {doubt.example}, the {written} may mark decimals or thousands."
@@ -87,9 +75,15 @@ def _decimal(table: Table, doubt: Doubt, interview: Interview) -> str:
     return answer
 
 
+def _listed(codes: list[float]) -> str:
+    return ",".join(repr(code).removesuffix(".0") for code in codes)
+
+
 def _without_code(values: Floats, name: str, interview: Interview) -> Floats:
     """Instruments write -999 and the like for no reading. One that lies far from all other values is asked about."""
-    coded = np.isin(values, _CODES)
+    sizes = abs(values[abs(values) > 0])
+    huge = abs(values) / OVERLOAD > np.quantile(sizes, 0.25, method="lower") if len(sizes) else False
+    coded = np.isin(values, _CODES) | (huge if len(np.unique(values[huge])) <= MOST_CODES else False)
     rest = values[~coded & ~np.isnan(values)]
     codes = np.unique(values[coded]).tolist() if len(rest) else []
     low, high = (float(rest.min()), float(rest.max())) if codes else (0, 0)
@@ -97,7 +91,7 @@ def _without_code(values: Floats, name: str, interview: Interview) -> Floats:
     given = interview.choices.missing
     if not codes and given is None:
         return values
-    spelled = given if given and re.fullmatch(rf"{_CODE}(?:,{_CODE})*", given) else ",".join(f"{c:g}" for c in codes)
+    spelled = given if given and re.fullmatch(rf"{_CODE}(?:,{_CODE})*", given) else _listed(codes)
     options = ({spelled: "It stands for a missing reading"} if spelled else {}) | {"none": "It is a real value"}
     cause = f"{quote(name)} has {spelled} in {counted(int(np.isin(values, codes).sum()), 'row')}, far from the rest."
     if interview.ask("missing", f"What is {spelled or 'each number'}?", options, None, cause) == "none":
