@@ -178,3 +178,10 @@ def test_what_is_written_reads_back(kind, channels):
     for values, depth in (BYTES, 8), (DEEP, 16):
         data = image_file(values[..., :channels] + np.float32(0.3), depth, kind)
         assert_reads(data, values[..., :channels], depth=depth)
+
+
+def test_a_hot_pixel_does_not_set_the_white():
+    values = np.arange(100, 4196, dtype=np.uint16).reshape(64, 64)
+    assert read(saved(values)).limits == (100, 4195)
+    values[9, 9] = 65535
+    assert read(saved(values)).limits == (100, 4195) and read(saved(values)).values[9, 9] == 65535

@@ -100,3 +100,9 @@ def test_refusals_write_nothing(restore, line, words):
 def test_the_command_needs_no_page():
     code = "import sys, xostudio.commands.restore; assert not {'panel', 'bokeh', 'skimage'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_fit_that_finds_no_noise_says_so(restore):
+    Path("smooth.tif").write_bytes(saved(waves(40, 40).astype(np.float32), "TIFF"))
+    assert "finds no noise" in restore("smooth.tif --out out.tif")[1]
+    assert not restore("smooth.tif --out out.tif --add-noise 10")[1]

@@ -193,3 +193,22 @@ def test_ticks_are_round_and_tell_each_other_apart():
     assert dates("1958-03-29", "2001-12-29") == ["1960", "1980", "2000"]
     assert dates("1969-08-15", "1970-05-01") == ["Oct 1969", "Jan 1970", "Apr 1970"]
     assert dates("2024-02-29T11:00", "2024-03-01T13:00") == ["29 Feb 2024 12:00", "1 Mar", "12:00"]
+
+
+def test_undo_leaves_the_plots_and_the_zoom_as_they_are():
+    bench = acted(Bench(LAB).sampling("nile"), ("pin", 1900, 800), ("layer", "samples", True), ("zoom", 1880, 1920))
+    for back, pins in (bench.undone(), 0), (bench.undone().redone(), 1):
+        study = back.now.state.study
+        assert (len(study.pins), "samples" in study.layers, study.window) == (pins, True, (1880, 1920))
+
+
+def test_a_fit_that_smooths_nothing_says_so_and_plots_no_rounding():
+    bench = acted(Bench(LAB).sampling("sunspots"), ("model", "level"), ("layer", "components", True))
+    assert bench.now.state.study.levels["reading"] == 0 and "try another model" in bench.sheet
+    assert not picture(bench.result)["panels"][-1]["dots"][0]["y"].any()
+
+
+def test_the_graph_of_a_long_season_spans_a_period_and_finds_its_size():
+    model = LAB.graph(Bench(LAB).sampling("co2").now.state)
+    states = xograph.solve(model).means("x")
+    assert len(states) == 16 and abs(states[:, 1]).max() < 0.1 and 1 < np.hypot(*states[8, 2:4]) < 4  # ppm

@@ -12,7 +12,7 @@ from xoexamples.images import SAMPLES
 from xograph import ModelError
 
 from ..labs.images.damage import Damage
-from ..labs.images.fitting import fit_levels, level_range
+from ..labs.images.fitting import NO_NOISE, fit_levels, is_noiseless, level_range
 from ..labs.images.models import FIRST_PRIOR, PRIORS, Readings
 from ..labs.images.restoring import restore, scores
 from ..labs.images.writing import DEEPEST, FORMATS, error_file, image_file, scale_top
@@ -39,6 +39,8 @@ def run(arguments: list[str]) -> int:
         levels = fit_levels(readings, options.prior, level_range(picture), options.add_noise, *given)
         if levels is None:
             raise ModelError(f"{options.image}: there are too few pixels to fit. Give --noise and --roughness.")
+        if not options.noise and is_noiseless(levels):
+            complain(f"note: {NO_NOISE} If you see some, give --noise.")
         restored = restore(readings, options.prior, levels, options.seed if options.sample else None)
     if restored.problem:
         raise ModelError(f"{options.image}: {restored.problem}")

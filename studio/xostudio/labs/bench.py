@@ -71,12 +71,12 @@ class Bench(Generic[S, R]):
     def undone(self) -> "Bench[S, R]":
         if not self.past:
             return self
-        return replace(self._showing(self.past[-1]), past=self.past[:-1], future=(*self.future, self._loaded()))
+        return replace(self._returning(self.past[-1]), past=self.past[:-1], future=(*self.future, self._loaded()))
 
     def redone(self) -> "Bench[S, R]":
         if not self.future:
             return self
-        return replace(self._showing(self.future[-1]), past=(*self.past, self._loaded()), future=self.future[:-1])
+        return replace(self._returning(self.future[-1]), past=(*self.past, self._loaded()), future=self.future[:-1])
 
     def exporting(self, words: str) -> "Bench[S, R]":
         state = self._loaded().state
@@ -100,6 +100,11 @@ class Bench(Generic[S, R]):
         bench = self._showing(Version(source, self.lab.restored(state, choices) if choices else state))._after(self)
         past = tuple(version for version in bench.past if self.now and version.source == self.now.source)
         return replace(bench, past=past, dragging="")
+
+    def _returning(self, version: Version[S]) -> "Bench[S, R]":
+        now = self._loaded()
+        same = version.source == now.source
+        return self._showing(Version(now.source, self.lab.viewed(version.state, now.state)) if same else version)
 
     def _showing(self, version: Version[S]) -> "Bench[S, R]":
         result = self.lab.solved(version.state, self.result)

@@ -34,6 +34,7 @@ class Lab(Generic[S, R]):
     pastes_text: bool
     actions: Mapping[str, Callable[..., S]]  # each takes the state and the page's arguments
     glances: Collection[str]  # the actions, such as a zoom, that leave no step to undo
+    viewed: Callable[[S, S], S]  # the first state with the glances of the second, which is of the same source
     solved: Callable[[S, R | None], R]  # may reuse parts of the result before, which may be of other data
     panel: Callable[[S, R], list[Child]]  # the controls beside the stage
     kept: Callable[[S], dict[str, Any]]  # the choices, as JSON under a megabyte, for the browser to keep

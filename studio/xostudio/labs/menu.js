@@ -11,7 +11,8 @@ function graphDialog({ title, text, page }) {
     location.assign("./");
   });
   const bar = html("div", { class: "buttons" }, html("h2", {}, "Graph and sweeps"), edit, textButton("Close", () => dialog.close(), { class: "main" }));
-  const frame = html("iframe", { sandbox: "allow-scripts", allow: "fullscreen", title: "Graph and sweeps", srcdoc: page, autofocus: "" });
+  const frame = html("iframe", { sandbox: "allow-scripts", allow: "fullscreen", title: "Graph and sweeps", srcdoc: page });
+  frame.addEventListener("load", () => frame.focus()); // so that the keys step
   const dialog = html("dialog", { "aria-label": "Graph and sweeps" }, bar, frame);
   dialog.addEventListener("close", () => dialog.remove());
   return dialog;
@@ -23,7 +24,7 @@ export function render({ model }) {
   const listening = new AbortController();
   const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
   const note = html("span", { class: "gap", role: "status" });
-  const invite = () => (note.textContent = lab.pastesText ? "Drop a file here, or paste cells" : "Drop or paste an image here");
+  const invite = () => note.replaceChildren(html("span", {}, lab.pastesText ? "Drop a file here, or paste cells" : "Drop or paste an image here"));
   let [uploads, taken, answered, kept] = [Promise.resolve(), null, null, true];
 
   // One file at a time: the next waits until this one has been answered.

@@ -11,6 +11,7 @@ from scipy import sparse
 from xograph.progress import report
 
 Shape = tuple[int, int]  # rows and columns
+STRAY = 1e-3  # the share of the pixels at either end that may lie far from the rest
 STRIP = 2**20  # pixels that are held as numbers at once
 
 
@@ -29,12 +30,14 @@ class Picture:
     def extremes(self) -> tuple[float, float]:
         return float(np.fmin.reduce(self.values, None)), float(np.fmax.reduce(self.values, None))
 
-    @property
+    @cached_property
     def limits(self) -> tuple[float, float]:
-        """Black and white. Deep images seldom fill their range, so theirs are their own extremes."""
-        low, high = self.extremes
-        if self.depth == 8 or np.isnan(low):
+        """Black and white. Deep images seldom fill their range, so theirs are their extremes, hot pixels aside."""
+        if self.depth == 8 or np.isnan(self.extremes[0]):
             return 0.0, 255.0
+        low, high = np.nanquantile(self.values, [STRAY, 1 - STRAY]).tolist()
+        near = self.values[(2 * low - high <= self.values) & (self.values <= 2 * high - low)]
+        low, high = (float(near.min()), float(near.max())) if low < high else self.extremes
         return (low, high) if low < high else (low - (abs(low) or 1), high + (abs(high) or 1))
 
     def within(self, size: int) -> "Picture":

@@ -24,6 +24,12 @@ SIDES = 48, 144  # of a tile
 FEWEST = 10  # innovations
 RATIO = 100.0  # the most by which either level may exceed the other
 TRIALS = 12  # that a search takes, about
+NO_NOISE = "The fit finds no noise from pixel to pixel, as after JPEG compression, so it removes none."
+
+
+def is_noiseless(levels: Levels) -> bool:
+    """Whether a fit has run to the end of its search."""
+    return levels.roughness > RATIO / 2 * levels.noise
 
 
 def level_range(picture: Picture) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The images lab, as the frame sees it."""
 
+from dataclasses import replace
 from pathlib import PurePath
 
 from xoexamples.images import SAMPLES
@@ -51,6 +52,7 @@ LAB: Lab[Scene, Outcome] = Lab(
     pastes_text=False,
     actions=ACTIONS,
     glances=GLANCES,
+    viewed=lambda scene, now: replace(scene, draw=now.draw, point=now.point, order=now.order),
     solved=solved,
     panel=panel,
     kept=kept,

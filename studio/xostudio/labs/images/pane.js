@@ -13,9 +13,9 @@ export class Pane {
     this.readout = html("output", { "data-role": `${name}-value`, "aria-live": "off" });
     this.enlarger = iconButton(`Enlarge the ${name}`, ENLARGE_ICON, () => enlarge(this));
     this.canvas = html("canvas", { "data-role": `${name}-image`, role: "img" });
-    this.row = svg("path", { class: "row" });
+    this.rows = ["row under", "row"].map((name) => svg("path", { class: name }));
     this.pixel = svg("rect", { class: "pixel", width: 1, height: 1 });
-    this.marks = svg("svg", { preserveAspectRatio: "none", "aria-hidden": "true" }, this.row, this.pixel);
+    this.marks = svg("svg", { preserveAspectRatio: "none", "aria-hidden": "true" }, ...this.rows, this.pixel);
     this.plate = html("div", { class: "plate" }, this.canvas, this.marks);
     this.view = html("div", { class: "view", tabindex: 0 }, this.plate);
     this.key = html("figcaption", { "data-role": `${name}-key` });
@@ -36,7 +36,7 @@ export class Pane {
   }
 
   mark(row, [pixelRow, pixelColumn]) {
-    this.row.setAttribute("d", `M0 ${row + 0.5}h${this.canvas.width}`);
+    for (const line of this.rows) line.setAttribute("d", `M0 ${row + 0.5}h${this.canvas.width}`);
     setAll(this.pixel, { x: pixelColumn, y: pixelRow });
   }
 

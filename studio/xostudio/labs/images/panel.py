@@ -7,6 +7,7 @@ from xoexamples.images import SAMPLES
 from ...readers.picture import fitted, size_text
 from ...sheets.markup import Child, Element, button, hint, menu, slider, tag
 from ...wording import number_text, shortened
+from .fitting import NO_NOISE, is_noiseless
 from .models import PRIORS
 from .outcome import Outcome
 from .restoring import Scores
@@ -21,7 +22,7 @@ def panel(scene: Scene, outcome: Outcome) -> list[Child]:
         problem and tag("p.alert", problem, role="alert", data_role="unknown"),
         *_data(scene),
         *_model(scene),
-        _scores(outcome.scores),
+        _sweeping(scene) if scene.order else _scores(outcome.scores),
     ]
 
 
@@ -67,6 +68,8 @@ def _model(scene: Scene) -> list[Child]:
     origin = (
         "Both levels are the most likely ones for these data." if is_fitted else "Fit finds the most likely levels."
     )
+    if is_fitted and is_noiseless(scene.levels):
+        origin = f"{NO_NOISE} If you see some, raise the noise."
     return [
         _heading("Model", button("Fit", "fit", enabled=not is_fitted)),
         tag("div.controls.model", priors, *sliders),
@@ -76,6 +79,12 @@ def _model(scene: Scene) -> list[Child]:
 
 def _heading(title: str, action: Element) -> Element:
     return tag("div.buttons.heading", tag("h3", title), action)
+
+
+def _sweeping(scene: Scene) -> Element:
+    size = size_text(fitted(scene.source.shape, PRIORS[scene.prior].replayed))
+    words = f"The sweep runs on a grey copy of {size} pixels. Until the smoother comes by, each pixel's error rests on "
+    return tag("p.hint.scores", f"{words}the readings that have reached it.", data_role="copy")
 
 
 def _scores(found: Scores) -> Element:

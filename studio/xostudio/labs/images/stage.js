@@ -79,11 +79,11 @@ class Stage {
     input.key.replaceChildren(keyed("hatched", frames ? "none" : "no reading, or unknown"), ...sweepKeys);
     estimate.showScale("linear-gradient(to right, #000, #fff)", [black, white].map((value) => figure(value, (white - black) / 100)));
     const ticks = [0, 1, 2, 3, 4].map((k) => `${Number(((k * top) / 4).toPrecision(3))}${frames && k === 4 ? "+" : ""}`);
-    error.showScale(ERROR_GRADIENT, shown.sd.some(Number.isFinite) || frames ? ticks : []);
+    const roomy = ticks.filter((_, k) => k % 2 === 0 || ticks.every((text) => text.length < 5));
+    error.showScale(ERROR_GRADIENT, shown.sd.some(Number.isFinite) || frames ? roomy : []);
     if (frames) {
       const { stage, caption } = frames[position];
-      const words = position ? caption : `A grey copy of ${shown.columns} × ${shown.rows} pixels. ${caption}`;
-      if (this.caption.textContent !== words) this.caption.textContent = words;
+      if (this.caption.textContent !== caption) this.caption.textContent = caption;
       this.caption.dataset.stage = stage;
     }
     this.bars.show(shown, showsTruth);

@@ -11,7 +11,8 @@ from .notches import nearest_notch, notches
 from .picture import step_words
 from .study import Study, horizons
 
-CONTRADICTION = "Nothing is estimated: with so little noise, the readings and pins contradict each other."
+CONTRADICTION = "Nothing is estimated: with so little noise, the exact values contradict each other. "
+CONTRADICTION += "Raise the variance of a reading, or remove a pin."
 
 
 def controls(study: Study, estimates: Estimates) -> list[Child]:
@@ -63,6 +64,8 @@ def _levels(study: Study) -> list[Child]:
 
 
 def _lags(sliders: list[Element], partials: list[float]) -> list[Child]:
+    if len(partials) == 1:
+        return [tag("div.controls", *sliders), hint("This share of a departure from the mean is left a step later.")]
     coefficients = ", ".join(number_text(each, 3) for each in predictors(np.array(partials))[-1])
     return [
         tag("div.controls", *sliders),
@@ -76,7 +79,9 @@ def _figures(estimates: Estimates) -> Element:
         "log-likelihood": f"{height:.2f}".replace("-", "−") if dof and abs(height) < 1e7 else number_text(height),
         "chi-square": f"{chi_square:,.1f}" if 10 < chi_square < 1e6 else number_text(chi_square),
     }
-    figures = {name: text if dof else "–" for name, text in figures.items()} | {"innovations": f"{dof:,}"}
+    figures = {name: text if dof and estimates.solution.consistent else "–" for name, text in figures.items()} | {
+        "innovations": f"{dof:,}"
+    }
     return tag("dl.figures", *(tag("div", tag("dt", a), tag("dd", b)) for a, b in figures.items()), data_role="figures")
 
 

@@ -34,6 +34,8 @@ NUDGE = 1e-3  # for central differences: wide, since a long series' likelihood h
 SLACK = 16.0  # times the rounding errors that a solve would put up with
 WORTH_COMPILING = 1000  # times by levels cubed: each sweep is small, but a search takes many
 NOISELESS = 2.0**-48  # of the readings' size: a misfit this small is their rounding
+EXACT = "The readings follow the model exactly, so every variance is zero."
+JOINED = "The fit finds no noise in the readings, so the estimate joins them. To smooth them, try another model."
 
 
 class Fitted(NamedTuple):
@@ -93,15 +95,17 @@ def fit(readings: Readings, form: Form, held: Levels | None = None) -> Fitted:
     rounding = (NOISELESS * abs(readings.known).max(initial=0)) ** 2
     if search.scalable and first.dof and first.chi_square * readings.change <= rounding * first.dof:
         still = {name: 0.0 for name, level in search.free.items() if not level.bounds}
-        return Fitted(search.best | still, "The readings follow the model exactly, so every variance is zero.")
+        return Fitted(search.best | still, EXACT)
     if (short := len(search.free) - first.dof) > 0:
+        if not len(readings.known):
+            raise TooFew("There is no reading to fit. Show some again.")
         raise TooFew(
             f"{counted(len(readings.known), 'reading')} cannot tell the noise levels of this model. "
             f"It takes at least {short} more."
         )
     with forced(True) if len(readings.line.times) * len(specs) ** 3 > WORTH_COMPILING else nullcontext():
         search.run()
-    return Fitted(search.best)
+    return Fitted(search.best, JOINED if "reading" in search.free and not search.best["reading"] else "")
 
 
 def check_levels(levels: Levels, specs: dict[str, Level]) -> None:

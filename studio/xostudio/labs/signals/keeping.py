@@ -15,6 +15,7 @@ from .picture import barred
 from .study import Study
 
 GRAPHED = 16  # times of a chain, whose view scrolls. A ring or a tree has half as many
+IN_A_TURN = 10  # times, of a season
 MOST_GRAPHED = 60  # readings, and steps of a lattice
 _STATES = {
     "trend": "Each state holds the signal and its slope.",
@@ -69,13 +70,15 @@ def estimates_csv(study: Study, estimates: Estimates) -> str:
 
 
 def window_model(study: Study) -> Model:
-    """The same model of the first few times on view."""
+    """The same model of the first few times on view. A season's are spread over a turn, or they could not tell it."""
     readings, clock, kind = study.readings(), study.series.clock, KINDS[study.form.kind]
     times = readings.line.times
     first = int(np.searchsorted(clock.axis(times), study.window[0])) if study.window else 0
     count = GRAPHED if kind.in_order else GRAPHED // 2
-    first = max(0, min(first, len(times) - count))
-    part = readings.part(first, first + count)
+    turn = study.form.period / readings.line.step if study.form.kind == "season" else 0
+    stride = max(1, min(int(turn / max(IN_A_TURN, 2 * study.form.harmonics + 1)), len(times) // count))
+    first = max(0, min(first, len(times) - count * stride))
+    part = readings.part(first, first + count * stride, stride)
     if study.form.order > 1:  # which fills its gaps
         part = part.part(0, int(np.searchsorted(part.line.places, MOST_GRAPHED)))
     rows = np.arange(0, len(part.values), len(part.values) // MOST_GRAPHED + 1)
@@ -84,7 +87,6 @@ def window_model(study: Study) -> Model:
     model = build(part, study.form, study.levels, 0.0, (study.label, across))[0]
     start, end = clock.labels(part.line.times[[0, -1]])
     model.title = f"{kind.title}, {start} to {end}"
-    model.note = " ".join(
-        filter(None, [kind.about, _STATES.get(study.form.kind), "It sees only this window's readings."])
-    )
+    seen = f"one in {stride} of this window's readings" if stride > 1 else "this window's readings"
+    model.note = " ".join(filter(None, [kind.about, _STATES.get(study.form.kind), f"It sees only {seen}."]))
     return model

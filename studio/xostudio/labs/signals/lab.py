@@ -76,6 +76,13 @@ def _on_study(action: Callable[..., Study]) -> Callable[..., State]:
     return act
 
 
+def _viewed(state: State, now: State) -> State:
+    if not (state.study and now.study):
+        return state
+    window = (now.study if state.study.series is now.study.series else state.study).window
+    return replace(state, study=replace(state.study, layers=now.study.layers, seed=now.study.seed, window=window))
+
+
 def _solved(state: State, before: Result | None) -> Result:
     if (now := state.study) is None:
         return Result()
@@ -151,6 +158,7 @@ LAB: Lab[State, Result] = Lab(
     pastes_text=True,
     actions={"choose": _choose} | {name: _on_study(action) for name, action in _ACTIONS.items()},
     glances=("layer", "redraw", "zoom"),
+    viewed=_viewed,
     solved=_solved,
     panel=_panel,
     kept=_kept,

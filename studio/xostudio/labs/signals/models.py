@@ -109,11 +109,12 @@ class Readings:
         steps = np.diff(self.known)
         return float(np.mean(steps**2)) if steps.any() else (self.centre / 10) ** 2 or 1.0
 
-    def part(self, first: int, last: int) -> "Readings":
-        """Those at `line.times[first:last]`."""
-        rows, pins = ((first <= at) & (at < last) for at in (self.at, self.pinned_at))
-        line = Timeline(self.line.times[first:last], self.line.step)
-        return Readings(line, self.at[rows] - first, self.values[rows], self.pinned_at[pins] - first, self.pins[pins])
+    def part(self, first: int, last: int, stride: int = 1) -> "Readings":
+        """Those at `line.times[first:last:stride]`."""
+        rows, pins = ((first <= at) & (at < last) & ((at - first) % stride == 0) for at in (self.at, self.pinned_at))
+        line = Timeline(self.line.times[first:last:stride], self.line.step)
+        at, pinned_at = (self.at[rows] - first) // stride, (self.pinned_at[pins] - first) // stride
+        return Readings(line, at, self.values[rows], pinned_at, self.pins[pins])
 
     def compact(self) -> "Readings":
         """Without the times that have neither a row nor a pin, which the likelihood does not depend on."""

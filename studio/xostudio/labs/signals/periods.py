@@ -11,6 +11,7 @@ from .timeline import Timeline
 DAYS = (365.25, 7.0, 1.0)
 MOST_CELLS = 2**18  # of the grid that the readings are spread on
 PADDING = 8  # frequencies tried for each that the grid resolves
+USUAL = 4  # steps: the shortest period that is proposed without evidence
 STRIKING = 25.0  # the power of a peak over that round it, which noise all but never reaches
 
 
@@ -21,7 +22,7 @@ def proposed_period(series: Series, line: Timeline) -> float:
     calendar = [period for period in calendar if 2 * line.step <= period * 1.001 and period <= span]
     periods, power, contrast = _spectrum(series, line)
     if not len(periods):
-        return calendar[0] if calendar else 4 * line.step
+        return calendar[0] if calendar else USUAL * line.step
     near = [abs(span / periods - span / period).argmin() for period in calendar]
     if calendar and contrast[near].max() > STRIKING / 2:
         return calendar[int(np.argmax(np.where(contrast[near] > STRIKING / 2, power[near], 0)))]
@@ -29,8 +30,8 @@ def proposed_period(series: Series, line: Timeline) -> float:
         power = np.where(contrast > STRIKING, power, 0)
     elif calendar:
         return calendar[0]
-    else:
-        power = power / periods  # or any wandering series would get the longest
+    else:  # which favours neither the longest, as a wandering series would, nor a zigzag
+        power = power / periods * (periods >= min(USUAL * line.step, periods.max()))
     steps = periods[power.argmax()] / line.step
     blur = steps**2 * line.step / span / 4  # how well so many turns fix a period
     return float(max(round(steps) if abs(steps - round(steps)) < blur else float(f"{steps:.4g}"), 2) * line.step)

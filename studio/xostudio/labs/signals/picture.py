@@ -130,6 +130,7 @@ def _components(view: _View, study: Study, estimates: Estimates) -> list[Json]:
         panels.append(_panel(title, limits, 4, view.x[chosen]) | {"bands": [_band(name, "smoothed", band, chosen)]})
     if len(panels) < 3:
         rest = estimates.readings.values - estimates.smoothed.mean[view.at]
+        rest *= study.levels["reading"] > 0  # or else it is rounding
         panel = _panel("reading less signal", _range(rest[view.rows], []), 4)
         panels.append(panel | {"dots": [view.dots("remainder", rest)]})
     return panels

@@ -55,8 +55,7 @@ export function render({ model }) {
     again.before(html("label", {}, box, swatch(name), name));
     return box;
   }
-  const waiting = html("p", { class: "waiting" }, "Answer the question about your file, and it is plotted here.");
-  const root = html("div", { class: "stage" }, bar, key, plots, tip, waiting);
+  const root = html("div", { class: "stage" }, bar, key, plots, tip);
 
   function draw() {
     const [size, em] = [[plots.clientWidth, plots.clientHeight], parseFloat(getComputedStyle(plots).fontSize)];
@@ -69,7 +68,7 @@ export function render({ model }) {
     if (!model.picture) return;
     const picture = (scene.picture = parsePicture(model.picture));
     const refused = model.picture.endsWith(" ");
-    root.classList.toggle("asking", !picture);
+    document.body.classList.toggle("asking", !picture);
     if (picture) {
       const [[start, end], [low, high]] = [picture.window, picture.whole];
       if (title.textContent !== picture.title) forget();

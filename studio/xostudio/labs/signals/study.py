@@ -16,7 +16,7 @@ from xograph.errors import quote
 from ...queueing import heavy
 from ...readers.series import Series, read_series
 from .estimates import Estimates
-from .fitting import TooFew, check_levels, fit, guessed
+from .fitting import EXACT, TooFew, check_levels, fit, guessed
 from .laws import Form, Levels
 from .models import KINDS, MOST_FORECAST, Readings, counted_setting, form_for, levels_of, most_harmonics, readings_of
 from .notches import notches
@@ -105,10 +105,10 @@ def _from_start(readings: Readings, form: Form, count: int, guess: Levels) -> Le
     """Fitted to so many times. No variance is left at zero, which the later readings might contradict."""
     first = int(readings.at[np.argmax(~np.isnan(readings.values))])
     try:
-        levels, exact = fit(readings.part(first, first + max(count, 1)), form)
+        levels, note = fit(readings.part(first, first + max(count, 1)), form)
     except TooFew:
         return guess
-    return guess if exact else {name: value or guess[name] / 100 for name, value in levels.items()}
+    return guess if note == EXACT else {name: value or guess[name] / 100 for name, value in levels.items()}
 
 
 def fitted(study: Study) -> Study:
