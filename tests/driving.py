@@ -31,8 +31,7 @@ def plotted(page, name, test):
 
 
 def centre(locator):
-    """A mark has no box in the moment when its chart is drawn again."""
-    box = next(filter(None, (locator.bounding_box() for _ in range(20))))
+    box = locator.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 

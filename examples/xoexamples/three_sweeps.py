@@ -1,11 +1,13 @@
 """One 2-D descriptor system, aggregated in the three ways of the xo-graph paper's section 3C."""
 
 from functools import cache
+from itertools import combinations
+from math import dist
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xograph import Model, aggregate, solve
+from xograph import Model, XoTree, aggregate, solve
 from xograph.models import descriptor_2d
 
 from .charts import Chart, Kind, Mark, Moment, View
@@ -64,7 +66,11 @@ def views(solved: Solved) -> list[View]:
     gap = np.ptp([means for means, _ in answers.values()], axis=0).max()
     words = f"The answers differ by at most {gap:.0e}. Dissection pulls well ahead only on far larger grids."
     costs = {sweep: cost for sweep, (_, cost) in answers.items()}
-    return [View("Answers and costs", [same, _bars(costs, solved.smoothed.tree.cost)], words)]
+    bars, about = _bars(costs, solved.smoothed.tree.cost), "Cut 1 is at the root. The filter starts at the highest."
+    return [
+        View("Answers and costs", [same, bars], words),
+        View("Cuts and costs", [_cuts(solved.smoothed.tree, side), bars], about),
+    ]
 
 
 def figures(solved: Solved) -> Figures:
@@ -77,6 +83,25 @@ def _answer(sweep: str, side: int, noise: float) -> tuple[Floats, int]:
     model = build(sweep, side, noise)
     grown = aggregate(model, *tree({"sweep": sweep, "side": side}))
     return solve(model, strategy=grown).means("x"), grown.cost
+
+
+def _cuts(tree: XoTree, side: int) -> Chart:
+    """Each point belongs to the x-node nearest the root that holds it. Lines join the neighbours in one."""
+    places = {f"x[{i},{j}]": (j, -i) for i in range(side) for j in range(side)}
+    depths: list[int] = []
+    homes: dict[tuple[int, int], int] = {}
+    for k, (kind, members, parent) in enumerate(tree.nodes):
+        depths.append((0 if parent is None else depths[parent]) + (kind == "x"))
+        for name in members if kind == "x" else ():
+            homes.setdefault(places[name], k)
+    marks = [
+        Mark("line", np.linspace(a[0], b[0], 5)[1::2], np.linspace(a[1], b[1], 5)[1::2], "aggregate")
+        for a, b in combinations(homes, 2)
+        if homes[a] == homes[b] and dist(a, b) == 1
+    ]
+    x, y = np.transpose(list(homes))
+    marks.append(Mark("text", x, y, texts=[str(depths[k]) for k in homes.values()]))
+    return Chart(marks, "The grid", square=True, x_ticks={}, y_ticks={}, grid=False, places=dict(places))
 
 
 def _bars(costs: dict[str, int], chosen: int) -> Chart:

@@ -8,6 +8,10 @@ from xograph.printing import Block, printable
 from .wording import component, listed
 
 
+def alerts(solution: Solution) -> list[str]:
+    return [*([] if solution.consistent else [contradiction(solution)]), *solution.warnings]
+
+
 def contradiction(solution: Solution) -> str:
     names = listed(solution.conflicts, most=12)
     if solution.conflicts and isinstance(solution._model._o.find(solution.conflicts[0])[0], Tables):

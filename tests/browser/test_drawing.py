@@ -266,3 +266,25 @@ def test_undo_and_redo_cover_opening_another_model(page, cases):
             click(page, name)
             expect_nodes(page, *count)
         expect(page.get_by_role("button", name=name)).to_be_disabled()
+
+
+def test_the_tour_draws_a_model_that_is_unknown_and_then_estimated(page):
+    visit(page, "/?example=blank")
+    for x in 150, 400:
+        page.mouse.dblclick(*on_canvas(page, x, 140))
+    expect_nodes(page, 2, 0)
+    drag(page, "x1", "x2")
+    expect(page.locator("[data-node].estimated")).to_have_count(2)
+    enter(page, "Rows", "1")
+    expect(page.locator("[data-node].unknown")).to_have_count(2)
+    tab(page, "Question")
+    enter(page, "Combination", "x2 - x1")
+    expect(role(page, "answer")).to_contain_text("±")
+    select(page, "x1")
+    page.keyboard.press("o")
+    expect(page.locator("[data-node].estimated")).to_have_count(2)
+    tab(page, "Model")
+    click(page, "Title")
+    enter(page, "Title", "Two lengths")
+    tab(page, "Model")
+    expect(role(page, "facts").locator("h2")).to_have_text("Two lengths")

@@ -94,6 +94,9 @@ def test_the_trellis_follows_the_timeline_and_the_pointer(page):
     click(page, "Smooth")
     expect(marks(page, "rings", "smooth")).to_have_count(1)
     page.keyboard.press("End")
+    chooser = page.locator(".estimates select")
+    expect(chooser).to_have_value("Sent and decoded")  # which the lesson turns to
+    chooser.select_option("x, as a trellis")
     expect(marks(page, "line", "smooth")).to_have_count(10)
     page.mouse.move(*centre(marks(page, "rings", "smooth").nth(3)))
     expect(node(page, "x[3]")).to_have_class(re.compile("hovered"))

@@ -90,6 +90,13 @@ def test_every_example_plays_to_its_end_from_a_file(reader):
         expect(role(page, "lesson").locator("h2")).to_have_text(f"Lesson {count} of {count}")
 
 
+def test_a_handout_carries_the_warnings(reader):
+    page = reader(handout(example_show("unstable-rts")))
+    expect(page.locator(".alert")).to_be_hidden()
+    page.get_by_role("button", name="Back at the start").click()
+    expect(page.locator(".alert")).to_contain_text("RTS")
+
+
 def test_the_bands_are_the_solutions_and_follow_the_pointer(reader):
     page, solution = reader(handout(example_show("nile"), "dark")), xograph.solve(EXAMPLES["nile"].build())
     expect(page.locator(".stage")).to_have_css("background-color", "rgb(26, 33, 43)")

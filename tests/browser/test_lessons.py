@@ -114,7 +114,8 @@ def test_lesson_plot_controls_and_figures_fit_and_no_step_is_lost(page):
     expect(role(page, "paragraph")).to_be_hidden()
     wait_until(page, lambda: role(page, "canvas").bounding_box()["width"] > width + 100)
     click(page, "Fold the lesson away")
-    page.set_viewport_size({"width": 820, "height": 1180})
-    for part in role(page, "paragraph"), role(page, "canvas"), role(page, "caption"):
-        expect(part).to_be_in_viewport(ratio=1)
-    assert page.evaluate("document.documentElement.scrollWidth") == 820
+    for width, height in (1024, 768), (1180, 820), (820, 1180):
+        page.set_viewport_size({"width": width, "height": height})
+        for part in "paragraph", "canvas", "caption", "plot", "controls":
+            expect(role(page, part)).to_be_in_viewport(ratio=1)
+        assert page.evaluate("document.documentElement.scrollWidth") == width

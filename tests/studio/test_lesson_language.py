@@ -229,3 +229,9 @@ def test_the_lesson_to_start_from_has_no_mistake(start):
     user.write_lesson("")
     assert user.edit_lesson().reading.writing and column(user)["faulty"] == []
     assert user.try_lesson().paragraph.title == "The model"
+
+
+def test_an_answer_may_be_in_per_cent():
+    for formula in "weight(b, x1)", "100 * weight(b, x1)":
+        (exercise,) = worked(show_of(chain(), f"@ask {formula}\nHow much does b count?"))
+        assert [exercise.answer.accepts(said) for said in ("25%", "25 %", "50%")] == [True, True, False]

@@ -32,7 +32,7 @@ class Narrator:
         names = [shortened(name) for name in cycles[0]]
         route = " – ".join([*names, names[0]] if len(names) <= LONG_CYCLE else [*names[:4], "…", *names[-2:], names[0]])
         others = f", and so it would round {counted(len(cycles) - 1, 'other')}" if len(cycles) > 1 else ""
-        return f"Round the cycle {route} a filter would meet its own evidence again{others}."
+        return f"Round the cycle {route}, a filter would meet its own evidence again{others}."
 
     def no_fill(self) -> str:
         if self._trace.cycles:
@@ -83,7 +83,7 @@ class Narrator:
             named = listed(others, 3)
             if len(named) > 24:
                 named = "another branch" if len(others) == 1 else f"{len(others):,} other branches"
-            sentence += f", while {named} {'moves' if len(others) == 1 else 'move'} at the same time"
+            sentence += f", while the sweep reaches {named} at the same time"
         return sentence + "."
 
     def invitation(self, offers: int) -> str:

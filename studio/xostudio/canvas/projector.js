@@ -83,7 +83,8 @@ export class Projector {
   // Brings the first of these nodes into view, unless others are at work.
   look([key]) {
     const { drawing, camera } = this;
-    if (drawing.numbers.has(key) && !drawing.frame.active.length) camera.aim(drawing.subject(drawing.numbers.get(key)), 250);
+    const idle = !drawing.frame.active.length || drawing.frame === drawing.film.frames.at(-1);
+    if (drawing.numbers.has(key) && idle) camera.aim(drawing.subject(drawing.numbers.get(key)), 250);
   }
 
   speak() {

@@ -45,6 +45,7 @@ function choose(...wanted) {
 function open(next, frame) {
   const [film, chosen] = [{ ...scenes[0].film, ...next.film }, chooser.value];
   [scene, hovered, projector.camera.manual] = [next, -1, false];
+  document.querySelector(".alert").textContent = scene.alerts.join(" ");
   projector.load(film);
   projector.show(Math.min(frame, film.frames.length - 1), 0);
   chooser.replaceChildren(...scene.plots.map(({ title }) => html("option", { value: title }, title)));

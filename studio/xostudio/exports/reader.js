@@ -11,7 +11,8 @@ function typedNumber(text) {
 }
 
 function isRight({ choices, right, value, tolerance }, said) {
-  return choices.includes(said) ? right.includes(said) : value !== null && Math.abs(typedNumber(said) - value) <= tolerance * (1 + ALIKE);
+  const near = (scale) => Math.abs(typedNumber(said) / scale - value) <= tolerance * (1 + ALIKE);
+  return choices.includes(said) ? right.includes(said) : value !== null && (near(1) || (said.includes("%") && near(100)));
 }
 
 function prose({ runs }) {

@@ -10,6 +10,7 @@ from ..lessons.passages import timeline
 from ..plots.bands import Axis
 from ..plots.charts import bands_data, view_data
 from ..plots.choices import choices, first_choice
+from ..report import alerts
 from ..state.show import Show
 from ..wording import estimate_text
 
@@ -71,4 +72,10 @@ def _scene(show: Show) -> Data:
         for title, each in offered.items()
     ]
     values = [(r.frame, r.variable, r.smoothed, estimate_text(r.estimate)) for r in show.film.reveals]
-    return {"film": json.loads(show.as_json), "plots": plots, "first": first_choice(show, offered), "values": values}
+    return {
+        "film": json.loads(show.as_json),
+        "plots": plots,
+        "first": first_choice(show, offered),
+        "values": values,
+        "alerts": alerts(show.trace.solution),
+    }

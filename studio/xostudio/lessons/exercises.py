@@ -35,7 +35,10 @@ class Answer(NamedTuple):
         if not self.typed:
             raise ModelError(f"{quote(said)} is not among the choices. Choose one of them.")
         guess = typed_number(said.strip().lstrip("±").rstrip("% "))
-        return self.value is not None and difference(abs(difference(guess, self.value)), self.tolerance) <= 0
+        guesses = [guess, guess / 100] if said.rstrip().endswith("%") else [guess]  # the formula may be in per cent
+        return self.value is not None and any(
+            difference(abs(difference(each, self.value)), self.tolerance) <= 0 for each in guesses
+        )
 
 
 def answer(paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> Answer | None:
@@ -101,8 +104,8 @@ def _extreme(options: list[Cue], facts: Facts, sign: int, faults: list[Fault]) -
     right = tuple(label for label, value in known.items() if not difference(value, max(known.values())))
     right = (UNTOLD,) if len(known) < len(values) else (EQUAL,) if len(right) == len(values) else right
     verdict = right[0] if right[0] in (EQUAL, UNTOLD) else "The answer is " + " or ".join(f"“{each}”" for each in right)
-    figures = "; ".join(map("{}: {}".format, values, _told_apart(list(values.values()))))
-    return Answer((*values, EQUAL, UNTOLD), right, f"{verdict}. {figures}.")
+    figures = "\n".join(map("{}: {}".format, values, _told_apart(list(values.values()))))
+    return Answer((*values, EQUAL, UNTOLD), right, f"{verdict}.\n{figures}")
 
 
 def _told_apart(values: list[float | None]) -> list[str]:

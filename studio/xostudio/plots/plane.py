@@ -56,4 +56,4 @@ def plane_view(show: Show, title: str, members: range) -> View:
         x, y = np.transpose(truths)
         drawn.append(Mark("crosses", x, y, "truth", "truth"))
     words = WORDS if places else "No member has an estimate of both components."
-    return View(title, [Chart(drawn, square=True, places=places)], f"Component 1 against component 0. {words}")
+    return View(title, [Chart(drawn, "Component 0", "Component 1", square=True, places=places)], words)

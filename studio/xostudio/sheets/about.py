@@ -37,7 +37,9 @@ def model_sheet(desk: Desk) -> Sheet:
     taught = bool(document.lesson.paragraphs)
     offer = tag("button.link", "Write a lesson", type="button", do=("edit_lesson",))
     body = [controls, figures, note] if taught else [note, controls, figures]
-    title = tag("div.title", tag("h2", shortened(document.title, 120)), None if taught else offer, reset)
+    rename = tag("button.link", "Title", type="button", do=("select", []), title="Change the title and the note")
+    links = None if document.example or reset else rename, None if taught else offer, reset
+    title = tag("div.title", tag("h2", shortened(document.title, 120)), *links)
     return Sheet([tag("div", title, *body, data_role="facts")])
 
 
@@ -105,4 +107,5 @@ def text_sheet(desk: Desk) -> Sheet:
 
 
 def _number(value: float, places: int) -> str:
-    return (f"{round(value, places) + 0:.{places}f}" if abs(value) < 1e6 else f"{value:.4g}").replace("-", "−")
+    places = min(places, 7 - len(f"{abs(value):.0f}"))  # seven digits fit
+    return (f"{round(value, places) + 0:.{places}f}" if abs(value) < 1e6 else f"{value:.3g}").replace("-", "−")

@@ -102,7 +102,7 @@ def _directions(desk: Desk, sheet: Sheet) -> None:
     directions = desk.show.trace.solution.free_directions
     sheet.body.append(tag("h3", "Free directions"))
     if not directions:
-        sheet.body.append(hint("None: every component can be estimated."))
+        sheet.body.append(hint("None: the observations notice every move of the variables."))
         return
     chosen = min(desk.direction, len(directions) - 1)
     direction = directions[chosen]
@@ -140,9 +140,10 @@ def _misfits(desk: Desk, sheet: Sheet) -> None:
         sheet.body.append(hint("None: no noisy reading is checked by another. Add an observation that closes a loop."))
         return
     ranked = sorted(worst, key=lambda name: -abs(worst[name]))
-    sheet.shades = {f"o:{name}": min(abs(value) / FULL_SHADE, 1) for name, value in worst.items()}
+    sheet.shades = {f"o:{name}": abs(value) / max(FULL_SHADE, abs(worst[ranked[0]])) for name, value in worst.items()}
     texts = {name: f"{round(worst[name], 1) + 0:+.1f}".replace("-", "−") for name in ranked}
-    sheet.badges |= {f"o:{name}": text for name, text in texts.items()}
+    if not solution.free_directions:  # whose steps have the canvas
+        sheet.badges |= {f"o:{name}": text for name, text in texts.items()}
     rows = [
         (node_link(f"o:{name}"), bar(sheet.shades[f"o:{name}"], texts[name]), _off(desk, name))
         for name in ranked[:MOST_ROWS]

@@ -99,7 +99,9 @@ def _turning(desk: Desk) -> list[Child]:
     )
     on = partial(tag, "button.main", type="button", key="on")
     if last and (following := desk.gallery.after(desk.gallery.place(document))):
-        return [buttons(back, on(f"Next: {following.title}", do=("open_example", following.name)))]
+        return [
+            buttons(back, on(f"Next: {following.title}", do=("open_example", following.name), title=following.title))
+        ]
     return [buttons(back, on("Next", do=("turn_by", 1), disabled=last, aria_label="Next paragraph"))]
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from xograph import ModelError
 
-from ..report import contradiction
+from ..report import alerts
 from ..state.desk import TABS, Desk
 from .about import model_sheet, text_sheet
 from .diagnosis import diagnosis_sheet
@@ -28,13 +28,13 @@ SHEETS: dict[str, Callable[[Desk], Sheet]] = dict(
 
 def sheet_of(desk: Desk) -> Sheet:
     """The open tab, below whatever is wrong with the solution."""
-    solution = desk.show.trace.solution
     try:
         sheet = SHEETS[desk.tab](desk)
     except ModelError as error:
         sheet = Sheet([tag("p.mistake", str(error))])
-    alerts = [*([] if solution.consistent else [contradiction(solution)]), *solution.warnings]
-    top = tag("div", *(tag("p.alert", text, role="alert") for text in alerts), data_role="alerts")
+    top = tag(
+        "div", *(tag("p.alert", text, role="alert") for text in alerts(desk.show.trace.solution)), data_role="alerts"
+    )
     return replace(sheet, body=[top, tag("div.tab", *sheet.body, key=desk.tab)])
 
 
