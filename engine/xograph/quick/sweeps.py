@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.dense import inverse_root, multiply
+from ..algebra.dense import UNTHREADED, inverse_root, multiply
 from ..arrays import Flags, Floats, Ints
 from ..compiling import Loop, inlined
-from ..structure.fronts import Fronts
+from ..structure.fronts import MOST_PIVOTS, Fronts
 
 # The columns of `Pool.table`. Those that end in _AT say where a batch starts, and the steps how far each member is on.
 FIRST, ROWS, WIDTH, COLUMNS_AT, A_AT, DESIGN_AT, DESIGN_STEP, WEIGHT_AT, WEIGHT_STEP, CACHE_AT = range(10)
+STRIP = UNTHREADED // MOST_PIVOTS**2  # rows of `G` in one product
 
 
 class Pool(NamedTuple):
@@ -151,10 +152,14 @@ def outward(
         w, k, columns = fronts.width[f], fronts.pivots[f], fronts.columns[fronts.start[f] :]
         m, conditional, message = w - k, kept[fronts.kept_at[f] :], stack[fronts.slot[f] :]
         multiply(cross, message, conditional[k * k :], m, m, k, False, False)
-        multiply(extra, conditional[k * k :], cross, k, m, k, True, False)
         for i in range(k):
             for j in range(i + 1):
-                front[i * w + j] = front[j * w + i] = conditional[i * k + j] + extra[i * k + j]
+                front[i * w + j] = front[j * w + i] = conditional[i * k + j]
+        for top in range(0, m, STRIP):
+            multiply(extra, conditional[(k + top) * k :], cross[top * k :], k, min(STRIP, m - top), k, True, False)
+            for i in range(k):
+                for j in range(i + 1):
+                    front[i * w + j] = front[j * w + i] = front[i * w + j] + extra[i * k + j]
         for i in range(m):
             row, source = front[(k + i) * w + k :], message[i * m :]
             for j in range(m):

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Lists, grouped, offsets, spans
+from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets, spans
 from ..compiling import Loop
 from .cliques import Cliques
 
 MOST_PIVOTS = 64  # a clique that owns more columns becomes a chain of fronts
 SHARED_WORK = 2e7  # below which a second thread does not pay
+SUBTREES = 0.55, 0.4, 0.3, 0.2  # the shares of the work in the largest that are tried
+BALANCED = 0.44  # the share of the work in the lesser lane that ends that search
 OVERHEAD = 300.0  # of a front, in multiplications
 
 
@@ -75,18 +77,31 @@ def _sequence(parent: Ints, work: Floats) -> tuple[Ints, tuple[int, int, int, in
     _postorder.sized(40 * count)(children, parent, order, np.empty(count, np.int64), size, total)
     if work.sum() < SHARED_WORK:
         return order, (0, 0, 0, count)
-    heavy = np.append(total > 0.55 * work.sum(), True)
-    roots = np.flatnonzero(~heavy[order] & heavy[parent[order]])  # as places in the postorder
-    largest = np.argsort(-total[order[roots]], kind="stable")
-    side, loads = np.arange(len(roots)) % 2, [0.0, 0.0]
-    for k in largest[:64].tolist():
-        side[k] = loads[1] < loads[0]
-        loads[side[k]] += total[order[roots[k]]]
+    splits = []
+    for share in SUBTREES:
+        splits.append(_split(parent, order, total, share * work.sum()))
+        if splits[-1][0] > BALANCED * work.sum():
+            break
+    _, heavy, roots, side = max(splits, key=lambda split: split[0])
     lanes = [
         order[spans(ends + 1 - size[order[ends]], size[order[ends]])] for ends in (roots[side == 0], roots[side == 1])
     ]
     middle = len(lanes[0])
     return np.concatenate([*lanes, order[heavy[order]]]), (0, middle, middle + len(lanes[1]), count)
+
+
+def _split(parent: Ints, order: Ints, total: Floats, most: float) -> tuple[float, Flags, Ints, Ints]:
+    """Deals out the subtrees of up to `most` work.
+
+    Returns the lesser lane's work, the fronts above those subtrees, and their roots with each one's lane.
+    """
+    heavy = np.append(total > most, True)
+    roots = np.flatnonzero(~heavy[order] & heavy[parent[order]])  # as places in the postorder
+    sizes, side, loads = total[order[roots]], np.arange(len(roots)) % 2, [0.0, 0.0]
+    for k in np.argsort(-sizes, kind="stable")[:64].tolist():
+        side[k] = loads[1] < loads[0]
+        loads[side[k]] += sizes[k]
+    return float(np.bincount(side, sizes, minlength=2).min()), heavy, roots, side
 
 
 @Loop.lean
