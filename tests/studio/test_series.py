@@ -161,6 +161,8 @@ def test_the_usual_spellings_of_dates(form):
         ("date", "2019-11-15|2019-12-15|2020-02-15", "month", [0, 1, 3], "2020-03-15"),
         ("date", "2019-11-15|2019-12-16|2020-02-15", "day", [0, 31, 92], "2020-02-16"),
         ("date", "43770|43800|43862", "month", [0, 1, 3], "2020-03-01"),
+        ("date", "41201|41202|41204", "day", [0, 1, 3], "2012-10-23"),
+        ("date", "02132028|02142028|02162028", "day", [0, 1, 3], "2028-02-17"),
         ("month", "Nov|Dec|Feb", "month", [11, 12, 14], "15"),
         ("quarter", "2019Q3|2019Q4|2020Q2", "quarter", [0, 1, 3], "2020-Q3"),
         ("x", "Q3 2019|Q4 2019|Q2 2020", "quarter", [0, 1, 3], "2020-Q3"),
@@ -200,6 +202,22 @@ def test_calendar_times_are_even_in_their_own_unit_and_skipped_ones_stay_skipped
     np.testing.assert_array_equal(np.diff(again.times), np.diff(times))
 
 
+@pytest.mark.parametrize("form", ["serial", "%Y%m%d", "%Y%j", "%d%m%Y", "%m%d%Y", "%d%m%y", "%y%m%d"])
+def test_dates_that_are_all_digits_are_never_taken_for_others(form):
+    rng, order = random.Random(3), "".join(letter for letter in form.lower() if letter in "dmy")
+    for _ in range(60):
+        first = date(1960, 1, 1) + timedelta(rng.randrange(25_000))
+        days = [first + timedelta(k * rng.choice([1, 1, 2]) + 2 * k) for k in range(rng.randint(3, 20))]
+        days = sorted(set(days))
+        cells = [(day - date(1899, 12, 30)).days if form == "serial" else day.strftime(form) for day in days]
+        text = "date,y\n" + "".join(f"{cell},{k % 3}.5\n" for k, cell in enumerate(cells))
+        try:
+            series = read(text)
+        except Ambiguous:
+            series = read(text, dates=order)
+        assert series.clock.labels(series.times) == list(map(str, days)), text
+
+
 def test_a_row_of_months_for_each_year_is_one_series():
     heads = "Year " + " ".join(calendar.month_abbr[1:]) + " Annual\n"
     series = read(heads.replace(" ", ",") + "2019," + ",".join(map(str, range(12))) + ",66\n2020,12,13\n")
@@ -233,6 +251,10 @@ def test_a_row_of_months_for_each_year_is_one_series():
         ("time,y\n0930,1\n0945,5\n1000,2\n", ["09:30", "09:45", "10:00"], [1, 5, 2]),
         ("time,y\n43904.4375,1\n43904.4791666667,5\n", ["2020-03-14 10:30", "2020-03-14 11:30"], [1, 5]),
         ('year,y\n1871," $5.50 "\n1872, $-  \n1873,"($2.00)"\n', YEARS[:3], [5.5, 0, -2]),
+        ("time,y\n093001,5\n093002,7\n", [93001, 93002], [5, 7]),
+        ("time,y\n095959,5\n100000,7\n", ["09:59:59", "10:00:00"], [5, 7]),
+        ("time,y\n1230,5\n1245,7\n1300,6\n", ["12:30", "12:45", "13:00"], [5, 7, 6]),
+        ("time,y\n1000,5\n1250,7\n1500,6\n", [1000, 1250, 1500], [5, 7, 6]),
         ("t,y\n1,5 m3\n2,7 m3\n", [1, 2], [5, 7]),
         ("t,y\n3.1,5\n1.5,7\n2.2,6\n", [1.5, 2.2, 3.1], [7, 6, 5]),
         ("station,t,y\n" + "".join(f"433,{k},{k % 3}\n" for k in range(12)), range(12), [0, 1, 2] * 4),
@@ -329,6 +351,8 @@ def test_other_doubts_are_asked_too():
         assert list(asked.options) == [name, "y"]
     halves = "date,time,y\n" + "".join(f"2020-01-0{1 + k // 2},0.{k % 2 * 5},{k}\n" for k in range(4))
     assert question(halves, column="y").key == "time" and len(read(halves, column="y", time="date").times) == 4
+    waits = "date,waiting time,y\n" + "".join(f"2020-01-0{1 + k // 2},{k + 3},{k}\n" for k in range(4))
+    assert question(waits).key == "column" and read(waits, column="y").times.tolist() == [0, 0, 1, 1]
     assert question(CLEAN, column="flaw").key == "column"
 
 

@@ -10,9 +10,10 @@ from xograph.arrays import Floats
 from xograph.errors import quote
 
 from ..choices import Interview
-from ..clock import DAY, MICROSECONDS, Dates
+from ..clock import DAY, Dates
 from .dates import ORDERS, Moments, calendar_days, full_years, lengths, unwrapped
 from .names import role, time_unit
+from .parts import are_clock_digits
 from .table import Table
 from .values import numbers_of
 
@@ -34,13 +35,15 @@ def separated(table: Table, column: int, interview: Interview) -> list[str] | No
     cells, name, given = table.samples[column], table.names[column], interview.choices.dates
     size, day = max(map(len, cells)), "(0[1-9]|[12][0-9]|3[01])"
     size += size % 2
-    spelling = f"{day}{day}" + ("(1[6-9]|2[01])" if size == 8 else "") + "[0-9][0-9]"
+    spelling = (f"{day}{day}(1[6-9]|2[01])" if size == 8 else f"[0-9][0-9]{day}") + "[0-9][0-9]"
     if not all(len(cell) >= size - 1 and re.fullmatch(spelling, cell.zfill(size)) for cell in cells):
         return None
     if given is None:
         whole = np.array(cells, float)
         year_first = name.lower().startswith("yy") or _digits(whole, cells, dated=False)
-        if year_first or not (role(name) in ("date", "day") or any(cell[0] == "0" for cell in cells)):
+        padded_days = size == 8 and any(cell[0] == "0" for cell in cells)  # six digits may be a time of day
+        serial = all(len(cell) == 5 for cell in cells)  # a spreadsheet's day number
+        if not padded_days and (year_first or serial or role(name) not in ("date", "day")):
             return None
     elif given not in ORDERS:
         return None
@@ -61,9 +64,8 @@ def decoded(table: Table, column: int, interview: Interview) -> Counts | Moments
     if digits := _digits(numbers, table.samples[column], dated):
         readings["digits"] = digits
         default = "digits" if dated or low > 10**7 or (low < 10**6 and _skips(known)) else default
-    elif named in ("time", "hour") and _are_hours_and_minutes(table.samples[column]):
-        ticks = np.where(numbers % 100 < 60, numbers // 100 * 60 + numbers % 100, np.nan) * MICROSECONDS["minute"]
-        interview.notes.append(f"Times such as {table.samples[column][0]} are read as hours and minutes.")
+    elif named in ("time", "hour") and (ticks := _times_of_day(numbers, table.samples[column])) is not None:
+        interview.notes.append(f"Times such as {table.samples[column][0]} are read as times of day.")
         return unwrapped(Moments(_dates(ticks), ""), interview)
     if low >= 61 and high < 80_000:
         readings["excel"] = Moments(_rounded((numbers - 25569) * DAY))
@@ -100,10 +102,16 @@ def _are_clock_times(days: Floats) -> bool:
     return bool((np.round(days, 7) != days).any() and abs(days * 86400 - np.rint(days * 86400)).max() < 0.002)
 
 
-def _are_hours_and_minutes(cells: list[str]) -> bool:
-    """As in 0930, 1000."""
-    spelled = all(re.fullmatch(r"([01]\d|2[0-4])[0-5]\d", cell) for cell in cells)
-    return spelled and min(cells) < "1" and min(cells)[:2] != max(cells)[:2]
+def _times_of_day(numbers: Floats, cells: list[str]) -> Floats | None:
+    """As in 0930 and 093000, in microseconds. A leading zero tells them from plain numbers, or else steps more even."""
+    if len(cells[0]) not in (4, 6) or len(set(map(len, cells))) > 1 or not are_clock_digits(cells):
+        return None
+    digits = numbers * 10 ** (6 - len(cells[0]))
+    hour, minute, second = digits // 10**4, digits // 100 % 100, digits % 100
+    ticks = np.where((minute < 60) & (second < 60), (hour * 60 + minute) * 60 + second, np.nan) * 10**6
+    plain, timed = (len(np.unique(np.diff(each))) for each in (numbers, ticks))
+    padded = min(cells) < "1" and min(cells)[:-2] != max(cells)[:-2]
+    return ticks if padded or timed < plain else None
 
 
 def _skips(numbers: Floats) -> bool:

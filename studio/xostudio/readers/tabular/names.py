@@ -43,6 +43,11 @@ def role(name: str) -> str:
     return next((each for each in ("date", "time") if each in roles), "") if words else "counter"
 
 
+def names_a_clock(name: str) -> bool:
+    """As "Time (UTC)" does, and "waiting time" does not."""
+    return role(name) in ("time", "hour") and len(re.sub(r"[(\[].*", "", name).replace("_", " ").split()) == 1
+
+
 def hints_at_time(name: str) -> bool:
     """Less surely than by its `role`: as "x" does, or "days since sowing"."""
     return name.lower() == "x" or any(map(role, [name, *re.findall(r"[^\W\d_]{2,}", name)]))

@@ -4,7 +4,7 @@ import re
 
 from .datings import dating, month_number
 from .grid import DATE, NUMBER, TEXT
-from .names import role
+from .names import names_a_clock, role
 from .shapes import shape_of
 from .table import Table
 
@@ -76,7 +76,7 @@ def _named(table: Table, value: int | None) -> Source:
             part = "minute"
         elif part == "counter" and within(cells, "year"):
             part = "year"
-        elif part == "time" and table.kinds.count(NUMBER) > 1 and are_clock_digits(cells):
+        elif part == "time" and names_a_clock(name) and table.kinds.count(NUMBER) > 1 and are_clock_digits(cells):
             part = "hour"
         if k != value and cells and any(part in each for each in _NEXT.values()):
             parts.setdefault(part, k)

@@ -14,7 +14,7 @@ from .codings import Counts
 from .columns import ROWS
 from .dates import Moments
 from .grid import EMPTY, TEXT, kind, preview
-from .names import TOTAL, role
+from .names import TOTAL, names_a_clock, role
 from .parts import Source
 from .shapes import Mask, Rows
 from .table import Table
@@ -74,7 +74,7 @@ def one_group(table: Table, source: Source, ticks: np.ndarray, kept: Mask, inter
 def check_clock_used(table: Table, source: Source, value: int, ticks: np.ndarray, interview: Interview) -> None:
     """Dates that repeat beside a time of day that cannot be read would each get all of that day's readings."""
     others = [k for k in range(len(table.names)) if k != value and k not in source.values()]
-    clocks = [k for k in others if role(table.names[k]) in ("time", "hour") and len(set(table.samples[k])) > 1]
+    clocks = [k for k in others if names_a_clock(table.names[k]) and len(set(table.samples[k])) > 1]
     if clocks and interview.choices.time is None and 2 * len(np.unique(ticks)) <= len(ticks):
         name, cell, asked = quote(table.names[clocks[0]]), table.samples[clocks[0]][-1], interview.questions["time"]
         options = {asked.answer or "": f"{asked.answer} alone", ROWS: "Keep the rows in order, evenly spaced"}
