@@ -74,7 +74,7 @@ def compile_tree(observations: Mapping[str, K], root: str | None = None) -> Dire
     parents: dict[str, str | None] = {}
     for top in (*([] if root is None else [root]), *reversed(list(observations))):
         if top not in parents:
-            parents |= {top: None} | dict(nx.bfs_predecessors(tree, top))
+            parents |= {top: None} | {child: parent for parent, child in nx.bfs_edges(tree, top)}
     compiled, conflict = dict(observations), None
     for name, parent in reversed(parents.items()):
         if conflict is None and is_impossible(compiled[name]):

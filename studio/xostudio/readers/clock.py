@@ -9,6 +9,7 @@ from xograph.arrays import Floats
 
 Dates = NDArray[np.datetime64]  # in microseconds
 DAY = 86_400 * 10**6
+MONTH = np.timedelta64(1, "M")
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
 MICROSECONDS = {"week": 7 * DAY, "day": DAY, "hour": DAY // 24, "minute": 60 * 10**6, "second": 10**6}
 
@@ -42,8 +43,8 @@ class Clock:
         if self.unit in MICROSECONDS:
             return self.origin + np.rint(times * MICROSECONDS[self.unit]).astype("m8[us]")
         whole, part = np.divmod(times * MONTHS[self.unit], 1)
-        months = self.origin.astype("M8[M]") + whole.astype(np.int64)
-        start, end = day_of(months, self.day), day_of(months + 1, self.day)
+        months = self.origin.astype("M8[M]") + whole.astype(np.int64) * MONTH
+        start, end = day_of(months, self.day), day_of(months + MONTH, self.day)
         hour = self.origin - self.origin.astype("M8[D]")
         return start + hour + np.rint(part * (end - start).astype(np.int64) * DAY).astype("m8[us]")
 
@@ -81,7 +82,8 @@ class Clock:
 
 def day_of(months: Dates, day: int) -> Dates:
     """That day of each month, or its last if it is shorter."""
-    return np.minimum(months.astype("M8[D]") + (day - 1), (months + 1).astype("M8[D]") - 1)
+    first, following = months.astype("M8[D]"), (months + MONTH).astype("M8[D]")
+    return np.minimum(first + np.timedelta64(day - 1, "D"), following - np.timedelta64(1, "D"))
 
 
 def counted_dates(dates: Dates, precision: str = "D") -> tuple[Floats, Clock]:

@@ -60,6 +60,7 @@ def serve(first: Desk, door: Door, open_browser: bool) -> None:
     sys.setswitchinterval(SWITCH)
     server = _listening(first, door)
     server.start()
+    signal.signal(signal.SIGINT, lambda *_: loop.call_soon_threadsafe(loop.stop))
     gc.freeze()  # so that collections, which stop everyone, pass over the libraries
     print(announcement(door.host, server.port or 0, door.public, bool(door.password)), flush=True)
     if open_browser:
@@ -67,7 +68,7 @@ def serve(first: Desk, door: Door, open_browser: bool) -> None:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     loop.call_later(WARM_UP_DELAY, warm_up)
     PeriodicCallback(Tidier(server), SWEEP).start()
-    loop.run_forever()  # Panel's handler of Ctrl-C stops it
+    loop.run_forever()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second one does not wait for work to reach its next report
     stopping.set()
     server.unlisten()
