@@ -102,7 +102,7 @@ def _options(door: Door) -> dict[str, Any]:
     options: dict[str, Any] = {"sign_sessions": True, "secret_key": secret.encode(), "liveness": "alive"}
     options |= {"check_unused_sessions_milliseconds": SWEEP, "unused_session_lifetime_milliseconds": PATIENCE}
     if door.public:
-        options |= {"prefix": door.public.path.rstrip("/"), "root_path": door.public.path, "use_xheaders": True}
+        options |= {"prefix": door.public.path.rstrip("/"), "use_xheaders": True}
     if door.password:  # given as a string, it would be taken for the name of a file if there were one
         login = str(Path(__file__).with_name("login.html"))
         options |= {"basic_auth": {"class": door.password}, "cookie_secret": secret}
