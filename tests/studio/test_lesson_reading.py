@@ -114,7 +114,12 @@ def test_a_control_goes_back_and_the_readers_own_stays():
         ("@ask change in mean(x2) - 2\n@if root x1", ["It stays the same"], ["It falls"], "at 0."),
         ("@ask change in sd(x3)\n@if off a, b", ["It becomes unknown"], ["It rises"], "It was 0.866"),
         ("@off a, b\n@ask change in sd(x3)\n@if on b", ["It becomes known"], ["It stays unknown"], "known: 1."),
-        ("@ask largest\n@choice End: sd(x1)\n@choice Middle: sd(x2)", ["Middle"], ["End"], "“Middle”. End: 0.866"),
+        (
+            "@ask largest\n@choice End: sd(x1)\n@choice Middle: sd(x2)",
+            ["Middle"],
+            ["End"],
+            "“Middle”. End: 0.866 Middle: 1",
+        ),
         ("@ask smallest\n@choice sd(x1)\n@choice sd(x3)", ["They are equal"], ["sd(x1)"], "They are equal. sd(x1)"),
         ("@ask largest\n@choice sd(x1)\n@choice 1\n@if off a, b", ["It cannot be told"], ["1"], "unknown"),
     ],

@@ -84,7 +84,7 @@ def _heading(title: str, action: Element) -> Element:
 def _sweeping(scene: Scene) -> Element:
     size = size_text(fitted(scene.source.shape, PRIORS[scene.prior].replayed))
     words = f"The sweep runs on a grey copy of {size} pixels. Until the smoother comes by, each pixel's error rests on "
-    return tag("p.hint.scores", f"{words}the readings that have reached it.", data_role="copy")
+    return tag("p.hint.scores", f"{words}the readings that have reached it.")
 
 
 def _scores(found: Scores) -> Element:

@@ -79,9 +79,9 @@ def _figures(estimates: Estimates) -> Element:
         "log-likelihood": f"{height:.2f}".replace("-", "−") if dof and abs(height) < 1e7 else number_text(height),
         "chi-square": f"{chi_square:,.1f}" if 10 < chi_square < 1e6 else number_text(chi_square),
     }
-    figures = {name: text if dof and estimates.solution.consistent else "–" for name, text in figures.items()} | {
-        "innovations": f"{dof:,}"
-    }
+    if not (dof and estimates.solution.consistent):
+        figures = dict.fromkeys(figures, "–")
+    figures["innovations"] = f"{dof:,}"
     return tag("dl.figures", *(tag("div", tag("dt", a), tag("dd", b)) for a, b in figures.items()), data_role="figures")
 
 

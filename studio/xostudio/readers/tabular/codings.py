@@ -11,7 +11,7 @@ from xograph.errors import quote
 
 from ..choices import Interview
 from ..clock import DAY, Dates
-from .dates import ORDERS, Moments, calendar_days, full_years, lengths, unwrapped
+from .dates import ORDERS, Moments, calendar_days, clock_ticks, full_years, lengths, unwrapped
 from .names import role, time_unit
 from .parts import are_clock_digits
 from .table import Table
@@ -106,9 +106,8 @@ def _times_of_day(numbers: Floats, cells: list[str]) -> Floats | None:
     """As in 0930 and 093000, in microseconds. A leading zero tells them from plain numbers, or else steps more even."""
     if len(cells[0]) not in (4, 6) or len(set(map(len, cells))) > 1 or not are_clock_digits(cells):
         return None
-    digits = numbers * 10 ** (6 - len(cells[0]))
-    hour, minute, second = digits // 10**4, digits // 100 % 100, digits % 100
-    ticks = np.where((minute < 60) & (second < 60), (hour * 60 + minute) * 60 + second, np.nan) * 10**6
+    ticks, valid = clock_ticks(numbers * 10 ** (6 - len(cells[0])))
+    ticks[~valid] = np.nan
     plain, timed = (len(np.unique(np.diff(each))) for each in (numbers, ticks))
     padded = min(cells) < "1" and min(cells)[:-2] != max(cells)[:-2]
     return ticks if padded or timed < plain else None
@@ -129,9 +128,9 @@ def _digits(numbers: Floats, cells: list[str], dated: bool) -> Moments | None:
         found = Moments(calendar_days(numbers // 1, np.rint(numbers % 1 * 100), ones), "M")
     elif size in (8, 12, 14) or (size == 10 and np.nanmin(numbers) > 1.85e9):  # below that, seconds since 1970
         day, time = np.divmod(numbers * 10.0 ** (14 - size), 10**6)
-        hour, minute, second = time // 10**4, time // 100 % 100, time % 100
-        ticks = np.where((hour <= 24) & (minute < 60) & (second < 60), (hour * 60 + minute) * 60 + second, np.nan)
-        found = Moments(calendar_days(day // 10**4, day // 100 % 100, day % 100) + lengths(ticks * 10**6))
+        ticks, valid = clock_ticks(time)
+        ticks[~valid | (time // 10**4 > 24)] = np.nan
+        found = Moments(calendar_days(day // 10**4, day // 100 % 100, day % 100) + lengths(ticks))
     elif size == 7:
         day = np.where((numbers % 1000 >= 1) & (numbers % 1000 <= 366), numbers % 1000, np.nan)
         found = Moments(calendar_days(numbers // 1000, ones, ones) + lengths((day - 1) * DAY))

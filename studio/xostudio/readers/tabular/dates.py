@@ -45,6 +45,12 @@ def week_days(year: NDArray, week: NDArray, day: NDArray) -> Dates:
     return np.where(good, (fourth + after).astype("M8[us]"), NEVER)
 
 
+def clock_ticks(digits: Floats) -> tuple[Floats, Mask]:
+    """From 093000, its microseconds since midnight, and whether its minutes and seconds are below 60."""
+    hour, minute, second = digits // 10**4, digits // 100 % 100, digits % 100
+    return ((hour * 60 + minute) * 60 + second) * SECOND, (minute < 60) & (second < 60)
+
+
 def lengths(ticks: Floats) -> np.ndarray:
     good = abs(ticks) < 2**62
     return np.where(good, np.rint(np.where(good, ticks, 0)).astype("m8[us]"), np.timedelta64("NaT", "us"))

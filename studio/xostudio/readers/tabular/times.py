@@ -10,7 +10,7 @@ from xograph.arrays import Floats
 from ..choices import Interview
 from ..clock import DAY, MICROSECONDS
 from .codings import Counts, decoded, separated
-from .dates import NEVER, Moments, calendar_days, full_years, lengths, read_dates, unwrapped, week_days
+from .dates import NEVER, Moments, calendar_days, clock_ticks, full_years, lengths, read_dates, unwrapped, week_days
 from .datings import month_number
 from .grid import DATE, TEXT
 from .names import time_unit
@@ -105,8 +105,10 @@ def _assembled(table: Table, source: Source, interview: Interview) -> Moments:
         days = days.astype("M8[D]").astype("M8[us]")
     else:
         hour, hours = part("hour", 0), table.samples[source["hour"]] if "hour" in source else []
-        if size := next((size for size in (6, 4) if any(map(re.compile(rf"\d{{{size - 1}}}").match, hours))), 0):
-            digits = hour * 10 ** (6 - size)  # as in 0930 or 093000
-            hour = digits // 10**4 + digits // 100 % 100 / 60 + digits % 100 / 3600
-        time = lengths(hour * MICROSECONDS["hour"] + (part("minute", 0) * 60 + part("second", 0)) * 10**6)
+        size = max((len(re.split(r"\D", cell)[0]) for cell in hours), default=0)
+        if size > 2:  # as in 0930 or 093000
+            ticks, _ = clock_ticks(hour if size > 4 else hour * 100)
+        else:
+            ticks = hour * MICROSECONDS["hour"]
+        time = lengths(ticks + (part("minute", 0) * 60 + part("second", 0)) * 10**6)
     return Moments(days + time, precision, offsets)
