@@ -119,3 +119,6 @@ def test_lesson_plot_controls_and_figures_fit_and_no_step_is_lost(page):
         for part in "paragraph", "canvas", "caption", "plot", "controls":
             expect(role(page, part)).to_be_in_viewport(ratio=1)
         assert page.evaluate("document.documentElement.scrollWidth") == width
+    role(page, "lesson").get_by_role("button", name="Edit").click()
+    expect(page.get_by_label("The lesson's text")).to_be_visible()
+    expect(role(page, "caption")).to_be_in_viewport(ratio=1)
