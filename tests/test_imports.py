@@ -16,7 +16,7 @@ FOLDERS = {"xograph": ROOT / "engine", "xoexamples": ROOT / "examples", "xostudi
 # A folder or a top-level module imports only from itself and from earlier entries. Names in one entry stand apart.
 ORDERS = {
     "xograph": [
-        "errors printing",
+        "errors printing caching",
         "progress",
         "compiling",
         "arrays",

@@ -1,7 +1,6 @@
 """A model without its numbers, and the sparse-matrix steps that the strategies share."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..arrays import Flags, Ints, Lists, integers, joined, offsets
+from ..caching import cached_property
 from ..compiling import Loop
 from ..graph.model import Model
 

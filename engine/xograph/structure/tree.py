@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, wraps
+from functools import wraps
 from itertools import combinations
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, Lists, grouped, integers, joined
+from ..caching import cached_property
 from ..compiling import Loop
 from ..errors import ModelError, counted, quote, suggest
 from ..graph.model import Model

@@ -1,12 +1,11 @@
 """The finite part of a solution. Only the most likely configuration is worked out at once."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..algebra.flat_tables import Logs, locate
 from ..algebra.table import Decision, Table, decision, from_logs
 from ..arrays import Floats, Ints, offsets
+from ..caching import cached_property
 from ..graph.families import Tables
 from ..structure.tree import XoTree
 from .finite import Survey, pack_tables, pointers, read_scores, survey, sweep_outward, trace_back

@@ -1,13 +1,13 @@
 """Innovations and parity checks, each traced to the reading that gave rise to it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from ..algebra.drift import significant
 from ..algebra.kernel import eliminate, new_front
 from ..arrays import Flags, Floats, Ints
+from ..caching import cached_property
 from ..compiling import ZERO, Loop
 from ..graph.model import Model
 from .gaussian import LEFT_OVER, Sources, Sweep, gather, work

@@ -1,7 +1,6 @@
 """What a solve yields."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..algebra.estimate import MOST_COMPONENTS, STATUSES, Estimate, nullable
 from ..algebra.table import MAX_TABLE
 from ..arrays import Floats, Ints
+from ..caching import cached_property
 from ..errors import ModelError, counted, quote
 from ..graph.linear import Linear
 from ..graph.model import Model

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..algebra.estimate import Estimate
 from ..algebra.primitives import Evidence
 from ..arrays import Ints, grouped
+from ..caching import cached_property
 from ..graph.model import Model
 from ..structure.cycles import cycles
 from ..structure.pattern import depths

@@ -1,12 +1,12 @@
 """A model as the pictures need it: numbered nodes, the variables first, and the edges between them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xograph import Model
 from xograph.arrays import Flags, Floats
+from xograph.caching import cached_property
 from xograph.graph.families import Observations, Tables
 from xograph.structure.pattern import pattern_of
 

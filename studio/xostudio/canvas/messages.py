@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 import xograph
 from xograph import Model, Observation, Step, Table
 from xograph.algebra.primitives import Evidence
+from xograph.caching import cached_property
 
 
 class Input(NamedTuple):

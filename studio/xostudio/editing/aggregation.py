@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import networkx as nx
 import numpy as np
 
 import xograph
 from xograph import Model, ModelError, XoTree
+from xograph.caching import cached_property
 from xograph.graph.checks import MAX_DIM
 from xograph.graph.document import FORMAT, from_document
 from xograph.structure.pattern import pattern_of

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from math import sqrt
 
 import numpy as np
 from scipy import sparse
 
+from xograph.caching import cached_property
 from xograph.progress import report
 
 Shape = tuple[int, int]  # rows and columns

@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 from uuid import uuid4
 
@@ -11,6 +10,7 @@ import numpy as np
 import xograph
 from xograph import Model, ModelError
 from xograph.arrays import Floats
+from xograph.caching import cached_property
 from xograph.structure.pattern import pattern_of
 
 from ..canvas.graph import Graph, graph_of

@@ -1,13 +1,13 @@
 """Which example a model is, and how its controls stand."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from xoexamples import EXAMPLES, Example
 from xograph import Model, ModelError
+from xograph.caching import cached_property
 from xograph.errors import quote, suggest
 
 from ..editing import marks

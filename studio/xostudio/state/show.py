@@ -3,13 +3,14 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 import xograph
 from xograph import STRATEGIES, Model, ModelError, Solution, Trace, XoTree
 from xograph.arrays import Floats
+from xograph.caching import cached_property
 from xograph.structure.strategies import root_names
 from xograph.sweeps.limits import check_size
 from xograph.sweeps.solving import run_method

@@ -1,6 +1,5 @@
 """What a model says about a signal. Each answer is worked out when it is first asked for."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 import xograph
 from xograph import Solution
 from xograph.arrays import Floats
+from xograph.caching import cached_property
 from xograph.sweeps.residuals import Innovations
 from xograph.sweeps.solving import Evidence, filtered
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from math import floor, isfinite
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from xograph import Model, ModelError
 from xograph.arrays import Floats, Ints
+from xograph.caching import cached_property
 from xograph.errors import quote, suggest
 
 from ...readers.series import Series

@@ -1,11 +1,11 @@
 """The times at which a signal is estimated, counted in steps."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xograph.arrays import Floats, Ints
+from xograph.caching import cached_property
 
 OFF_LATTICE = 0.01  # of a step: how far rounding, as of decimal years, may have moved a time
 FINEST = 8  # the most steps of a lattice in the median gap

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xograph import ModelError
+from xograph.caching import cached_property
 from xograph.errors import counted, quote
 
 from ...wording import shortened
