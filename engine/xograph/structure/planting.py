@@ -20,7 +20,7 @@ def plant(strategy: str, model: Model, pattern: Pattern, skeleton: Skeleton, roo
     seat[hanging] = holder[read]
     order, parent, number = rooted(undirected(*skeleton.edges, size), joined([holder, seat])[roots])
     holds = skeleton.holds(n)[order]
-    tree = _with_scopes(strategy, model, pattern, skeleton.is_x[order], parent, holds, number[seat], disjoint)
+    tree = with_scopes(strategy, model, pattern, skeleton.is_x[order], parent, holds, number[seat], disjoint)
     if not len(hanging):
         return tree
     # A variable's own readings hang from its home, so that the filter has seen them when it gives the estimate.
@@ -29,11 +29,11 @@ def plant(strategy: str, model: Model, pattern: Pattern, skeleton: Skeleton, roo
     seat[hanging] = size + leaf
     is_x = np.append(tree._is_x, np.zeros(len(hosts), bool))
     holds = sparse.vstack([holds, relation(hosts[:0], hosts[:0], len(hosts), n)], format="csr")
-    tree = _with_scopes(strategy, model, pattern, is_x, joined([parent, hosts]), holds, seat, disjoint)
+    tree = with_scopes(strategy, model, pattern, is_x, joined([parent, hosts]), holds, seat, disjoint)
     return tree._turned(seat[roots[roots >= n] - n])
 
 
-def _with_scopes(
+def with_scopes(
     strategy: str, model: Model, pattern: Pattern, is_x: Flags, parent: Ints, holds: Matrix, seat: Ints, disjoint: bool
 ) -> XoTree:
     below = np.flatnonzero(parent >= 0)

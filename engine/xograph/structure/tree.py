@@ -63,6 +63,8 @@ class XoTree(Printable):
     _seat: Ints  # for each observation, its o-node
     _disjoint: bool  # made by the paper's x- and o-aggregation alone
     _memo: dict[object, Any] = field(default_factory=dict)  # see `structural`
+    _times: Floats | None = None  # of the variables, if the inward sweep is in order of time; see `variable_times`
+    _homes: Ints | None = None  # in place of the usual `_home`
 
     def __len__(self) -> int:
         return len(self._parent)
@@ -173,7 +175,9 @@ class XoTree(Printable):
     @property
     @structural
     def _home(self) -> Ints:
-        """For each variable, the x-node nearest the root that holds it."""
+        """For each variable, the x-node where it is estimated: that of its own step, or else the nearest the root."""
+        if self._homes is not None:
+            return self._homes
         owner = self._scopes.owners()
         home = np.full(self._pattern.variables, len(self))
         np.minimum.at(home, self._scopes.items[self._is_x[owner]], owner[self._is_x[owner]])

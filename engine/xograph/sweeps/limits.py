@@ -12,11 +12,11 @@ MAX_ENTRIES = 400_000_000  # the sum over nodes of their unknowns squared; messa
 
 
 def check_size(tree: XoTree) -> None:
-    if excess := _excess(tree):
-        raise ModelError(f"The tree has a node of {tree.largest:,} unknowns and {excess}. {_cure(tree)}")
+    if found := excess(tree):
+        raise ModelError(f"The tree has a node of {tree.largest:,} unknowns and {found}. {_cure(tree)}")
 
 
-def _excess(tree: XoTree) -> str | None:
+def excess(tree: XoTree) -> str | None:
     for words, size, limit in (
         ("a table of {:.2g} entries", tree._entries.max(initial=0), MAX_TABLE),
         ("a cost of {:.2g}", tree.cost, MAX_COST),
@@ -30,6 +30,6 @@ def _excess(tree: XoTree) -> str | None:
 def _cure(tree: XoTree) -> str:
     """Names a strategy only after finding that its tree would do."""
     with suppress(ModelError):
-        if not _excess(other := aggregate(tree._model)):
+        if not excess(other := aggregate(tree._model)):
             return f"Use strategy '{other.strategy}', whose tree costs {other.cost:.2g}."
     return "The cheapest strategy is past the limits too. Use a smaller model."

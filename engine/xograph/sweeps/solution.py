@@ -22,6 +22,7 @@ from .combination import as_expression, filter_toward, quick_estimate
 from .conflicts import conflicts, table_conflicts
 from .decoding import Decoding
 from .directions import free_directions
+from .filtering import in_time_order, residual_schedule, seen_dict, seen_names, seen_summary
 from .gaussian import sweep_inward
 from .limits import check_size
 from .marginals import Marginals
@@ -106,6 +107,10 @@ class Solution(Printable):
             )
         return self._estimate(self._model._x.numbers(name)[0])
 
+    def seen(self, name: str) -> tuple[str, ...]:
+        """The observations that one variable's estimate is given, in the model's order. A smoother's has them all."""
+        return seen_names(self._model, name, self.tree if self.method == "filter" else None)
+
     def estimate(self, combination: Linear | Mapping[str, ArrayLike]) -> Estimate:
         """Any linear combination, as an expression (`x2 - x0`) or by names (`{"x2": 1, "x0": -1}`).
 
@@ -173,6 +178,7 @@ class Solution(Printable):
             "parity_checks": self.parity_checks,
             "log_likelihood": nullable(self.log_likelihood),
             "warnings": list(self.warnings),
+            **({"seen": seen_dict(self.tree)} if self.method == "filter" else {}),
         }
 
     def __repr__(self) -> str:
@@ -202,7 +208,8 @@ class Solution(Printable):
         facts += [counted(self.parity_checks, "parity check")] if self.parity_checks else []
         facts += [counted(self._free, "free direction")] if self._free else []
         table = Block([self._heads, *abridged(len(self._model._x), MOST_PRINTED, rows)], numeric=2)
-        return [repr(self), table, "; ".join(facts), *(f"Warning: {warning}" for warning in self.warnings)]
+        given = [seen_summary(self.tree)] if self.method == "filter" else []
+        return [repr(self), table, "; ".join(facts), *given, *(f"Warning: {warning}" for warning in self.warnings)]
 
     @property
     def _heads(self) -> Row:
@@ -217,7 +224,9 @@ class Solution(Printable):
 
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:
-        return residuals(sweep_inward(self.tree, inward(self.tree), self._packed.blocks), self._packed)
+        sweep = sweep_inward(self.tree, residual_schedule(self.tree), self._packed.blocks)
+        innovations, parities = residuals(sweep, self._packed)
+        return in_time_order(self.tree, innovations), in_time_order(self.tree, parities)
 
     def _estimate(self, v: int) -> Estimate:
         if self._decoding and self.tree._pattern.states[v]:

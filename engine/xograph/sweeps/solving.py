@@ -17,6 +17,7 @@ from ..structure.tree import XoTree, graph_node
 from . import likelihood, schedule
 from .accuracy import doubt, inward_doubt, spoilt_nodes, warn
 from .decoding import Decoding
+from .filtering import filter_tree
 from .gaussian import BROKEN, Sweep, sweep_inward, sweep_outward
 from .limits import check_size
 from .marginals import Marginals, first_disagreement, read_marginals, unknown
@@ -57,7 +58,8 @@ def solve(
 ) -> Solution:
     """Estimate every variable.
 
-    `method` is `"two-filter"`, `"rts"`, or `"filter"`: each variable given only what the inward sweep has seen.
+    `method` is `"two-filter"`, `"rts"`, or `"filter"`: each variable given only what the inward sweep has seen, which
+    `Solution.seen` lists. On a time series, with no strategy or root named, that is the Kalman filter.
     `"auto"` is a quick form of the RTS sweep on a large model where that proves safe, and otherwise the first.
     `strategy` and `root` are as in `aggregate`; a ready tree may stand for the strategy. The time is proportional to
     the tree's `cost`. An `AccuracyWarning` says when rounding has spoilt a result.
@@ -115,6 +117,7 @@ class _Request:
         check_model(model)
         self.model, self._strategy, self._root = model.copy(), strategy, root_names(root)
         self._tree: XoTree | None = None
+        self._in_time = method == "filter" and isinstance(strategy, str) and strategy == "auto" and not self._root
         for name in self._root:
             graph_node(model, name)
 
@@ -124,6 +127,8 @@ class _Request:
             self._tree = (
                 self._given(self._strategy)
                 if isinstance(self._strategy, XoTree)
+                else filter_tree(self.model)
+                if self._in_time
                 else aggregate(self.model, self._strategy, self._root)
             )
         return self._tree
