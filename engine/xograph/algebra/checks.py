@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import ModelError, counted, quote
-from .noise import Noise, semidefinite
+from .covariance import semidefinite
+from .noise import Noise
 
 LARGEST = 1e140  # squares must not overflow
 ASYMMETRY = 2.0**-30  # of the two standard deviations' product

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances, describe, matrices, numbers
-from ..algebra.noise import semidefinite
+from ..algebra.covariance import semidefinite
 from ..arrays import Floats
 from ..errors import ModelError, counted, quote
 from .arguments import columns, plain, series
