@@ -28,6 +28,7 @@ import numpy as np
 import xograph
 from judges import gaps, high_precision, near_chains, near_graphs, near_singular, systems, truths
 from judges.near_singular import KINDS, case, mixture
+from judges.truths import sources, truth
 from judges.verdict import Route, judge, route_for
 from xograph.compiling import forced
 
@@ -46,11 +47,8 @@ def arguments():
     add("--default-root", action="store_true", help="never name a root")
     add("--processes", type=int, default=1)
     add("--cache", type=Path, help="a folder of your own, in which to keep the oracle's answers as pickles")
-    add("--fill", action="store_true", help="only fill the cache")
-    add("--replay", nargs=3, metavar=("KIND", "SEED", "ROUTE"))
+    add("--replay", nargs=3, metavar=("KIND", "SEED", "ROUTE"), help="show one model, its answers and its verdict")
     options = parser.parse_args()
-    if options.fill and not options.cache:
-        parser.error("--fill needs --cache")
     if options.replay and (options.replay[0] not in KINDS or not options.replay[1].isdigit()):
         parser.error("--replay takes a kind, a seed and a route, as in: twins 12 rts/layers")
     return options
@@ -64,13 +62,14 @@ def version():
     return hashlib.sha256("".join(code).encode()).hexdigest()[:12]
 
 
-def known(model, folder):
+def oracle(folder, model, source, filtered):
+    """`truth`, kept in `folder` if there is one."""
     if folder is None:
-        return truths.truths(model)
-    path = folder / version() / model.kind / f"{model.seed}.pickle"
+        return truth(model, source, filtered)
+    path = folder / version() / model.kind / f"{model.seed} {source}{' filtered' * filtered}.pickle"
     if path.exists():
         return pickle.loads(path.read_bytes())
-    found, draft = truths.truths(model), path.with_suffix(f".{os.getpid()}")
+    found, draft = truth(model, source, filtered), path.with_suffix(f".{os.getpid()}")
     path.parent.mkdir(parents=True, exist_ok=True)
     draft.write_bytes(pickle.dumps(found))
     draft.replace(path)
@@ -79,24 +78,22 @@ def known(model, folder):
 
 def run(options, job):
     model = case(*job)
+    route = route_for(model, options.methods, options.strategies, not options.default_root)
     try:
-        found = known(model, options.cache)
+        with forced(True):
+            return *job, route, judge(model, route, partial(oracle, options.cache))
     except ArithmeticError as error:
         raise ArithmeticError(f"The oracle has no answer for {job}") from error
-    route = route_for(model, options.methods, options.strategies, not options.default_root)
-    with forced(True):
-        return *job, route, None if options.fill else judge(model, route, found)
 
 
-def replay(kind, seed, route, folder):
-    model = case(kind, int(seed))
-    found = known(model, folder)
-    with np.printoptions(precision=17, linewidth=160, threshold=200), forced(True):
+def replay(kind, seed, route):
+    model, route = case(kind, int(seed)), Route(*route.split("/"))
+    with np.printoptions(precision=17, linewidth=160, threshold=200):
         print(model)
-        for name, want, *_ in found:
-            print(f"By {name}:", dict(zip(want._fields[2:], want[2:], strict=True)))
-        result = judge(model, Route(*route.split("/")), found)
-    print(result)
+        for source in sources(model):
+            found = truth(model, source, route.method == "filter")
+            print(f"By {source}:", found.answer if found else "no answer, as a covariance is indefinite")
+    print(result := judge(model, route))
     return result.outcome == "wrong"
 
 
@@ -109,7 +106,7 @@ def row(name, verdicts):
 def main():
     options = arguments()
     if options.replay:
-        return replay(*options.replay, options.cache)
+        return replay(*options.replay)
     wheel, by_kind, began = mixture(options.kinds), defaultdict(list), time.perf_counter()
     jobs = [(wheel[seed % len(wheel)], seed) for seed in range(options.first, options.first + options.models)]
     with ExitStack() as stack:
@@ -117,10 +114,9 @@ def main():
         if options.processes > 1:
             each = partial(stack.enter_context(multiprocessing.Pool(options.processes)).imap, chunksize=20)
         for done, (kind, seed, route, result) in enumerate(each(partial(run, options), jobs), 1):
-            if result:
-                by_kind[kind].append(result)
-                if result.outcome != "right":
-                    print(f"{result.outcome}: {kind} {seed} {route}: {result.reason}", flush=True)
+            by_kind[kind].append(result)
+            if result.reason:
+                print(f"{result.outcome}: {kind} {seed} {route}: {result.reason}", flush=True)
             if done % 1000 == 0:
                 print(f"{done:,} models in {time.perf_counter() - began:.0f} s", file=sys.stderr)
     verdicts = [result for results in by_kind.values() for result in results]

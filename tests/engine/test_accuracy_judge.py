@@ -31,7 +31,7 @@ def assert_answers(got, problem):
     if problem.consistent:
         assert got[-2:] == pytest.approx((problem.chi_square, problem.log_likelihood), rel=1e-11, abs=1e-11)
         for k, want in enumerate(problem.variables.values()):
-            assert_same(got.smoothed, k, want)
+            assert_same(got.estimates, k, want)
 
 
 @pytest.mark.parametrize("seed", range(60))

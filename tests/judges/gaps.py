@@ -20,7 +20,7 @@ class Draw:
 
     def __init__(self, entropy, closed=None):
         self.rng, self.exact = np.random.default_rng(entropy), closed is not None
-        self.nominal = 0.0 if self.chance(0.2) else 10 ** self.rng.uniform(-17, 0)
+        self.nominal = 0.0 if self.chance(0.2) else 10 ** self.rng.uniform(*self.pick((-17, 0), (-17, 0), (-16, -8)))
         self.closed, self.whole, self.tenths = bool(closed), self.chance(0.4), self.chance(0.5)
         self.measured = np.inf  # the least gap that the matrices turn out to have
         self.rounded = False  # a covariance has an eigenvalue at the level of rounding, whatever the gap

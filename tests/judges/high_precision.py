@@ -11,7 +11,6 @@ disagree are fitted by least squares, so data that miss a parity check by roundi
 
 import random
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
-from fractions import Fraction
 from functools import cache
 from itertools import accumulate, pairwise
 from math import lcm, log, pi
@@ -46,8 +45,7 @@ class Estimates(NamedTuple):
 class Answer(NamedTuple):
     """`consistent` allows nothing for rounding."""
 
-    smoothed: Estimates
-    filtered: Estimates | None
+    estimates: Estimates
     consistent: bool
     dof: int
     parity_checks: int
@@ -56,7 +54,7 @@ class Answer(NamedTuple):
 
 
 def answer(system, filtered=False, digits=DIGITS):
-    """Variables are eliminated in their order. `filtered` suits a chain: each is also given the data up to itself."""
+    """Variables are eliminated in their order. `filtered` suits a chain: each is given the data up to itself."""
     ranks = _Ranks(system, filtered)
     for first in digits:
         try:
@@ -101,14 +99,10 @@ class _Rows:
         if form != "cov":
             W, scale = W @ W.T, scale**2
         self.A, self.below = _integers(design.A[list(present)])
-        M, variances, leads = _diagonalise(W)
+        M, variances, self.leads = _diagonalise(W)
         noisy = variances != 0
-        # The exact rows have the covariance e M M', which is made diagonal in its turn.
-        again, small, more = _diagonalise(M[~noisy] @ M[~noisy].T)
-        self.mixing = M[noisy], again @ M[~noisy]
-        self.variances = (variances[noisy], scale), (small, 1)
+        self.mixing, self.variances, self.scale = (M[noisy], M[~noisy]), variances[noisy], scale
         self.a = [mixing @ self.A for mixing in self.mixing]
-        self.leads = np.concatenate([leads, more])
         self.residues = (self.A % PRIME).tolist(), (self.a[1] % PRIME).tolist()
 
 
@@ -186,13 +180,14 @@ class _Information:
 
     def __init__(self, rows):
         self.parts, self.determinant = [], ONE / np.prod(decimals(rows.leads)) ** 2
-        for which, (mixing, a, (variances, scale)) in enumerate(zip(rows.mixing, rows.a, rows.variances, strict=True)):
+        for which, (mixing, a) in enumerate(zip(rows.mixing, rows.a, strict=True)):
             if len(a):
-                weights, a = Decimal(scale) / decimals(variances), decimals(a) / Decimal(rows.below)
+                mixing, a = decimals(mixing), decimals(a) / Decimal(rows.below)
+                weights = _orthogonalise(mixing, a) if which else Decimal(rows.scale) / decimals(rows.variances)
                 self.determinant /= np.prod(weights)
                 gram = np.full((a.shape[1] + 1,) * 2, ZERO)
                 gram[:-1, :-1] = (a.T * weights) @ a
-                self.parts.append((which, gram, decimals(mixing), a, weights))
+                self.parts.append((which, gram, mixing, a, weights))
 
     def grams(self, z):
         for which, gram, mixing, a, weights in self.parts:
@@ -204,8 +199,19 @@ class _Information:
             yield which, gram
 
 
+def _orthogonalise(mixing, a):
+    """Exact rows have the covariance `e mixing mixing'`. Makes that diagonal in place, and gives their weights."""
+    weights = np.full(len(a), ONE)
+    for i, row in enumerate(mixing):
+        weights[i] /= row @ row
+        shares = (mixing[i + 1 :] @ row * weights[i])[:, None]
+        mixing[i + 1 :] -= shares * row
+        a[i + 1 :] -= shares * a[i]
+    return weights
+
+
 def _data(z):
-    return np.array([Decimal(a) / b for a, b in (Fraction(x).as_integer_ratio() for x in z.tolist())])
+    return np.array([Decimal(a) / b for a, b in (x.as_integer_ratio() for x in z.tolist())])
 
 
 class _Front:
@@ -301,11 +307,11 @@ def _solve(ranks, digits):
                 front.add(used, information(rows), z)
             for j in columns:
                 front.eliminate(ranks.pivots[j])
-        smoothed, determinant = front.substitute(ranks.columns), front.determinant * front.free_volume()
+        moments, determinant = filtered or front.substitute(ranks.columns), front.determinant * front.free_volume()
+        statuses = [status for _, status in ranks.so_far] or [ranks.status[c.start : c.stop] for c in ranks.columns]
         chi_square, context.prec = float(front.grams[0][0, 0]), 20
         return Answer(
-            _estimates([ranks.status[c.start : c.stop] for c in ranks.columns], smoothed),
-            _estimates([status for _, status in ranks.so_far], filtered) if filtered else None,
+            _estimates(statuses, moments),
             ranks.consistent,
             ranks.dof,
             ranks.parity_checks,
@@ -337,12 +343,11 @@ def _estimates(statuses, moments):
 
 def _agree(rough, fine):
     """To twelve digits. The floors serve for an exact zero, and for what underflows."""
+    a, b = rough.estimates, fine.estimates
+    sd, floor = b.sd + 1e-150, 1e-25 * (b.status == EXACT)
     with np.errstate(invalid="ignore", over="ignore"):
-        for a, b in (rough.smoothed, fine.smoothed), (rough.filtered, fine.filtered):
-            if b is not None:
-                sd, floor = b.sd + 1e-150, 1e-25 * (b.status == EXACT)
-                if np.isinf(sd).any() or (abs(a.mean - b.mean) > 1e-12 * (abs(b.mean) + sd + floor)).any():
-                    return False
-                if (abs(a.covariance - b.covariance) > 1e-12 * sd[:, :, None] * sd[:, None, :]).any():
-                    return False
+        if np.isinf(sd).any() or (abs(a.mean - b.mean) > 1e-12 * (abs(b.mean) + sd + floor)).any():
+            return False
+        if (abs(a.covariance - b.covariance) > 1e-12 * sd[:, :, None] * sd[:, None, :]).any():
+            return False
     return np.allclose(rough[-2:], fine[-2:], rtol=1e-12, atol=1e-12)

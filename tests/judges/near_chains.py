@@ -175,6 +175,16 @@ def twins(d, N):
     return _shuffled(d, _twinned(d, N)[0])
 
 
+def hidden_mode(d, N):
+    """Twins that die away beside slower states, with no prior: rounding grows beside their unseen difference."""
+    d.cancels, slow = True, d.between(2, 3)
+    rates = [*d.rng.permutation([0.95, 0.9, 0.85, 0.8, 1])[:slow], *[d.rng.uniform(0.2, 0.6)] * 2]
+    C = d.number(np.ones((1, slow + 2))) if d.chance(0.5) else d.sizable(1, slow + 2)
+    Q = d.noise(np.diag(d.number([1] * slow + [d.pick(0, 0, 0, 1)] * 2)))
+    chain = _chain(d, N, np.diag(d.short(rates)), C, Q, d.regular_noise(1), prior=0)
+    return _rotated(d, chain, slow) if d.chance(0.25) else _shuffled(d, chain)
+
+
 def rotated_twins(d, N):
     return _rotated(d, *_twinned(d, N))
 

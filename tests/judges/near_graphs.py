@@ -45,13 +45,14 @@ def reading_columns(d):
 
 
 def gaussian_process(d):
-    """A squared-exponential prior on 30 points, with the gap as its jitter, read at some of them."""
-    t = np.linspace(0, 1, 30) if d.chance(0.5) else np.sort(d.rng.random(30))
-    K = np.exp(-(((t[:, None] - t) / d.rng.uniform(0.08, 0.6)) ** 2) / 2) + d.nominal * np.eye(30)
-    prior, seen = d.computed_noise(K), d.rng.permutation(30)[: d.between(3, 30)]
+    """A squared-exponential prior on up to 30 points, with the gap as its jitter, read at some of them."""
+    n = d.pick(8, 10, 12, 14, 16, 20, 30)
+    t = np.linspace(0, 1, n) if d.chance(0.5) else np.sort(d.rng.random(n))
+    K = np.exp(-(((t[:, None] - t) / d.rng.uniform(2.5, 18) * n) ** 2) / 2) + d.nominal * np.eye(n)
+    prior, seen = d.computed_noise(K), d.rng.permutation(n)[: d.between(3, n)]
     sd = 0 if d.chance(0.3) and d.nominal > 1e-12 else d.pick(0.01, 0.1, 1)
     noise = d.noise(d.number(sd * np.eye(len(seen))), "sigma")
-    return Graph([30], [observed([0], d.eye(30), prior), observed([0], d.eye(30)[seen], noise)])
+    return Graph([n], [observed([0], d.eye(n), prior), observed([0], d.eye(n)[seen], noise)])
 
 
 def _edges(d, count):

@@ -35,11 +35,11 @@ def _chain_kinds(name, make, where, short, long, longest=24, always_singular=Fal
 
 KINDS = dict(
     [
-        ("reading-cov", Kind(partial(graphs.reading_noise, form="cov"), "cov", 70)),
+        ("reading-cov", Kind(partial(graphs.reading_noise, form="cov"), "cov", 65)),
         ("reading-G", Kind(partial(graphs.reading_noise, form="G"), "G", 50)),
         ("reading-rows", Kind(graphs.reading_rows, "A", 50)),
         ("reading-columns", Kind(graphs.reading_columns, "A", 50)),
-        ("gaussian-process", Kind(graphs.gaussian_process, "cov", 5)),
+        ("gaussian-process", Kind(graphs.gaussian_process, "cov", 15)),
         ("loop-cov", Kind(partial(graphs.loop_noise, form="cov"), "cov", 55)),
         ("loop-G", Kind(partial(graphs.loop_noise, form="G"), "G", 45)),
         ("loop-rows", Kind(graphs.loop_rows, "A", 45)),
@@ -54,7 +54,8 @@ KINDS = dict(
         *_chain_kinds("chain-rows", chains.parallel_readings, "A", 35, 1),
         *_chain_kinds("chain-columns", chains.dependent_columns, "A", 35, 1),
         *_chain_kinds("no-noise", chains.no_process_noise, "A", 35, 1),
-        *_chain_kinds("twins", chains.twins, "A", 55, 3, 50, always_singular=True),
+        *_chain_kinds("twins", chains.twins, "A", 40, 2, 50, always_singular=True),
+        ("hidden-mode", Kind(lambda d: chains.hidden_mode(d, d.between(25, 80)), "A", 11, always_singular=True)),
         *_chain_kinds("rotated-twins", chains.rotated_twins, "A", 35, 2, 50, always_singular=True),
         *_chain_kinds("near-twins", chains.near_twins, "A", 45, 2, 50),
         *_chain_kinds("late-reading", chains.late_reading, "A", 30, 1, 50),
@@ -77,8 +78,9 @@ class Case:
     rounded: bool  # as in `Draw`
 
     @property
-    def where(self):
-        return KINDS[self.kind].where
+    def loose(self):
+        """Whether a noise has eigenvalues within rounding of zero, each of which may be kept or dropped."""
+        return KINDS[self.kind].where != "A" and (self.rounded or (self.closed and self.gap > 0))
 
     def neighbour(self):
         """The same model in fractions, with a gap that is within rounding made zero, and the same data."""
@@ -88,7 +90,7 @@ class Case:
 
 
 def case(kind, seed):
-    """One model. A fifth have a gap of zero, and the rest one that is log-uniform from 1e-17 to 1."""
+    """One model. A fifth have a gap of zero, and the rest one from 1e-17 to 1, most often from 1e-16 to 1e-8."""
     d = _draw(kind, seed, None)
     plain = KINDS[kind].make(d)
     system, rows, units = _rescaled(d, plain)

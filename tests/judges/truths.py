@@ -1,6 +1,5 @@
 """The answers that count as right for a nearly singular model. verdict.py states the rules."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,39 +7,36 @@ import numpy as np
 from .gaps import FELT
 from .high_precision import Answer, IndefiniteError, answer
 from .near_singular import data, with_data
-from .systems import Chain
 
+FLOATS, NEIGHBOUR = "the floats", "the singular neighbour"
 JIGGLE = 32  # last digits
 
 
 class Truth(NamedTuple):
     """One right answer. `jiggled` is that for data changed in their last digits, if they are redundant."""
 
-    name: str
     answer: Answer
     consistent: tuple[bool, ...]
-    loose: bool
-    jiggled: Answer | None
+    jiggled: Answer | None = None
 
 
-def truths(case):
-    """Every answer that counts as right."""
-    loose = case.where != "A" and (case.rounded or (case.closed and case.gap > 0))
-    found = []
-    if case.gap or case.where != "A":
-        with suppress(IndefiniteError):
-            found.append(_truth("the floats", case, case.system, loose, dropped=False))
-    if case.closed or case.rounded:
-        dropped = case.closed and (case.gap >= FELT or (case.rounded and not case.gap))
-        found.append(_truth("the singular neighbour", case, case.neighbour(), loose, dropped))
-    return found
+def sources(case):
+    """The models whose answers are right, the one that was meant first."""
+    if not case.gap:
+        return NEIGHBOUR, FLOATS
+    return (FLOATS, NEIGHBOUR) if case.closed or case.rounded else (FLOATS,)
 
 
-def _truth(name, case, system, loose, dropped):
-    chain = isinstance(system, Chain)
-    exact = answer(system, chain)
+def truth(case, source, filtered):
+    """None if rounding has left a covariance indefinite, so that the floats have no answer."""
+    system = case.system if source == FLOATS else case.neighbour()
+    try:
+        exact = answer(system, filtered)
+    except IndefiniteError:
+        return None
     if exact.consistent or not case.simulated:
-        return Truth(name, exact, (exact.consistent,), loose, None)
+        return Truth(exact, (exact.consistent,))
+    dropped = source == NEIGHBOUR and case.closed and (case.gap >= FELT or (case.rounded and not case.gap))
     rng = np.random.default_rng(case.seed)
     moved = [z * (1 + JIGGLE * 2.0**-53 * rng.normal(size=z.shape)) for z in data(system)]
-    return Truth(name, exact, (True, False) if dropped else (True,), loose, answer(with_data(system, moved), chain))
+    return Truth(exact, (True, False) if dropped else (True,), answer(with_data(system, moved), filtered))

@@ -3,14 +3,14 @@
 - The truth is the exact answer for the floats as given: statuses and counts as they are, a mean to 1e-6 of
   `|mean| + sd`, a covariance to 1e-6 of `sd_i sd_j`, the chi-square and log-likelihood to 1e-6 of `1 + |value|`.
 - Within rounding of a singular model (a gap below 1e-13, or singular in fractions or before a rotation), that
-  neighbour's answer is right too. When the gap is zero in `A`, it is the only right one.
+  neighbour's answer is right too.
 - In that band a covariance's least eigenvalues may be kept or dropped. So unless the gap is zero, the scale of the
-  model's noise is added to each `sd`, exact and estimated count alike, and the counts are not judged; nor is the fit,
-  if dropping makes a parity check.
+  model's noise is added to each `sd`, exact and estimated count alike, and only the sum of the counts is judged. An
+  answer that has some of the neighbour's parity checks but not all is not judged on its chi-square and likelihood.
 - Simulated data are consistent, unless the neighbour drops a gap that they show. If they miss a parity check by
   rounding, the truth is only as sharp as their last digits allow, and that much is added to the tolerance.
 - An exact mean may also err by 1e-12 of the noise's scale, and an `sd` below 1e-130 of it counts as zero.
-- A solution with `warnings` is withheld if all that it still gives is right, the rest being NaN and unknown. Anything
+- A solution that warns is withheld if all that it still gives is right, the rest being NaN and unknown. Anything
   else is wrong, and so is an exception.
 """
 
@@ -24,9 +24,10 @@ import xograph
 
 from .high_precision import ESTIMATED, EXACT, UNKNOWN, Answer, Estimates, padded
 from .systems import Chain
-from .truths import truths
+from .truths import FLOATS, sources, truth
 
 TOLERANCE = 1e-6
+LITERAL = "only for the floats as given: the model was singular before it was rounded"
 STATUSES = {"estimated": ESTIMATED, "exact": EXACT, "unknown": UNKNOWN}
 
 
@@ -58,60 +59,65 @@ def route_for(case, methods=xograph.METHODS, strategies=xograph.STRATEGIES, root
     return Route(method, rng.choice(strategies), root)
 
 
-def judge(case, route, known=None):
-    """Solve by `route`, and give the verdict. `known` is `truths(case)`, if that is at hand."""
-    known = known or truths(case)
+def judge(case, route, oracle=truth):
+    """Solve by `route`, and give the verdict. `oracle` is `truth`, or a cache of it."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", xograph.AccuracyWarning)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", xograph.AccuracyWarning)
             solution = xograph.solve(case.system.model(), *route)
-            got, warned = read(solution, case.system), solution.warnings
+            got = read(solution, case.system)
     except Exception as error:
         return Verdict("wrong", np.inf, repr(error))
-    return verdict(got, warned, known, case.units)
+    issued = [str(each.message) for each in caught if each.category is xograph.AccuracyWarning]
+    return verdict(case, got, [*solution.warnings, *issued], route.method == "filter", oracle)
 
 
 def read(solution, system):
-    """The solution as an `Answer`. A filter's estimates stand in the place of the filtered ones."""
+    """The solution as an `Answer`."""
     names = ["x"] if isinstance(system, Chain) else [f"x{k}" for k in range(len(system.dims))]
     codes = [np.vectorize(STATUSES.get)(solution.status(name)) for name in names]
     moments = [(solution.means(name), solution.covariances(name)) for name in names]
     found = Estimates(codes[0], *moments[0]) if isinstance(system, Chain) else padded(codes, moments)
-    both = (None, found) if solution.method == "filter" else (found, None)
-    counts = solution.consistent, solution.dof, solution.parity_checks
-    return Answer(*both, *counts, solution.chi_square, solution.log_likelihood)
+    shown = solution.to_dict() if solution.warnings else {"dof": solution.dof, "parity_checks": solution.parity_checks}
+    counts = solution.consistent, shown["dof"], shown["parity_checks"]
+    return Answer(found, *counts, solution.chi_square, solution.log_likelihood)
 
 
-def verdict(got, warned, known, units):
-    worst = [(max(_errors(got, bool(warned), truth, units)), truth.name) for truth in known]
-    (error, reason), name = min(worst)
-    if error <= TOLERANCE:
-        return Verdict("withheld", error, warned[0]) if warned else Verdict("right", error)
-    if len(worst) > 1 and error == np.inf:
-        return Verdict("wrong", error, "; ".join(f"{why} by {name}" for (_, why), name in worst))
-    return Verdict("wrong", error, f"{reason} by {name}" + ", with a warning" * bool(warned))
+def verdict(case, got, warned=(), filtered=False, oracle=truth):
+    """`got` must match one of the right answers throughout. `warned` holds the texts of its warnings."""
+    misses = []
+    for source in sources(case):
+        if known := oracle(case, source, filtered):
+            error, reason = max(_errors(got, bool(warned), known, case))
+            if error <= TOLERANCE and warned:
+                return Verdict("withheld", error, warned[0])
+            if error <= TOLERANCE:
+                return Verdict("right", error, "" if case.gap or source != FLOATS else LITERAL)
+            misses.append((error, f"{reason} by {source}"))
+    return Verdict("wrong", min(misses)[0], "; ".join(why for _, why in misses) + "; with a warning" * bool(warned))
 
 
-def _errors(got, warned, truth, units):
+def _errors(got, warned, known, case):
     """Each error with its description. A wrong status or count is an infinite one."""
-    want, jiggled = truth.answer, truth.jiggled or truth.answer
-    which = "smoothed" if got.filtered is None else "filtered"
+    want, jiggled = known.answer, known.jiggled or known.answer
     yield 0.0, ""
-    if got.consistent not in truth.consistent:
+    if got.consistent not in known.consistent and not (warned and np.isnan(got.chi_square)):
         yield np.inf, f"consistent is {got.consistent}, not {not got.consistent}"
         return
-    for key in () if truth.loose else ("dof", "parity_checks"):
-        if getattr(got, key) != getattr(want, key) and not (warned and getattr(got, key) is None):
-            yield np.inf, f"{key} is {getattr(got, key)}, not {getattr(want, key)}"
-    if not got.consistent:
-        if (np.isfinite(getattr(got, which).mean) & (getattr(got, which).mean != 0)).any():
+    counts, right = (got.dof, got.parity_checks), (want.dof, want.parity_checks)
+    withheld = warned and counts == (None, None)
+    if counts != right and not withheld and not (case.loose and None not in counts and sum(counts) == sum(right)):
+        yield np.inf, f"dof and parity checks are {counts}, not {right}"
+    if not got.consistent or True not in known.consistent:
+        if (np.isfinite(got.estimates.mean) & (got.estimates.mean != 0)).any():
             yield np.inf, "contradictory data have estimates"
         return
-    for key in () if truth.loose and want.parity_checks else ("chi_square", "log_likelihood"):
+    partly_dropped = case.loose and not withheld and 0 < got.parity_checks < want.parity_checks
+    for key in () if partly_dropped else ("chi_square", "log_likelihood"):
         a, b, c = (getattr(each, key) for each in (got, want, jiggled))
         if not (warned and np.isnan(a)):
             yield _worst(a - b, abs(c - b), 1 + abs(b))[0], f"{key} is {a:.9g}, not {b:.9g}"
-    yield from _estimate_errors(*(getattr(each, which) for each in (got, want, jiggled)), warned, truth.loose, units)
+    yield from _estimate_errors(got.estimates, want.estimates, jiggled.estimates, warned, case.loose, case.units)
 
 
 def _estimate_errors(got, want, jiggled, warned, loose, units):
