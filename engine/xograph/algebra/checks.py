@@ -1,36 +1,28 @@
 """Validation of users' numbers. `place` starts each message, as in "Observation 'gauge'"."""
 
-from numbers import Integral, Real
-from typing import TypeGuard
+from numbers import Integral
+from typing import TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..errors import ModelError, counted, quote
-from .covariance import semidefinite
+from .conversion import AnyFloats, floats
+from .covariance import asymmetric, precision_of, repaired
 from .noise import Noise
 
 LARGEST = 1e140  # squares must not overflow
-ASYMMETRY = 2.0**-30  # of the two standard deviations' product
+
+Array = TypeVar("Array", bound=np.ndarray)
 
 
 def numbers(value: object, place: str, key: str, *, missing: bool = False, logarithms: bool = False) -> Floats:
-    """A private float copy of `value`. With `missing`, None, NaN and masked entries become NaN.
+    """A private float copy of `value`. With `missing`, it may hold NaN, which any missing entry becomes.
 
     `logarithms` may be minus infinity, which those below `-LARGEST` become.
     """
-    if isinstance(value, np.ma.MaskedArray):
-        value = np.ma.filled(value.astype(float), np.nan)
-    try:
-        array = np.asarray(value, dtype=object if isinstance(value, list | tuple) else None)
-        if array.dtype.kind not in "fiu":
-            array = _from_objects(array, place, key)
-        result = np.array(array, dtype=np.float64, order="C")
-    except OverflowError:
-        result = np.array(np.inf)
-    except (ValueError, RuntimeError) as error:
-        raise error if isinstance(error, ModelError) else _ragged(place, key) from None
+    result = np.array(floats(value, place, key), dtype=np.float64, order="C")
     if not -LARGEST <= result.min(initial=0) <= result.max(initial=0) <= LARGEST:
         if logarithms:
             result[result < -LARGEST] = -np.inf
@@ -41,22 +33,9 @@ def numbers(value: object, place: str, key: str, *, missing: bool = False, logar
     return result
 
 
-def _from_objects(array: np.ndarray, place: str, key: str) -> np.ndarray:
-    if array.ndim > 32:
-        raise _ragged(place, key)
-    entries = array.ravel().tolist()
-    for kind in set(map(type, entries)):
-        if issubclass(kind, list | tuple | np.ndarray):
-            raise _ragged(place, key)
-        if kind is bool or not (kind is type(None) or issubclass(kind, Real)):
-            bad = next(entry for entry in entries if type(entry) is kind)
-            cure = "Write a number, with no quotes" if kind is str else "Write a real number"
-            raise ModelError(f"{place}: {key} holds {quote(bad)}, which is not a number. {cure}.")
-    return array.astype(np.float64)
-
-
-def _ragged(place: str, key: str) -> ModelError:
-    return ModelError(f"{place}: the rows of {key} are uneven. Give each row the same number of entries.")
+def vector(array: Array) -> Array:
+    """A column or a row as a flat list. Anything else is left as it is."""
+    return array.reshape(-1) if array.ndim == 2 and 1 in array.shape else array  # type: ignore[return-value]
 
 
 def is_whole(value: object) -> TypeGuard[int]:
@@ -76,50 +55,68 @@ def describe(shape: tuple[int, ...]) -> str:
     return " x ".join(map(str, shape))
 
 
+def indexed(key: str, k: int | np.integer, count: int) -> str:
+    """The name of one of a stack of `count` matrices."""
+    return key if count == 1 else f"{key}[{k}]"
+
+
 def matrices(value: object, place: str, key: str, rows: int, columns: int | None, count: int | None = None) -> Floats:
     """A `(1 or count, rows, columns)` stack. A flat list stands for a matrix only where there is one way to read it."""
-    array = given = numbers(value, place, key)
-    if array.ndim < 2 and rows == 1:
-        array = array.reshape(1, array.size)
-    elif array.ndim < 2 and columns == 1:
-        array = array.reshape(array.size, 1)
-    elif array.shape == (0,) and rows == 0:
-        array = array.reshape(0, columns or 0)
-    usable = array.ndim == 2 or (array.ndim == 3 and len(array) == count)
-    if not usable or array.shape[-2] != rows or columns not in (None, array.shape[-1]):
+    return shaped(numbers(value, place, key), place, key, rows, columns, count)
+
+
+def shaped(given: Array, place: str, key: str, rows: int, columns: int | None, count: int | None) -> Array:
+    """The shape of `matrices`, whatever the entries."""
+    shape = given.shape
+    if rows == columns == 1 and vector(given).shape == (count,):
+        shape = given.size, 1, 1
+    elif given.ndim < 2 and rows == 1:
+        shape = 1, given.size
+    elif given.ndim < 2 and columns == 1:
+        shape = given.size, 1
+    elif shape == (0,) and rows == 0:
+        shape = 0, columns or 0
+    usable = len(shape) == 2 or (len(shape) == 3 and shape[0] == count)
+    if not usable or shape[-2] != rows or columns not in (None, shape[-1]):
         wanted = counted(rows, "row") + ("" if columns is None else f" of {counted(columns, 'number')}")
-        stack = "" if count is None else f", or a stack of {count:,} such, with three axes"
+        form = "in a flat list or with three axes" if rows == columns == 1 else "with three axes"
+        stack = "" if count is None else f", or a stack of {count:,} such, {form}"
         raise ModelError(f"{place}: {key} is {describe(given.shape)}. Give it {wanted}{stack}.")
-    return array if array.ndim == 3 else array[None]
+    return given.reshape(shape if len(shape) == 3 else (1, *shape))  # type: ignore[return-value]
 
 
 def symmetric(value: object, place: str, key: str, size: int, count: int | None = None) -> Floats:
-    array = matrices(value, place, key, size, size, count)
-    sd = np.sqrt(abs(np.diagonal(array, axis1=1, axis2=2)))
-    uneven = abs(array - array.swapaxes(1, 2)) > ASYMMETRY * sd[:, :, None] * sd[:, None, :]
-    if uneven.any():
-        k, i, j = np.argwhere(uneven)[0]
-        raise ModelError(
-            f"{place}: {key if len(array) == 1 else f'{key}[{k}]'} is not symmetric: row {i + 1}, column {j + 1} is "
-            f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. "
-            "Make them equal, as in (P + P.T) / 2."
-        )
-    return (array + array.swapaxes(1, 2)) / 2
+    given = floats(value, place, key)
+    array = matrices(given, place, key, size, size, count)
+    _check_symmetric(array, asymmetric(array, precision_of(given)), place, key)
+    return (array + array.mT) / 2
 
 
 def covariances(value: object, place: str, key: str, size: int, count: int | None = None) -> Floats:
-    array = symmetric(value, place, key, size, count)
-    check_semidefinite(array, place, key)
-    return array
+    """As `matrices`, with any damage by rounding repaired. Pass what `floats` gives, as `numbers` hides its type."""
+    return checked_covariances(shaped(floats(value, place, key), place, key, size, size, count), place, key)
 
 
-def check_semidefinite(array: Floats, place: str, key: str) -> None:
-    valid = semidefinite(array)
-    if not valid.all():
+def checked_covariances(stack: AnyFloats, place: str, key: str) -> Floats:
+    array = numbers(stack, place, key)
+    result = repaired(array, precision_of(stack))
+    _check_symmetric(array, result.asymmetric, place, key)
+    if result.indefinite.any():
         raise ModelError(
-            f"{place}: {key if len(array) == 1 else f'{key}[{np.argmin(valid)}]'} is not positive semidefinite. "
+            f"{place}: {indexed(key, result.indefinite.argmax(), len(array))} is not positive semidefinite. "
             "Make each variance zero or more, and lower the entries off the diagonal. If rounding is the cause, set "
             "the rows and columns that should be zero to zero, or compute it as G @ G.T."
+        )
+    return result.values
+
+
+def _check_symmetric(array: Floats, uneven: Flags, place: str, key: str) -> None:
+    if uneven.any():
+        k, i, j = np.argwhere(uneven)[0]
+        raise ModelError(
+            f"{place}: {indexed(key, k, len(array))} is not symmetric: row {i + 1}, column {j + 1} is "
+            f"{array[k, i, j]}, but row {j + 1}, column {i + 1} is {array[k, j, i]}. "
+            "Make them equal, as in (P + P.T) / 2."
         )
 
 
@@ -136,10 +133,19 @@ def checked_noise(
         return Noise("cov", covariances(cov, place, "cov", rows, count))
     if G is not None:
         return Noise("G", matrices(G, place, "G", rows, None, count))
-    sd = numbers(sigma, place, "sigma")
+    return Noise("sigma", numbers(deviations(floats(sigma, place, "sigma"), place, rows, count), place, "sigma"))
+
+
+def deviations(sd: AnyFloats, place: str, rows: int, count: int | None) -> AnyFloats:
+    """`sigma` as `(1 or count, rows)`."""
+    if rows == 1 and vector(sd).shape == (count,):
+        sd = sd.reshape(-1, 1)
+    elif count is None and vector(sd).shape == (rows,):
+        sd = vector(sd)
     if sd.shape not in ((), (1,), (rows,), (count, rows)):
         stack = "" if count is None else f", or {count:,} lists of {rows}"
         raise ModelError(f"{place}: sigma is {describe(sd.shape)}. Give one number, or one a row ({rows}){stack}.")
     if (sd < 0).any():
-        raise ModelError(f"{place}: sigma is negative ({sd.min():g}). Give a standard deviation, or 0 for exact.")
-    return Noise("sigma", sd if sd.ndim == 2 else np.full((1, rows), sd))
+        least = np.nanmin(sd)
+        raise ModelError(f"{place}: sigma is negative ({least:g}). Give a standard deviation, or 0 for exact.")
+    return sd if sd.ndim == 2 else np.full((1, rows), sd)

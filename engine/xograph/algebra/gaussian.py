@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints
 from ..compiling import Loop
 from ..errors import ModelError, counted, quote
-from .checks import describe, numbers
+from .checks import describe, numbers, vector
 from .drift import MARGIN, input_drift
 from .estimate import Estimate, as_estimate, invert, read
 from .kernel import Front, eliminate
@@ -149,7 +149,9 @@ def _all_dims(observations: Iterable[Observation]) -> dict[str, int]:
 
 
 def _reading(value: ArrayLike, name: str, dim: int) -> Floats:
-    y = np.atleast_1d(numbers(value, "given", quote(name), missing=True))
+    y = vector(numbers(value, "given", quote(name), missing=True))
+    if not y.ndim:
+        y = np.full(dim if np.isnan(y) else 1, y)
     if y.shape != (dim,):
         raise ModelError(f"given: {quote(name)} is {describe(y.shape)}. Give it {counted(dim, 'number')}.")
     return y

@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Drifts, Floats, Ints, joined
 from ..errors import ModelError, counted, quote
-from .checks import checked_noise, describe, matrices, numbers
+from .checks import describe, numbers, vector
+from .conversion import floats
 from .drift import MARGIN
 from .kernel import Front, new_front
+from .missing import reading_matrices, reading_noise
 from .noise import independent_rows
 
 
@@ -32,7 +34,8 @@ class Observation:
         E: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         place = "Observation"
-        readings = np.atleast_1d(numbers(z, place, "z", missing=True))
+        given = numbers(z, place, "z", missing=True)
+        readings = np.atleast_1d(vector(given))
         if readings.ndim > 1:
             raise ModelError(f"{place}: z is {describe(readings.shape)}. Give a flat list of readings.")
         sides = {"A": A, "E": {} if E is None else E}
@@ -43,16 +46,20 @@ class Observation:
             raise ModelError(
                 f"{place}: {quote(both[0])} is in both A and E. Keep it as an unknown or as a measurement."
             )
-        if E and not np.ndim(z) and not readings.any():  # a lone zero stands for as many as there are rows
-            readings = np.zeros(max(len(np.atleast_2d(numbers(M, place, f"E[{quote(y)}]"))) for y, M in E.items()))
+        if E and not given.ndim and not readings.any():  # a lone zero stands for as many as there are rows
+            readings = np.zeros(max(len(np.atleast_2d(floats(M, place, f"E[{quote(y)}]"))) for y, M in E.items()))
+        elif not given.ndim and np.isnan(given):  # and so does a lone gap
+            shapes = (floats(M, place, f"{key}[{quote(y)}]").shape for key in sides for y, M in sides[key].items())
+            readings = np.full(max((shape[0] for shape in shapes if len(shape) == 2), default=1), np.nan)
         p = len(readings)
+        readings, noise = reading_noise(place, readings[None], None, sigma, cov, G)
         blocks = {
-            name: sign * matrices(block, place, f"{key}[{quote(name)}]", p, None) + 0.0
+            name: sign * reading_matrices(block, place, f"{key}[{quote(name)}]", np.isnan(readings), None) + 0.0
             for (key, side), sign in zip(sides.items(), (1, -1), strict=True)
             for name, block in side.items()
         }
         stacked = np.concatenate([np.zeros((1, p, 0)), *blocks.values()], axis=2)
-        rows = independent_rows(stacked, readings[None], checked_noise(place, p, None, sigma, cov, G))
+        rows = independent_rows(stacked, readings, noise)
         used = rows.used[0]
         self._dims = {name: block.shape[2] for name, block in blocks.items()}
         self._a = np.column_stack([rows.a[0], rows.z[0]])[:used]

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import describe, numbers
+from ..algebra.checks import describe, numbers, vector
+from ..algebra.conversion import is_matrix_class
 from ..algebra.drift import MARGIN, ROUNDING
 from ..arrays import Floats
 from ..errors import ModelError, quote
@@ -22,7 +23,8 @@ class Linear:
 
     It takes `+`, `-`, `*` and `/` by numbers, and `matrix @` with one matrix or one a member. Indexing picks
     members of a family and components of a single vector; `[..., i]` picks components of either. One that stands for
-    finite variables has a `dim` of 0, and can only be indexed.
+    finite variables has a `dim` of 0, and can only be indexed. A NaN among its numbers spoils only its own row, which
+    may then be observed only where the reading is missing.
     """
 
     shape: tuple[int, ...]
@@ -30,6 +32,7 @@ class Linear:
     constant: Floats  # (1 or count, dim)
 
     __array_ufunc__ = None  # so that NumPy leaves `array @ self` to this class
+    __pandas_priority__ = 5000  # and pandas `series * self`
 
     @property
     def dim(self) -> int:
@@ -54,7 +57,7 @@ class Linear:
     def __add__(self, other: "Linear | ArrayLike") -> "Linear":
         self._check_continuous()
         if not isinstance(other, Linear):
-            other = Linear(self.shape, (), self._values(numbers(other, self._place(), "the constant"), "the constant"))
+            other = Linear(self.shape, (), self._values(self._numbers(other, "the constant"), "the constant"))
         other._check_continuous()
         if other.dim != self.dim:
             raise ModelError(
@@ -72,7 +75,7 @@ class Linear:
         return self * -1
 
     def __sub__(self, other: "Linear | ArrayLike") -> "Linear":
-        return self + (-other if isinstance(other, Linear) else -numbers(other, self._place(), "the constant"))
+        return self + (-other if isinstance(other, Linear) else -self._numbers(other, "the constant"))
 
     def __rsub__(self, other: ArrayLike) -> "Linear":
         return -self + other
@@ -81,29 +84,39 @@ class Linear:
         if isinstance(factor, Linear):
             raise ModelError(f"{self._place()}: a product of unknowns is not linear. Multiply by numbers only.")
         self._check_continuous()
-        scale = self._values(numbers(factor, self._place(), "the factor"), "the factor")
+        scale = self._values(self._numbers(factor, "the factor"), "the factor")
         terms = tuple(term._replace(A=term.A * scale[:, :, None]) for term in self.terms)
         return Linear(self.shape, terms, self.constant * scale)
 
-    __rmul__ = __mul__
+    def __rmul__(self, factor: ArrayLike) -> "Linear":
+        if self.dim == 1 or not is_matrix_class(factor) or np.shape(factor)[1] != self.dim:
+            return self * factor
+        if np.shape(factor)[:1] == self.shape != (1,):
+            raise ModelError(
+                f"{self._place()}: this matrix's * has two meanings here. Write matrix @ x for the matrix product, "
+                "or x * matrix for one factor a component."
+            )
+        return self.__rmatmul__(factor)
 
     def __truediv__(self, divisor: ArrayLike) -> "Linear":
-        values = numbers(divisor, self._place(), "the divisor")
+        values = self._numbers(divisor, "the divisor")
         if not values.all():
             raise ModelError(f"{self._place()}: the divisor is zero. Divide by another number.")
         return self * (1 / values)
 
     def __rmatmul__(self, matrix: ArrayLike) -> "Linear":
         self._check_continuous()
-        M = np.atleast_2d(numbers(matrix, self._place(), "the matrix"))
+        M = np.atleast_2d(self._numbers(matrix, "the matrix"))
         if M.shape[-1] != self.dim:
             raise ModelError(f"{self._place()}: the matrix is {describe(M.shape)}. Give it {self.dim} columns.")
         spread = self._spread(M.shape[:-2])
         if M.ndim > 2:
             M = np.broadcast_to(M, spread.shape + M.shape[-2:])
         M = M.reshape(prod(M.shape[:-2]), *M.shape[-2:])
-        terms = tuple(term._replace(A=M @ term.A) for term in spread.terms)
-        constant = (M @ spread.constant[:, :, None])[:, :, 0] if spread.constant.any() else np.zeros((1, M.shape[1]))
+        terms = tuple(term._replace(A=_product(M, term.A)) for term in spread.terms)
+        constant = np.zeros((1, M.shape[1]))
+        if spread.constant.any():
+            constant = _product(M, spread.constant[:, :, None])[:, :, 0]
         return Linear(spread.shape, terms, constant)
 
     def spread(self, shape: int | tuple[int, ...]) -> "Linear":
@@ -126,14 +139,21 @@ class Linear:
             if not term.A.shape[2]:
                 raise mixture(place or self._place(), term.variable, finite=True)
 
+    def _numbers(self, value: object, key: str) -> Floats:
+        return numbers(value, self._place(), key, missing=True)
+
     def _values(self, array: Floats, key: str, place: str = "") -> Floats:
         """One number, one vector or one a member, as `(1 or count, dim)`."""
+        if len(self.shape) != 1 and array.shape != self.shape and vector(array).shape == (self.dim,):
+            array = vector(array)  # beside a row of members, a column might be meant as one number each
         if array.shape in ((), (self.dim,)):
             return np.full((1, self.dim), array)
-        if array.shape == (*self.shape, self.dim) or (self.dim == 1 and array.shape == self.shape):
+        each = (*self.shape, self.dim)
+        if array.shape in (each, (*each, 1)) or (self.dim == 1 and array.shape == self.shape):
             return array.reshape(prod(self.shape), self.dim)
-        wanted = describe((*self.shape, self.dim))
-        raise ModelError(f"{place or self._place()}: {key} is {describe(array.shape)}. Make it {wanted}.")
+        if array.shape == self.shape and np.isnan(array).all():
+            return np.full((1, self.dim), np.nan)
+        raise ModelError(f"{place or self._place()}: {key} is {describe(array.shape)}. Make it {describe(each)}.")
 
     def _members(self, chosen: np.ndarray) -> "Linear":
         flat = np.ravel(chosen)
@@ -171,10 +191,17 @@ def identity(family: Variables, index: int | None) -> Linear:
     return Linear(family.shape if index is None else (), (term,), np.zeros((1, family.dim)))
 
 
+def _product(M: Floats, A: Floats) -> Floats:
+    """`M @ A`, where a NaN in `A` reaches only the rows that use it."""
+    if not (holes := np.isnan(A)).any():
+        return M @ A
+    return np.where((M != 0) @ holes, np.nan, M @ np.where(holes, 0.0, A))
+
+
 def _add_term(terms: list[Term], new: Term) -> None:
     for k, old in enumerate(terms):
         if old.variable == new.variable and np.array_equal(old.members, new.members):
             total = old.A + new.A
-            terms[k] = old._replace(A=np.where(abs(total) > MARGIN * ROUNDING * abs(old.A), total, 0.0))
+            terms[k] = old._replace(A=np.where(abs(total) <= MARGIN * ROUNDING * abs(old.A), 0.0, total))
             return
     terms.append(new)

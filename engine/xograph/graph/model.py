@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import checked_noise, numbers
+from ..algebra.checks import LARGEST, numbers
+from ..algebra.conversion import floats
+from ..algebra.missing import reading_matrices, reading_noise
 from ..algebra.noise import Noise
 from ..algebra.observation import Observation
 from ..algebra.table import Table, checked_weighting, from_logs
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..errors import ModelError, counted, quote
 from ..printing import Block, Printable
 from .checks import MAX_UNKNOWNS, checked_name, checked_position, checked_text, checked_variables
@@ -79,19 +81,26 @@ class Model(Printable):
         """Add `z = expression + noise`: one observation, or a family if the expression is one.
 
         The noise is one of `sigma` (one number, or one a row), `cov` or `G`; a family may give a stack, one a
-        member. Zero noise is an exact constraint, and NaN or None in `z` a missing reading.
+        member. Zero noise is an exact constraint, and NaN or None in `z` a missing reading. So is one of infinite
+        variance. The rows of the expression and of the noise that belong to a missing reading may hold NaN.
         """
         name, place = self._observation_name(name)
-        self._check_expression(expression, place)
+        self._check_linear(expression, place)
         shape, count = expression.shape, prod(expression.shape)
-        readings = expression._values(numbers(z, place, "z", missing=True), "z", place) - expression.constant
+        if sigma is not None and len(shape) > 1:
+            sigma = floats(sigma, place, "sigma")
+            if sigma.shape == (*shape, expression.dim) or (sigma.shape == shape and expression.dim == 1):
+                sigma = sigma.reshape(count, expression.dim)
+        readings = expression._values(numbers(z, place, "z", missing=True), "z", place)
+        readings, noise = reading_noise(place, readings, count if shape else None, sigma, cov, G)
+        terms, constant = _filled(expression, np.isnan(readings), place)
         self._o.add(
             Observations(
                 name=name,
                 shape=shape,
-                z=np.broadcast_to(readings, (count, expression.dim)),
-                terms=expression.terms,
-                noise=checked_noise(place, expression.dim, count if shape else None, sigma, cov, G),
+                z=np.broadcast_to(readings - constant, (count, expression.dim)),
+                terms=terms,
+                noise=noise,
                 position=checked_position(position, place, shape),
             )
         )
@@ -241,7 +250,11 @@ class Model(Printable):
         self._x.add(family)
         self._unknowns = unknowns
 
-    def _check_expression(self, expression: object, place: str) -> None:
+    def _check_expression(self, expression: Linear, place: str) -> None:
+        self._check_linear(expression, place)
+        _filled(expression, np.zeros((1, expression.dim), bool), place)
+
+    def _check_linear(self, expression: object, place: str) -> None:
         if not isinstance(expression, Linear):
             raise ModelError(f"{place}: {quote(expression)} is no expression. Use variables, as in model['x'] * 2.")
         self._check_terms(expression, place)
@@ -252,7 +265,18 @@ class Model(Printable):
             family = self._x.find(term.variable, place)[0]
             if family.dim != term.A.shape[2] or term.members.max(initial=-1) >= family.count:
                 raise ModelError(f"{place}: {quote(term.variable)} comes from another model. Take it from this one.")
-            numbers(term.A, place, f"the matrix of {quote(term.variable)}")
+
+
+def _filled(expression: Linear, unread: Flags, place: str) -> tuple[tuple[Term, ...], Floats]:
+    """Its terms and its constant, checked, with zero for each NaN in the row of a missing reading."""
+
+    def checked(stack: Floats, key: str) -> Floats:
+        if -LARGEST <= stack.min(initial=0) <= stack.max(initial=0) <= LARGEST:
+            return stack
+        return reading_matrices(stack, place, key, unread, stack.shape[2], len(stack))
+
+    terms = tuple(t._replace(A=checked(t.A, f"the matrix of {quote(t.variable)}")) for t in expression.terms)
+    return terms, checked(expression.constant[:, :, None], "the constant")[:, :, 0]
 
 
 def check_model(model: object) -> None:

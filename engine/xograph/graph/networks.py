@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..algebra.checks import matrices, numbers
+from ..algebra.checks import matrices, numbers, vector
 from ..errors import ModelError, quote
 from .checks import checked_name, checked_position, checked_shape, checked_variables
 from .document import FORMAT, Entry, from_document
@@ -150,7 +150,7 @@ def _plain_entries(graph: nx.Graph) -> tuple[list[Entry], list[Entry]]:
         while name in observations:
             repeats[stem] = repeats.get(stem, 1) + 1
             name = f"{stem} #{repeats[stem]}"
-        z = numbers(data.get("z", 0.0), place, "z", missing=True)
+        z = vector(numbers(data.get("z", 0.0), place, "z", missing=True))
         if z.shape not in ((), (dim,)):
             raise ModelError(
                 f"{place}: z does not suit a dim of {dim}. Give that many readings, or set the nodes' dim."

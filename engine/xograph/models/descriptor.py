@@ -12,13 +12,12 @@ from ..algebra.noise import Noise, unit_rows
 from ..arrays import Floats
 from ..graph.linear import stack
 from ..graph.model import Model
-from .arguments import add_prior
+from .arguments import Reading, add_prior
 from .descriptor_system import (
     At,
     Boundary,
     Condition,
     PerStep,
-    Reading,
     Step,
     System,
     checked_conditions,

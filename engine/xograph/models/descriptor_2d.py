@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances, describe, is_whole, matrices, numbers
+from ..algebra.conversion import AnyFloats, floats
+from ..algebra.missing import reading_covariances, without
 from ..arrays import Flags, Floats
 from ..errors import ModelError, quote
 from ..graph.linear import Linear
 from ..graph.model import Model
-from .arguments import columns, plain
+from .arguments import checked_reading, columns, plain
 from .descriptor_system import rows_of
 from .lattice import READING, Lattice, pixels
 
@@ -156,10 +158,12 @@ class _Field(Lattice):
         sizes = [columns(value, place, key) for key, value in (self.given | {"C": C}).items()]
         if len(given) == 1:  # a square matrix's rows break the tie, so that an error names the right argument
             sizes += map(rows_of, self.given.values())
-        n, p = mode(sizes), readings.shape[2]
-        super().__init__(readings.shape[:2], n)
-        seen, cov = self._times(numbers(C, place, "C"), "C", p, self.x), self.noise(R, "R", p, self.shape)
-        self.model.observe(seen, readings, cov=cov, name="y", position=self.beside(..., seat))
+        n, shape = mode(sizes), readings.shape[:2]
+        super().__init__(shape, n)
+        C, R = self._row_by_row(floats(C, place, "C"), "C", shape), self._covariances(R, "R", readings.shape[2], shape)
+        z, sensor, cov = checked_reading(readings.reshape(prod(shape), -1), C, R, place, n)
+        seen = (sensor if sensor.ndim == 2 else sensor.reshape(*shape, -1, n)) @ self.x
+        self.model.observe(seen, z.reshape(*shape, -1), cov=cov, name="y", position=self.beside(..., seat))
 
     def terms(self, rows: int, **states: Linear) -> Linear:
         """The sum of each given matrix times its states."""
@@ -167,8 +171,7 @@ class _Field(Lattice):
         return sum(rest, first)
 
     def noise(self, value: ArrayLike, key: str, size: int, shape: tuple[int, ...]) -> Floats:
-        stack = self._row_by_row(numbers(value, self.place, key), key, shape)
-        return plain(covariances(stack, self.place, key, size, prod(shape)))
+        return plain(covariances(self._covariances(value, key, size, shape), self.place, key, size, prod(shape)))
 
     def relate(self, w: Linear, Q: ArrayLike, at: Any, offset: ArrayLike) -> None:
         self.model.observe(w, cov=self.noise(Q, "Q", w.dim, w.shape), name="step", position=self.beside(at, offset))
@@ -190,14 +193,22 @@ class _Field(Lattice):
         at = i, j = np.nonzero(~np.isnan(z).all(axis=2))
         sideways = (j == self.shape[1] - 1) * 1 - (j == 0)
         outward = np.column_stack([sideways, (i == self.shape[0] - 1) * 1 - (i == 0)]) * 0.85
-        noise = np.zeros((n, n)) if cov is None else covariances(cov, place, "edge_cov", n)[0]
+        noise = np.zeros((n, n))
+        if cov is not None:
+            (noise,), infinite = reading_covariances(cov, place, "edge_cov", np.isnan(z[at]))
+            z = without(z, infinite)
         self.model.observe(self.x[at], z[at], cov=noise, name="edge", position=self.beside(at, outward))
 
     def _times(self, matrix: Floats, key: str, rows: int, x: Linear) -> Linear:
         stack = matrices(self._row_by_row(matrix, key, x.shape), self.place, key, rows, x.dim, prod(x.shape))
         return (stack[0] if len(stack) == 1 else stack.reshape(*x.shape, rows, x.dim)) @ x
 
-    def _row_by_row(self, array: Floats, key: str, shape: tuple[int, ...]) -> Floats:
+    def _covariances(self, value: ArrayLike, key: str, size: int, shape: tuple[int, ...]) -> AnyFloats:
+        """Those of size 1 may come as a picture of variances."""
+        array = floats(value, self.place, key)
+        return self._row_by_row(array[..., None, None] if size == 1 and array.shape == shape else array, key, shape)
+
+    def _row_by_row(self, array: AnyFloats, key: str, shape: tuple[int, ...]) -> AnyFloats:
         if array.ndim != 4:
             return array
         if array.shape[:2] != shape:

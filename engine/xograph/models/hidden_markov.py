@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import describe, matrices, numbers
+from ..algebra.checks import describe, matrices, numbers, vector
 from ..algebra.table import Weighting, checked_states
 from ..errors import ModelError, counted
 from ..graph.model import Model
@@ -34,7 +34,8 @@ def hidden_markov(
     names = checked_states(S if states is None else states, place)
     if len(names) != S:
         raise ModelError(f"{place}: states has {counted(len(names), 'name')}. Give {S}, one a column of log_emission.")
-    first, moves = matrices(start, place, "start", 1, S), matrices(transition, place, "transition", S, S, N - 1)
+    first = matrices(vector(numbers(start, place, "start")), place, "start", 1, S)
+    moves = matrices(transition, place, "transition", S, S, N - 1)
     for key, weights in ("start", first), ("transition", moves):
         if (weights < 0).any():
             raise ModelError(f"{place}: {key} has a negative entry. Give probabilities, not their logarithms.")

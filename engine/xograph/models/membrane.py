@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algebra.checks import describe, numbers
+from ..algebra.conversion import floats
+from ..algebra.missing import reading_deviations, without
 from ..arrays import Floats
 from ..errors import ModelError
 from ..graph.model import Model
@@ -46,15 +48,18 @@ def _surface(place: str, image: ArrayLike, noise: ArrayLike, roughness: float) -
     shape = readings.shape[:2]
     if readings.shape[2] > 1:
         raise ModelError(f"{place}: image is {describe(readings.shape)}. Give it one channel at a time.")
-    sd, slack = numbers(noise, place, "noise"), numbers(roughness, place, "roughness")
+    sd, slack = floats(noise, place, "noise"), numbers(roughness, place, "roughness")
     if sd.shape not in ((), shape, readings.shape):
         raise ModelError(f"{place}: noise is {describe(sd.shape)}. Give one number, or make it {describe(shape)}.")
     if slack.ndim:
         raise ModelError(f"{place}: roughness is {describe(slack.shape)}. Give one number.")
+    z = readings.reshape(-1, 1)
+    sd, infinite = reading_deviations(sd.reshape(-1, 1), place, "noise", np.isnan(z))
     for key, least in ("noise", sd.min()), ("roughness", slack.min()):
         if least < 0:
             raise ModelError(f"{place}: {key} is negative ({least:g}). Give a standard deviation, or 0 for exact.")
     grid = Lattice(shape, 1)
     model, x = grid.model, grid.x
-    model.observe(x, readings, sigma=sd.reshape(-1, 1) if sd.ndim else sd, name="y", position=grid.beside(..., READING))
+    readings = without(z, infinite).reshape(readings.shape)
+    model.observe(x, readings, sigma=sd if len(sd) > 1 else sd[0], name="y", position=grid.beside(..., READING))
     return grid, slack

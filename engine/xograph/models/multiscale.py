@@ -3,12 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances, matrices, numbers
-from ..arrays import Floats
+from ..algebra.checks import matrices
+from ..algebra.conversion import AnyFloats, floats
+from ..algebra.missing import reading_covariances, reading_matrices, without
+from ..arrays import Flags, Floats
 from ..errors import ModelError
 from ..graph.model import Model
 from .arguments import add_prior, columns, sized_by
-from .scales import Levels, Pyramid, read_levels, reading_size, without_root
+from .scales import Levels, Pyramid, read_levels, reading_size, unread_scales, without_root
 
 
 def multiscale(
@@ -44,16 +46,20 @@ def _model(
     place: str, children: int, y: Levels, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None
 ) -> Model:
     tree, readings = read_levels(y, place, children)
-    A, B = without_root(A, place, "A", tree.size), without_root(B, place, "B", tree.size)
-    C, R = numbers(C, place, "C"), numbers(R, place, "R")
+    A, B = without_root(_listed(A, place, "A"), place, "A", tree.size), without_root(B, place, "B", tree.size)
+    C, R = floats(C, place, "C"), _listed(R, place, "R")
     n, p = columns(A, place, "A"), reading_size(readings, R, place)
     model = Model()
     x = model.variable("x", n, shape=tree.size)
     with sized_by("A", n):
         moves = _by_scale(matrices(A, place, "A", n, n, _length(A, place, "A", tree, 1)), tree, 1)
         gains = _by_scale(matrices(B, place, "B", n, None, _length(B, place, "B", tree, 1)), tree, 1)
-        sensors = _by_scale(matrices(C, place, "C", p, n, _length(C, place, "C", tree, 0)), tree, 0)
-        noises = _by_scale(covariances(R, place, "R", p, _length(R, place, "R", tree, 0)), tree, 0)
+        count = _length(R, place, "R", tree, 0)
+        covs, infinite = reading_covariances(R, place, "R", _unread(readings, tree, p, count), count)
+        noises, silent = _by_scale(covs, tree, 0), _by_scale(infinite, tree, 0)
+        readings = [None if level is None else without(level, silent[m]) for m, level in enumerate(readings)]
+        count = _length(C, place, "C", tree, 0)
+        sensors = _by_scale(reading_matrices(C, place, "C", _unread(readings, tree, p, count), n, count), tree, 0)
         add_prior(model, x[0], None, P0, place)
     for m, level in enumerate(readings):
         shape = tree.shape(m)
@@ -66,7 +72,21 @@ def _model(
     return model
 
 
-def _length(array: Floats, place: str, key: str, tree: Pyramid, top: int) -> int | None:
+def _listed(square: ArrayLike, place: str, key: str) -> AnyFloats:
+    """A flat list in place of a square matrix can only be a stack of size 1."""
+    array = floats(square, place, key)
+    return array[:, None, None] if array.ndim == 1 and len(array) > 1 else array
+
+
+def _unread(readings: list[Floats | None], tree: Pyramid, p: int, count: int | None) -> Flags:
+    """The missing readings: of each node if a stack of `count` has one a node, and otherwise of each scale."""
+    if count != tree.size:
+        return unread_scales(readings, p)
+    levels = (np.full((tree.children**m, p), np.nan) if z is None else z for m, z in enumerate(readings))
+    return np.isnan(np.concatenate(list(levels)))
+
+
+def _length(array: AnyFloats, place: str, key: str, tree: Pyramid, top: int) -> int | None:
     """The length of a stack that serves the scales from `top` down. No two allowed lengths clash."""
     if array.ndim != 3:
         return None
@@ -79,7 +99,7 @@ def _length(array: Floats, place: str, key: str, tree: Pyramid, top: int) -> int
     )
 
 
-def _by_scale(stack: Floats, tree: Pyramid, top: int) -> dict[int, Floats]:
+def _by_scale(stack: np.ndarray, tree: Pyramid, top: int) -> dict[int, np.ndarray]:
     """For each scale from `top` down, the matrix that its nodes share, or a stack with one for each."""
     scales = range(top, tree.scales)
     if len(stack) in (1, len(scales)):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances, describe, matrices, numbers
+from ..algebra.checks import covariances, describe, matrices, numbers, vector
 from ..arrays import Floats, Ints, integers
 from ..errors import ModelError, counted
 from .arguments import columns, sized_by
@@ -12,7 +12,7 @@ from .scales import without_root
 
 def node_numbers(value: ArrayLike, place: str, key: str, count: int, skip: int = 0) -> Ints:
     """A flat list whose entries, after the first `skip`, each name one of `count` nodes."""
-    array = np.atleast_1d(numbers(value, place, key))
+    array = np.atleast_1d(vector(numbers(value, place, key)))
     if array.ndim != 1 or not array.size:
         raise ModelError(f"{place}: {key} is {describe(array.shape)}. Give a flat list of one or more node numbers.")
     wrong = skip + np.flatnonzero(((array < 0) | (array >= count) | (array % 1 != 0))[skip:])
@@ -61,11 +61,3 @@ def hidden_size(size: int, readings: int, place: str) -> int:
             "Give F a row and a column for each component of x, and then of y."
         )
     return size - readings
-
-
-def read_mean(z0: ArrayLike | None, place: str, size: int) -> Floats:
-    """The prior mean of the root's pair."""
-    mean = numbers(0 if z0 is None else z0, place, "z0")
-    if mean.shape not in ((), (size,)):
-        raise ModelError(f"{place}: z0 is {describe(mean.shape)}. Give {size} numbers: the root's x, and then its y.")
-    return np.full(size, mean)

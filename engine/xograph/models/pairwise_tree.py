@@ -5,14 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances
 from ..algebra.drift import MARGIN, ROUNDING
 from ..arrays import Floats, Ints
-from ..errors import ModelError
 from ..graph.linear import Linear
 from ..graph.model import Model
-from .arguments import plain, series
-from .pairs import hidden_size, read_mean, read_parents, read_transitions
+from .arguments import checked_prior, plain, series
+from .pairs import hidden_size, read_parents, read_transitions
 
 # By whether a node's own reading, and its parent's, is an unknown.
 FAMILIES = {(False, False): "pair", (True, False): "to_gap", (False, True): "from_gap", (True, True): "between_gaps"}
@@ -60,11 +58,9 @@ def pairwise_tree(
     size = moves.shape[2]
     model = Model()
     pairs = _add_unknowns(model, readings, hidden_size(size, readings.shape[1], place))
-    if P0 is not None:
-        root, z = pairs.unknown(0, np.eye(size), pairs.slot[0] >= 0), read_mean(z0, place, size) - pairs.known[0]
-        model.observe(root, z, cov=covariances(P0, place, "P0", size)[0], name="prior")
-    elif z0 is not None:
-        raise ModelError(f"{place}: z0 needs its covariance P0. Give P0 (zero if z0 is exact), or leave out both.")
+    if prior := checked_prior(z0, P0, place, size, "z0"):
+        root = pairs.unknown(0, np.eye(size)[prior.known], pairs.slot[0] >= 0)
+        model.observe(root, prior.mean - pairs.known[0, prior.known], cov=prior.cov, name="prior")
     _add_transitions(model, pairs, above, moves, noises)
     return model
 

@@ -7,12 +7,11 @@ the inverse covariance. There are as many rows as its rank, with determinant 1, 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import covariances, matrices
 from ..algebra.tridiagonal import Bridge, Pivots, chain_steps, cut_ring, ring_steps
 from ..arrays import Floats
 from ..graph.linear import Linear, stack
 from ..graph.model import Model
-from .arguments import plain, series, sized_by
+from .arguments import Reading, checked_reading, series, sized_by
 from .second_order import Elimination, blocks, eliminated, ends
 
 CONDITION = 2.0**12  # the most by which folding Pb into the inverse covariance may magnify rounding
@@ -44,21 +43,37 @@ def reciprocal(
     """
     place = "reciprocal"
     readings = series(y, place, unit="node")
-    N, p = readings.shape
+    N = len(readings)
     diagonal, links = blocks(M0, Mplus, N, Pb is None, place)
     n = diagonal.shape[1]
     with sized_by("M0", n):
         mean, spread = ends(b, Pb, n, place)
-        sensor, noise = plain(matrices(H, place, "H", p, n, N)), plain(covariances(V, place, "V", p, N))
-    model = Model()
-    x = model.variable("x", n, shape=N, position=_seats(np.arange(N), N))
-    model.observe(sensor @ x, readings, cov=noise, name="y", position=_seats(np.arange(N), N, outward=1))
+        model = read_ring(checked_reading(readings, H, V, place, n, "HV"))
     process = eliminated(diagonal, links, spread is None, place)
     if spread is None:
         _add_cyclic(model, process, links)
     else:
         _add_dirichlet(model, process, links, mean, spread)
     return model
+
+
+def read_ring(reading: Reading) -> Model:
+    """The nodes and their readings, with no process yet."""
+    model, N = Model(), len(reading.y)
+    x = model.variable("x", reading.C.shape[-1], shape=N, position=_seats(np.arange(N), N))
+    model.observe(reading.C @ x, reading.y, cov=reading.R, name="y", position=_seats(np.arange(N), N, outward=1))
+    return model
+
+
+def add_chain(model: Model, A: Floats, G: ArrayLike, z: Floats) -> None:
+    """`x[k+1] = A[k] x[k] + z[k] + G[k] u`, for all nodes but the last."""
+    x, N = model["x"], len(A) + 1
+    model.observe(x[1:] - A @ x[:-1], z, G=G, name="step", position=_seats(np.arange(N - 1) + 0.5, N))
+
+
+def add_start(model: Model, x: Linear, z: Floats, G: ArrayLike) -> None:
+    """The prior on `x`, which is the first node or a part of it."""
+    model.observe(x, z, G=G, name="prior", position=_seats(0, model["x"].shape[0], outward=-1))
 
 
 def _add_cyclic(model: Model, process: Elimination, Mplus: Floats) -> None:
@@ -108,9 +123,9 @@ def _dirichlet_steps(M0: Floats, Mplus: Floats, Pb: Floats, inside: Bridge) -> t
 def _add_steps(model: Model, A: Floats, G: Floats, mean: Floats) -> None:
     x, N = model["x"], len(A)
     z = np.roll(mean, -1, axis=0) - np.einsum("kij,kj->ki", A, mean)
-    model.observe(x[1:] - A[:-1] @ x[:-1], z[:-1], G=G[:-1], name="step", position=_seats(np.arange(N - 1) + 0.5, N))
+    add_chain(model, A[:-1], G[:-1], z[:-1])
     if not A[-1].any():
-        model.observe(x[0], z[-1], G=G[-1], name="prior", position=_seats(0, N, outward=-1))
+        add_start(model, x[0], z[-1], G[-1])
         return
     # Scaling a row with its noise changes no estimate. It brings the determinant of all the steps to 1.
     scale = np.exp(-np.linalg.slogdet(np.eye(x.dim) - _product(A))[1] / x.dim)

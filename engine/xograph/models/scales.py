@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import describe, numbers
-from ..arrays import Floats, Ints
+from ..algebra.checks import describe, numbers, vector
+from ..algebra.conversion import AnyFloats, floats
+from ..arrays import Flags, Floats, Ints
 from ..errors import ModelError, counted, quote
 from ..graph.checks import MAX_UNKNOWNS
 
@@ -51,33 +52,43 @@ def read_levels(y: Levels, place: str, children: int) -> tuple[Pyramid, list[Flo
             "Give a list with one entry for each scale, root first, and None for a scale without readings."
         )
     readings = [None if level is None else _level(level, place, m, tree.shape(m)) for m, level in enumerate(levels)]
-    widths = {level.shape[1]: m for m, level in enumerate(readings) if level is not None}
+    sizes = {m: level for m, level in enumerate(readings) if level is not None}
+    blank = [m for m, level in sizes.items() if level.shape[1] == 1 and np.isnan(level).all()]  # of any width
+    widths = {level.shape[1]: m for m, level in sizes.items() if m not in blank}
     if len(widths) > 1:
         (p, m), (other, k) = list(widths.items())[:2]
         raise ModelError(
             f"{place}: y[{m}] has {counted(p, 'reading')} a node, and y[{k}] has {other}. Pad the shorter with NaN."
         )
+    for m in blank:
+        readings[m] = np.full((len(sizes[m]), max(widths, default=1)), np.nan)
     return tree, readings
+
+
+def unread_scales(readings: Iterable[Floats | None], p: int) -> Flags:
+    """For each scale, the readings that none of its nodes has."""
+    return np.array([np.ones(p, bool) if level is None else np.isnan(level).all(axis=0) for level in readings])
 
 
 def reading_size(readings: list[Floats | None], R: ArrayLike, place: str) -> int:
     """How many readings a node has. Without any data, `R` tells."""
     widths = [level.shape[1] for level in readings if level is not None]
-    return widths[0] if widths else max(1, np.atleast_1d(numbers(R, place, "R")).shape[-1])
+    return widths[0] if widths else max(1, np.atleast_2d(vector(floats(R, place, "R"))).shape[-2])
 
 
-def without_root(value: ArrayLike, place: str, key: str, nodes: int) -> Floats:
-    """`value` as numbers. In a stack with one for each node, the root's is not used, and becomes zero."""
-    array = numbers(value, place, key, missing=True)
+def without_root(value: ArrayLike, place: str, key: str, nodes: int) -> AnyFloats:
+    """`value` as `floats` gives it. In a stack with one for each node, the root's is not used, and becomes zero."""
+    array = floats(value, place, key)
     if array.ndim == 3 and len(array) == nodes:
+        array = array.copy()
         array[0] = 0
-    return numbers(array, place, key)
+    return array
 
 
 def _level(level: ArrayLike, place: str, scale: int, shape: tuple[int, ...]) -> Floats:
     array = numbers(level, place, f"y[{scale}]", missing=True)
-    if not scale and not array.ndim:
-        array = array.reshape(shape)
+    if not array.ndim and (not scale or np.isnan(array)):
+        array = np.full(shape, array)
     if array.shape[: len(shape)] != shape or array.ndim > len(shape) + 1 or not array.size:
         size = " x ".join(map(str, shape))
         raise ModelError(

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.checks import check_semidefinite, covariances, describe, matrices, numbers, symmetric
+from ..algebra.checks import covariances, describe, matrices, numbers, shaped, symmetric, vector
+from ..algebra.conversion import floats
 from ..algebra.tridiagonal import NEGLIGIBLE, Bridge, Pivots, bridge, cut_ring
 from ..arrays import Floats
 from ..errors import ModelError
-from .arguments import columns
+from .arguments import side
 
 MAX_ENTRIES = 20_000_000  # in the N blocks of M0
 
@@ -37,17 +38,18 @@ def check_size(N: int, n: int, place: str) -> None:
 
 def blocks(M0: ArrayLike, Mplus: ArrayLike, N: int, cyclic: bool, place: str) -> tuple[Floats, Floats]:
     """Both as `(N, n, n)`. What Dirichlet ends leave unused is made zero."""
-    n = columns(M0, place, "M0")
+    n = side(M0, place, "M0", N)
     check_size(N, n, place)
     if N < 2 and not cyclic:
         raise ModelError(f"{place}: Pb describes two ends, but there is one node. Give two or more, or leave out Pb.")
     diagonal, links, given = np.zeros((N, n, n)), np.zeros((N, n, n)), numbers(Mplus, place, "Mplus")
-    count = N - 1 if not cyclic and given.shape[:-2] != (N,) else N
-    own = symmetric(M0, place, "M0", n, N)
+    listed = given.shape[:-2] == (N,) or (n == 1 and vector(given).shape == (N,))
+    count = N if cyclic or listed else N - 1
+    own = shaped(floats(M0, place, "M0"), place, "M0", n, n, N).copy()
     if not cyclic and len(own) == N:
         own[[0, -1]] = 0
-    if (1 if cyclic else 2) < N:  # on a ring of one node, Mplus falls on the diagonal too
-        check_semidefinite(own, place, "M0")
+    # On a ring of one node, Mplus falls on the diagonal too.
+    own = (covariances if (1 if cyclic else 2) < N else symmetric)(own, place, "M0", n, len(own))
     diagonal[:], links[:count] = own, matrices(given, place, "Mplus", n, n, count)
     if not cyclic:
         diagonal[[0, -1]] = links[-1] = 0
@@ -60,8 +62,8 @@ def ends(b: ArrayLike | None, Pb: ArrayLike | None, n: int, place: str) -> tuple
         if b is not None:
             raise ModelError(f"{place}: b needs its covariance Pb. Give Pb (0 if b is exact), or leave out both.")
         return np.zeros((2, n)), None
-    mean, spread = numbers(np.zeros((2, n)) if b is None else b, place, "b"), numbers(Pb, place, "Pb")
-    if mean.shape not in ((2, n), (2 * n,)):
+    mean, spread = numbers(np.zeros((2, n)) if b is None else b, place, "b"), floats(Pb, place, "Pb")
+    if mean.shape not in ((2, n), (2, n, 1)) and vector(mean).shape != (2 * n,):
         raise ModelError(f"{place}: b is {describe(mean.shape)}. Make it 2 x {n}: the first state, then the last.")
     if not spread.shape and not spread:
         spread = np.zeros((2 * n, 2 * n))
@@ -79,7 +81,7 @@ def eliminated(M0: Floats, Mplus: Floats, cyclic: bool, place: str) -> Eliminati
     if _factor(M0 * (1 + 4 * NEGLIGIBLE * np.eye(M0.shape[1])), Mplus, cyclic):
         raise ModelError(
             f"{place}: M0 and Mplus are so near to singular that rounding hides their rank, as happens on an unstable "
-            "chain. Make M0 larger, or give the Markov model to state_space."
+            "chain. Make M0 larger, or give the Markov model to state_space or from_markov."
         )
     raise ModelError(
         f"{place}: M0 and Mplus make an inverse covariance that is not positive semidefinite. "

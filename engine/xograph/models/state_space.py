@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances, matrices
 from ..graph.model import Model
-from .arguments import add_prior, columns, plain, series, sized_by
+from .arguments import add_prior, checked_reading, plain, series, side, sized_by
 
 
 def state_space(
@@ -22,16 +22,20 @@ def state_space(
     `y` is `(N, p)`, or `(N,)` for one reading a step; NaN is a missing reading. A matrix is 2-D, or 3-D with one
     a step: `N` of `C` and `R`, and `N - 1` of `A` and `Q`. The prior on `x[0]` has mean `x0` (zero by default)
     and covariance `P0`; without `P0` there is none. The observations are named `prior`, `y[k]` and `step[k]`.
+
+    Matrices of size 1 may come as a flat list, one a step. An infinite variance in `P0` or `R` leaves that
+    component without a prior, or unread. Rows of `C` and `R` may hold NaN where the reading is missing.
     """
     place = "state_space"
     readings = series(y, place)
-    (N, p), n = readings.shape, columns(A, place, "A")
+    N = len(readings)
+    n = side(A, place, "A", N - 1)
     model = Model()
     x = model.variable("x", n, shape=N)
     with sized_by("A", n):
         add_prior(model, x[0], x0, P0, place)
-        seen = plain(matrices(C, place, "C", p, n, N)) @ x
-        model.observe(seen, readings, cov=plain(covariances(R, place, "R", p, N)), name="y")
+        reading = checked_reading(readings, C, R, place, n)
+        model.observe(reading.C @ x, reading.y, cov=reading.R, name="y")
         moved = x[1:] - plain(matrices(A, place, "A", n, n, N - 1)) @ x[:-1]
         model.observe(moved, cov=plain(covariances(Q, place, "Q", n, N - 1)), name="step")
     return model

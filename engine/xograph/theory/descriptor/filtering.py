@@ -11,8 +11,7 @@ from scipy.linalg import block_diag
 from ...algebra.checks import LARGEST
 from ...arrays import Floats
 from ...errors import ModelError
-from ...graph.model import Model
-from ...models.arguments import add_prior
+from ...models.arguments import checked_prior
 from ...models.descriptor_system import Boundary, Condition, PerStep, checked_conditions, checked_system
 from .bordered import Rows, inverse, plain_rows, predicted_rows, stacked_rows
 
@@ -108,9 +107,8 @@ def _part(z: Floats, H: Floats, W: Floats) -> Part:
 
 
 def _prior(x0: ArrayLike | None, P0: ArrayLike | None, n: int) -> list[Part]:
-    model = Model()
-    add_prior(model, model.variable("x", n), x0, P0, PLACE)
-    return [_part(prior.z[0], np.eye(n), prior.noise.values[0]) for prior in model._o.families]
+    prior = checked_prior(x0, P0, PLACE, n)
+    return [_part(prior.mean, np.eye(n)[prior.known], prior.cov)] if prior else []
 
 
 def _end_parts(conditions: list[Condition], N: int) -> list[tuple[int, Part]]:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from ...algebra.checks import covariances, describe, numbers, whole
+from ...algebra.checks import covariances, describe, whole
+from ...algebra.conversion import floats
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.descriptor_system import Reading, Step, checked_system, joint_covariance, rows_of
@@ -107,15 +108,16 @@ def steady_state(
 
 
 def _constant(place: str, **given: ArrayLike | None) -> tuple[Step, Reading]:
-    arrays = {key: numbers(value, place, key) for key, value in given.items() if key != "S" or value is not None}
+    arrays = {key: floats(value, place, key) for key, value in given.items() if key != "S" or value is not None}
     for key, array in arrays.items():
-        if array.ndim > 2:
+        if array.ndim > 2 or (key in "QR" and array.ndim == 1 and len(array) > 1):
             raise ModelError(f"{place}: {key} is {describe(array.shape)}. Give one matrix, for all steps.")
     p = rows_of(arrays["C" if arrays["C"].ndim == 2 else "R"])
     if not p:
         raise ModelError(f"{place}: C has no rows. For a system with no readings, give a row of zeros.")
     system = checked_system(place, np.zeros((2, p)), None, 1, B=None, **arrays)
-    return system.step(0), system.reading(1)
+    reading = system.reading(1)  # one of infinite variance is as good as one that sees nothing
+    return system.step(0), reading._replace(C=np.where(np.isnan(reading.y)[:, None], 0.0, reading.C))
 
 
 def _stabilised(gain: Floats, checks: Floats, moved: Floats) -> Floats | None:

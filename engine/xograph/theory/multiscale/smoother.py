@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...algebra.checks import describe, numbers
 from ...arrays import Floats
 from ...errors import ModelError
-from ...models.scales import Levels, Pyramid
+from ...models.scales import Levels, Pyramid, unread_scales
 from .._roots import in_range
 from .bayesian import bayesian_sweeps
 from .likelihood import likelihood_sweeps
@@ -42,7 +42,8 @@ def sweeps(
     includes the prior at its own scale. Without, it is the maximum-likelihood estimate (3.24).
     """
     levels = data_levels(y, R, "sweeps", children)
-    return run(system("sweeps", len(levels), A, B, C, R, P0, levels[0].y.shape[1]), levels)
+    unread = unread_scales((level.y for level in levels), levels[0].y.shape[1])
+    return run(system("sweeps", len(levels), A, B, C, R, P0, unread), levels)
 
 
 def by_scale(values: ArrayLike, *, children: int = 2) -> list[Floats]:

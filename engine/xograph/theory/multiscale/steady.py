@@ -89,7 +89,7 @@ def _steady(
     place: str, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, children: int, p: int | None = None
 ) -> SteadyState:
     (move,), (drive,) = dynamics(A, B, place, None)
-    (seen,), (noise,) = sensors(C, R, place, len(move), None, p)
+    (seen,), (noise,) = sensors(C, R, place, len(move), None, None if p is None else np.zeros((1, p), bool))
     q = branching(children, place)
     _check_theorem(place, move, drive, seen)
     with in_range(place, "Make A smaller, or R larger."):

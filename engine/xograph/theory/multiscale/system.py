@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, is_whole, matrices, numbers, whole
+from ...algebra.checks import is_whole, matrices, whole
+from ...algebra.conversion import floats
+from ...algebra.missing import reading_covariances, reading_matrices
 from ...algebra.observation import Observation
 from ...algebra.primitives import reduce
-from ...arrays import Floats, Ints
+from ...arrays import Flags, Floats, Ints
 from ...errors import ModelError, quote
-from ...models.arguments import columns
+from ...models.arguments import checked_prior, proper_prior, side
 from ...models.scales import Levels, Pyramid, read_levels, reading_size
 from .._roots import root, spectrum
 
@@ -55,7 +57,7 @@ def repeated(stack: Floats, count: int) -> Floats:
 
 def dynamics(A: ArrayLike, B: ArrayLike, place: str, count: int | None, keys: str = "AB") -> tuple[Floats, Floats]:
     """Stacks of `count`. If that is None, the matrices must be constant, and come in stacks of one."""
-    n, length = columns(A, place, keys[0]), 1 if count is None else count
+    n, length = side(A, place, keys[0], count), 1 if count is None else count
     moves, gains = matrices(A, place, keys[0], n, n, count), matrices(B, place, keys[1], n, None, count)
     return repeated(moves, length), repeated(gains if gains.shape[2] else np.zeros((1, n, 1)), length)
 
@@ -66,17 +68,21 @@ def sensors(
     place: str,
     n: int,
     count: int | None,
-    p: int | None = None,
+    unread: Flags | None = None,
     *,
     unit: bool = False,
 ) -> tuple[Floats, Floats]:
-    """`C`, and a positive definite `R` that may be left out if it is `unit` by default."""
-    given = numbers(C, place, "C")
-    if p is None:
-        p = max(1, given.shape[-2] if given.ndim > 1 else given.size if n == 1 else 1)
-    seen, noise = matrices(given, place, "C", p, n, count), np.eye(p)[None]
-    if R is not None or not unit:
-        noise = covariances(R, place, "R", p, count)
+    """`C`, and a positive definite `R` that may be left out if it is `unit` by default.
+
+    `unread` marks the readings that each scale lacks. One of infinite variance becomes one that sees nothing.
+    """
+    given = floats(C, place, "C")
+    if unread is None:
+        unread = np.zeros((1, max(1, given.shape[-2] if given.ndim > 1 else given.size if n == 1 else 1)), bool)
+    if R is None and unit:
+        R = np.eye(unread.shape[1])
+    noise, infinite = reading_covariances(R, place, "R", unread, count)
+    seen = np.where(infinite[:, :, None], 0.0, reading_matrices(given, place, "C", unread | infinite, n, count))
     if not spectrum(noise)[1].all():
         raise ModelError(
             f"{place}: R is singular, and the paper's recursions invert it. Give every reading some noise of its own, "
@@ -86,7 +92,9 @@ def sensors(
 
 
 def prior_root(P0: ArrayLike | None, place: str, n: int) -> Floats | None:
-    return None if P0 is None else root(covariances(P0, place, "P0", n)[0])
+    if P0 is None or checked_prior(None, P0, place, n) is None:
+        return None
+    return root(proper_prior(None, P0, place, n, "x0", "multiscale").cov)
 
 
 def system(
@@ -97,11 +105,11 @@ def system(
     C: ArrayLike,
     R: ArrayLike,
     P0: ArrayLike | None,
-    p: int | None = None,
+    unread: Flags | None = None,
 ) -> System:
     moves, gains = dynamics(A, B, place, whole(scales, place, "scales", 1, MAX_SCALES) - 1)
     n = moves.shape[2]
-    return System(place, moves, gains, *sensors(C, R, place, n, scales, p), prior_root(P0, place, n))
+    return System(place, moves, gains, *sensors(C, R, place, n, scales, unread), prior_root(P0, place, n))
 
 
 def data_levels(y: Levels, R: ArrayLike, place: str, children: int) -> list[Level]:

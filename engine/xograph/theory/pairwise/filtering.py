@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, describe, is_whole, matrices, numbers
+from ...algebra.checks import covariances, describe, is_whole, matrices, numbers, vector
 from ...arrays import Floats, Ints
 from ...errors import ModelError, counted, quote
-from ...models.arguments import columns, series
-from ...models.pairs import hidden_size, node_numbers, read_mean, read_parents, read_transitions
+from ...models.arguments import columns, proper_prior, series
+from ...models.pairs import hidden_size, node_numbers, read_parents, read_transitions
 from .._roots import beside, cleaned, in_range, lengths, narrowed, product, regression, root, square, times
 
 MAX_SIZE = 2048  # of all the pairs that are held jointly
@@ -101,7 +101,10 @@ def update(generation: Generation, y: ArrayLike, *, nodes: ArrayLike | None = No
     if len(set(chosen)) < len(chosen):
         raise ModelError(f"{place}: nodes names a node twice. Each has one reading: name it once.")
     given, wanted = numbers(y, place, "y", missing=True), (len(chosen), p)
-    if given.shape != wanted and not (given.ndim < 2 and 1 in wanted and given.size == len(chosen) * p):
+    if given.shape in ((), wanted[:1]) and np.isnan(given).all():
+        return generation
+    flat = 1 in wanted and vector(given).ndim < 2 and given.size == len(chosen) * p
+    if not flat and given.shape not in (wanted, (*wanted, 1)):
         raise ModelError(f"{place}: y is {describe(given.shape)}. Make it {describe(wanted)}: a row for each node.")
     readings = np.full((count, p), np.nan)
     readings[chosen] = given.reshape(wanted)
@@ -164,7 +167,8 @@ def _checked(generation: object, place: str) -> Generation:
 
 
 def _start(n: int, size: int, z0: ArrayLike | None, P0: ArrayLike, place: str) -> Generation:
-    mean, S = read_mean(z0, place, size)[None], root(covariances(P0, place, "P0", size))
+    prior = proper_prior(z0, P0, place, size, "z0", "pairwise_tree")
+    mean, S = prior.mean[None], root(prior.cov[None])
     return Generation(n, mean, S, lengths(S), abs(mean))
 
 

@@ -1,6 +1,6 @@
 """The second-order model (section III)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +9,10 @@ from ...algebra.checks import describe, numbers, whole
 from ...arrays import Floats
 from ...errors import ModelError, quote
 from ...graph.model import Model
-from ...models.arguments import series
+from ...models.arguments import checked_reading, series
 from ...models.reciprocal import reciprocal
 from ...models.second_order import MAX_ENTRIES, blocks, eliminated, ends
+from .markov import Chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +27,13 @@ class Process:
     Mplus: Floats  # (N, n, n)
     Pb: Floats | None = None  # (2n, 2n)
     b: Floats | None = None  # (2, n)
+    _chain: Chain | None = field(default=None, init=False, repr=False)  # see `chain_of`
 
     def model(self, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Model:
         """The process with the readings `y[k] = H[k] x[k] + v`, for `xograph.solve`."""
         readings = checked_readings(self, y, "Process.model")
+        if chain := chain_of(self):
+            return chain.model(checked_reading(readings, H, V, "Process.model", len(chain.start), "HV"))
         return reciprocal(readings, M0=self.M0, Mplus=self.Mplus, H=H, V=V, Pb=self.Pb, b=self.b)
 
 
@@ -42,6 +46,18 @@ def second_order(
     mean, spread = ends(b, Pb, diagonal.shape[1], place)
     eliminated(diagonal, links, spread is None, place)  # refuses an indefinite one
     return Process(diagonal, links, spread, None if spread is None else mean)
+
+
+def of_chain(chain: Chain) -> Process:
+    process = Process(*chain.blocks())
+    object.__setattr__(process, "_chain", chain)
+    return process
+
+
+def chain_of(process: Process) -> Chain | None:
+    """The Markov model that the process was made from, unless its blocks have been changed since."""
+    chain = process._chain
+    return chain if chain and all(map(np.array_equal, chain.blocks(), (process.M0, process.Mplus))) else None
 
 
 def conjugate(process: Process, x: ArrayLike) -> Floats:

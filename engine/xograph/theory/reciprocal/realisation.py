@@ -5,13 +5,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import ASYMMETRY, covariances, describe, matrices, numbers, whole
+from ...algebra.checks import covariances, describe, matrices, numbers, symmetric, whole
+from ...algebra.conversion import floats
 from ...algebra.tridiagonal import NEGLIGIBLE
 from ...arrays import Floats
 from ...errors import ModelError
-from ...models.arguments import columns
+from ...models.arguments import checked_prior, side
 from ...models.second_order import MAX_ENTRIES, check_size
-from .process import Process
+from .markov import Chain
+from .process import Process, of_chain
 
 MAX_DENSE = 4000  # rows of a whole covariance
 Kind = Literal["markov", "reciprocal", "neither"]
@@ -60,33 +62,29 @@ def from_markov(N: int, *, A: ArrayLike, Q: ArrayLike, P0: ArrayLike | None = No
     """The cyclic model of `x[k+1] = A[k] x[k] + w` on `N` nodes, by (4.11), (4.17) and (4.19).
 
     `A` and the definite `Q` are 2-D, or 3-D with `N - 1` entries. `x[0]` has mean zero and the definite covariance
-    `P0`; without `P0` it has no prior, and the process is singular. Costs O(N n^3).
+    `P0`; without `P0`, or where a variance is infinite, it has no prior, and the process is singular. The process
+    keeps this form beside its blocks, which alone cannot hold the variances of an unstable chain. Costs O(N n^3).
     """
     place = "from_markov"
-    N, n = whole(N, place, "N", 1, MAX_ENTRIES), columns(A, place, "A")
+    N = whole(N, place, "N", 1, MAX_ENTRIES)
+    n = side(A, place, "A", N - 1)
     check_size(N, n, place)
-    step = matrices(A, place, "A", n, n, N - 1)
-    weight = _inverse(covariances(Q, place, "Q", n, N - 1), place, "Q")
-    M0, Mplus = np.zeros((2, N, n, n))
-    Mplus[:-1] = step.mT @ weight
-    M0[1:] = weight
-    M0[:-1] += Mplus[:-1] @ step
-    if P0 is not None:
-        M0[:1] += _inverse(covariances(P0, place, "P0", n), place, "P0")
-    return Process((M0 + M0.mT) / 2, Mplus)
+    step, noise = matrices(A, place, "A", n, n, N - 1), covariances(Q, place, "Q", n, N - 1)
+    step, noise, weight = (np.broadcast_to(M, (N - 1, n, n)) for M in (step, noise, _inverse(noise, place, "Q")))
+    start = np.zeros((n, n))
+    if prior := checked_prior(None, P0, place, n):
+        start[np.ix_(prior.known, prior.known)] = _inverse(prior.cov[None], place, "P0")[0]
+    return of_chain(Chain(step, noise, weight, prior, start))
 
 
 def _checked(R: ArrayLike, dim: int, place: str) -> tuple[Floats, int]:
-    full, n = np.atleast_2d(numbers(R, place, "R")), whole(dim, place, "dim", 1, MAX_DENSE)
+    full, n = np.atleast_2d(floats(R, place, "R")), whole(dim, place, "dim", 1, MAX_DENSE)
     if full.shape != (len(full), len(full)) or len(full) % n or not 0 < len(full) <= MAX_DENSE:
         raise ModelError(
             f"{place}: R is {describe(full.shape)}. Make it square, with a multiple of dim ({n}) rows, "
             f"and at most {MAX_DENSE:,}."
         )
-    sd = np.sqrt(abs(np.diag(full)))
-    if (abs(full - full.T) > ASYMMETRY * np.outer(sd, sd)).any():
-        raise ModelError(f"{place}: R is not symmetric. Make it equal to its transpose.")
-    return (full + full.T) / 2, n
+    return symmetric(full, place, "R", len(full))[0], n
 
 
 def _kind(R: Floats, n: int, tolerance: float, place: str) -> Kind:

@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...algebra.checks import covariances, matrices, numbers, whole
+from ...algebra.checks import numbers, whole
+from ...algebra.conversion import floats
 from ...arrays import Floats
 from ...errors import ModelError
+from ...models.arguments import Reading, checked_reading
 from ...models.second_order import ends
-from .process import Process, apply, checked_readings, dimensions
+from ...sweeps.solving import solve
+from .process import Process, apply, chain_of, checked_readings, dimensions
 from .realisation import inverse_root
 from .solution import Factored, double_sweep, ends_covariance, factored, root
 
@@ -29,10 +32,17 @@ def smooth(process: Process, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Smo
     """Solve (6.9) by the double sweep (6.15), (6.16), and correct its ends by (6.17) to (6.19).
 
     `y`, `H` and `V` are those of `xograph.models.reciprocal`, but `V` must be definite and every node estimable.
-    NaN is a missing reading, so gaps are interpolated. Costs O(N (n + p)^3).
+    NaN is a missing reading, so gaps are interpolated. A process made by `from_markov` is solved in its first-order
+    form, which keeps more digits. Costs O(N (n + p)^3).
     """
-    information, drive = _information(process, y, H, V)
+    reading = checked_reading(checked_readings(process, y, "smooth"), H, V, "smooth", process.M0.shape[1], "HV")
+    information, drive = _information(reading)
     error = replace(process, M0=process.M0 + information)
+    if chain := chain_of(process):
+        solution = solve(chain.model(reading))
+        if np.isnan(means := solution.means("x")).any():
+            raise ModelError(f"smooth: {UNSEEN}")
+        return Smoothed(means, solution.covariances("x"), error)
     factor = factored(error, "smooth", UNSEEN)
     swept = double_sweep(factor.A, factor.Q, drive)
     mismatch = (drive - apply(error, swept))[factor.ends].ravel()
@@ -59,7 +69,7 @@ def interpolate(process: Process, first: int, last: int, *, b: ArrayLike, Pb: Ar
     first, last = whole(first, place, "first", 0, N - 1), whole(last, place, "last", 0, N - 1)
     if last <= first and process.Pb is not None:
         raise ModelError(f"{place}: last ({last}) is not after first ({first}). Only a ring's gap may wrap round.")
-    mean, spread = ends(numbers(b, place, "b"), numbers(Pb, place, "Pb"), n, place)
+    mean, spread = ends(numbers(b, place, "b"), floats(Pb, place, "Pb"), n, place)
     nodes = np.arange(first, last + 1 + N * (last <= first)) % N
     gap = Process(process.M0[nodes], process.Mplus[nodes], spread, np.zeros((2, n)))
     gap.M0[[0, -1]] = gap.Mplus[-1] = 0
@@ -67,11 +77,10 @@ def interpolate(process: Process, first: int, last: int, *, b: ArrayLike, Pb: Ar
     return _moments(gap, factor, np.zeros((len(nodes), n)), mean.ravel(), ends_covariance(gap, factor))
 
 
-def _information(process: Process, y: ArrayLike, H: ArrayLike, V: ArrayLike) -> tuple[Floats, Floats]:
+def _information(reading: Reading) -> tuple[Floats, Floats]:
     """`H' V^-1 H` and `H' V^-1 y` at each node, from the readings that are present."""
-    readings = checked_readings(process, y, "smooth")
-    (N, p), n, present = readings.shape, process.M0.shape[1], ~np.isnan(readings)
-    sensor, noise = matrices(H, "smooth", "H", p, n, N), covariances(V, "smooth", "V", p, N)
+    readings, sensor, noise = reading
+    p, present = readings.shape[1], ~np.isnan(readings)
     whiten = inverse_root(np.where(present[:, :, None] & present[:, None, :], noise, np.eye(p)))
     if whiten is None:
         raise ModelError("smooth: V is singular, and (6.9) needs its inverse. Solve process.model(...) instead.")

@@ -9,10 +9,13 @@ from ...algebra.tridiagonal import pivots
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.second_order import MAX_ENTRIES, eliminated
-from .process import Process, apply, dimensions
+from .._roots import in_range
+from .markov import Chain
+from .process import Process, apply, chain_of, dimensions
 from .realisation import MAX_DENSE
 
 SINGULAR = "M0 and Mplus make a singular inverse covariance. Make M0 larger, or solve process.model(...) instead."
+SHORTER = "Use fewer nodes, or make A smaller."
 
 
 class Factored(NamedTuple):
@@ -30,6 +33,9 @@ def markov_part(process: Process) -> tuple[Floats, Floats]:
     `x[k+1] = A[k] x[k] + w`, with `w` of covariance `Q[k]`, is the process given that its last node is zero.
     Costs O(N n^3).
     """
+    if found := _proper_chain(process, "markov_part"):
+        with in_range("markov_part", SHORTER):
+            return found[0].pinned()
     factor = factored(process, "markov_part")
     return factor.A, factor.Q
 
@@ -41,8 +47,12 @@ def green(process: Process, s: int) -> Floats:
     process with its ends pinned. Costs O(N n^3).
     """
     N, n = dimensions(process, "green")
+    s = whole(s, "green", "s", 0, N - 1)
+    if found := _proper_chain(process, "green"):
+        with in_range("green", SHORTER):
+            return found[0].green(found[1], s)
     drive = np.zeros((N, n, n))
-    drive[whole(s, "green", "s", 0, N - 1)] = np.eye(n)
+    drive[s] = np.eye(n)
     factor = factored(process, "green")
     pinned = double_sweep(factor.A, factor.Q, drive)
     if process.Pb is not None:
@@ -55,6 +65,9 @@ def covariance(process: Process) -> Floats:
     N, n = dimensions(process, "covariance")
     if N * n > MAX_DENSE:
         raise ModelError(f"covariance: it would have {N * n:,} rows, and the limit is {MAX_DENSE:,}. Use green.")
+    if found := _proper_chain(process, "covariance"):
+        with in_range("covariance", SHORTER):
+            return found[0].covariance(found[1])
     factor = factored(process, "covariance")
     pinned = double_sweep(factor.A, factor.Q, np.eye(N * n).reshape(N, n, N * n)).reshape(N * n, N * n)
     reach = factor.reach.reshape(N * n, -1)
@@ -65,17 +78,35 @@ def covariance(process: Process) -> Floats:
 def sample(process: Process, seed: int, count: int | None = None) -> Floats:
     """A path `(N, n)`, or `count` of them, by (5.10): draw the ends, run the Markov part, and correct its end.
 
-    The same seed gives the same paths. Costs O(N n^3 + count N n^2).
+    A Markov model is just run. The same seed gives the same paths. Costs O(N n^3 + count N n^2).
     """
     (N, n), rng = dimensions(process, "sample"), np.random.default_rng(whole(seed, "sample", "seed"))
     paths = 1 if count is None else whole(count, "sample", "count", 1, MAX_ENTRIES // (N * n))
-    factor = factored(process, "sample")
-    b = root(ends_covariance(process, factor)[None])[0] @ rng.standard_normal((n * len(factor.ends), paths))
-    if process.b is not None:
-        b += process.b.reshape(-1, 1)
-    x = forward(factor.A, root(factor.Q) @ rng.standard_normal((N - 1, n, paths)), b[:n])
-    x += factor.reach[:, :, -n:] @ (b[-n:] - x[-1])
+    if found := _proper_chain(process, "sample"):
+        w = np.linalg.cholesky(np.concatenate([[found[1]], found[0].Q])) @ rng.standard_normal((N, n, paths))
+        with in_range("sample", SHORTER):
+            x = forward(found[0].A, w[1:], w[0])
+    else:
+        factor = factored(process, "sample")
+        b = root(ends_covariance(process, factor)[None])[0] @ rng.standard_normal((n * len(factor.ends), paths))
+        if process.b is not None:
+            b += process.b.reshape(-1, 1)
+        x = forward(factor.A, root(factor.Q) @ rng.standard_normal((N - 1, n, paths)), b[:n])
+        x += factor.reach[:, :, -n:] @ (b[-n:] - x[-1])
     return x[:, :, 0] if count is None else np.moveaxis(x, 2, 0)
+
+
+def _proper_chain(process: Process, place: str) -> tuple[Chain, Floats] | None:
+    """The Markov model and its `P0`, if the process was made from one."""
+    dimensions(process, place)
+    if (chain := chain_of(process)) is None:
+        return None
+    if chain.prior is None or not chain.prior.known.all():
+        raise ModelError(
+            f"{place}: M0 and Mplus make a singular inverse covariance, as x[0] lacks a prior. "
+            "Give from_markov a finite P0, or solve process.model(...) instead."
+        )
+    return chain, chain.prior.cov
 
 
 def factored(process: Process, place: str, fault: str = SINGULAR) -> Factored:
