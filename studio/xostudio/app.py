@@ -28,14 +28,14 @@ FOR_THE_MENU = {"link", "download"}
 def page(first: Desk) -> pn.Template:
     """Opens on the example that the address names, or else on `first`."""
     desk = replace(first, cues={})
-    if names := pn.state.session_args.get("example"):
+    if requested := pn.state.session_args.get("example", [b""])[0].decode(errors="replace"):
         try:
-            desk = Desk(first.gallery.show(names[0].decode(errors="replace")), gallery=first.gallery)
+            desk = Desk(first.gallery.show(requested), gallery=first.gallery)
         except ModelError as error:
             desk = replace(desk, problem=str(error))
     session = Session(desk, pn.state.curdoc.session_context if pn.state.curdoc else None)
     player, side = Player(sizing_mode="stretch_both", margin=0), Side(sizing_mode="stretch_both", margin=0)
-    menu = Menu(resumes=first.cues.get("resume", False), margin=0, align="end")
+    menu = Menu(resumes=first.cues.get("resume", False), requested=requested, margin=0, align="end")
     plot, lesson = Plot(session), LessonColumn(sizing_mode="stretch_both", margin=0)
     _connect(session, player, side, lesson, menu, plot.charts)
     menu.param.watch(lambda event: plot.paint(event.new), "theme")
@@ -79,6 +79,8 @@ def _connect(session: Session, player: Player, side: Side, lesson: LessonColumn,
         message = event.data
         session.position = message.get("position", session.position)
         await session.do(*message["do"], field=message.get("field", ""), live=message.get("live", False))
+        if "receipt" in message:
+            menu._send_msg({"receipt": message["receipt"]})
 
     async def stepped(event: param.parameterized.Event) -> None:
         session.position = event.new

@@ -3,13 +3,13 @@
 import asyncio
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, TypeVar
 
 import param
 from bokeh.application.application import SessionContext
-from panel.io import unlocked
+from panel.io import state, unlocked
 
 from xograph import ModelError
 from xograph.progress import watched
@@ -36,6 +36,9 @@ class Visit(param.Parameterized):
         self._turn, self._context = asyncio.Lock(), context
         self._stage, self._cancelled = "", False
         self._newest: tuple[str, object] = "", None  # the last request's field, and what tells it from others
+        self._loaded: Future[None] = Future()  # not asyncio's, since Bokeh may call back in another thread
+        if context:
+            state.onload(lambda: self._loaded.set_result(None))
 
     async def do(self, name: str, *arguments: Any, field: str = "", live: bool = False) -> None:
         """An action that fails changes nothing, and says why.
@@ -104,4 +107,12 @@ class Visit(param.Parameterized):
             with unlocked():  # which sends all that follows from it as one message
                 self.param.update(**changes)
 
-        await (self._context.with_locked_document(update) if self._context else update())
+        if self._context is None:
+            return await update()
+        await self._page_loaded()
+        await self._context.with_locked_document(update)
+
+    async def _page_loaded(self) -> None:
+        """A script asks for the kept work before the page is laid out, and until then Panel may drop any change."""
+        while not self._loaded.done() and not self._has_left():
+            await asyncio.wait([asyncio.wrap_future(self._loaded)], timeout=QUIET)

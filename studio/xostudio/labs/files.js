@@ -12,21 +12,26 @@ async function shelf(mode) {
   return (await settled(request)).transaction("files", mode).objectStore("files");
 }
 
-// Keys sort by age.
-export function freshKey() {
-  return `${Date.now()} ${Math.random()}`;
-}
-
 // A copy, since the file on the disk may change. A browser may have no room, or forbid storage altogether.
 export async function keepFile(key, file) {
   try {
     const copy = new Blob([await file.arrayBuffer()]);
     const files = await shelf("readwrite");
-    for (const old of (await settled(files.getAllKeys())).slice(0, 1 - MOST_FILES)) files.delete(old);
-    await settled(files.put(copy, key));
+    files.put(copy, key);
+    await new Promise((resolve, reject) => Object.assign(files.transaction, { oncomplete: resolve, onabort: reject }));
     return true;
   } catch {
     return false;
+  }
+}
+
+// A file that did not open goes again. One that did takes the place of the oldest.
+export async function tidyFiles(key, opened) {
+  try {
+    const files = await shelf("readwrite");
+    for (const each of opened ? (await settled(files.getAllKeys())).slice(0, -MOST_FILES) : [key]) files.delete(each);
+  } catch {
+    // then nothing was kept either
   }
 }
 

@@ -1,8 +1,8 @@
 // A lab's header: samples, files, exports, undo, help, and the graph behind the picture.
 import { html, popover, textButton, typing } from "../canvas/elements.js";
-import { fileChooser, helpButton, historyButtons, saveFile, themeButton, warn, watchConnection } from "../views/frame.js";
-import { keep, keepLabWork, keepStep, labWork } from "../views/store.js";
-import { freshKey, keepFile, keptFile, sendFile } from "./files.js";
+import { addressKeeper, fileChooser, helpButton, historyButtons, requester, saveFile, themeButton, warn, watchConnection } from "../views/frame.js";
+import { freshKey, keep, keepLabWork, keepStep, labWork } from "../views/store.js";
+import { keepFile, keptFile, sendFile, tidyFiles } from "./files.js";
 
 function graphDialog({ title, text, page }) {
   const edit = textButton("Open in Graphs", () => {
@@ -25,18 +25,24 @@ export function render({ model }) {
   const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
   const note = html("span", { class: "gap", role: "status" });
   const invite = () => note.replaceChildren(html("span", {}, lab.pastesText ? "Drop a file here, or paste cells" : "Drop or paste an image here"));
-  let [uploads, taken, answered, kept] = [Promise.resolve(), null, null, true];
+  const [request, address] = [requester(model), addressKeeper("sample")];
+  let [uploads, kept] = [Promise.resolve(), true];
 
-  // One file at a time: the next waits until this one has been answered.
+  // One file at a time. It is kept before it is opened, so that a reload finds whatever the page has shown.
   function upload(file, name = file?.name, key = freshKey(), choices = null) {
     if (!file) return;
-    const sendPiece = (start, piece) => new Promise((resolve) => ((taken = resolve), model.send_msg({ start, piece })));
+    const sendPiece = (start, piece) => request({ start, piece });
     uploads = uploads.then(async () => {
       const fits = file.size <= lab.limit;
+      const keeping = fits && !choices && keepFile(key, file);
       if (fits) await sendFile(file, sendPiece, (share) => (note.textContent = `Sending… ${Math.round(100 * share || 0)}%`));
       invite();
-      await new Promise((resolve) => ((answered = resolve), send("open_file", name, file.size, key, choices)));
-      if (fits && !choices && !(await keepFile(key, file))) warn("The browser cannot keep this file through a reload.");
+      const isKept = await keeping;
+      await request({ do: ["open_file", name, file.size, key, choices] });
+      if (!keeping) return;
+      const opened = JSON.parse(model.status).work?.key === key;
+      if (opened) warn(isKept ? "" : "The browser cannot keep this file through a reload.");
+      await tidyFiles(key, opened);
     });
   }
   const input = fileChooser(upload, listen, lab.accepts);
@@ -62,14 +68,12 @@ export function render({ model }) {
     const status = JSON.parse(model.status);
     const { work } = status;
     steps.enable(status);
-    answered?.();
     if (!work) return;
     [own.textContent, samples.value] = work.key ? [work.name, ""] : ["", work.name];
-    history.replaceState(null, "", work.key ? location.pathname : `?sample=${encodeURIComponent(work.name)}`);
     kept = keepLabWork(lab.name, work);
+    address(work.key ? null : work.name);
   });
   model.on("msg:custom", (cues) => {
-    if (cues.taken) taken();
     if (cues.download) saveFile(cues.download);
     if (cues.graph) menu.appendChild(graphDialog(cues.graph)).showModal();
   });
@@ -80,6 +84,7 @@ export function render({ model }) {
     const [wanted, work] = [new URLSearchParams(location.search).get("sample"), labWork(lab.name)];
     if (work && !work.key && (wanted ?? work.name) === work.name) return send("open_sample", work.name, work.choices);
     const file = work?.key && !wanted && (await keptFile(work.key));
+    if (work?.key && !wanted && !file) warn(`The browser no longer has ${work.name}. Open the file again.`);
     if (file) upload(file, work.name, work.key, work.choices);
     else if (!Object.hasOwn(lab.samples, wanted)) send("open_sample", Object.keys(lab.samples)[0]);
     if (wanted) send("open_sample", wanted);

@@ -53,9 +53,10 @@ def lab_page(lab: Lab[S, R], stage: Callable[[LabSession[S, R]], Any], style: st
     async def receive(event: Any) -> None:
         if "piece" in event.data:
             session.take(event.data["start"], event.data["piece"])
-            menu._send_msg({"taken": True})
         else:
             await session.receive(event)
+        if "receipt" in event.data:
+            menu._send_msg({"receipt": event.data["receipt"]})
 
     session.param.watch(publish, "bench")
     menu.on_msg(receive)

@@ -22,6 +22,7 @@ class Menu(JSComponent):
     bookmark = param.String(doc="JSON")
     limit = param.Integer(MAX_UPLOAD)
     resumes = param.Boolean(doc="Whether a new tab opens the work that the browser has kept")
+    requested = param.String(doc="The example that the request for this page named")
     theme = param.String("light", doc="Set by the browser")
 
     _esm = bundle(HERE / "menu.js")

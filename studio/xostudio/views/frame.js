@@ -1,7 +1,7 @@
 // What every page has: files, undo, the theme, help, and a warning along the bottom.
-import { download, html, iconButton, popover, typing } from "../canvas/elements.js";
+import { download, html, iconButton, keepInAddress, popover, typing } from "../canvas/elements.js";
 import { COMMON_ICONS } from "../canvas/icons.js";
-import { keepTheme, keptTheme } from "./store.js";
+import { keepRenaming, keepTheme, keptRenaming, keptTheme } from "./store.js";
 
 const FRAME_ICONS = {
   undo: "M9 4L3 9.5L9 15v-4.4h5.5a3.4 3.4 0 0 1 0 6.8H10v2.2h4.5a5.6 5.6 0 0 0 0 -11.2H9z",
@@ -60,6 +60,29 @@ export function fileChooser(take, listen, accept = "") {
 
 export function saveFile({ name, data }) {
   download(name, new Blob([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))]));
+}
+
+// Returns a function that sends a message, and resolves once the server has dealt with it, for good or ill.
+export function requester(model) {
+  const waiting = new Map();
+  let count = 0;
+  model.on("msg:custom", ({ receipt }) => (waiting.get(receipt)?.(), waiting.delete(receipt)));
+  return (message) => new Promise((resolve) => (waiting.set(++count, resolve), model.send_msg({ ...message, receipt: count })));
+}
+
+// Returns a function that sets the part of the address which names what is open. A reload asks for the address as it
+// stood when the reload began, and an answer may change it before the page goes, so such an address is put right here.
+export function addressKeeper(name) {
+  const current = () => new URLSearchParams(location.search).get(name);
+  const reloaded = performance.getEntriesByType("navigation")[0]?.type === "reload";
+  const [before, former] = [keptRenaming(name), new Set()];
+  if (reloaded && before?.former.includes(current())) keepInAddress(name, before.latest);
+  keepRenaming(name, null);
+  return (latest) => {
+    if (latest === current()) return;
+    keepRenaming(name, { former: [...former.add(current())], latest });
+    keepInAddress(name, latest);
+  };
 }
 
 export function warn(text) {

@@ -46,11 +46,35 @@ export function keepStep(step) {
   write("sessionStorage", "step", step);
 }
 
+export function keptRenaming(name) {
+  return read("sessionStorage", `renaming/${name}`);
+}
+
+export function keepRenaming(name, renaming) {
+  write("sessionStorage", `renaming/${name}`, renaming);
+}
+
+// Keys sort by age.
+export function freshKey() {
+  return `${Date.now()} ${Math.random()}`;
+}
+
+// The id under which this tab lists its work. Once another tab has changed the entry, each has its own.
+function listedAs(work, recent) {
+  const before = tabWork();
+  const isFree = (id, { text }) => recent.every((other) => other.id !== id || other.text === text);
+  if (before?.id !== work.id || isFree(work.id, work)) return work.id;
+  const id = before.listedAs ?? before.id;
+  return isFree(id, before) ? id : freshKey();
+}
+
 // `work` is null for an unchanged example. Older work makes room if need be.
 export function keep(work) {
-  const kept = write("sessionStorage", "open", work);
-  if (!work) return true;
-  const list = [...(work.empty ? [] : [{ ...work, when: Date.now() }]), ...recentWork().filter((other) => other.id !== work.id)];
+  if (!work) return write("sessionStorage", "open", null), true;
+  const recent = recentWork();
+  const id = listedAs(work, recent);
+  const kept = write("sessionStorage", "open", { ...work, listedAs: id });
+  const list = [...(work.empty ? [] : [{ ...work, id, when: Date.now() }]), ...recent.filter((other) => other.id !== id)];
   for (let count = MOST_KEPT; count > 0; count--) if (write("localStorage", "recent", list.slice(0, count))) return kept;
   return false;
 }
