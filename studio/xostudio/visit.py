@@ -107,10 +107,9 @@ class Visit(param.Parameterized):
             with unlocked():  # which sends all that follows from it as one message
                 self.param.update(**changes)
 
-        if self._context is None:
-            return await update()
-        await self._page_loaded()
-        await self._context.with_locked_document(update)
+        if self._context:
+            await self._page_loaded()
+        await (self._context.with_locked_document(update) if self._context else update())
 
     async def _page_loaded(self) -> None:
         """A script asks for the kept work before the page is laid out, and until then Panel may drop any change."""
