@@ -5,13 +5,14 @@ import json
 import re
 from itertools import count
 from urllib.parse import urlsplit
+from uuid import uuid4
 
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 
-async def token_of(url):
-    page = await AsyncHTTPClient().fetch(url, connect_timeout=120, request_timeout=120)
+async def token_of(url, **headers):
+    page = await AsyncHTTPClient().fetch(url, headers=headers, connect_timeout=120, request_timeout=120)
     return re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
 
 
@@ -32,7 +33,8 @@ class Talker:
         self._owners, self._components, self._awaited, self._numbers = {}, {}, {}, count()
 
     async def open(self, url):
-        self._socket = await socket_to(url, await token_of(url))
+        cookie = f"xograph-visitor={uuid4()}"
+        self._socket = await socket_to(url, await token_of(url, Cookie=cookie), Cookie=cookie)
         await self._message()
         self._reading = asyncio.ensure_future(self._read())
         self._note(await self._request("PULL-DOC-REQ", {}))

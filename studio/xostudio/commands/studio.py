@@ -12,6 +12,7 @@ from xograph.errors import quote, suggest
 from . import COMMANDS
 from .terminal import DONE, complain, is_example, load
 
+MAX_VISITORS = 100
 EPILOG = "\n".join(
     [
         "other commands:",
@@ -43,7 +44,8 @@ def run(arguments: list[str]) -> int:
     from ..server.listening import Door, serve
 
     host = options.host if options.host is not None else "0.0.0.0" if options.classroom else "127.0.0.1"
-    serve(first, Door(host, options.port, options.password, public), open_browser=not options.no_browser)
+    door = Door(host, options.port, options.password, public, options.max_visitors)
+    serve(first, door, open_browser=not options.no_browser)
     return DONE
 
 
@@ -60,6 +62,9 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     room.add_argument("--class", action="store_true", dest="classroom", help="serve the local network too")
     room.add_argument("--lessons", type=Path, metavar="FOLDER", help="serve its model files as the gallery")
     room.add_argument("--password", metavar="WORD", help="ask visitors for it; or set XOGRAPH_PASSWORD")
+    room.add_argument(
+        "--max-visitors", type=int, default=MAX_VISITORS, metavar="N", help="browsers at a time; default: %(default)s"
+    )
     room.add_argument("--public-url", metavar="URL", help="where a reverse proxy offers the studio")
     options, rest = parser.parse_known_args(arguments)
     if options.file and options.file.isalpha() and not Path(options.file).exists() and options.file not in EXAMPLES:
@@ -69,6 +74,8 @@ def _options(arguments: list[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if options.port is not None and not 0 <= options.port <= 65535:
         parser.error("--port must be from 0 to 65535")
+    if options.max_visitors < 1:
+        parser.error("--max-visitors must be 1 or more")
     password = os.environ.get("XOGRAPH_PASSWORD") if options.password is None else options.password
     options.password = password and password.strip()  # as the login form does
     if options.password == "":

@@ -12,7 +12,6 @@ import sys
 import threading
 import webbrowser
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from bokeh.server.server import Server
@@ -30,14 +29,17 @@ from ..labs.signals.page import page as signals_page
 from ..state.desk import Desk
 from ..visit import stopping
 from .addresses import Public, announcement, origins, own_url
+from .admission import Admission
+from .login import LoginHandler, LogoutHandler
+from .throttle import Throttle
 from .tidying import Tidier
+from .visitors import CONNECT_TIMEOUT, Visitors
 from .warming import warm_up
 
 PORTS = range(5006, 5106)
 WARM_UP_DELAY = 8  # seconds, so that the first picture has the machine to itself
 SWITCH = 0.001  # seconds that the server's own thread waits for the interpreter, each time that it has let go
 SWEEP = 5000  # milliseconds between looks for visitors who have left
-PATIENCE = 30_000  # milliseconds that a page has to connect, on a crowded network
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Door:
     port: int | None
     password: str | None
     public: Public | None
+    max_visitors: int
 
 
 def serve(first: Desk, door: Door, open_browser: bool) -> None:
@@ -100,13 +103,15 @@ def _options(door: Door) -> dict[str, Any]:
     """Sessions are signed, so a visitor cannot choose one. Processes that share a secret honour each other's."""
     secret = os.environ.get("XOGRAPH_SECRET") or secrets.token_hex(32)
     options: dict[str, Any] = {"sign_sessions": True, "secret_key": secret.encode(), "liveness": "alive"}
-    options |= {"check_unused_sessions_milliseconds": SWEEP, "unused_session_lifetime_milliseconds": PATIENCE}
+    options["check_unused_sessions_milliseconds"] = SWEEP
+    options["unused_session_lifetime_milliseconds"] = 1000 * CONNECT_TIMEOUT
+    options["auth_provider"] = Admission(Visitors(door.max_visitors), needs_password=bool(door.password))
     if door.public:
         options |= {"prefix": door.public.path.rstrip("/"), "use_xheaders": True}
-    if door.password:  # given as a string, it would be taken for the name of a file if there were one
-        login = str(Path(__file__).with_name("login.html"))
-        options |= {"basic_auth": {"class": door.password}, "cookie_secret": secret}
-        options |= {"login_template": login, "logout_template": login}
+    if door.password:
+        login = {"password": door.password, "throttle": Throttle(), "home": door.public.path if door.public else "/"}
+        options["extra_patterns"] = [("/login", LoginHandler, login), ("/logout", LogoutHandler)]
+        options["cookie_secret"] = secret
     return options
 
 
