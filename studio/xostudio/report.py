@@ -4,6 +4,7 @@ from xograph import Decision, Model, Solution
 from xograph.errors import counted
 from xograph.graph.families import Tables
 from xograph.printing import Block, printable
+from xograph.sweeps.filtering import is_in_time, seen_summary, seen_text
 
 from .wording import component, listed
 
@@ -47,5 +48,15 @@ def table(model: Model, solution: Solution) -> str:
             *fit * (continuous or not finite),
             f"method          {solution.method}",
             f"tree            {tree.strategy}: {figures}",
+            *(_seen(model, solution) if solution.method == "filter" else []),
         ]
     )
+
+
+def _seen(model: Model, solution: Solution) -> list[str]:
+    """In order of time one sentence tells it all."""
+    tree = solution.tree
+    if is_in_time(tree):
+        return ["", seen_summary(tree)]
+    rows = [(name, seen_text(tree, v)) for v, name in enumerate(model.variable_names)]
+    return ["", seen_summary(tree), "", *Block([("variable", "has seen"), *rows]).lines()]

@@ -29,6 +29,7 @@ class Reach(NamedTuple):
     first: Ints
     last: Ints
     lag: Ints  # from the last back to the one before it, or 0 if there is no other
+    size: Ints  # how many places
 
     @property
     def links(self) -> "Reach":
@@ -42,7 +43,8 @@ class Series(NamedTuple):
     place: Ints  # of each variable along the axis, from 0
     numbers: Ints  # of each place, as its name has it
     times: Floats | None  # of each place, if the model gives them
-    is_vector: bool  # a one-dimensional family, split or not
+    is_family: bool  # split or not
+    is_vector: bool  # a one-dimensional one
     reach: Reach
 
 
@@ -63,8 +65,8 @@ def series_of(model: Model, pattern: Pattern, groups: Groups) -> tuple[list[Seri
         axes = []
         for index in indices:
             numbers, place = np.unique(index, return_inverse=True)
-            is_vector = is_family and len(indices) == 1
-            axes.append(Series(variables, place, numbers, times, is_vector, _reach(readers.take(variables), place)))
+            is_vector, reach = is_family and len(indices) == 1, _reach(readers.take(variables), place)
+            axes.append(Series(variables, place, numbers, times, is_family, is_vector, reach))
         linked = [axis for axis in axes if len(axes) > 1 and _slides(axis.reach.links, groups)]
         if len(linked) > 1:
             grids.append(variables)
@@ -85,18 +87,30 @@ def runs_in_time(series: Series, groups: Groups) -> bool:
     links, count = series.reach.links, len(series.numbers)
     if series.times is not None or not linked_steps(series):
         return True
-    is_ring = (links.last - links.first == count - 1) & (_members_touched(links, count) < count)
-    if is_ring.any():
+    span = links.last - links.first
+    is_ring = (span == count - 1) & (_members_touched(links, count) < count)
+    # Trees are numbered too, and so are variables that have nothing to do with time.
+    may_be_tree = (links.size - 1).sum() < count and (links.size <= span).any()
+    is_doubtful = may_be_tree or (not series.is_family and (span > 1).any())
+    if is_ring.any() or (is_doubtful and not _has_one_rule(links, count, groups)):
         return False
     group = np.unique(groups.of[links.observation], return_inverse=True)[1]
-    mixed = _varies(links.lag, group)[group]
+    mixed = varies(links.lag, group)[group]
     is_edge_list = mixed & groups.is_family[groups.of[links.observation]]
     is_law = ~mixed & (np.bincount(group)[group] > 1)  # one rule, written for many steps
-    irregular = ~_recurs(links.last - links.first, links.last, count)
+    irregular = ~_recurs(span, links.last, count)
     opened = np.bincount(links.first[irregular], minlength=count) - np.bincount(links.last[irregular], minlength=count)
     if np.cumsum(opened).max() > MOST_OPEN or (not is_law.any() and (irregular & (2 * links.lag > count)).any()):
         return False
     return _has_one_lag(Reach(*(each[~is_edge_list] for each in links)), is_law[~is_edge_list])
+
+
+def _has_one_rule(links: Reach, count: int, groups: Groups) -> bool:
+    """Whether one family, or the single observations, have links of one span at every step where they could."""
+    group = groups.of[links.observation]
+    rows = np.column_stack([np.where(groups.is_family[group], group, -1), links.last - links.first, links.last])
+    rules, steps = np.unique(np.unique(rows, axis=0)[:, :2], axis=0, return_counts=True)
+    return bool((steps == count - rules[:, 1]).any())
 
 
 def _has_one_lag(links: Reach, is_law: Flags) -> bool:
@@ -127,7 +141,7 @@ def _recurs(span: Ints, last: Ints, count: int) -> Flags:
     return (steps > 1) & (2 * steps > count - span)
 
 
-def _varies(values: Ints, group: Ints) -> Flags:
+def varies(values: Ints, group: Ints) -> Flags:
     """For each group, whether its values differ."""
     some = np.zeros(group.max(initial=-1) + 1, np.int64)
     some[group] = values
@@ -135,7 +149,7 @@ def _varies(values: Ints, group: Ints) -> Flags:
 
 
 def _slides(links: Reach, groups: Groups) -> bool:
-    return bool(_varies(links.last, groups.of[links.observation]).any())
+    return bool(varies(links.last, groups.of[links.observation]).any())
 
 
 def _reach(readers: Lists, place: Ints) -> Reach:
@@ -143,7 +157,7 @@ def _reach(readers: Lists, place: Ints) -> Reach:
     observation, at = np.divmod(np.unique(readers.items * count + place[readers.owners()]), count)
     begin = np.flatnonzero(np.diff(observation, prepend=-1))
     end = np.flatnonzero(np.diff(observation, append=-1))
-    return Reach(observation[begin], at[begin], at[end], at[end] - at[np.maximum(end - 1, begin)])
+    return Reach(observation[begin], at[begin], at[end], at[end] - at[np.maximum(end - 1, begin)], end - begin + 1)
 
 
 def _numbered(model: Model) -> list[tuple[Ints, Ints, Floats | None, bool]]:

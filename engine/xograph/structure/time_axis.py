@@ -1,4 +1,4 @@
-"""Which variables lie on a time axis, and where. docs/engine.md states the rules."""
+"""Which variables lie on a time axis, and where. docs/filtering.md states the rules."""
 
 from collections import deque
 
@@ -94,7 +94,8 @@ def _follow(series: Series, is_linked: bool, known: Series, clock: Floats) -> tu
         # Numbers are steps, as with the N - 1 disturbances of N states, unless they never meet.
         meet = 2 * len(np.unique(step[(first <= end) & (begin <= last)])) > len(steps)
         return _times_at(series.numbers + (0 if meet else offsets[counts.argmax()]), known.numbers, clock), True
-    if advances and (is_linked or moves.all() or len(series.numbers) > MOST_STATIC):  # at another rate
+    retires = first[step == len(steps) - 1].min() > first.min()  # unlike coefficients that join one by one, and stay
+    if advances and retires and (is_linked or moves.all() or len(series.numbers) > MOST_STATIC):  # at another rate
         first_use = steps[np.searchsorted(newest, series.numbers).clip(max=len(steps) - 1)]
         return _times_at(first_use + (series.numbers - newest[-1]).clip(0), known.numbers, clock), False
     return None, not moves.any()

@@ -53,7 +53,7 @@ def _is_plain_chain(model: Model) -> bool:
     if len(model._x.families) != 1 or len((x := model._x.families[0]).shape) != 1 or x.count < 2:
         return False
     links = [family for family in model._o.families if len(family.terms) != 1]
-    if len(links) != 1 or len(links[0].terms) != 2 or (x.times is not None and not np.diff(x.times).all()):
+    if len(links) != 1 or len(links[0].terms) != 2:
         return False
     one, other = (term.members for term in links[0].terms)
     return np.array_equal(np.minimum(one, other), np.arange(x.count - 1)) and bool((abs(one - other) == 1).all())

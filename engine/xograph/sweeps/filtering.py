@@ -10,9 +10,9 @@ from ..compiling import Loop
 from ..errors import ModelError, quote
 from ..graph.families import Tables
 from ..graph.model import Model
-from ..printing import few
+from ..printing import GAP, few
 from ..structure.pattern import as_lists
-from ..structure.series import groups_of
+from ..structure.series import groups_of, varies
 from ..structure.time_axis import STATIC, observation_times
 from ..structure.time_tree import TIME, TooWide, time_tree
 from ..structure.tree import XoTree, structural
@@ -70,6 +70,38 @@ def seen_names(model: Model, name: str, tree: XoTree | None) -> tuple[str, ...]:
     return tuple(map(model._o.name, np.sort(seen_by(tree, model._x.numbers(name)[0])).tolist()))
 
 
+def seen_text(tree: XoTree, v: int, most: int = 8) -> str:
+    """What one estimate has seen, in the order of the sweep. Its cost does not grow with their number."""
+    chosen, name = seen_by(tree, v), tree._model._o.name
+    if len(chosen) <= most:
+        return ", ".join(map(name, chosen.tolist())) or "nothing"
+    first, last = (", ".join(map(name, part.tolist())) for part in (chosen[:2], chosen[2 - most :]))
+    return f"{first}, {GAP}, {last} ({len(chosen):,} in all)"
+
+
+def is_in_time(tree: XoTree) -> bool:
+    return tree._times is not None and not np.isnan(tree._times).any()
+
+
+def defies_time(tree: XoTree) -> bool:
+    """Whether the model has a series, some member of which this tree's filter gives other than the data so far."""
+    if tree._times is not None:
+        return False
+    try:
+        ideal = time_tree(tree._model)
+    except TooWide:
+        return True
+    if ideal._times is None:
+        return False
+    marks = np.random.default_rng(0).integers(2**63, size=tree._pattern.observations, dtype=np.uint64)
+
+    def checksums(observations: Ints, start: Ints, stop: Ints) -> np.ndarray:
+        totals = np.cumsum(np.append(np.uint64(0), marks[observations]))
+        return totals[stop] - totals[start]
+
+    return bool((checksums(*seen(tree)) != checksums(*seen(ideal)))[ideal._times < STATIC].any())
+
+
 def seen_summary(tree: XoTree) -> str:
     """What the filter's estimates have seen, in a sentence or two."""
     times, names = tree._times, tree._model._x.name
@@ -82,7 +114,9 @@ def seen_summary(tree: XoTree) -> str:
     is_last[last_seers(tree)] = True
     if times is None:
         whole = f" All of them reach {listed(is_last)}." if is_last.any() else ""
-        return f"Filtered along the tree: each estimate has seen only the observations on its side of the root.{whole}"
+        order = ", and not in order of time" if defies_time(tree) else ""
+        side = "each estimate has seen only the observations on its side of the root"
+        return f"Filtered along the tree{order}: {side}.{whole}"
     words = "Filtered in order of time: each estimate has seen the observations up to its own step."
     if (times == STATIC).any():
         words += f" Static, and given them all: {listed(times == STATIC)}."
@@ -103,7 +137,7 @@ def seen_dict(tree: XoTree) -> dict[str, Any]:
     observations, start, stop = seen(tree)
     names = tree._model.observation_names
     return {
-        "in_time": tree._times is not None and not np.isnan(tree._times).any(),
+        "in_time": is_in_time(tree),
         "summary": seen_summary(tree),
         "observations": [names[k] for k in observations.tolist()],
         "ranges": dict(zip(tree._model.variable_names, np.column_stack([start, stop]).tolist(), strict=True)),
@@ -157,7 +191,8 @@ def _ranks(tree: XoTree) -> Ints:
             is_constant = family.count == sizes[groups.of[start]] and (family.z == family.z[0]).all()
             is_law[start : start + family.count] = is_constant or not family.z.any()
     in_family = groups.is_family[groups.of]
-    is_law &= ~in_family | (np.bincount(groups.of, ~is_law) == 0)[groups.of]
+    alike = in_family | ~varies(scopes.sizes(), groups.of)[groups.of]  # a reading of zero among others is no law
+    is_law &= ~alike | (np.bincount(groups.of, ~is_law) == 0)[groups.of]
     earliest = np.full(len(is_law), np.inf)
     np.fmin.at(earliest, scopes.owners(), tree._times[scopes.items])
     when = observation_times(tree._pattern, tree._times)

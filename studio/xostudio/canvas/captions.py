@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from xograph import Decision, Estimate, Step, Trace
 from xograph.errors import counted
+from xograph.structure.time_tree import TIME
+from xograph.sweeps.filtering import defies_time
 
 from ..wording import braced, estimate_text, listed, shortened
 from .fills import Batch
@@ -63,12 +65,15 @@ class Narrator:
     def tree(self) -> str:
         roots = [self.name(k) for k, node in enumerate(self._nodes) if node.parent is None]
         shape = "a tree" if len(roots) == 1 else f"{len(roots):,} separate trees"
+        if self._trace.tree.strategy == TIME:
+            return f"The graph settles into {shape} with an x-node for each step, so the filter runs in order of time."
         start = (
             "No cycle is left: the graph settles into"
             if self._trace.cycles
             else "Nothing needs stacking: the graph is already"
         )
-        return f"{start} {shape}, and the filters will run toward {listed(roots, 3)}."
+        order = ", not in order of time" if defies_time(self._trace.tree) else ""
+        return f"{start} {shape}, and the filters will run toward {listed(roots, 3)}{order}."
 
     def sweep(self, steps: Sequence[Step]) -> str:
         """Tells of one branch in full, a merge if there is one, and names the others."""

@@ -2,12 +2,14 @@
 
 from xograph import Decision
 from xograph.errors import counted
+from xograph.sweeps.filtering import seen_text
 
 from ..editing import marks
 from ..editing.sketch import Key, Node, Relation, Variable, Weighing
 from ..readers.combination import written
 from ..readers.matrix import matrix_text
 from ..state.desk import Desk
+from ..state.show import BY_HAND
 from ..wording import estimate_text, listed, number_text, shortened
 from . import maths, tables
 from .about import title_fields
@@ -49,14 +51,24 @@ def _variable(desk: Desk, node: Variable) -> list[Child]:
             row("Estimate", tag("b", estimate_text(estimate), data_role="estimate")),
             tables.scores(estimate),
             _observers(observers),
+            _filtered(desk, node),
         ]
     return [
         row("Variable", _name(desk, node), tag("span.label", "dim"), size, kind),
         row("Estimate", tag("b", estimate_text(solution[node.name]), data_role="estimate")),
         None if truth is None else row("Truth", tag("span", ", ".join(map(number_text, truth[:8])))),
         _observers(observers),
+        _filtered(desk, node),
         buttons(button("What does it rest on?", "ask", written(node.name) + "[0]" * (node.dim > 1))),
     ]
+
+
+def _filtered(desk: Desk, node: Variable) -> Element | None:
+    show = desk.show
+    if show.settings.method == BY_HAND:
+        return None
+    given = seen_text(show.trace.tree, show.document.graph.node("x", node.name))
+    return row("Filter has seen", tag("span", given, data_role="seen"))
 
 
 def _observers(keys: list[Key]) -> Element:

@@ -12,6 +12,7 @@ from xograph import STRATEGIES, Model, ModelError, Solution, Trace, XoTree
 from xograph.arrays import Floats
 from xograph.caching import cached_property
 from xograph.structure.strategies import root_names
+from xograph.sweeps.filtering import filter_tree
 from xograph.sweeps.limits import check_size
 from xograph.sweeps.solving import run_method
 from xograph.sweeps.tracing import trace_tree
@@ -120,6 +121,10 @@ def _tree(document: Document, settings: Settings) -> XoTree:
         tree = xograph.merge_nodes(document.model, variables=hand.names("x"), observations=hand.names("o"))
         tree = tree.rooted_at(root_names(settings.root)[-1]) if settings.root else tree
     else:
+        if settings.strategy == "auto" and not settings.root and not settings.centred:
+            with suppress(ModelError):  # a series is filtered in order of time, if that tree can be drawn
+                _check_drawable(tree := filter_tree(document.model))
+                return tree
         tree = xograph.aggregate(document.model, settings.strategy, settings.root)
     return tree.centred() if settings.centred else tree
 
