@@ -153,13 +153,14 @@ def test_coefficients_may_come_and_go(use, as_family):
         assert_kalman(*with_coefficients(USES[use], N, p, as_family, prior, rng))
 
 
-def test_effects_that_are_each_read_once_belong_to_their_steps():
-    model, names, rows = with_coefficients(
-        lambda k, N, p: [k // 3] * (k % 3 == 1), 9, 3, True, True, np.random.default_rng(0)
-    )
+def test_effects_that_are_each_read_once_belong_to_their_steps_unless_they_share_a_prior():
+    def once(k, N, p):
+        return [k // 3] * (k % 3 == 1)
 
     def timed(key):
         return ("b", 3 * key[0] + 1) if key[1] is None else key
 
+    assert_kalman(*with_coefficients(once, 9, 3, True, True, np.random.default_rng(0)))
+    model, names, rows = with_coefficients(once, 9, 3, True, False, np.random.default_rng(0))
     rows = [(step, {timed(key): c for key, c in terms.items()}, z, sigma) for step, terms, z, sigma in rows]
     assert_kalman(model, {timed(key): name for key, name in names.items()}, rows)

@@ -95,7 +95,9 @@ def _follow(series: Series, is_linked: bool, known: Series, clock: Floats) -> tu
         meet = 2 * len(np.unique(step[(first <= end) & (begin <= last)])) > len(steps)
         return _times_at(series.numbers + (0 if meet else offsets[counts.argmax()]), known.numbers, clock), True
     retires = first[step == len(steps) - 1].min() > first.min()  # unlike coefficients that join one by one, and stay
-    if advances and retires and (is_linked or moves.all() or len(series.numbers) > MOST_STATIC):  # at another rate
+    is_whole = series.reach.size.max() == len(series.numbers)  # a joint prior, which must not wait for the last member
+    takes_turns = retires and (((is_linked or moves.all()) and not is_whole) or len(series.numbers) > MOST_STATIC)
+    if advances and takes_turns:  # at another rate
         first_use = steps[np.searchsorted(newest, series.numbers).clip(max=len(steps) - 1)]
         return _times_at(first_use + (series.numbers - newest[-1]).clip(0), known.numbers, clock), False
     return None, not moves.any()
