@@ -5,12 +5,11 @@ never waits for the compiler, nor even for numba's import.
 """
 
 import inspect
-import sys
 import threading
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
@@ -33,6 +32,7 @@ ZERO: Any = np.int64(0)  # to pass to helpers: a literal 0 would have each compi
 
 compiling_elsewhere = threading.Event()  # set while another process fills the cache
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
+_cache_only: ContextVar[Any] = ContextVar("cache_only", default=None)  # a dispatcher that may load but not compile
 _helpers: list[Callable[..., Any]] = []
 _options: dict[Callable[..., Any], dict[str, bool]] = {}
 _lock = threading.Lock()
@@ -82,8 +82,13 @@ class Loop(Generic[P, R]):
         return self._compiled if self._compiled.signatures else self._first_compiled
 
     def _first_compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if self._compiled.signatures or _is_cached(self._compiled):
-            return self._compiled(*args, **kwargs)
+        """A cache miss backs out of numba before it is reported: a watcher may wait, and numba holds a global lock."""
+        token = _cache_only.set(self._compiled)
+        try:
+            with suppress(_CacheMiss):
+                return self._compiled(*args, **kwargs)
+        finally:
+            _cache_only.reset(token)
         with interlude(COMPILING):
             return self._compiled(*args, **kwargs)
 
@@ -115,19 +120,29 @@ def _register_helpers() -> int:
     return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted({inspect.getfile(f) for f in _helpers})))
 
 
-def _is_cached(compiled: Any) -> bool:
-    """Whether numba's cache has an index for it that is no older than its source."""
-    folder, function = compiled.stats.cache_path, compiled.py_func
-    name = f"*.{function.__qualname__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
-    source = Path(inspect.getfile(function))
-    return folder is not None and any(
-        index.stat().st_mtime >= source.stat().st_mtime for index in Path(folder).glob(name)
-    )
+class _CacheMiss(Exception):
+    pass
+
+
+@cache
+def _listen_to_compiler() -> None:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, compiling: event.Event) -> None:
+            if compiling.data["dispatcher"] is _cache_only.get():
+                raise _CacheMiss
+
+        def on_end(self, compiling: event.Event) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
 
 
 def _compile(function: Callable[P, R], allocates: bool) -> Callable[P, R]:
     import numba
 
+    _listen_to_compiler()
     # numba's cache watches the entry's own file only, so the helpers' checksum goes into its name.
     entry = FunctionType(function.__code__, function.__globals__, function.__name__)
     entry.__qualname__ = f"{function.__name__}_{_register_helpers():08x}"

@@ -30,6 +30,7 @@ def watched(watcher: Watcher | None) -> Iterator[None]:
 
 
 def report(stage: str, share: float) -> None:
+    """Call it with no lock held, since the watcher may wait for other threads' work."""
     if (watcher := _watcher.get()) is not None:
         _latest.set((stage, share))
         watcher(stage, share)

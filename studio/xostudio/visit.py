@@ -1,6 +1,7 @@
 """One visitor's actions. They run in turn, and in a thread, so that other visitors are not kept waiting."""
 
 import asyncio
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -20,7 +21,8 @@ T = TypeVar("T")
 QUIET = 0.4  # seconds before work shows its progress
 FAULT = "That failed through a fault in the studio, and nothing has changed. The server's terminal has the details."
 stopping = threading.Event()  # set when the server stops, which cancels all work
-_threads = ThreadPoolExecutor(256, "action")  # a visitor has one at most, and may spend long in the queue
+# A page has one at most, and keeps it while it waits in the queue. With a bound, those who wait could take them all.
+_threads = ThreadPoolExecutor(sys.maxsize, "action")
 
 
 class Cancelled(Exception):

@@ -1,17 +1,29 @@
 """A job that stands aside in the queue holds nothing that another visitor needs."""
 
 import asyncio
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+
+import numpy as np
+import pytest
 
 import xograph
 from xograph.caching import cached_property
-from xograph.progress import report
+from xograph.compiling import COMPILING, Loop
+from xograph.progress import report, watched
 from xostudio import queueing
+from xostudio.labs.bench import Bench
+from xostudio.labs.images.lab import LAB as IMAGES
 from xostudio.labs.session import LabSession
 from xostudio.labs.signals import lab
+from xostudio.visit import Visit
 
 PATIENCE = 60  # seconds, which only a failing test waits
+LOCKS = type(threading.Lock()), type(threading.RLock()), threading.Condition, threading.Semaphore
 
 
 async def until(condition):
@@ -73,3 +85,102 @@ def test_threads_that_ask_for_a_property_at_once_do_not_wait_and_get_one_value()
     with ThreadPoolExecutor(2) as threads:
         one, other = threads.map(lambda _: shared.value, range(2))
     assert one is other is shared.value and Shared.value.__doc__ == "Its description."
+
+
+def shared_locks():
+    """By name: those in any library's modules, in their classes and objects, and in the attributes of these."""
+    found, seen = {}, set()
+    level = [(name, module) for name, module in list(sys.modules.items()) if name != "threading"]
+    for _ in range(4):
+        parents, level = level, []
+        for name, each in parents:
+            if id(each) in seen:
+                continue
+            seen.add(id(each))
+            if issubclass(type(each), LOCKS):
+                found[name] = each
+            elif type(each).__dictoffset__ and not issubclass(type(each), threading.Thread):
+                attributes = vars(each) if issubclass(type(each), type) else object.__getattribute__(each, "__dict__")
+                inner = [(key, value) for key, value in list(attributes.items()) if type(value) is not ModuleType]
+                level += [(f"{name}.{key}", value) for key, value in inner]
+    return found
+
+
+@contextmanager
+def watching_locks():
+    """Yields the stages that are reported, which is where a job can stand aside, and the locks that are held then."""
+    locks, stages, held = shared_locks(), set(), set()
+
+    def taken():
+        """Other threads hold a lock for an instant. One that the waiting reporter holds is never released."""
+        names = {name for name, lock in locks.items() if not lock.acquire(timeout=3) or lock.release()}
+        for name in names:
+            del locks[name]
+        return names
+
+    def hear(stage, _):
+        stages.add(stage)
+        held.update(other.submit(taken).result())
+
+    with ThreadPoolExecutor(1) as other:
+        other.submit(taken).result()  # to pass over those that are held for good
+        with watched(hear):
+            yield stages, held
+
+
+class Descriptor:
+    lock = None
+
+
+class Owner:
+    value = Descriptor()
+
+
+@pytest.mark.parametrize("kind", [threading.Lock, threading.RLock])
+def test_the_watch_finds_a_lock_that_a_class_keeps_in_a_descriptor(monkeypatch, kind):
+    monkeypatch.setattr(xograph, "Owner", Owner, raising=False)
+    monkeypatch.setattr(Owner.value, "lock", kind())
+    with watching_locks() as (_, held):
+        report("Filtering", 0.0)
+        assert not held
+        with Owner.value.lock:
+            report("Filtering", 0.5)
+    assert [name.endswith("Owner.value.lock") for name in held] == [True]
+
+
+def test_no_lock_is_held_where_the_labs_can_stand_aside():
+    import_module("numba")
+    with watching_locks() as (stages, held):
+        bench = Bench(lab.LAB).opening("mine.csv", "key", None, b"t,y\n1,5\n2,7\n3,6\n4,9\n5,8\n6,12\n7,10\n")
+        bench = bench.acted("model", ("trend",), "", False).acted("fit", (), "", False)
+        for words in lab.LAB.exports:
+            bench.exporting(words)
+        bench.graphed("light")
+        Bench(IMAGES).sampling("microaneurysms").graphed("light")
+    assert {"Fitting", "Filtering", "Smoothing"} <= stages and not held
+
+
+def test_no_lock_is_held_where_compiling_is_reported(tmp_path, monkeypatch):
+    (tmp_path / "tripling.py").write_text("def triple(x):\n    return 3 * x\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    import_module("numba")
+    assert any("compiler_lock" in name for name in shared_locks())
+    with watching_locks() as (stages, held):
+        assert Loop(import_module("tripling").triple).sized(np.inf)(2) == 6
+    assert stages == {COMPILING} and not held
+
+
+def test_those_who_wait_in_the_queue_do_not_take_every_thread():
+    served = threading.Event()
+
+    def long_work():
+        queueing.heavy(bulky=True)
+        return served.wait(PATIENCE)
+
+    async def room():
+        crowd = [asyncio.ensure_future(Visit(None)._worked(long_work)) for _ in range(300)]
+        await asyncio.sleep(0)
+        await Visit(None)._worked(served.set)
+        assert all(await asyncio.gather(*crowd))
+
+    asyncio.run(room())
