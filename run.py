@@ -2,6 +2,7 @@
 
 python run.py [ARGUMENTS]        the `xograph` command; with no arguments, the studio
 python run.py test [ARGUMENTS]   pytest
+python run.py versions           a short suite on the lowest declared versions, and on the newest
 python run.py benchmark          the engine against its peers
 python run.py lint               ruff and mypy
 """
@@ -47,6 +48,9 @@ def main(arguments: list[str]) -> int:
         install("test")
         run(ROOT / "tests" / "chromium.py")
         return run("-m", "pytest", *(arguments[1:] or ["--numprocesses=2"]))
+    if arguments[:1] == ["versions"]:
+        install("versions")
+        return run(ROOT / "tests" / "versions.py", *arguments[1:])
     if arguments[:1] == ["benchmark"]:
         install("benchmark")
         return run(ROOT / "tests" / "benchmarks" / "engine.py", *arguments[1:])

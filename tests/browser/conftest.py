@@ -45,7 +45,7 @@ def page(browser, server, touch):
     page.tolerate = lambda *words: expected.extend(words)
     page.on("requestfailed", lambda request: "127.0.0.1" in request.url or faults.append(request.url))
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type != "error" or faults.append(message.text))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     yield page

@@ -64,7 +64,7 @@ def reader(browser, tmp_path):
     context = browser.new_context(viewport={"width": 1366, "height": 768}, offline=True, reduced_motion="reduce")
     page, faults, opened = context.new_page(), [], []
     page.on("request", lambda request: request.url in opened or faults.append(request.url))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type != "error" or faults.append(message.text))
 
     def read(text):

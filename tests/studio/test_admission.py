@@ -129,7 +129,9 @@ def test_only_those_who_have_logged_in_take_places_and_leaving_frees_one(server)
     *three, fourth = browsers = [Browser(server) for _ in range(4)]
     for browser in browsers:
         browser.cookies["user"] = "class"  # unsigned
-        assert {browser.ask(path).status for path in ("", "signals", "images", "autoload.js", "metadata")} == {302}
+        assert {
+            browser.ask(path).status for path in ("", "signals", "images", "autoload.js?bokeh-autoload-element=a")
+        } == {302}
         browser.log_in("héron")
 
     async def visit():

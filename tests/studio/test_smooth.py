@@ -57,6 +57,12 @@ def test_skipped_months_are_gaps_and_a_messy_file_prints_the_same(smooth, tmp_pa
     assert smooth(messy, *fixed, "--column", "höhe", "--separator", ";")[:2] == (0, out)
 
 
+def test_a_long_column_name_changes_nothing(smooth):
+    rows, name = "1871,1120\n1872,1160\n1873,963\n1874,1210\n", "Annual flow of the Nile at Aswan " * 10
+    status, out, _ = smooth("-", text=f"year,{name}\n{rows}")
+    assert (status, out) == smooth("-", text=f"year,flow\n{rows}")[:2] and len(numbers(out)[0]) == 4
+
+
 def test_a_constant_series_is_exact(smooth):
     status, out, err = smooth("-", text="5\n5\n5\n5\n")
     assert status == 0 and numbers(out)[2:].tolist() == [[5] * 4, [0] * 4] and "every variance is zero" in err
