@@ -23,7 +23,7 @@ ORDERS = {
         "algebra",
         "graph",
         "structure",
-        "quick",
+        "quick precise",
         "sweeps",
         "models analysis",
         "theory",

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xograph import Model
-from xograph.sweeps.solving import run_method
+from xograph.sweeps.solving import unchecked_rts
 
 from .charts import Chart, Mark, Moment, View
 from .example import Control, Example, Solved, Values, steps
@@ -40,8 +40,8 @@ def truth(values: Values) -> dict[str, NDArray[np.float64]]:
 
 
 def views(solved: Solved) -> list[View]:
-    # Unlike `solve`, this issues no warning: the failure is what the plot is for.
-    rts, safe = (run_method(solved.smoothed.tree, method)[0].means("x")[:, 0] for method in ("rts", "two-filter"))
+    # `solve` would put the RTS sweep's numbers right, and their failure is what the plot is for.
+    rts, safe = (each.means("x")[:, 0] for each in (unchecked_rts(solved.smoothed.tree), solved.smoothed))
     at, gap = np.arange(N), abs(rts - safe)
     digits = np.log10(np.where(gap > 0, gap, np.nan))
     drawn = rts.clip(AXIS[0] - 1000, AXIS[1] + 1000)  # far enough off the plot

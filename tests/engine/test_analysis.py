@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.problems import random_problem
+from judges.problems import hidden_and_seen, random_problem
 from judges.rational import assert_same_estimate, echelon, null_space
 from xoexamples import EXAMPLES
 from xograph import Model, ModelError, simulate, solve, standardised_residuals, weights
@@ -239,22 +239,31 @@ def test_a_hidden_mode_that_rounding_leaves_alone_is_solved_without_a_warning():
     assert_same_estimate(solution.estimate({"x[999]": [[1, 0, 0], [0, 1, 1]]}), seen["x[999]"])
 
 
+def of_readings(values):
+    return np.concatenate([values[f"y[{k}]"] for k in range(100)])
+
+
 @forced(True)
-def test_a_spoilt_sweep_warns_everywhere():
-    y, turn = np.random.default_rng(0).normal(size=100), np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
-    model = state_space(y, A=turn @ np.diag([1, 0.7, 0.3]) @ turn.T, C=[[1, 1, 0]] @ turn.T, Q=np.eye(3), R=1)
-    with pytest.warns(xograph.AccuracyWarning, match="rounding hides"):
-        solution = solve(model)
-    for call in (
-        lambda: solution.estimate({"x[0]": [1, 0, 0]}),
-        lambda: solution.estimate({"x[99]": [1, 0, 0]}),
-        lambda: weights(solution, {"x[0]": [1, 0, 0]}),
-        lambda: standardised_residuals(solution),
-        lambda: simulate(model, 0),
-    ):
-        with pytest.warns(xograph.AccuracyWarning, match="rounding hides") as caught:
-            call()
-        assert [warning.filename for warning in caught] == [__file__]
+def test_every_analysis_is_right_beside_a_hidden_mode_that_spoils_floats():
+    model, seen, turn = hidden_and_seen()
+    solution, want = solve(model), solve(seen)
+    assert solution.notes
+    assert (solution.dof, solution.chi_square) == (want.dof, pytest.approx(want.chi_square))
+    for k in 0, 99:
+        name = f"x[{k}]"
+        assert solution.estimate({name: [1, 0, 0]}).status == ("unknown",)
+        assert_same_estimate(solution.estimate({name: turn.T[:2]}), want[name])
+        got, right = weights(solution, {name: turn[:, 0]}).gains, weights(want, {name: [1, 0]}).gains
+        assert of_readings(got) == pytest.approx(of_readings(right), abs=1e-9)
+    got, right = standardised_residuals(solution), standardised_residuals(want)
+    assert of_readings(got) == pytest.approx(of_readings(right), abs=1e-8)
+    assert solution.innovations.standardised == pytest.approx(want.innovations.standardised, abs=1e-8)
+    (direction,) = solution.free_directions
+    assert abs(direction["x[0]"] @ turn) == pytest.approx([0, 0, np.linalg.norm(direction["x[0]"])], abs=1e-9)
+    simulation = simulate(model, 0)
+    truth = np.array([simulation.truth[f"x[{k}]"] for k in range(100)]) @ turn
+    assert np.std(truth[1:] - truth[:-1] * [1, 0.7, 0.3]) == pytest.approx(1, abs=0.15)
+    assert solve(simulation.model).chi_square == pytest.approx(98, abs=45)
 
 
 def test_a_simulation_keeps_all_but_the_readings(cases):

@@ -5,6 +5,7 @@ import pytest
 
 import xograph
 from xoexamples import EXAMPLES, blunder, coffee, double_counting, smallest_tree
+from xograph.sweeps.solving import unchecked_rts
 
 
 def passed_round(link, hops):
@@ -35,11 +36,12 @@ def test_the_two_filter_smoother_finds_the_coffees_least_squares_curve(kept):
     assert xograph.solve(coffee.build(kept), "two-filter").means("x")[:, 0] == pytest.approx(best, rel=1e-13)
 
 
-def test_the_rts_sweep_misses_the_coffee_by_many_standard_deviations():
+def test_the_rts_sweep_misses_the_coffee_by_many_standard_deviations_and_solve_does_not():
     right = xograph.solve(coffee.build(), "two-filter")["x[0]"]
-    with pytest.warns(xograph.AccuracyWarning):
-        wrong = xograph.solve(coffee.build(), "rts")["x[0]"]
-    assert abs(wrong.mean - right.mean) > 50 * right.sd
+    assert abs(unchecked_rts(xograph.aggregate(coffee.build()))["x[0]"].mean - right.mean) > 50 * right.sd
+    solution = xograph.solve(coffee.build(), "rts")
+    assert solution["x[0]"].mean == right.mean
+    assert "RTS sweep is unstable" in solution.notes[0]
 
 
 def test_the_blunder_has_the_largest_standardised_residual_and_nearly_the_smallest_plain_one():

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import chi2
 
 import xograph
-from judges.problems import random_problem
+from judges.problems import hidden_and_seen, random_problem
 from judges.rational import Problem, Relation, assert_same_estimate
 from xograph import Model, ModelError
 from xograph.compiling import forced
@@ -235,12 +235,11 @@ def test_compiled_and_interpreted_loops_agree():
 
 
 @forced(True)
-def test_a_spoilt_filter_warns():
-    y, turn = np.random.default_rng(0).normal(size=100), np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
-    model = state_space(y, A=turn @ np.diag([1, 0.7, 0.3]) @ turn.T, C=[[1, 1, 0]] @ turn.T, Q=np.eye(3), R=1)
-    for call in lambda: glr(model, BIAS), lambda: parity_test(model), lambda: signal_test(model, "x[99]"):
-        with pytest.warns(xograph.AccuracyWarning, match="rounding hides"):
-            call()
+def test_a_hidden_mode_that_spoils_floats_changes_no_test():
+    model, seen, _ = hidden_and_seen()
+    assert glr(model, BIAS).ratios["bias"] == pytest.approx(glr(seen, BIAS).ratios["bias"], abs=1e-7, nan_ok=True)
+    got, want = parity_test(model), parity_test(seen)
+    assert (got.dof, got.statistic) == (want.dof, pytest.approx(want.statistic))
 
 
 def irregular(shape, pick):

@@ -20,7 +20,7 @@ class Basis(np.random.Generator):
 
 def moments(model, without=()):
     kept, rng = draws._kept(model, without), Basis(np.random.PCG64())
-    drawn = draws.gaussian_draws(xograph.aggregate(model), kept, 80, rng)[0]
+    drawn = draws.gaussian_draws(xograph.aggregate(draws.only(model, kept)), 80, rng)[0]
     return drawn[0], (drawn - drawn[0]).T @ (drawn - drawn[0])
 
 

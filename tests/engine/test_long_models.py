@@ -1,6 +1,5 @@
 """Long chains against statsmodels, and large graphs against sparse or dense solves."""
 
-import warnings
 
 import numpy as np
 import pytest
@@ -51,19 +50,17 @@ def error(solution, means, covariances):
 
 @pytest.mark.parametrize("missing", [0, 0.05])
 @pytest.mark.parametrize("name", SYSTEMS)
-def test_chains_agree_with_statsmodels_and_rts_is_right_or_warns(name, missing):
+def test_chains_agree_with_statsmodels_and_rts_says_when_it_gave_way(name, missing):
     y, system = simulated(name, 3000, missing)
     model, want = state_space(y, **system, P0=np.eye(len(system["A"]))), peer(y, **system)
     solution = xograph.solve(model)
     assert error(solution, want.smoothed_state, want.smoothed_state_cov) < 1e-8
     assert solution.log_likelihood == pytest.approx(want.llf, rel=1e-8)
     assert error(xograph.solve(model, "filter"), want.filtered_state, want.filtered_state_cov) < 1e-8
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        rts = xograph.solve(model, "rts")
-    assert [str(warning.message) for warning in caught] == list(rts.warnings)
-    assert caught or error(rts, want.smoothed_state, want.smoothed_state_cov) < 1e-8
+    rts = xograph.solve(model, "rts")
+    assert error(rts, want.smoothed_state, want.smoothed_state_cov) < 1e-8
     if name in ("contracting, Q = 0", "correlated readings"):
-        assert bool(caught) == (name == "contracting, Q = 0")
+        assert bool(rts.notes) == (name == "contracting, Q = 0")
 
 
 def test_time_varying_matrices_agree_with_statsmodels():

@@ -5,6 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from xograph.models import state_space
+
 from .rational import Problem, Relation
 
 
@@ -56,3 +58,10 @@ def random_problem(seed, *, units=6, stiffness=0, blunders=0, variables=6, exact
         A = {name: row[:, None] * block / unit[name] for name, block in A.items()}
         relations[f"o{k}"] = Relation([None if rng.random() < 0.1 else x for x in row * z], A, row[:, None] * G, form)
     return Problem(dims, relations)
+
+
+def hidden_and_seen():
+    """A chain with a fast mode that no reading sees, in turned coordinates; the same without it; and the turn."""
+    y, turn = np.random.default_rng(0).normal(size=100), np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    model = state_space(y, A=turn @ np.diag([1, 0.7, 0.3]) @ turn.T, C=[[1, 1, 0]] @ turn.T, Q=np.eye(3), R=1)
+    return model, state_space(y, A=np.diag([1, 0.7]), C=[[1, 1]], Q=np.eye(2), R=1), turn

@@ -13,11 +13,11 @@ JIGGLE = 32  # last digits
 
 
 class Truth(NamedTuple):
-    """One right answer. `jiggled` is that for data changed in their last digits, if they are redundant."""
+    """One right answer. If it is `blurred`, the data are redundant and miss a parity check by rounding."""
 
     answer: Answer
     consistent: tuple[bool, ...]
-    jiggled: Answer | None = None
+    blurred: bool = False
 
 
 def sources(case):
@@ -29,14 +29,23 @@ def sources(case):
 
 def truth(case, source, filtered):
     """None if rounding has left a covariance indefinite, so that the floats have no answer."""
-    system = case.system if source == FLOATS else case.neighbour()
     try:
-        exact = answer(system, filtered)
+        exact = answer(_system(case, source), filtered)
     except IndefiniteError:
         return None
     if exact.consistent or not case.simulated:
         return Truth(exact, (exact.consistent,))
-    dropped = source == NEIGHBOUR and case.closed and (case.gap >= FELT or (case.rounded and not case.gap))
-    rng = np.random.default_rng(case.seed)
-    moved = [z * (1 + JIGGLE * 2.0**-53 * rng.normal(size=z.shape)) for z in data(system)]
-    return Truth(exact, (True, False) if dropped else (True,), answer(with_data(system, moved), filtered))
+    dropped = source != FLOATS and case.closed and (case.gap >= FELT or (case.rounded and not case.gap))
+    return Truth(exact, (True, False) if dropped else (True,), True)
+
+
+def jiggled(case, source, filtered):
+    """Answers for data that are changed in their last digits."""
+    system, rng = _system(case, source), np.random.default_rng(case.seed)
+    for _ in range(3):
+        moved = [z * (1 + JIGGLE * 2.0**-53 * rng.normal(size=z.shape)) for z in data(system)]
+        yield answer(with_data(system, moved), filtered)
+
+
+def _system(case, source):
+    return case.system if source == FLOATS else case.neighbour()

@@ -6,9 +6,10 @@
   neighbour's answer is right too.
 - In that band a covariance's least eigenvalues may be kept or dropped. So unless the gap is zero, the scale of the
   model's noise is added to each `sd`, exact and estimated count alike, and only the sum of the counts is judged. An
-  answer that has some of the neighbour's parity checks but not all is not judged on its chi-square and likelihood.
+  answer that lacks some of the neighbour's parity checks is not judged on its chi-square and likelihood.
 - Simulated data are consistent, unless the neighbour drops a gap that they show. If they miss a parity check by
   rounding, the truth is only as sharp as their last digits allow, and that much is added to the tolerance.
+  So it is for an exact mean, which has no deviation to be measured by.
 - An exact mean may also err by 1e-12 of the noise's scale, and an `sd` below 1e-130 of it counts as zero.
 - A solution that warns is withheld if all that it still gives is right, the rest being NaN and unknown. Anything
   else is wrong, and so is an exception.
@@ -24,7 +25,7 @@ import xograph
 
 from .high_precision import ESTIMATED, EXACT, UNKNOWN, Answer, Estimates, padded
 from .systems import Chain
-from .truths import FLOATS, sources, truth
+from .truths import FLOATS, jiggled, sources, truth
 
 TOLERANCE = 1e-6
 LITERAL = "only for the floats as given: the model was singular before it was rounded"
@@ -88,7 +89,9 @@ def verdict(case, got, warned=(), filtered=False, oracle=truth):
     misses = []
     for source in sources(case):
         if known := oracle(case, source, filtered):
-            error, reason = max(_errors(got, bool(warned), known, case))
+            error, reason = max(_errors(got, bool(warned), known, [known.answer], case))
+            if TOLERANCE < error < np.inf:
+                error, reason = max(_errors(got, bool(warned), known, [*jiggled(case, source, filtered)], case))
             if error <= TOLERANCE and warned:
                 return Verdict("withheld", error, warned[0])
             if error <= TOLERANCE:
@@ -97,9 +100,9 @@ def verdict(case, got, warned=(), filtered=False, oracle=truth):
     return Verdict("wrong", min(misses)[0], "; ".join(why for _, why in misses) + "; with a warning" * bool(warned))
 
 
-def _errors(got, warned, known, case):
-    """Each error with its description. A wrong status or count is an infinite one."""
-    want, jiggled = known.answer, known.jiggled or known.answer
+def _errors(got, warned, known, others, case):
+    """Each error with its description. A wrong status or count is an infinite one. `others` give the slack."""
+    want = known.answer
     yield 0.0, ""
     if got.consistent not in known.consistent and not (warned and np.isnan(got.chi_square)):
         yield np.inf, f"consistent is {got.consistent}, not {not got.consistent}"
@@ -112,15 +115,17 @@ def _errors(got, warned, known, case):
         if (np.isfinite(got.estimates.mean) & (got.estimates.mean != 0)).any():
             yield np.inf, "contradictory data have estimates"
         return
-    partly_dropped = case.loose and not withheld and 0 < got.parity_checks < want.parity_checks
+    partly_dropped = case.loose and not withheld and got.parity_checks < want.parity_checks
     for key in () if partly_dropped else ("chi_square", "log_likelihood"):
-        a, b, c = (getattr(each, key) for each in (got, want, jiggled))
+        a, b, *c = (getattr(each, key) for each in (got, want, *(others if known.blurred else [want])))
         if not (warned and np.isnan(a)):
-            yield _worst(a - b, abs(c - b), 1 + abs(b))[0], f"{key} is {a:.9g}, not {b:.9g}"
-    yield from _estimate_errors(got.estimates, want.estimates, jiggled.estimates, warned, case.loose, case.units)
+            yield _worst(a - b, max(abs(each - b) for each in c), 1 + abs(b))[0], f"{key} is {a:.9g}, not {b:.9g}"
+    slack = np.max([abs(each.estimates.mean - want.estimates.mean) for each in others], axis=0)
+    slack = slack * (known.blurred | (want.estimates.status == EXACT))
+    yield from _estimate_errors(got.estimates, want.estimates, slack, warned, case.loose, case.units)
 
 
-def _estimate_errors(got, want, jiggled, warned, loose, units):
+def _estimate_errors(got, want, slack, warned, loose, units):
     given, floor = got.status != UNKNOWN, units * (1 if loose else 1e-130 / TOLERANCE)
     alike = given & (want.status != UNKNOWN) & (loose | ((want.status == ESTIMATED) & (want.sd < 1e-130 * units)))
     if (differs := (got.status != want.status) & ~alike & (given | (not warned))).any():
@@ -133,7 +138,7 @@ def _estimate_errors(got, want, jiggled, warned, loose, units):
         yield np.inf, "an unknown component has a number"
     sd = want.sd + floor
     scale = abs(want.mean) + sd + 1e-12 / TOLERANCE * units * (want.status == EXACT)
-    error, at = _worst(got.mean - want.mean, abs(jiggled.mean - want.mean), scale, given)
+    error, at = _worst(got.mean - want.mean, slack, scale, given)
     yield error, f"the mean of x{list(at)} is {got.mean[at]:.9g}, not {want.mean[at]:.9g} ± {want.sd[at]:.3g}"
     error, at = _worst(got.covariance - want.covariance, 0, sd[:, :, None] * sd[:, None, :], pairs)
     yield error, f"the covariance at {list(at)} is {got.covariance[at]:.9g}, not {want.covariance[at]:.9g}"

@@ -1,6 +1,6 @@
 """Many sets of rows in flat arrays: the form in which sweeps keep observations and messages."""
 
-from math import frexp, log, sqrt
+from math import frexp, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -125,7 +125,7 @@ def store(front: Front, top: int, bottom: int, n: int, blocks: Blocks, b: int, d
 
 @helper
 def rescale(front: Front, i: int, n: int) -> float:
-    """Scale row `i` by a power of two, to about unit variance or, if exact, unit size. Returns the factor's log.
+    """Scale row `i` by a power of two, to about unit variance or, if exact, unit size. Returns the factor.
 
     A variance too small for the range of entries stops shrinking: it stays positive, and negligible.
     """
@@ -135,20 +135,20 @@ def rescale(front: Front, i: int, n: int) -> float:
         size = max(size, abs(a[i, j]))
     unit = max(sqrt(v[i]), size / RANGE) if v[i] > 0 else size
     exponent = max(frexp(unit)[1], -1000)
+    factor = 2.0 ** float(-exponent) if exponent != 0 else 1.0
     if exponent != 0:
-        factor = 2.0 ** float(-exponent)
         for j in range(n + 1):
             a[i, j] *= factor
             drift[i, j] *= factor
         if v[i] > 0:
             v[i] = max(v[i] * factor * factor, 0.25)
-    return -exponent * log(2.0)
+    return factor
 
 
 @helper
 def rescale_with_riders(front: Front, i: int, n: int, width: int) -> None:
     """The same for a row of `width` columns, of which some ride along after `z`."""
-    factor = 2.0 ** np.rint(rescale(front, i, n) / log(2.0))
+    factor = rescale(front, i, n)
     for j in range(n + 1, width):
         front.a[i, j] *= factor
         front.drift[i, j] *= factor

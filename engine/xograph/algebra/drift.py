@@ -17,11 +17,19 @@ from ..compiling import helper
 ROUNDING = 2.0**-53
 MARGIN = 2.0**10  # how far a significant entry stands above its drift
 CANCELLED = 2.0**-40  # the largest share of its operands that a difference may be and still be made zero
+ACCURATE = 2.0**-30  # the largest relative drift of a pivot or a result that is taken on trust
+
+# Reasons for doubt, as bits: a pivot or a result has lost digits, or a zero stood somewhat above its drift; a zero
+# stood far above its drift; the rows beside a free direction have lost the digits that say which direction it is.
+IMPRECISE, UNDECIDED, ASTRAY = 1, 2, 4
 
 
-def input_drift(values: Floats) -> Drifts:
-    """A few units in the last place of each value. Sign and size hash its digits: equal numbers err alike."""
-    digits = np.ascontiguousarray(values).view(np.uint64) << np.uint64(12)
+def input_drift(values: Floats, sample: int = 0) -> Drifts:
+    """A few units in the last place of each value. Sign and size hash its digits: equal numbers err alike.
+
+    Each `sample` is another pair of draws.
+    """
+    digits = (np.ascontiguousarray(values).view(np.uint64) << np.uint64(12)) | np.uint64(sample)
     shares = []
     for _ in range(2):
         digits = (digits ^ (digits >> np.uint64(29)) ^ np.uint64(0x5851F42D4C957F2D)) * np.uint64(0x9E3779B97F4A7C15)
@@ -53,6 +61,12 @@ def significant(value: float, drift: complex) -> bool:
 
 
 @helper
+def doubt_of_zero(value: float, drift: complex) -> int:
+    """Why to doubt that a value which is not significant is zero."""
+    return UNDECIDED if abs(value) > 64 * extent(drift) else IMPRECISE if abs(value) > 8 * extent(drift) else 0
+
+
+@helper
 def difference(old: float, term: float, carried: complex, i: int, j: int) -> tuple[float, complex]:
     """`old - term` and its drift: what was `carried`, and this rounding. What cancels to within its drift is zero."""
     # The rounding's share varies by place, or proportional columns would drift in proportion and cancel.
@@ -69,8 +83,9 @@ def subtract(a: Floats, drift: Drifts, i: int, p: int, f: float, df: complex, fi
 
 
 @helper
-def clear(a: Floats, drift: Drifts, i: int, p: int, j: int, first: int, last: int) -> None:
-    """Zero entry `(i, j)` with a multiple of row `p`."""
+def clear(a: Floats, drift: Drifts, i: int, p: int, j: int, first: int, last: int) -> float:
+    """Zero entry `(i, j)` with a multiple of row `p`, and return the multiplier."""
     f = a[i, j] / a[p, j]
     subtract(a, drift, i, p, f, divided(drift[i, j] - f * drift[p, j], a[p, j]), first, last)
     a[i, j] = drift[i, j] = 0.0
+    return f

@@ -1,7 +1,7 @@
 """Reading estimates off reduced rows."""
 
 from dataclasses import dataclass
-from math import floor, isfinite, log10
+from math import floor, isfinite, log10, sqrt
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..compiling import helper
 from ..printing import Block, Printable, Row, abridged, few
-from .drift import clear, divided, extent, significant
+from .drift import ACCURATE, IMPRECISE, clear, divided, doubt_of_zero, extent, significant
 from .kernel import Front
 
 Status = Literal["estimated", "exact", "unknown"]
@@ -101,11 +101,14 @@ def invert(front: Front, rank: int, n: int) -> None:
 
 
 @helper
-def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats, covariance: Floats) -> None:
-    """Fill in the estimate of the `len(mean)` unknowns from column `first` of inverted rows. `covariance` is flat."""
+def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats, covariance: Floats) -> int:
+    """Fill in the estimate of the `len(mean)` unknowns from column `first` of inverted rows. `covariance` is flat.
+
+    Returns the reasons for doubt, as bits.
+    """
     a, drift, v, pivots = front.a, front.drift, front.v, front.pivot
     dim = len(mean)
-    row = front.row
+    row, doubt = front.row, 0
     for c in range(dim):
         status[c], mean[c] = UNKNOWN, np.nan
     for i in range(rank):
@@ -121,6 +124,7 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
                 status[c] = UNKNOWN
         if status[c] != UNKNOWN:
             mean[c] = a[i, n] if abs(a[i, n]) > 16 * extent(drift[i, n]) or status[c] == ESTIMATED else 0.0
+            doubt |= _doubt_of_row(front, i, rank, n, status[c], mean[c])
     for c in range(dim):
         for e in range(c + 1):
             total = np.nan if status[c] == UNKNOWN or status[e] == UNKNOWN else 0.0
@@ -131,3 +135,24 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
                     if abs(a[i, j]) > extent(drift[i, j]) and abs(a[p, j]) > extent(drift[p, j]):
                         total += a[i, j] * v[k] * a[p, j]
             covariance[c * dim + e] = covariance[e * dim + c] = total
+    return doubt
+
+
+@helper
+def _doubt_of_row(front: Front, i: int, rank: int, n: int, status: int, mean: float) -> int:
+    a, drift, v = front.a, front.drift, front.v
+    doubt, variance, error = 0, 0.0, 0.0
+    for j in range(n if rank < n else 0):
+        if j != front.pivot[i]:
+            doubt |= doubt_of_zero(a[i, j], drift[i, j])
+    for k in range(i, rank):
+        weight, moved = a[i, n + 1 + k], drift[i, n + 1 + k]
+        if v[k] > 0 and status == EXACT:
+            doubt |= doubt_of_zero(weight, moved)
+        elif v[k] > 0:
+            variance += weight * v[k] * weight
+            error += abs(weight) * v[k] * extent(moved)
+    size = abs(mean) + sqrt(variance)
+    if not error <= ACCURATE * variance or (size != 0 and not extent(drift[i, n]) <= ACCURATE * size):
+        doubt |= IMPRECISE
+    return doubt

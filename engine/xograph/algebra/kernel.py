@@ -11,10 +11,24 @@ import numpy as np
 
 from ..arrays import Drifts, Flags, Floats, Ints
 from ..compiling import ZERO, helper
-from .drift import MARGIN, ROUNDING, clear, difference, divided, extent, significant, widened
+from .drift import (
+    ACCURATE,
+    ASTRAY,
+    IMPRECISE,
+    MARGIN,
+    ROUNDING,
+    clear,
+    difference,
+    divided,
+    doubt_of_zero,
+    extent,
+    significant,
+    widened,
+)
+from .row_log import RowLog, new_log, note
 
 SLACK = 2.0  # how much larger than a pivot the entries of the rows that it mixes may be
-SPOILT = 2.0**-26  # the relative drift beside a free direction at which results come with a warning
+FAINT = 2.0**-26  # of the weight of another pivot row: a row that says next to nothing
 
 
 class Front(NamedTuple):
@@ -27,6 +41,8 @@ class Front(NamedTuple):
     spread: Floats  # for each row, scratch
     done: Flags  # for each column, scratch
     row: Ints  # for each column, scratch
+    number: Ints  # for each row, its number in the log
+    log: RowLog
 
 
 @helper
@@ -39,22 +55,24 @@ def new_front(rows: int, columns: int) -> Front:
         np.zeros(rows),
         np.zeros(columns, np.bool_),
         np.zeros(columns, np.int64),
+        np.zeros(rows, np.int64),
+        new_log(ZERO),
     )
 
 
 @helper
-def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int, width: int) -> tuple[int, bool]:
+def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int, width: int) -> tuple[int, int]:
     """Eliminate columns `first:last` from rows `top:bottom`, which are zero before `first`.
 
     The rows have `n` unknowns and `width` columns in all.
 
     Pivot rows move to the top, and a column with no pivot is a free direction. Returns the row after the
-    pivot rows, and whether rounding has spoilt a free direction. Costs O(rows x columns x width).
+    pivot rows, and the reasons for doubt as bits. Costs O(rows x columns x width).
     """
     a, drift, v, done = front.a, front.drift, front.v, front.done
     for j in range(first, last):
         done[j] = False
-    spoilt = False
+    doubt = 0
     while first < last and top < bottom:
         if done[first]:
             first += 1
@@ -62,8 +80,9 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
         j = first
         p = _best_row(a, drift, v, top, bottom, j)
         if p < 0:
-            spoilt |= _spoilt(a, drift, v, front.pivot, top, j)
+            doubt |= ASTRAY * _astray(a, drift, v, front.pivot, top, j)
             for i in range(top, bottom):
+                doubt |= doubt_of_zero(a[i, j], drift[i, j])
                 a[i, j] = drift[i, j] = 0.0
             done[j] = True
             continue
@@ -73,15 +92,21 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
                 break
             j = wider
             p = _best_row(a, drift, v, top, bottom, j)
+        for i in range(top, bottom if v[p] > 0 else top):
+            if v[i] == 0:
+                doubt |= doubt_of_zero(a[i, j], drift[i, j])
         p = _concentrate(front, top, bottom, j, first, n, width)
+        if extent(drift[p, j]) > ACCURATE * abs(a[p, j]):
+            doubt |= IMPRECISE
         for k in range(first, width):
             a[top, k], a[p, k] = a[p, k], a[top, k]
             drift[top, k], drift[p, k] = drift[p, k], drift[top, k]
         v[top], v[p] = v[p], v[top]
+        front.number[top], front.number[p] = front.number[p], front.number[top]
         front.pivot[top] = j
         done[j] = True
         top += 1
-    return top, spoilt
+    return top, doubt
 
 
 @helper
@@ -115,7 +140,7 @@ def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int
     A row that is large elsewhere, compared with its entry in column `j`, goes late. Going early, it would leave a
     large multiple of itself in each later row, and taking those out again would cancel their digits.
     """
-    a, drift, v, spread = front.a, front.drift, front.v, front.spread
+    a, drift, v, spread, number, log = front.a, front.drift, front.v, front.spread, front.number, front.log
     p = _triage(front, top, bottom, j, first, n)
     for i in range(top, bottom):
         if a[i, j] == 0 and drift[i, j] != 0:
@@ -131,11 +156,13 @@ def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int
             other = i
             if spread[i] < held if v[p] == v[i] == 0 else abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i]):
                 other, p, held = p, i, spread[i]
-            _rotate(a, drift, v, other, p, j, first, width)
+            f, c = _rotate(a, drift, v, other, p, j, first, width)
+            note(log, number[other], number[p], f, c)
             spread[i] = np.inf
     for i in range(top, bottom):
         if a[i, j] != 0 and i != p:
-            _rotate(a, drift, v, i, p, j, first, width)
+            f, c = _rotate(a, drift, v, i, p, j, first, width)
+            note(log, number[i], number[p], f, c)
     return p
 
 
@@ -195,7 +222,7 @@ def _best_column(front: Front, top: int, bottom: int, p: int, j: int, first: int
 
 
 @helper
-def _spoilt(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int) -> bool:
+def _astray(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int) -> bool:
     """Whether the pivot rows have lost the digits that say which direction column `j` leaves free.
 
     That happens when the direction decays along a chain faster than the filter forgets its rounding errors.
@@ -205,18 +232,17 @@ def _spoilt(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int)
         return False
     pivot = a[i, pivots[i]]
     for other in range(top):  # a row that says next to nothing may be inaccurate without harm
-        if v[other] > 0 and abs(pivot) * sqrt(v[other]) < SPOILT * abs(a[other, pivots[other]]) * sqrt(v[i]):
+        if v[other] > 0 and abs(pivot) * sqrt(v[other]) < FAINT * abs(a[other, pivots[other]]) * sqrt(v[i]):
             return False
     error = extent(drift[i, j] - divided(drift[i, pivots[i]], pivot) * a[i, j])
-    return error > SPOILT * abs(a[i, j]) and error > 16 * MARGIN * ROUNDING * abs(pivot)
+    return error > ACCURATE * abs(a[i, j]) and error > 16 * MARGIN * ROUNDING * abs(pivot)
 
 
 @helper
-def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: int, width: int) -> None:
-    """Zero entry `(i, j)` with row `p`, which says at least as much about column `j`."""
+def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: int, width: int) -> tuple[float, float]:
+    """Zero entry `(i, j)` with row `p`, which says at least as much about column `j`. Returns the log's factors."""
     if v[p] == 0:
-        clear(a, drift, i, p, j, first, width)
-        return
+        return clear(a, drift, i, p, j, first, width), 0.0
     pivot, f = a[p, j], a[i, j] / a[p, j]
     stretch, df = divided(drift[p, j], pivot), divided(drift[i, j] - f * drift[p, j], pivot)
     total = v[i] + f * v[p] * f
@@ -237,3 +263,4 @@ def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: 
     a[p, j], a[i, j], drift[i, j] = pivot, 0.0, 0.0
     v[p] *= v[i] / total
     v[i] = total
+    return f, c

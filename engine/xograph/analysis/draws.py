@@ -7,10 +7,11 @@ vouches for is drawn from its factor instead.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, place, rescale_with_riders, roomy
+from ..algebra.blocks import place, rescale_with_riders, roomy
 from ..algebra.checks import whole
 from ..algebra.drift import extent
 from ..algebra.estimate import ESTIMATED
@@ -22,16 +23,18 @@ from ..graph.model import Model, check_model
 from ..quick.route import quick_draws
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
-from ..sweeps.accuracy import doubt, warn
-from ..sweeps.conflicts import conflicts, table_conflicts
+from ..sweeps.accuracy import warn
+from ..sweeps.conflicts import conflicts, failed_check, table_conflicts
+from ..sweeps.escalation import checked_run
 from ..sweeps.finite import draw, pack_tables, survey
+from ..sweeps.float_run import FloatRun
 from ..sweeps.gaussian import Sources, gather, work
 from ..sweeps.limits import check_size
-from ..sweeps.marginals import solved_block
-from ..sweeps.packing import pack
-from ..sweeps.schedule import NONE, Program, inward
+from ..sweeps.marginals import solved_block, unknown
+from ..sweeps.precise_run import PreciseRun
+from ..sweeps.runs import Goal
+from ..sweeps.schedule import NONE, Program, inward, two_filter
 from ..sweeps.solving import suits_quick_route
-from .nearest import Fit, best_fit
 
 MAX_NUMBERS = 200_000_000  # in all the draws
 BATCH = 2**23  # numbers that ride through the sweeps at once
@@ -59,9 +62,8 @@ def sample(
     kept = _kept(model, without)
     draws = quick_draws(model, count, rng) if kept.all() and suits_quick_route(model) else None
     if draws is None:
-        tree = aggregate(model)
-        draws, spoilt = gaussian_draws(tree, kept, count, rng)
-        warn(doubt(tree, spoilt, model))
+        draws, warning = gaussian_draws(aggregate(only(model, kept)), count, rng)
+        warn(warning)
     parts = np.split(draws, offsets(sizes)[1:], axis=1)
     states = np.split(_finite_draws(model, kept, count, rng.spawn(1)[0]), model._x.starts[1:], axis=1)
     return {
@@ -99,43 +101,54 @@ def _kept(model: Model, without: str | Iterable[str]) -> Flags:
     return kept
 
 
-def refuse_conflicts(tree: XoTree, blocks: Blocks, start: str) -> None:
-    """Raise if exact rows contradict each other. `start` opens the message."""
-    if clash := conflicts(tree, blocks):
-        names = _names(tree, clash)
+def only(model: Model, kept: Flags) -> Model:
+    """The same graph, with the other observations' readings missing."""
+    twin = model.copy()
+    for k, (family, first) in enumerate(zip(model._o.families, model._o.starts, strict=False)):
+        if not (own := kept[first : first + family.count]).all():
+            twin._o.families[k] = replace(family, z=np.where(own[:, None], family.z, np.nan))
+    return twin
+
+
+def refuse_conflicts(tree: XoTree, clash: list[int], start: str) -> None:
+    """Raise if there are observations that contradict each other. `start` opens the message."""
+    if clash:
         raise ModelError(
-            f"{start} obeys the exact rows of {names}, which contradict each other. Correct one, or give it noise."
+            f"{start} obeys the exact rows of {_names(tree, clash)}, which contradict each other. Correct one, or give "
+            "it noise."
         )
 
 
-def gaussian_draws(tree: XoTree, kept: Flags, count: int, rng: np.random.Generator) -> tuple[Floats, list[int]]:
-    """`(count, unknowns)` given the `kept` observations, and the nodes that rounding has spoilt."""
+def gaussian_draws(tree: XoTree, count: int, rng: np.random.Generator) -> tuple[Floats, str | None]:
+    """`(count, unknowns)`, and the warning if some are withheld."""
     check_size(tree)
-    blocks = pack(tree._model).blocks
-    blocks = blocks._replace(used=blocks.used * kept)
-    fit = best_fit(tree, inward(tree), blocks)
-    if not fit.sweep.consistent:
-        refuse_conflicts(tree, blocks, "sample: no draw")
-    draws, estimated = np.tile(fit.marginals.mean, (count, 1)), fit.marginals.status == ESTIMATED
-    batch = max(1, BATCH // (len(blocks.z) + len(fit.sweep.sources.messages.z) + 1))
+    checked = checked_run(tree, Goal(smoothed=True))
+    run, found = checked.run, checked.outcome
+    blocks, marginals = run.packed.blocks, found.smoothed or unknown(tree._pattern.dims)
+    if not found.consistent:
+        refuse_conflicts(tree, failed_check(run) or conflicts(run.tree, blocks), "sample: no draw")
+    draws, estimated = np.tile(marginals.mean, (count, 1)), marginals.status == ESTIMATED
+    rows = len(blocks.z) + (len(run.sweep.sources.messages.z) if isinstance(run, FloatRun) else 40 * len(blocks.z))
+    batch = max(1, BATCH // (rows + 1))
     for first in range(0, count if estimated.any() else 0, batch):
         part = draws[first : first + batch]
-        noise = np.sqrt(blocks.v) * rng.standard_normal((len(part), len(blocks.z)))
-        part[:, estimated] += _response(fit, noise.T)[estimated].T
-    return draws, fit.spoilt
+        noise = rng.standard_normal((len(part), len(blocks.z))).T
+        moves = run.responses(noise) if isinstance(run, PreciseRun) else _responses(run, noise)
+        part[:, estimated] += moves[: draws.shape[1]][estimated].T
+    return draws, checked.warning
 
 
-def _response(fit: Fit, noise: Floats) -> Floats:
-    """How far each column of `noise`, added to the packed rows, moves each estimable unknown."""
-    tree, sources, count = fit.sweep.tree, fit.sweep.sources, noise.shape[1]
+def _responses(run: FloatRun, noise: Floats) -> Floats:
+    """How far each column of `noise`, in standard deviations of the packed rows, moves each estimable unknown."""
+    tree, sources, count = run.tree, run.sweep.sources, noise.shape[1]
     values = np.zeros((len(sources.messages.z) + len(noise), count))
-    values[len(sources.messages.z) :] = noise
-    effort, filters = 2 * work(tree, sources) + values.size / 100, fit.sweep.schedule.program
-    _carry.sized(effort)(filters, 0, sources, values)
-    _carry.sized(effort)(fit.outward.program, len(filters.node), sources, values)
-    first, residents = fit.marginals.first, grouped(tree._home, np.arange(len(sources.dims)), len(tree))
+    values[len(sources.messages.z) :] = np.sqrt(sources.observations.v)[:, None] * noise
+    effort, outward = 2 * work(tree, sources) + values.size / 100, two_filter(tree, run.filters)
+    _carry.sized(effort)(run.filters.program, 0, sources, values)
+    _carry.sized(effort)(outward.program, len(run.filters.program.node), sources, values)
+    first, residents = offsets(sources.dims), grouped(tree._home, np.arange(len(sources.dims)), len(tree))
     moves = np.zeros((first[-1], count))
-    _read.sized(effort)(sources, fit.outward.belief, residents, first, values, moves)
+    _read.sized(effort)(sources, outward.belief, residents, first, values, moves)
     return moves
 
 

@@ -6,6 +6,8 @@ value and `s` its variance, the residuals are the sum of `W t y / s`, and their 
 `W t` is zero there. Going outward, the innovations that bear on a message are reduced like any other rows.
 """
 
+from collections.abc import Iterator
+from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -15,13 +17,20 @@ from ..algebra.drift import ROUNDING, extent, significant, subtract, widened
 from ..algebra.kernel import eliminate, new_front, settle
 from ..arrays import Drifts, Floats
 from ..compiling import ZERO, Loop
+from ..precise.arithmetic import LAST_PLACES, Z
+from ..precise.beliefs import Belief
 from ..sweeps.accuracy import warn
-from ..sweeps.gaussian import sweep_inward
-from ..sweeps.schedule import NONE, inward
+from ..sweeps.escalation import checked_run
+from ..sweeps.float_run import FloatRun
+from ..sweeps.precise_run import PreciseRun
+from ..sweeps.runs import Goal
+from ..sweeps.schedule import NONE
 from ..sweeps.solution import Solution
 from .checks import check_smoothed
 from .rows import Mixing, mixing_of, readings_of
 from .tape import Ledger, Stages, record
+
+UNCHECKED = LAST_PLACES**2  # of a reading's variance: a residual with less has none, to the model's last digits
 
 
 def standardised_residuals(solution: Solution) -> dict[str, Floats]:
@@ -31,16 +40,44 @@ def standardised_residuals(solution: Solution) -> dict[str, Floats]:
     data. Contradictory data give an empty dict. Costs about six inward sweeps.
     """
     check_smoothed(solution, "standardised_residuals")
-    warn(solution._doubt)
     if not solution.consistent:
         return {}
-    model, packed = solution._model, solution._packed
-    mixing, readings = mixing_of(model, packed), readings_of(model, packed.blocks)
-    tape = record(sweep_inward(solution.tree, inward(solution.tree), packed.blocks), mixing.earlier.sizes())
-    by_row, values = np.full(len(packed.blocks.z), np.nan), np.full(readings.first[-1], np.nan)
-    _standardise.sized(tape.work)(tape.stages, tape.ledger, tape.T, tape.drift, mixing, by_row)
-    values[readings.place] = by_row[readings.rows]
+    model, packed, goal = solution._model, solution._packed, Goal(settled=solution._found.settled)
+    attempt = partial(checked_run, solution.tree, packed=packed, subject="the residuals")
+    checked = None if solution._found.digits else attempt(goal)
+    if checked is None or isinstance(checked.run, PreciseRun):
+        checked = attempt(goal._replace(smoothed=True), floats=False)
+    warn(checked.warning)
+    run, readings = checked.run, readings_of(model, packed.blocks)
+    values = np.full(readings.first[-1], np.nan)
+    if not checked.warning and isinstance(run, PreciseRun):
+        for k, i, value in _in_decimals(run):
+            values[readings.first[k] + i] = value
+    elif not checked.warning and isinstance(run, FloatRun):
+        mixing, by_row = mixing_of(model, run.packed), np.full(len(run.packed.blocks.z), np.nan)
+        tape = record(run.sweep, mixing.earlier.sizes())
+        _standardise.sized(tape.work)(tape.stages, tape.ledger, tape.T, tape.drift, mixing, by_row)
+        values[readings.place] = by_row[readings.rows]
     return {name: readings.of(values, k) for k, name in enumerate(model.observation_names)}
+
+
+def _in_decimals(run: PreciseRun) -> Iterator[tuple[int, int, float]]:
+    """The observation, the reading and the value. With digits to spare, `A P A'` can be taken from `W` as it stands."""
+    program = run.filters.program
+    with run.arithmetic.context():
+        for s in np.flatnonzero(program.own != NONE).tolist():
+            if not (own := run.owned(program.own[s])):
+                continue
+            down = run.outward.down[program.node[s]] if run.outward else NONE
+            parts = [run.steps[b].message for b in (*program.inputs.of(s), down) if b != NONE]
+            whole = run.combined(parts + [run.observed[k].rows for k in own], run.columns(program.node[s]))
+            belief = Belief(whole.kept, run.arithmetic)
+            for k in own:
+                for i, noise in run.observed[k].variances().items():
+                    row = run.observed[k].readings[i]
+                    fitted = belief.combination({j: entry[0] for j, entry in row.items() if j != Z})
+                    if noise and (variance := noise - belief.covariance(fitted, fitted)) > UNCHECKED * noise:
+                        yield k, i, float((row[Z][0] - fitted.mean) / variance.sqrt())
 
 
 @Loop

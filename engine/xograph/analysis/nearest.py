@@ -3,15 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spsolve
 
 from ..algebra.blocks import Blocks
 from ..algebra.drift import input_drift
-from ..arrays import Flags, Floats, Ints, Lists, diagonals, grouped, joined, offsets, spans, totals
+from ..arrays import Flags, Floats, Ints, Lists, diagonals, grouped, integers, joined, offsets, spans, totals
 from ..structure.tree import XoTree
-from ..sweeps.accuracy import spoilt_nodes
-from ..sweeps.gaussian import Sweep, sweep_inward, sweep_outward
-from ..sweeps.marginals import Marginals, read_marginals
-from ..sweeps.schedule import Inward, Outward, inward, two_filter
+from ..sweeps.gaussian import sweep_inward, sweep_outward
+from ..sweeps.marginals import read_marginals
+from ..sweeps.null_space import NullSpace
+from ..sweeps.schedule import Inward, inward, two_filter
 
 
 class Entries(NamedTuple):
@@ -24,15 +26,6 @@ class Entries(NamedTuple):
     def sums(self, terms: Floats) -> Floats:
         """For each row, the total over its entries."""
         return totals(self.row, terms, len(self.blocks.z))
-
-
-class Fit(NamedTuple):
-    """Both sweeps of the two-filter smoother, and the nodes that rounding has spoilt."""
-
-    sweep: Sweep
-    outward: Outward
-    marginals: Marginals
-    spoilt: list[int]
 
 
 def entries_of(blocks: Blocks, dims: Ints, wanted: Flags) -> Entries:
@@ -52,18 +45,17 @@ def entries_of(blocks: Blocks, dims: Ints, wanted: Flags) -> Entries:
     )
 
 
-def nearest_fit(tree: XoTree, blocks: Blocks, target: Floats) -> tuple[Floats, list[int]]:
-    """All the unknowns, stacked, and the nodes that rounding has spoilt. The rows must be consistent.
+def nearest_fit(tree: XoTree, blocks: Blocks, target: Floats) -> Floats:
+    """All the unknowns, stacked. The rows must be consistent, and fit for floats.
 
     Fixing the columns that found no pivot would be cheaper, but on a chain that contracts, a moderate last state
     means an enormous first one. Costs a solve, or two and a half if a direction is free.
     """
     filters = inward(tree)
-    _, _, marginals, spoilt = best_fit(tree, filters, blocks)
-    x = marginals.mean
+    x = _best_fit(tree, filters, blocks)
     free = np.isnan(x)
     if not free.any():
-        return x, spoilt
+        return x
     # The known components move to the left-hand side, where rounding in the rows set aside cannot reach them.
     entries = entries_of(blocks, tree._pattern.dims, np.ones(len(blocks.z), bool))
     rest, kept = entries.blocks, free[entries.column]
@@ -74,15 +66,26 @@ def nearest_fit(tree: XoTree, blocks: Blocks, target: Floats) -> tuple[Floats, l
     homes = joined([filters.program.node, tree._home])
     owned = grouped(homes, np.arange(len(homes)), len(tree))
     projection = _with_unit_readings(aside._replace(v=np.zeros_like(aside.v)), tree._pattern.dims, target)
-    return np.where(free, best_fit(tree, filters._replace(owned=owned), projection).marginals.mean, x), spoilt
+    return np.where(free, _best_fit(tree, filters._replace(owned=owned), projection), x)
 
 
-def best_fit(tree: XoTree, filters: Inward, blocks: Blocks) -> Fit:
-    """The marginals are read even if a parity check fails: the caller may know that only rounding can fail one."""
+def along(free: NullSpace, x: Floats) -> Floats:
+    """The orthogonal projection of `x` on the free directions."""
+    if not free.directions:
+        return np.zeros_like(x)
+    rows, steps = zip(*free.directions, strict=True)
+    basis = csc_array(
+        (np.concatenate(steps), joined([*rows]), offsets(integers(list(map(len, rows))))), (len(x), len(rows))
+    )
+    return basis @ spsolve((basis.T @ basis).tocsc(), basis.T @ x)
+
+
+def _best_fit(tree: XoTree, filters: Inward, blocks: Blocks) -> Floats:
+    """The means are read even if a parity check fails: the caller knows that only rounding can fail one."""
     outward = two_filter(tree, filters)
     sweep = sweep_inward(tree, filters, blocks, then=outward)
-    spoilt = spoilt_nodes(filters.program, sweep.flags) + spoilt_nodes(outward.program, sweep_outward(sweep, outward))
-    return Fit(sweep, outward, read_marginals(sweep._replace(flags=np.zeros_like(sweep.flags)), outward.belief), spoilt)
+    sweep_outward(sweep, outward)
+    return read_marginals(sweep._replace(flags=np.zeros_like(sweep.flags)), outward.belief)[0].mean
 
 
 def _with_unit_readings(blocks: Blocks, dims: Ints, z: Floats) -> Blocks:

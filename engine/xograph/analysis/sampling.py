@@ -14,13 +14,17 @@ from ..graph.batches import batches
 from ..graph.model import Model
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
-from ..sweeps.accuracy import doubt, warn
+from ..sweeps.accuracy import warn
+from ..sweeps.conflicts import conflicts, failed_check
+from ..sweeps.escalation import LAST_DIGITS, checked_run
 from ..sweeps.gaussian import sweep_inward
 from ..sweeps.limits import check_size
+from ..sweeps.null_space import NullSpace, null_space, with_datum
 from ..sweeps.packing import Packed, pack
+from ..sweeps.runs import Goal
 from ..sweeps.schedule import inward
-from .draws import refuse_conflicts
-from .nearest import entries_of, nearest_fit
+from .draws import gaussian_draws, only, refuse_conflicts
+from .nearest import along, entries_of, nearest_fit
 from .rows import Readings, readings_of
 from .tape import pull_back, record
 
@@ -41,7 +45,7 @@ def simulate(model: Model, seed: int) -> Simulation:
     *Laws* keep their `z`: exact observations, and those whose `z` is all zero, a family being judged as a whole. The
     truth is drawn from the distribution that they define. Its orthogonal projection on the directions that they
     leave free is that of a draw from the posterior, and is unit normal where that too is free or the data contradict
-    each other. Other observations get `z = A truth + G u`, and what is missing stays so. Costs 3 to 12 solves.
+    each other. Other observations get `z = A truth + G u`, and what is missing stays so. Costs 4 to 15 solves.
     """
     tree, rng = aggregate(model), np.random.default_rng(whole(seed, "simulate", "the seed"))
     check_size(tree)
@@ -50,12 +54,11 @@ def simulate(model: Model, seed: int) -> Simulation:
     blocks = pack(model).blocks
     readings = readings_of(model, blocks)
     is_law = _laws(model, blocks, readings)
-    seen, unseen, spoilt = _truth(tree, blocks, is_law, rng)
+    seen, unseen = _truth(tree, blocks, is_law, rng)
     _check_range(seen)
     z = _read(model, readings, is_law, seen, rng)
     _check_range(z[readings.place])
     simulated, consistent = _reconciled(tree, readings, is_law, seen, z)
-    warn(doubt(tree, spoilt, model))
     if not consistent:
         warn("Rounding has left the simulated exact readings in conflict. Give them noise, or try another seed.")
     parts = np.split(seen + unseen, offsets(tree._pattern.dims)[1:])
@@ -69,28 +72,45 @@ def _laws(model: Model, blocks: Blocks, readings: Readings) -> Flags:
     return exact | np.repeat(zero, np.diff(model._o.starts))
 
 
-def _truth(tree: XoTree, blocks: Blocks, is_law: Flags, rng: np.random.Generator) -> tuple[Floats, Floats, list[int]]:
-    """The truth in two parts, and the spoilt nodes. No row sees the second, which could only drown digits in `z`.
-
-    The best fit to rows whose `z` has been given fresh noise is a draw from the distribution that they define.
-    """
-
-    def shaken(rows: Blocks) -> Blocks:
-        return rows._replace(z=rows.z + np.sqrt(rows.v) * rng.standard_normal(len(rows.z)))
-
-    laws, filters = blocks._replace(used=blocks.used * is_law), inward(tree)
+def _truth(tree: XoTree, blocks: Blocks, is_law: Flags, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The truth in two parts. No row sees the second, which could only drown digits in `z`."""
+    laws = _Distribution(tree, blocks, is_law)
+    if not laws.checked.outcome.consistent:
+        refuse_conflicts(tree, failed_check(laws.checked.run) or conflicts(tree, laws.rows), "simulate: no truth")
+    posterior = laws if is_law.all() else _Distribution(tree, blocks, np.ones_like(is_law))
     normal = rng.standard_normal(tree._pattern.dims.sum())
-    posterior, unseen, spoilt = normal, np.zeros_like(normal), list[int]()
-    sweep = sweep_inward(tree, filters, blocks)
-    if sweep.consistent:
-        posterior, spoilt = nearest_fit(tree, shaken(blocks), np.zeros_like(normal))
-        if sweep.totals.pivots < len(normal):
-            unseen = nearest_fit(tree, blocks._replace(z=0 * blocks.z, z_drift=0 * blocks.z_drift), normal)[0]
-    else:
-        refuse_conflicts(tree, laws, "simulate: no truth")
-    _check_range(posterior)
-    seen, more = nearest_fit(tree, shaken(laws), posterior)
-    return seen, unseen, spoilt + more
+    if not posterior.checked.outcome.consistent:
+        return laws.draw(normal, rng), np.zeros_like(normal)
+    target = posterior.draw(np.zeros_like(normal), rng)
+    _check_range(target)
+    return laws.draw(target, rng), posterior.free_part(normal)
+
+
+class _Distribution:
+    """What some of the observations define. Where floats cannot solve them, the free directions are found first."""
+
+    def __init__(self, tree: XoTree, blocks: Blocks, kept: Flags) -> None:
+        self.tree, self.rows = replace(tree, _model=only(tree._model, kept)), blocks._replace(used=blocks.used * kept)
+        self.checked = checked_run(self.tree, Goal(smoothed=True))
+        self._free: NullSpace | None = None
+        if self.checked.outcome.consistent and (self.checked.note or self.checked.warning):
+            self._free = self.checked.free or null_space(self.tree, self.checked.settled)
+            if self.checked.warning or not self._free:
+                raise ModelError(f"simulate: rounding leaves the truth in doubt. {LAST_DIGITS}")
+
+    def draw(self, target: Floats, rng: np.random.Generator) -> Floats:
+        """The best fit to rows with fresh noise in their `z`. Along the free directions it is nearest `target`."""
+        if self._free is None:
+            z = self.rows.z + np.sqrt(self.rows.v) * rng.standard_normal(len(self.rows.z))
+            return nearest_fit(self.tree, self.rows._replace(z=z), target)
+        x = gaussian_draws(aggregate(with_datum(self.tree._model, self._free.datum)[0]), 1, rng)[0][0]
+        return x + along(self._free, target - x)
+
+    def free_part(self, x: Floats) -> Floats:
+        if self._free:
+            return along(self._free, x)
+        rows = self.rows._replace(z=0 * self.rows.z, z_drift=0 * self.rows.z_drift)
+        return nearest_fit(self.tree, rows, x) if self.checked.outcome.free else np.zeros_like(x)
 
 
 def _check_range(values: Floats) -> None:

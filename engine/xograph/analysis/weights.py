@@ -15,10 +15,13 @@ from ..arrays import Drifts, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..errors import ModelError
 from ..graph.linear import Linear
-from ..sweeps.accuracy import inward_doubt, warn
+from ..precise.arithmetic import LAST_PLACES, NAUGHT
+from ..sweeps.accuracy import warn
 from ..sweeps.combination import as_expression, filter_toward
+from ..sweeps.float_run import FloatRun
 from ..sweeps.gaussian import Sweep
 from ..sweeps.marginals import solved_block
+from ..sweeps.precise_run import PreciseRun
 from ..sweeps.solution import Solution
 from .checks import check_smoothed
 from .rows import Mixing, mixing_of, readings_of
@@ -50,13 +53,14 @@ def weights(solution: Solution, combination: Linear | Mapping[str, ArrayLike]) -
     expression = as_expression(model, combination)
     if (size := prod(expression.shape) * expression.dim) != 1:
         raise ModelError(f"weights: the combination has {size:,} components. Ask for one at a time, as in x[0].")
-    sweep, packed, estimate = filter_toward(model, expression, solution.consistent)
-    warn(solution._doubt or inward_doubt(sweep, model))
-    if estimate.status == ("unknown",) or not solution.consistent:
+    checked, estimate = filter_toward(model, expression, solution.consistent, solution._found.settled)
+    warn(checked.warning)
+    if estimate.status == ("unknown",) or checked.warning:
         return Weights(estimate, {}, {})
 
+    run, packed = checked.run, checked.run.packed
     mixing, readings = mixing_of(model, packed), readings_of(model, packed.blocks)
-    weight, drift = _row_weights(sweep, mixing)
+    weight, drift = _row_weights(run.sweep, mixing) if isinstance(run, FloatRun) else _precise_row_weights(run)
     if estimate.status == ("exact",):
         weight[packed.blocks.v > 0] = drift[packed.blocks.v > 0] = 0.0
     gains, rows = np.zeros(readings.first[-1]), readings.rows
@@ -82,6 +86,15 @@ def _row_weights(sweep: Sweep, mixing: Mixing) -> tuple[Floats, Drifts]:
     pull_back(tape, weight, drift)
     count = len(sweep.sources.observations.z)
     return weight[:count], drift[:count]
+
+
+def _precise_row_weights(run: PreciseRun) -> tuple[Floats, Drifts]:
+    step = run.filters.up[run.tree._home[-1]]
+    with run.arithmetic.context():
+        belief = run.belief(step)
+        seeds = {belief.rows[place].number: (x, NAUGHT) for place, x in belief.of(run.first[-1] - 1).weights.items()}
+        weight, size = run.as_packed(*run.pulled_back(seeds, run.logged[step + 1]))
+    return weight[:, 0], size[:, 0] * complex(LAST_PLACES) / MARGIN
 
 
 def _unmixed(weight: Floats, drift: Drifts, mixing: Mixing) -> tuple[Floats, Drifts]:

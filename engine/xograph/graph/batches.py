@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.noise import Noise
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, spans
 from .families import Observations
 from .model import Model
 
@@ -20,6 +20,12 @@ class Batch(NamedTuple):
     A: Floats
     z: Floats
     noise: Noise
+
+
+def unknowns_of(batch: Batch, first: Ints) -> Ints:
+    """The numbers of each member's unknowns, `(n, columns)`, where variable `v` starts at `first[v]`."""
+    sizes = first[batch.variables[0] + 1] - first[batch.variables[0]]
+    return np.repeat(first[batch.variables], sizes, axis=1) + spans(0 * sizes, sizes)
 
 
 def batches(model: Model) -> Iterator[Batch]:

@@ -35,6 +35,7 @@ INFLATION = 2.0**20  # the most that any M[i, i] may be
 AMPLIFICATION = 2.0**23  # the most that the probe may find; over many unknowns it overestimates about twentyfold
 CROWD = 32  # terms in a sum that count as one rounding error
 SETTLED = 2.0**-36  # the error in a mean, in standard deviations, below which it is not refined
+STATIONARY = 2.0**-38  # the most that the gradient may be, as a share of its largest term
 GOOD_ORDER = 40_000  # multiplications an unknown, which take about as long as looking for a better order
 MAX_WORK = 2e12  # multiplications
 MAX_NUMBERS = 600_000_000  # that are kept between the sweeps
@@ -93,6 +94,7 @@ class Problem:
         self._read(found)
         diagonal = sum((rows.diagonal(size) for rows in self._rows), np.zeros(size))
         diagonal *= self._layout.crowding
+        self._pin_scale = np.sqrt(diagonal[self._pinned])
         diagonal[self._pinned] = 1.0
         if not 1e-280 < diagonal.min() <= diagonal.max() < 1e280:
             raise Irregular
@@ -122,11 +124,7 @@ class Problem:
             x, amplification = x + step, max(amplification, sqrt(((scale * again) ** 2).sum() / (echo**2).sum()))
         if not 0 < amplification <= self._amplification:
             raise Irregular
-        chi_square = sum(
-            float(((residuals := rows.residuals(x)) * rows.weight * residuals).sum()) for rows in self._rows
-        )
-        if not np.isfinite([chi_square, x.sum()]).all():
-            raise Irregular
+        chi_square = self._checked_chi_square(x)
         dof = sum(rows.noisy for rows in self._rows) + int(self._pinned.sum()) - self._size
         chi_square *= dof > 0
         volume = sum(rows.log_variance for rows in self._rows) + self._factor.log_determinant + self._log_pins
@@ -162,6 +160,19 @@ class Problem:
         self._log_pins = sum(2 * float(np.log(abs(each.a)).sum()) for each in pins)
         if self._pinned.sum() < sum(len(each.a) for each in pins):
             raise Irregular
+
+    def _checked_chi_square(self, x: Floats) -> float:
+        """The self-check, which uses nothing of the factor: at the best fit, the gradient `A' W (z - A x)` vanishes."""
+        chi_square, gradient = 0.0, np.zeros(self._size)
+        for rows in self._rows:
+            residuals = rows.residuals(x)
+            chi_square += float((residuals * rows.weight * residuals).sum())
+            gradient += rows.pull(residuals, self._size)
+        gradient[self._pinned] = 0.0
+        terms = 1 + sqrt(chi_square) + abs(self._pin_scale * x[self._pinned]).max(initial=abs(self._scale * x).max())
+        if not abs(gradient / self._scale).max() <= STATIONARY * terms < np.inf:
+            raise Irregular
+        return chi_square
 
     def _pull(self, x: Floats | None) -> Floats:
         """`A' W (z - A x)`, where None stands for zero."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,21 +14,12 @@ from ..graph.linear import Linear
 from ..graph.model import Model
 from ..quick.route import quick_combinations
 from ..structure.strategies import aggregate
-from .gaussian import BROKEN, Sweep, sweep_inward
+from .escalation import Checked, checked_run
 from .limits import check_size
-from .marginals import Marginals, read_marginals
-from .packing import Packed, pack
-from .schedule import inward
+from .marginals import Marginals, unknown
+from .runs import Goal, Settled
 
 MAX_COMPONENTS = 1000
-
-
-class Filtered(NamedTuple):
-    """A sweep over a longer model: the user's nodes come first, and the last variable is the combination."""
-
-    sweep: Sweep
-    packed: Packed
-    estimate: Estimate
 
 
 def as_expression(model: Model, combination: Linear | Mapping[str, ArrayLike]) -> Linear:
@@ -69,8 +59,10 @@ def _parts(model: Model, expression: Linear) -> dict[int, Floats]:
     return parts
 
 
-def filter_toward(model: Model, expression: Linear, possible: bool) -> Filtered:
-    """Make the combination a variable of its own, and filter toward it.
+def filter_toward(
+    model: Model, expression: Linear, possible: bool, settled: Settled | None
+) -> tuple[Checked, Estimate]:
+    """Make the combination a variable of its own, the last of a longer model, and filter toward it.
 
     Substituting back through the rows set aside would be cheaper, but it is as unstable as the RTS sweep.
     Running sums keep each new observation small, however many variables the combination has. Unless the data are
@@ -86,7 +78,6 @@ def filter_toward(model: Model, expression: Linear, possible: bool) -> Filtered:
         extended.observe(sums[k + 1] - sums[k] - added, sigma=0, name=f"{name}{k}")
     tree = aggregate(extended)
     check_size(tree)
-    schedule, packed = inward(tree), pack(extended)
-    sweep = sweep_inward(tree, schedule, packed.blocks)
-    sweep.flags[0] |= 0 if possible else BROKEN
-    return Filtered(sweep, packed, read_marginals(sweep, schedule.up).of(len(extended._x) - 1))
+    checked = checked_run(tree, Goal(last=True, settled=settled), subject="the combination")
+    found = checked.outcome.filtered if possible else None
+    return checked, (found or unknown(tree._pattern.dims)).of(len(extended._x) - 1)

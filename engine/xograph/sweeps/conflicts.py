@@ -10,11 +10,14 @@ from ..algebra.flat_tables import Logs
 from ..algebra.primitives import Evidence, combine, extract, is_impossible, reduce, shared
 from ..algebra.table import from_logs
 from ..arrays import Flags
+from ..precise.arithmetic import LAST_PLACES, NAUGHT, ONE
 from ..structure.tree import XoTree
 from .decoding import unpack_table
 from .finite import survey
 from .gaussian import BROKEN, sweep_inward
 from .packing import unpack
+from .precise_run import PreciseRun, holds
+from .runs import Run
 from .schedule import NONE, Inward, inward
 
 MAX_CONFLICTS = 100
@@ -52,6 +55,17 @@ def conflicts(tree: XoTree, observations: Blocks) -> list[int]:
         )
 
     return _conflicts(schedule, without)
+
+
+def failed_check(run: Run) -> list[int]:
+    """The observations in the first parity check that fails: for a conflict that floats cannot see."""
+    if not isinstance(run, PreciseRun):
+        return []
+    with run.arithmetic.context():
+        checks = [check.number for each in run.inward_steps for check in each.parities if not holds(check)]
+        weight, size = run.pulled_back(dict.fromkeys(checks[:1], (ONE, NAUGHT)))
+        used = set(np.flatnonzero(abs(weight[:, 0]) > LAST_PLACES * size[:, 0]).tolist())
+    return [k for k, each in enumerate(run.observed) if any(row.number in used for row in each.rows.exact)]
 
 
 def table_conflicts(tree: XoTree, observations: Logs) -> list[int]:

@@ -3,15 +3,61 @@
 import numpy as np
 
 from ..algebra.blocks import RANGE, Blocks
-from ..algebra.drift import ROUNDING, divided, significant, widened
+from ..algebra.drift import ACCURATE, ROUNDING, divided, significant, widened
 from ..arrays import Drifts, Floats, Ints, Lists, offsets, spans
 from ..compiling import Loop
-from .gaussian import Sweep
+from ..structure.tree import XoTree
+from .escalation import LAST_DIGITS
+from .gaussian import Sweep, doubt_in, sweep_inward
+from .null_space import Direction, null_space
+from .optimality import unnoticed
+from .packing import Packed
+from .runs import Settled
+from .schedule import inward
+
+WITHHELD = f"Withheld, because of rounding: the free directions. {LAST_DIGITS}"
 
 
-def free_directions(sweep: Sweep) -> list[dict[str, Floats]]:
-    """Set one column that found no pivot to 1, and solve the rows set aside at its step and below."""
-    tree, aside, dims = sweep.tree, sweep.aside, sweep.sources.dims
+def free_directions(
+    tree: XoTree, packed: Packed, count: int, settled: Settled | None
+) -> tuple[tuple[dict[str, Floats], ...], str | None]:
+    """A basis of `count`, by the variables' names, and the warning if it is withheld."""
+    found = _basis(tree, packed, count, settled)
+    first = offsets(tree._pattern.dims)
+    x, named = np.zeros(first[-1]), []
+    for columns, steps in found or ():
+        x[columns] = steps
+        owners = np.unique(np.searchsorted(first, columns[steps != 0], side="right") - 1)
+        named.append({tree._model._x.name(v): x[first[v] : first[v + 1]].copy() for v in owners})
+        x[columns] = 0
+    return tuple(named), WITHHELD if found is None else None
+
+
+def _basis(tree: XoTree, packed: Packed, count: int, settled: Settled | None) -> list[Direction] | None:
+    """Each direction sets one column that found no pivot to 1, and solves the rows set aside at its step and below.
+
+    That is as unstable as the RTS sweep, so it is tested, and if need be done again in decimals.
+    """
+    sweep = sweep_inward(tree, inward(tree), packed.blocks, set_aside=True)
+    found = _in_floats(sweep)
+    plausible = len(found) == count and not doubt_in(sweep.flags)
+    if plausible and unnoticed(tree._model, _blend(found, int(tree._pattern.dims.sum())), ACCURATE):
+        return found
+    free = null_space(tree, settled)
+    return free.directions if free and len(free.directions) == count else None
+
+
+def _blend(directions: list[Direction], size: int) -> tuple[Floats, Floats]:
+    """A random combination of them, and the size of its terms."""
+    total, terms, rng = np.zeros(size), np.zeros(size), np.random.default_rng(0)
+    for columns, steps in directions:
+        total[columns] += steps * rng.uniform(1, 2)
+        terms[columns] += abs(steps)
+    return total, terms
+
+
+def _in_floats(sweep: Sweep) -> list[Direction]:
+    aside, dims = sweep.aside, sweep.sources.dims
     first = offsets(dims)
     scopes = aside.scopes.take(aside.scope)
     columns = Lists(offsets(scopes.sums(dims)), spans(first[scopes.items], dims[scopes.items]))
@@ -29,9 +75,7 @@ def free_directions(sweep: Sweep) -> list[dict[str, Floats]]:
             aside, columns, sweep.schedule.program.inputs, last_step[column], column, x, drift, moved, stack
         )
         changed = moved[:count]
-        x[changed] /= abs(x[changed]).max()
-        owners = np.unique(np.searchsorted(first, changed[x[changed] != 0], side="right") - 1)
-        directions.append({tree._model._x.name(v): x[first[v] : first[v + 1]].copy() for v in owners})
+        directions.append((changed.copy(), x[changed] / abs(x[changed]).max()))
         x[changed] = drift[changed] = 0
     return directions
 

@@ -8,15 +8,17 @@ import numpy as np
 from ..algebra.blocks import Blocks, empty_blocks, load, place, rescale, roomy, store, wipe
 from ..algebra.drift import significant
 from ..algebra.kernel import Front, eliminate, new_front, settle
-from ..arrays import Floats, Ints, Lists, joined
+from ..algebra.row_log import RowLog, new_log, note
+from ..arrays import Drifts, Floats, Ints, Lists, joined
 from ..compiling import ZERO, Loop, helper
 from ..progress import reported
 from ..structure.tree import XoTree
 from .schedule import NONE, Inward, Outward, Program
 
 SLICE = 2e7  # of the work, between reports
-# A step's flags: a parity check failed; rounding has spoilt a free direction; it left innovations or parity checks.
-BROKEN, SPOILT, LEFT_OVER = 1, 2, 4
+LOG_ROOM = 2**18  # row operations in one piece of the log
+# A step's flags, above the kernel's reasons for doubt: a parity check failed; it left innovations or parity checks.
+BROKEN, LEFT_OVER = 8, 16
 
 
 class Totals(NamedTuple):
@@ -45,6 +47,15 @@ class Sources(NamedTuple):
     recalled: Blocks
 
 
+class Record(NamedTuple):
+    """What the multipliers of an inward sweep follow from. Rows are numbered as in the observations' blocks."""
+
+    number: Ints  # for each row of the messages
+    z: Floats  # for each row of the observations: its reading, if it was left over with no unknown
+    v: Floats  # and its variance, or NaN if it became a pivot row
+    chi_square_drift: Drifts  # one number
+
+
 class Sweep(NamedTuple):
     """A finished inward sweep. `aside` holds each step's conditional rows, if they were asked for."""
 
@@ -70,6 +81,43 @@ def sweep_inward(
     recalled: Blocks | None = None,
 ) -> Sweep:
     """With `then`, the messages have room for that outward sweep."""
+    sweep = _empty_sweep(tree, schedule, observations, then, set_aside, recalled)
+    return _inward(sweep, _no_record())[0]
+
+
+def recorded_sweep(
+    tree: XoTree, schedule: Inward, observations: Blocks, then: Outward | None, set_aside: bool
+) -> tuple[Sweep, Record, list[RowLog]]:
+    """The same, with the log of its row operations."""
+    sweep, rows = _empty_sweep(tree, schedule, observations, then, set_aside, None), len(observations.z)
+    number = np.zeros(len(sweep.sources.messages.z), np.int64)
+    record = Record(number, np.zeros(rows), np.full(rows, np.nan), np.zeros(1, np.complex128))
+    sweep, logs = _inward(sweep, record)
+    return sweep, record, logs
+
+
+def with_room_for(sweep: Sweep, outward: Outward) -> Sweep:
+    """A copy of the inward sweep, whose messages have room for another outward sweep."""
+    old = sweep.sources.messages
+    new = _empty_sweep(sweep.tree, sweep.schedule, sweep.sources.observations, outward, False, None).sources.messages
+    for key in "used", "a", "a_drift", "z", "z_drift", "v", "tag":
+        shared = slice(min(len(getattr(old, key)), len(getattr(new, key))))
+        getattr(new, key)[shared] = getattr(old, key)[shared]
+    return sweep._replace(sources=sweep.sources._replace(messages=new))
+
+
+def doubt_in(flags: Ints) -> int:
+    """The kernel's reasons for doubt at any of these steps."""
+    return int(np.bitwise_or.reduce(flags, initial=0)) & (BROKEN - 1)
+
+
+def _no_record() -> Record:
+    return Record(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(1, np.complex128))
+
+
+def _empty_sweep(
+    tree: XoTree, schedule: Inward, observations: Blocks, then: Outward | None, set_aside: bool, recalled: Blocks | None
+) -> Sweep:
     program = schedule.program
     scopes = tree._scopes.with_empty()
     widths = np.append(tree._widths, 0)  # the scope after the last is empty, and NONE wraps round to it
@@ -79,30 +127,38 @@ def sweep_inward(
     whole = widths[program.node[steps]]
     aside = empty_blocks(scopes, program.node[steps], whole - widths[program.keep[steps]], whole)
     sources = Sources(tree._pattern.dims, schedule.owned, observations, messages, recalled or aside)
-    totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(program.node), np.int64)
-    _sweep("Filtering", tree, program, 0, sources, aside, totals, flags)
-    return Sweep(tree, schedule, sources, aside, Totals(*totals.tolist()), flags)
+    return Sweep(tree, schedule, sources, aside, Totals(*[0.0] * 8), np.zeros(len(program.node), np.int64))
+
+
+def _inward(sweep: Sweep, record: Record) -> tuple[Sweep, list[RowLog]]:
+    totals, logs = _sweep("Filtering", sweep, sweep.schedule.program, 0, record)
+    return sweep._replace(totals=totals), logs
 
 
 def sweep_outward(sweep: Sweep, schedule: Outward) -> Ints:
     """Adds its messages to those of `sweep`, and returns its steps' flags."""
     nothing = np.zeros(0, np.int64)
     unwanted = empty_blocks(sweep.aside.scopes, nothing, nothing, nothing)
-    totals, flags = np.zeros(len(Totals._fields)), np.zeros(len(schedule.program.node), np.int64)
-    _sweep("Smoothing", sweep.tree, schedule.program, len(sweep.flags), sweep.sources, unwanted, totals, flags)
+    flags = np.zeros(len(schedule.program.node), np.int64)
+    _sweep("Smoothing", sweep._replace(aside=unwanted, flags=flags), schedule.program, len(sweep.flags), _no_record())
     return flags
 
 
-def _sweep(
-    stage: str, tree: XoTree, program: Program, first: int, sources: Sources, aside: Blocks, totals: Floats, flags: Ints
-) -> None:
-    if not (sources.dims.any() or sources.observations.used.any()):  # a model of tables alone
-        return
-    run, front, column = _run.sized(work(tree, sources)), new_front(0, 0), np.zeros(len(sources.dims), np.int64)
-    for s, last in reported(stage, 100 + tree._widths[program.node] ** 3.0, SLICE):
-        while s < last:
-            s, rows, columns = run(program, s, last, first, sources, aside, totals, flags, front, column)
-            front = roomy(front, rows, columns)
+def _sweep(stage: str, sweep: Sweep, program: Program, first: int, record: Record) -> tuple[Totals, list[RowLog]]:
+    tree, sources, totals, logs = sweep.tree, sweep.sources, np.zeros(len(Totals._fields)), [new_log(0)]
+    if sources.dims.any() or sources.observations.used.any():  # unless the model has tables alone
+        effort, front, column = work(tree, sources), new_front(0, 0), np.zeros(len(sources.dims), np.int64)
+        run = _run.sized(effort)
+        for s, last in reported(stage, 100 + tree._widths[program.node] ** 3.0, SLICE):
+            while s < last:
+                front = front._replace(log=logs[-1])
+                s, rows, columns = run(
+                    program, s, last, first, sources, sweep.aside, totals, sweep.flags, front, column, record
+                )
+                front = roomy(front, rows, columns)
+                if len(record.z) and logs[-1].used[0] + rows * columns > len(logs[-1].rows):
+                    logs.append(new_log(max(2 * rows * columns, min(int(effort), LOG_ROOM))))
+    return Totals(*totals.tolist()), logs
 
 
 def work(tree: XoTree, sources: Sources) -> float:
@@ -164,6 +220,22 @@ def _stack(
         load(front, top, n, recalled, program.recall[s], dims, column)
 
 
+@helper
+def _number_rows(front: Front, program: Program, s: int, sources: Sources, record: Record) -> None:
+    """In the order of `_stack`."""
+    _, owned, observations, messages, _ = sources
+    top, own = 0, program.own[s]
+    for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
+        b = program.inputs.items[k]
+        for row in range(messages.row[b], messages.row[b] + messages.used[b]):
+            front.number[top], top = record.number[row], top + 1
+    if own != NONE:
+        for k in range(owned.start[own], owned.start[own + 1]):
+            b = owned.items[k]
+            for row in range(observations.row[b], observations.row[b] + observations.used[b]):
+                front.number[top], top = row, top + 1
+
+
 @Loop.lean
 def _run(
     program: Program,
@@ -176,18 +248,21 @@ def _run(
     flags: Ints,
     front: Front,
     column: Ints,
+    record: Record,
 ) -> tuple[int, int, int]:
-    """Stops at a step that the front is too small for. Returns the next step, and the rows and columns it needs."""
-    dims = sources.dims
+    """Stops at a step that the front or its log is too small for. Returns the next step, and the size it needs."""
+    dims, recording = sources.dims, len(record.z) > 0
     for s in range(begin, end):
         rows, unwanted, n = _measure(program, s, sources, column)
-        if rows > front.a.shape[0] or n + 1 > front.a.shape[1]:
+        full = recording and front.log.used[0] + rows * (n + 1) > len(front.log.rows)
+        if full or rows > front.a.shape[0] or n + 1 > front.a.shape[1]:
             return s, rows, n + 1
         _stack(front, program, s, sources, column, rows, n, ZERO)  # combine
-        conditional, spoilt = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1)  # extract
+        if recording:
+            _number_rows(front, program, s, sources, record)
+        conditional, doubt = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1)  # extract
         reduced, more = eliminate(front, conditional, rows, unwanted, n, n, n + 1)  # reduce
-        if spoilt or more:
-            flags[s] |= SPOILT
+        flags[s] |= doubt | more
 
         totals[_PIVOTS] += conditional
         for i in range(conditional):
@@ -196,17 +271,25 @@ def _run(
             store(front, ZERO, conditional, n, aside, s, dims, column)
         settle(front, conditional, reduced, unwanted, n + 1)
         for i in range(conditional, reduced):
-            totals[_LOG_NOISY if front.v[i] > 0 else _LOG_EXACT] += rescale(front, i, n)
+            factor = rescale(front, i, n)
+            totals[_LOG_NOISY if front.v[i] > 0 else _LOG_EXACT] += log(factor)
+            if recording:
+                record.number[sources.messages.row[first + s] + i - conditional] = front.number[i]
+                if factor != 1:
+                    note(front.log, front.number[i], front.number[i], factor, 0.0)
         store(front, conditional, reduced, n, sources.messages, first + s, dims, column)
 
         for i in range(reduced, rows):  # the complement
+            z, drift, v = front.a[i, n], front.drift[i, n], front.v[i]
             flags[s] |= LEFT_OVER
-            if front.v[i] > 0:
+            if v > 0:
                 totals[_INNOVATIONS] += 1
-                totals[_CHI_SQUARE] += front.a[i, n] / front.v[i] * front.a[i, n]
-                totals[_LOG_SD] += log(front.v[i]) / 2
+                totals[_CHI_SQUARE] += z / v * z
+                totals[_LOG_SD] += log(v) / 2
+                record.chi_square_drift[0] += 2 * z / v * drift
             else:
                 totals[_PARITY] += 1
-                if significant(front.a[i, n], front.drift[i, n]):
-                    flags[s] |= BROKEN
+                flags[s] |= BROKEN * significant(z, drift)
+            if recording:
+                record.z[front.number[i]], record.v[front.number[i]] = z * (v > 0 or significant(z, drift)), v
     return end, ZERO, ZERO

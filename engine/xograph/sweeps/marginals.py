@@ -7,12 +7,12 @@ import numpy as np
 from ..algebra.blocks import Blocks, load, place, wipe
 from ..algebra.estimate import UNKNOWN, Estimate, as_estimate, invert, read
 from ..algebra.kernel import Front, new_front
-from ..arrays import Floats, Ints, Lists, grouped, offsets
+from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
 from ..compiling import ZERO, Loop, helper
 from ..progress import reported
 from .gaussian import SLICE, Sweep
 
-AGREEMENT = 1e-9
+TINY = np.finfo(float).tiny  # below it a float has too few digits to compare
 
 
 class Marginals(NamedTuple):
@@ -36,32 +36,49 @@ def unknown(dims: Ints) -> Marginals:
     )
 
 
-def read_marginals(sweep: Sweep, belief: Ints) -> Marginals:
-    """Each variable from the message `belief[node]` of its home node. Contradictory data give no estimates."""
+def read_marginals(sweep: Sweep, belief: Ints, variables: Ints | None = None) -> tuple[Marginals, int]:
+    """Each variable from the message `belief[node]` of its home node, and the reasons for doubt as bits.
+
+    By default all are read. Contradictory data give no estimates.
+    """
     tree, dims = sweep.tree, sweep.sources.dims
-    result = unknown(dims)
+    result, doubt = unknown(dims), 0
     if sweep.consistent and dims.any():
-        residents = grouped(tree._home, np.arange(len(dims)), len(tree))
+        variables = np.arange(len(dims)) if variables is None else variables
+        residents = grouped(tree._home[variables], variables, len(tree))
         run, widest = _read_homes.sized(tree.cost + 30 * len(tree)), int(tree._widths[tree._home].max())
         front, column = new_front(widest, 2 * widest + 1), np.zeros(len(dims), np.int64)
         for first, last in reported("Reading", 100 + (residents.sizes() > 0) * tree._widths**3.0, SLICE):
-            run(sweep.sources.messages, belief, residents, dims, result, first, last, front, column)
-    return result
+            doubt |= run(sweep.sources.messages, belief, residents, dims, result, first, last, front, column)
+    return result, doubt
 
 
-def first_disagreement(one: Marginals, other: Marginals) -> int | None:
-    """The first variable whose estimates differ by more than `AGREEMENT` of their size and standard deviation."""
-    dims = np.diff(one.first)
-    owner = np.repeat(np.arange(len(dims)), dims**2)
-    i, j = np.divmod(np.arange(len(owner)) - one.corner[owner], dims[owner])
-    i, j = i + one.first[owner], j + one.first[owner]
+def disagreements(one: Marginals, other: Marginals, tolerance: float) -> Flags:
+    """For each variable, whether its estimates differ by more than `tolerance` of their size and standard deviation."""
+    owner, i, j = _entries(one)
     with np.errstate(all="ignore"):
         sd = np.sqrt(one.covariance[i == j])
-        close = abs(one.mean - other.mean) <= AGREEMENT * (abs(one.mean) + sd)
-        alike = close[i] & (abs(one.covariance - other.covariance) <= AGREEMENT * sd[i] * sd[j])
+        close = (abs(one.mean - other.mean) <= tolerance * (abs(one.mean) + sd)) | (one.mean == other.mean)
+        alike = abs(one.covariance - other.covariance) <= tolerance * sd[i] * sd[j] + TINY
+    alike = close[i] & (alike | (one.covariance == other.covariance))
     alike |= (one.status[i] == UNKNOWN) | (one.status[j] == UNKNOWN)
-    wrong = owner[~alike | (one.status != other.status)[i]]
-    return int(wrong[0]) if len(wrong) else None
+    return np.bincount(owner[~alike | (one.status != other.status)[i]], minlength=len(one.first) - 1) > 0
+
+
+def made_unknown(marginals: Marginals, gone: Flags) -> Marginals:
+    """`gone` has a flag for each component."""
+    first, corner, status, mean, covariance = marginals
+    _, i, j = _entries(marginals)
+    covariance = np.where(gone[i] | gone[j], np.nan, covariance)
+    return Marginals(first, corner, np.where(gone, UNKNOWN, status), np.where(gone, np.nan, mean), covariance)
+
+
+def _entries(marginals: Marginals) -> tuple[Ints, Ints, Ints]:
+    """For each entry of `covariance`, its variable and its two components."""
+    dims = np.diff(marginals.first)
+    owner = np.repeat(np.arange(len(dims)), dims**2)
+    i, j = np.divmod(np.arange(len(owner)) - marginals.corner[owner], dims[owner])
+    return owner, i + marginals.first[owner], j + marginals.first[owner]
 
 
 @helper
@@ -90,12 +107,14 @@ def _read_homes(
     end: int,
     front: Front,
     column: Ints,
-) -> None:
+) -> int:
     first, corner, status, mean, covariance = result
+    doubt = 0
     for node in range(begin, end):
         if residents.start[node] == residents.start[node + 1]:
             continue
         rank, n = solved_block(front, messages, belief[node], dims, column)
         for v in residents.items[residents.start[node] : residents.start[node + 1]]:
             part = slice(first[v], first[v + 1])
-            read(front, rank, n, column[v], status[part], mean[part], covariance[corner[v] : corner[v + 1]])
+            doubt |= read(front, rank, n, column[v], status[part], mean[part], covariance[corner[v] : corner[v + 1]])
+    return doubt

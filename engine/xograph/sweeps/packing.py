@@ -1,16 +1,18 @@
 """A model's observations as flat blocks of independent, rescaled rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.blocks import RANGE, Blocks
-from ..algebra.noise import Noise, Rows, independent_rows
+from ..algebra.noise import Decorrelation, Noise, Rows, independent_rows
 from ..algebra.observation import Observation, from_rows
 from ..arrays import Floats, Ints, Lists, joined, offsets
 from ..graph.batches import batches
 from ..graph.model import Model
+
+UNEVEN = 1e-12  # of the largest coefficient in its row
 
 
 class Packed(NamedTuple):
@@ -20,14 +22,32 @@ class Packed(NamedTuple):
     exponent: Ints
     log_noisy_scale: float  # the logarithm of the product of the noisy rows' factors
     log_exact_scale: float
+    decorrelations: tuple[Decorrelation, ...]  # for each batch
+    swamped: bool  # as in `Rows`
+    uneven: bool  # whether a row has a coefficient that may be a rounding error, as `sin(pi)` is
+
+    def perturbed(self) -> "Packed":
+        """The same rows, moved in their last digits."""
+        blocks = self.blocks
+        return self._replace(blocks=blocks._replace(a=blocks.a + blocks.a_drift.real, z=blocks.z + blocks.z_drift.real))
+
+    def dropped(self) -> Floats:
+        """For each row, the standard deviation that was taken for zero."""
+        parts = [
+            np.zeros(each.sd[each.design].shape)
+            if each.factor is None
+            else each.factor.dropped[each.design % len(each.factor.dropped)]
+            for each in self.decorrelations
+        ]
+        return np.ldexp(np.concatenate([np.zeros(0), *parts], axis=None), -self.exponent)
 
 
 def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = independent_rows) -> Packed:
     scope, used, at, row = np.zeros((4, len(model._o)), np.int64)
-    variables, arities, exponents, tags = [], [], [], []
+    variables, arities, exponents, tags, decorrelations = [], [], [], [], []
     pools: list[list[np.ndarray]] = [[np.zeros(0, kind)] for kind in (float, complex, float, complex, float)]
     placed = entries = rows_so_far = 0
-    log_scale = np.zeros(2)
+    log_scale, swamped, uneven = np.zeros(2), False, False
     for batch in batches(model):
         rows = decorrelate(batch.A, batch.z, batch.noise)
         n, (_, p, width), design = len(batch.z), rows.a.shape, rows.design
@@ -49,11 +69,38 @@ def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = in
         arities.append(np.full(n, batch.variables.shape[1]))
         exponents.append(exponent[design].ravel())
         tags.append(rows.origin[design].ravel())
+        decorrelations.append(Decorrelation(rows.sd, rows.origin, rows.used, design, rows.factor))
+        swamped, uneven = swamped or rows.swamped, uneven or is_uneven(batch.A)
         placed, entries, rows_so_far = placed + n, entries + a.size, rows_so_far + n * p
     a, a_drift, z, z_drift, v = map(np.concatenate, pools)
     scopes = Lists(offsets(joined(arities)), joined(variables))
     blocks = Blocks(scopes, scope, used, at, row, a, a_drift, z, z_drift, v, joined(tags))
-    return Packed(blocks, joined(exponents), float(log_scale[0]), float(log_scale[1]))
+    return Packed(
+        blocks, joined(exponents), float(log_scale[0]), float(log_scale[1]), tuple(decorrelations), swamped, uneven
+    )
+
+
+def is_uneven(A: Floats) -> bool:
+    size = abs(A)
+    return bool(((size > 0) & (size < UNEVEN * size.max(axis=2, initial=0, keepdims=True))).any())
+
+
+def reading_weights(packed: Packed, weights: Floats, sizes: bool = False) -> Iterator[Floats]:
+    """`(rows, k)` weights on the packed rows as weights on each batch's readings, `(k, n, p)`. `sizes` add up."""
+    first = 0
+    for sd, origin, used, design, factor in packed.decorrelations:
+        n, p = len(design), sd.shape[1]
+        rows, first = slice(first, first + n * p), first + n * p
+        part = np.ldexp(weights[rows].T, -packed.exponent[rows].astype(np.int32), order="C").reshape(-1, n, p)
+        if (used < p).any():
+            part *= np.arange(p) < used[design, None]
+        if factor is not None:
+            matrix = abs(factor.matrix) if sizes else factor.matrix
+            yield part @ matrix[0] if len(matrix) == 1 else np.einsum("kni,nij->knj", part, matrix[design])
+        elif (used < p).any():
+            yield np.take_along_axis(part, np.argsort(origin, axis=1)[None, design], axis=2)
+        else:
+            yield part
 
 
 def unpack(blocks: Blocks, b: int, model: Model, exact_only: bool = False) -> Observation:

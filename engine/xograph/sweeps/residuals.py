@@ -1,17 +1,25 @@
 """Innovations and parity checks, each traced to the reading that gave rise to it."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 import numpy as np
 
 from ..algebra.drift import significant
 from ..algebra.kernel import eliminate, new_front
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats, Ints, integers
 from ..caching import cached_property
 from ..compiling import ZERO, Loop
 from ..graph.model import Model
+from ..precise.arithmetic import ONE
+from ..precise.echelon import Operation
+from ..precise.messages import Rows
+from ..precise.rotations import without_spread
+from .escalation import Checked
 from .gaussian import LEFT_OVER, Sources, Sweep, gather, work
 from .packing import Packed
+from .precise_run import PreciseRun, holds
 from .schedule import NONE, Program
 
 
@@ -52,21 +60,66 @@ class Parities(Residuals):
         return self.value == 0
 
 
-def residuals(sweep: Sweep, packed: Packed) -> tuple[Innovations, Parities]:
-    """Repeats the inward steps that left any, taking their rows one at a time."""
+Found = tuple[Ints, Ints, Floats, Floats]  # for each: its observation, its packed row, its value and its variance
+
+
+def residuals(checked: Checked) -> tuple[Innovations, Parities]:
+    """Repeats the inward steps that left any, taking their rows one at a time. Those in doubt are NaN."""
+    run, packed = checked.run, checked.run.packed
+    observation, row, value, variance = (
+        _in_decimals(run) if isinstance(run, PreciseRun) else _in_floats(run.sweep, packed)
+    )
+    reading, noisy = np.where(observation == NONE, NONE, packed.blocks.tag[row]), variance > 0
+    if checked.warning:
+        value, variance = value * np.nan, variance * np.nan
+    return (
+        Innovations(reading[noisy], value[noisy], variance[noisy], observation[noisy], run.tree._model),
+        Parities(reading[~noisy], value[~noisy], variance[~noisy], observation[~noisy], run.tree._model),
+    )
+
+
+def _in_decimals(run: PreciseRun) -> Found:
+    program, found = run.filters.program, list[tuple[int, int, float, float]]()
+
+    def take(parts: list[Rows], columns: list[int], k: int = NONE, number: int = 0) -> Rows:
+        log: list[Operation] = []
+        done = run.combined(parts, columns, log)
+        for row in *map(without_spread, done.parities), *done.innovations:
+            share = (_share(log, row.number, number) if k != NONE else ONE) or ONE
+            met = not row.v and all(holds(check) for check in done.parities if check.number == row.number)
+            found.append((k, number, 0.0 if met else float(row.z / share), float(row.v / share / share)))
+        return done.message
+
+    with run.arithmetic.context():
+        for s, each in enumerate(run.inward_steps):
+            if each.innovations or each.parities:
+                columns = run.columns(program.node[s])
+                held = take([run.steps[b].message for b in program.inputs.of(s).tolist()], columns)
+                for k in run.owned(program.own[s]):
+                    for number, alone in run.observed[k].one_by_one():
+                        held = take([held, alone], columns, k, number)
+    table = np.array(found, float).reshape(-1, 4)
+    return integers(table[:, 0]), integers(table[:, 1]), table[:, 2], table[:, 3]
+
+
+def _share(log: list[Operation], last: int, first: int) -> Decimal:
+    """How much of row `first`, as it was before these operations, is in row `last` after them."""
+    share = defaultdict(Decimal, {first: ONE})
+    for i, p, f, c in log:
+        share[i] -= f * share[p]
+        share[p] += c * share[i]
+    return share[last]
+
+
+def _in_floats(sweep: Sweep, packed: Packed) -> Found:
     room = int(packed.blocks.used.sum() + sweep.sources.messages.used.sum())
     observation, row = np.zeros((2, room), np.int64)
     value, variance = np.zeros((2, room))
     run = _one_by_one.sized(3 * work(sweep.tree, sweep.sources))
     count = run(sweep.schedule.program, sweep.sources, sweep.flags, observation, row, value, variance)
-    observation, row, noisy = observation[:count], row[:count], variance[:count] > 0
+    observation, row = observation[:count], row[:count]
     exponent = np.where(observation == NONE, 0, packed.exponent[row])
-    reading = np.where(observation == NONE, NONE, packed.blocks.tag[row])
-    value, variance = np.ldexp(value[:count], exponent), np.ldexp(variance[:count], 2 * exponent)
-    return (
-        Innovations(reading[noisy], value[noisy], variance[noisy], observation[noisy], sweep.tree._model),
-        Parities(reading[~noisy], value[~noisy], variance[~noisy], observation[~noisy], sweep.tree._model),
-    )
+    return observation, row, np.ldexp(value[:count], exponent), np.ldexp(variance[:count], 2 * exponent)
 
 
 @Loop

@@ -65,8 +65,13 @@ def rts(tree: XoTree, filters: Inward) -> Outward:
     between = parent[nodes]
     above = parent[between]
     inputs = Lists(offsets(above >= 0), belief[above[above >= 0]])
-    down = np.where(parent < 0, NONE, np.where(tree._is_x, belief, belief[parent]))
-    return Outward(Program(between, nodes, np.full(len(nodes), NONE), filters.up[between], inputs), down, belief)
+    program = Program(between, nodes, np.full(len(nodes), NONE), filters.up[between], inputs)
+    return Outward(program, beliefs_sent(tree, belief), belief)
+
+
+def beliefs_sent(tree: XoTree, belief: Ints) -> Ints:
+    """For each node, the message that it gets from its parent in the RTS sweep."""
+    return np.where(tree._parent < 0, NONE, np.where(tree._is_x, belief, belief[tree._parent]))
 
 
 @structural

@@ -1,7 +1,7 @@
 """What a solve yields."""
 
 from collections.abc import Callable, Mapping
-from math import inf
+from math import inf, isnan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,38 +17,40 @@ from ..graph.model import Model
 from ..printing import Block, Printable, Row, abridged, few
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
-from .accuracy import inward_doubt, warn
+from .accuracy import warn
 from .combination import as_expression, filter_toward, quick_estimate
-from .conflicts import conflicts, table_conflicts
+from .conflicts import conflicts, failed_check, table_conflicts
 from .decoding import Decoding
 from .directions import free_directions
+from .escalation import Checked, checked_run
 from .filtering import in_time_order, residual_schedule, seen_dict, seen_names, seen_summary
-from .gaussian import sweep_inward
 from .limits import check_size
 from .marginals import Marginals
 from .packing import Packed, pack
 from .residuals import Innovations, Parities, residuals
-from .schedule import inward
+from .runs import Goal, Settled
 
 MOST_PRINTED = 20  # variables
 MOST_DIAGNOSED = 10_000  # observations, beyond which printing starts no further sweep
 
 
 class Findings(NamedTuple):
-    """What either route hands over. The functions are called when first needed."""
+    """What either route hands over."""
 
     marginals: Marginals
     chi_square: float
     dof: int
-    tree: Callable[[], XoTree]
-    log_likelihood: Callable[[], float]  # of the continuous part
+    tree: Callable[[], XoTree]  # called when first needed
+    log_likelihood: float | None  # of the continuous part; None if it takes more sweeps
     quick: bool = False
     consistent: bool = True
     parity_checks: int = 0
     free: int = 0  # directions
     decoding: Decoding | None = None
     warnings: tuple[str, ...] = ()
-    doubt: str | None = None  # the warning, if any, that holds for all that is worked out later
+    notes: tuple[str, ...] = ()
+    digits: int = 0  # that it took, if floats would not do
+    settled: Settled | None = None
     packed: Packed | None = None  # if the careful route has made it already
 
 
@@ -56,15 +58,16 @@ class Solution(Printable):
     """Estimates and diagnostics, as `solve` returns them. What is unknown is NaN, never a number.
 
     If the data contradict each other, `consistent` is False, `conflicts` says where, and everything is unknown.
+    `notes` say when a surer way than the one asked for gave the numbers, and `warnings` when some are withheld.
     The diagnostics beyond the counts are worked out when first asked for.
     """
 
     def __init__(self, model: Model, method: str, found: Findings) -> None:
-        self.method, self.warnings, self.consistent = method, found.warnings, found.consistent
+        self.method, self.warnings, self.notes, self.consistent = method, found.warnings, found.notes, found.consistent
         self.chi_square = found.chi_square if self.consistent else inf
         self.dof, self.parity_checks = found.dof, found.parity_checks
         self._model, self._found, self._marginals = model, found, found.marginals
-        self._decoding, self._doubt, self._free = found.decoding, found.doubt, found.free
+        self._decoding, self._free = found.decoding, found.free
 
     @cached_property
     def tree(self) -> XoTree:
@@ -115,8 +118,8 @@ class Solution(Printable):
         """Any linear combination, as an expression (`x2 - x0`) or by names (`{"x2": 1, "x0": -1}`).
 
         It may be estimable where its parts are not. A coefficient is a number, a row or a matrix; several rows, or
-        a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep, and
-        issues an `AccuracyWarning` if rounding has spoilt that sweep or the solve's.
+        a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep, which
+        is checked as a solve is.
         """
         if self.method == "filter":
             raise ModelError(
@@ -125,17 +128,21 @@ class Solution(Printable):
         expression = as_expression(self._model, combination)
         if self._found.quick and (found := quick_estimate(self._model, expression, self._marginals)):
             return found
-        filtered = filter_toward(self._model, expression, self.consistent)
-        warn(self._doubt or inward_doubt(filtered.sweep, self._model))
-        return filtered.estimate
+        checked, estimate = filter_toward(self._model, expression, self.consistent, self._found.settled)
+        warn(checked.warning)
+        return estimate
 
     @cached_property
     def log_likelihood(self) -> float:
         """Minus infinity for contradictory data. docs/numerics.md gives the convention for singular models."""
         if not self.consistent:
             return -inf
-        finite = self._decoding.log_weight if self._decoding else 0.0
-        return self._found.log_likelihood() + finite
+        value = self._found.log_likelihood
+        if value is None:
+            checked = self._again(Goal(likelihood=True), "the likelihood")
+            warn(checked.warning, depth=2)
+            value = checked.outcome.log_likelihood
+        return -inf if value is None else value + (self._decoding.log_weight if self._decoding else 0.0)
 
     @cached_property
     def conflicts(self) -> tuple[str, ...]:
@@ -145,6 +152,8 @@ class Solution(Printable):
         # The default tree, so that the answer is the same for every strategy and root.
         tree = aggregate(self._model)
         found = conflicts(tree, self._packed.blocks) or conflicts(self.tree, self._packed.blocks)
+        if not found and self.parity_checks:
+            found = failed_check(self._again(Goal()).run)
         if self._decoding:
             tree = tree if tree._entries.max() <= MAX_TABLE else self.tree
             found = sorted(found + table_conflicts(tree, self._decoding.inward.stock.observations))
@@ -153,9 +162,11 @@ class Solution(Printable):
     @cached_property
     def free_directions(self) -> tuple[dict[str, Floats], ...]:
         """A basis of the moves that no observation notices. Each maps the variables that move to their steps."""
-        if not self._free:
+        if not self._free or self._totals_withheld:
             return ()
-        return tuple(free_directions(sweep_inward(self.tree, inward(self.tree), self._packed.blocks, set_aside=True)))
+        directions, warning = free_directions(self.tree, self._packed, self._free, self._found.settled)
+        warn(warning, depth=2)
+        return directions
 
     @property
     def innovations(self) -> Innovations:
@@ -174,10 +185,11 @@ class Solution(Printable):
             "conflicts": list(self.conflicts),
             "variables": {name: self._estimate(v).to_dict() for v, name in enumerate(self._model.variable_names)},
             "chi_square": nullable(self.chi_square),
-            "dof": self.dof,
-            "parity_checks": self.parity_checks,
+            "dof": None if self._totals_withheld else self.dof,
+            "parity_checks": None if self._totals_withheld else self.parity_checks,
             "log_likelihood": nullable(self.log_likelihood),
             "warnings": list(self.warnings),
+            "notes": list(self.notes),
             **({"seen": seen_dict(self.tree)} if self.method == "filter" else {}),
         }
 
@@ -190,7 +202,7 @@ class Solution(Printable):
             finite = f"{np.count_nonzero(self.tree._pattern.states):,} finite"
             return f"Solution({', '.join(filter(None, [kinds, finite]))}; log-likelihood {self.log_likelihood:.6g})"
         fit = f"chi-square {self.chi_square:.6g} from {counted(self.dof, 'innovation')}"
-        return f"Solution({kinds or 'no variables'}; {fit})"
+        return f"Solution({kinds or 'no variables'}; {'chi-square withheld' if self._totals_withheld else fit})"
 
     def _parts(self) -> list[str | Block]:
         small = len(self._model._o) <= MOST_DIAGNOSED
@@ -204,12 +216,19 @@ class Solution(Printable):
             return abridged(dim, MOST_COMPONENTS, lambda k: [[name + f"[{k}]" * (dim > 1), *estimate._cells(k)]])
 
         facts = [f"method {self.method}"]
-        facts += [f"log-likelihood {self.log_likelihood:.6g}"] if small and not self._decoding else []
-        facts += [counted(self.parity_checks, "parity check")] if self.parity_checks else []
-        facts += [counted(self._free, "free direction")] if self._free else []
+        if not self._totals_withheld:
+            facts += [f"log-likelihood {self.log_likelihood:.6g}"] if small and not self._decoding else []
+            facts += [counted(self.parity_checks, "parity check")] if self.parity_checks else []
+            facts += [counted(self._free, "free direction")] if self._free else []
         table = Block([self._heads, *abridged(len(self._model._x), MOST_PRINTED, rows)], numeric=2)
         given = [seen_summary(self.tree)] if self.method == "filter" else []
-        return [repr(self), table, "; ".join(facts), *given, *(f"Warning: {warning}" for warning in self.warnings)]
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return [repr(self), table, "; ".join(facts), *given, *self.notes, *warnings]
+
+    @property
+    def _totals_withheld(self) -> bool:
+        """Then the counts are the last attempt's, and are not to be shown."""
+        return isnan(self.chi_square)
 
     @property
     def _heads(self) -> Row:
@@ -224,9 +243,14 @@ class Solution(Printable):
 
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:
-        sweep = sweep_inward(self.tree, residual_schedule(self.tree), self._packed.blocks)
-        innovations, parities = residuals(sweep, self._packed)
+        checked = self._again(Goal(filters=residual_schedule(self.tree)), "the innovations")
+        warn(checked.warning, depth=3)
+        innovations, parities = residuals(checked)
         return in_time_order(self.tree, innovations), in_time_order(self.tree, parities)
+
+    def _again(self, goal: Goal, subject: str = "") -> Checked:
+        """A further run, which must find the same ranks."""
+        return checked_run(self.tree, goal._replace(settled=self._found.settled), self._packed, subject)
 
     def _estimate(self, v: int) -> Estimate:
         if self._decoding and self.tree._pattern.states[v]:

@@ -14,30 +14,21 @@ from ..quick.route import Fit, quick_fit
 from ..structure.pattern import pattern_of
 from ..structure.strategies import Root, aggregate, root_names
 from ..structure.tree import XoTree, graph_node
-from . import likelihood, schedule
-from .accuracy import doubt, inward_doubt, spoilt_nodes, warn
+from .accuracy import warn
 from .decoding import Decoding
+from .escalation import AGREEMENT, Checked, checked_run
 from .filtering import filter_tree
-from .gaussian import BROKEN, Sweep, sweep_inward, sweep_outward
+from .float_run import FloatRun
 from .limits import check_size
-from .marginals import Marginals, first_disagreement, read_marginals, unknown
-from .packing import Packed, pack
+from .marginals import Marginals, disagreements, unknown
+from .packing import pack
 from .residuals import Innovations, residuals
+from .runs import Goal
 from .solution import Findings, Solution
 
 QUICK_FROM = 256  # unknowns
 METHODS = ("auto", "rts", "two-filter", "filter")
 T = TypeVar("T")
-
-
-class Run(NamedTuple):
-    """The sweeps of one method, with their messages."""
-
-    sweep: Sweep
-    outward: schedule.Outward | None
-    marginals: Marginals
-    doubtful_nodes: list[int]
-    decoding: Decoding | None
 
 
 class Evidence(NamedTuple):
@@ -62,7 +53,8 @@ def solve(
     `Solution.seen` lists. On a time series, with no strategy or root named, that is the Kalman filter.
     `"auto"` is a quick form of the RTS sweep on a large model where that proves safe, and otherwise the first.
     `strategy` and `root` are as in `aggregate`; a ready tree may stand for the strategy. The time is proportional to
-    the tree's `cost`. An `AccuracyWarning` says when rounding has spoilt a result.
+    the tree's `cost`. The result is tested against the model, and worked out again in more digits if need be. Numbers
+    that are still in doubt are withheld, with an `AccuracyWarning`.
 
     `progress(stage, share)` is called as the work goes on, and can cancel it by raising an exception.
     """
@@ -87,20 +79,20 @@ def evidence(model: Model, strategy: str | XoTree = "auto") -> Evidence:
     request = _Request(model, "auto", strategy, None)
     if fit := request.quick_fit(covariances=False):
         return Evidence(fit.log_likelihood, fit.chi_square, fit.dof)
-    tree, packed = request.checked_tree(), pack(model)
-    sweep = sweep_inward(tree, schedule.inward(tree), packed.blocks)
-    finite, totals = Decoding(tree).log_weight if model._has_finite else 0.0, sweep.totals
-    warn(inward_doubt(sweep, model))
-    if not sweep.consistent:
-        return Evidence(-inf, inf, int(totals.innovations))
-    value = likelihood.log_likelihood(tree, packed, totals) + finite
-    return Evidence(value, totals.chi_square, int(totals.innovations))
+    tree = request.checked_tree()
+    checked = checked_run(tree, Goal(likelihood=True), subject="the likelihood")
+    warn(checked.warning, depth=2)
+    found = checked.outcome
+    if not found.consistent or found.log_likelihood is None:
+        return Evidence(-inf, inf, found.dof)
+    finite = Decoding(tree).log_weight if model._has_finite else 0.0
+    return Evidence(found.log_likelihood + finite, found.chi_square, found.dof)
 
 
 def filtered(model: Model) -> tuple[Solution, Innovations]:
     """`solve(model, "filter")` and its `innovations`, from one sweep instead of two."""
-    solution, run = run_method(prepared_tree(model, "filter", "auto", None), "filter")
-    return solution, residuals(run.sweep, solution._packed)[0]
+    solution, checked = run_method(prepared_tree(model, "filter", "auto", None), "filter")
+    return solution, residuals(checked)[0]
 
 
 def suits_quick_route(model: Model) -> bool:
@@ -156,39 +148,59 @@ def prepared_tree(model: Model, method: str, strategy: str | XoTree, root: Root)
     return _Request(model, method, strategy, root).checked_tree()
 
 
-def run_method(tree: XoTree, method: str, set_aside: bool = False) -> tuple[Solution, Run]:
-    method, packed, notes = "two-filter" if method == "auto" else method, pack(tree._model), []
-    decoding = Decoding(tree) if tree._model._has_finite else None
-    run = checked = _sweeps(tree, packed, decoding, method, set_aside)
-    if method == "rts":  # nothing in the RTS sweep itself tells when it has failed
-        checked = _sweeps(tree, packed, decoding, "two-filter", False)
-        if (v := first_disagreement(checked.marginals, run.marginals)) is not None:
-            notes.append(
-                f"The RTS sweep is unstable on this model: at {quote(tree._model._x.name(v))} it has drifted from the "
-                "two-filter smoother. Use the two-filter smoother instead."
+def run_method(tree: XoTree, method: str, traced: bool = False) -> tuple[Solution, Checked]:
+    """Leaves warnings in the solution without raising them. A run that is `traced` has the filtered estimates too."""
+    method = "two-filter" if method == "auto" else method
+    smoothed = method != "filter"
+    checked = checked_run(tree, Goal(smoothed, traced or not smoothed, set_aside=method == "rts", messages=traced))
+    run, found, note = checked.run, checked.outcome, checked.note
+    if method == "rts" and isinstance(run, FloatRun) and found.smoothed and not (checked.warning or note):
+        rts = run.rts_estimates()
+        if (drifted := disagreements(found.smoothed, rts, AGREEMENT)).any():
+            note = (
+                f"The RTS sweep is unstable on this model: at {quote(tree._model._x.name(int(drifted.argmax())))} it "
+                "magnifies rounding errors. These estimates are the two-filter smoother's."
             )
-    if spoilt := doubt(tree, checked.doubtful_nodes, tree._model):
-        notes.append(spoilt)
-    totals = run.sweep.totals
-    found = Findings(
-        run.marginals,
-        totals.chi_square,
-        int(totals.innovations),
+        else:
+            found = found._replace(smoothed=rts)
+    decoding = Decoding(tree) if tree._model._has_finite else None
+    if decoding and not decoding.inward.consistent:  # then nothing is estimated, of either kind
+        nothing = unknown(tree._pattern.dims)
+        found = found._replace(consistent=False, smoothed=nothing, filtered=nothing)
+    checked = replace(checked, outcome=found)
+    return _solution(tree, checked, method, decoding, note), checked
+
+
+def unchecked_rts(tree: XoTree) -> Solution:
+    """What the RTS sweep gives in floats, right or wrong: for showing how it fails."""
+    run = FloatRun(tree, pack(tree._model), Goal(set_aside=True))
+    checked = Checked(run, run.outcome._replace(smoothed=run.rts_estimates()))
+    return _solution(tree, checked, "rts", Decoding(tree) if tree._model._has_finite else None, None)
+
+
+def _solution(tree: XoTree, checked: Checked, method: str, decoding: Decoding | None, note: str | None) -> Solution:
+    found = checked.outcome
+    findings = Findings(
+        found.smoothed or found.filtered or unknown(tree._pattern.dims),
+        found.chi_square,
+        found.dof,
         partial(_itself, tree),
-        partial(likelihood.log_likelihood, tree, packed, totals),
-        consistent=run.sweep.consistent,
-        parity_checks=int(totals.parity_checks),
-        free=len(run.marginals.mean) - int(totals.pivots),
+        found.log_likelihood,
+        consistent=found.consistent,
+        parity_checks=found.parity_checks,
+        free=found.free,
         decoding=decoding,
-        warnings=tuple(notes),
-        doubt=spoilt,
-        packed=packed,
+        warnings=(checked.warning,) if checked.warning else (),
+        notes=(note,) if note else (),
+        settled=checked.settled,
+        digits=checked.run.digits,
+        packed=None if checked.free else checked.run.packed,
     )
-    return Solution(tree._model, method, found), run
+    return Solution(tree._model, method, findings)
 
 
 def _fitted(request: _Request, fit: Fit) -> Solution:
-    dims, value = request.model._dims(), partial(_itself, fit.log_likelihood)
+    dims, value = request.model._dims(), fit.log_likelihood
     marginals = Marginals(offsets(dims), offsets(dims**2), fit.status, fit.mean, fit.covariance)
     return Solution(request.model, "rts", Findings(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True))
 
@@ -205,7 +217,7 @@ def _decoded(tree: XoTree, method: str) -> Solution:
         0.0,
         0,
         partial(_itself, tree),
-        partial(_itself, 0.0),
+        0.0,
         consistent=decoding.inward.consistent,
         decoding=decoding,
     )
@@ -215,15 +227,3 @@ def _decoded(tree: XoTree, method: str) -> Solution:
 def _itself(value: T) -> T:
     """Unlike a lambda, this lets a solution be sent to another process."""
     return value
-
-
-def _sweeps(tree: XoTree, packed: Packed, decoding: Decoding | None, method: str, set_aside: bool) -> Run:
-    filters = schedule.inward(tree)
-    outward = None if method == "filter" else (schedule.rts if method == "rts" else schedule.two_filter)(tree, filters)
-    sweep = sweep_inward(tree, filters, packed.blocks, then=outward, set_aside=set_aside or method == "rts")
-    if decoding and not decoding.inward.consistent:  # then nothing is estimated, of either kind
-        sweep.flags[0] |= BROKEN
-    doubtful = spoilt_nodes(filters.program, sweep.flags)
-    if outward:
-        doubtful += spoilt_nodes(outward.program, sweep_outward(sweep, outward))
-    return Run(sweep, outward, read_marginals(sweep, outward.belief if outward else filters.up), doubtful, decoding)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ..algebra.estimate import Estimate
+from ..algebra.observation import Observation, from_rows
 from ..algebra.primitives import Evidence
 from ..arrays import Ints, grouped
 from ..caching import cached_property
@@ -18,12 +19,11 @@ from ..structure.strategies import Root
 from ..structure.tree import FillEdge, TreeNode, XoTree
 from .accuracy import warn
 from .decoding import Decoding
-from .gaussian import Sweep
-from .marginals import Marginals, read_marginals
-from .packing import unpack
-from .schedule import NONE
+from .escalation import Checked
+from .marginals import Marginals
+from .schedule import NONE, beliefs_sent
 from .solution import Solution
-from .solving import Run, prepared_tree, run_method
+from .solving import prepared_tree, run_method
 
 StepKind = Literal["filter", "merge", "backward", "smooth"]
 
@@ -43,7 +43,7 @@ class Step:
     sources: tuple[int, ...]
     target: int | None  # None where the result stays
     estimates: dict[str, Estimate] = field(repr=False)  # those that this step gives or improves
-    _sweep: Sweep = field(repr=False)
+    _checked: Checked = field(repr=False)
     _messages: tuple[int, ...] = field(repr=False)
     _own: int = field(repr=False)
     _recall: int = field(repr=False)
@@ -53,14 +53,13 @@ class Step:
     @cached_property
     def inputs(self) -> tuple[Evidence, ...]:
         """What was combined: messages, then observations or, in the RTS sweep, the rows set aside."""
-        sources, model = self._sweep.sources, self._sweep.tree._model
-        own = [] if self._own == NONE else sources.owned.of(self._own).tolist()
+        model = self._tree._model
         if self._decoding and self._recall != NONE:
             return *map(self._decoding.chosen, self.sources), self._decoding.back_pointers(self._recall)
         return (
             *map(self._message, self._messages),
-            *(model._evidence(model._o.name(k)) for k in own),
-            *([] if self._recall == NONE else [unpack(self._sweep.aside, self._recall, model)]),
+            *(model._evidence(model._o.name(k)) for k in self._observations),
+            *([] if self._recall == NONE else [self._shown(self._checked.run.set_aside(self._recall))]),
         )
 
     @cached_property
@@ -70,10 +69,26 @@ class Step:
             return self._decoding.chosen(self.target)
         return self._message(self._output)
 
+    @property
+    def _tree(self) -> XoTree:
+        return self._checked.run.tree
+
+    @property
+    def _observations(self) -> list[int]:
+        own = [] if self._own == NONE else self._checked.run.filters.owned.of(self._own).tolist()
+        return [k for k in own if k < self._checked.observations]
+
+    def _shown(self, rows: Observation) -> Observation:
+        """No rows at all, where the messages are in doubt."""
+        doubted = self._checked.doubted
+        if doubted is None or not doubted[self._tree._scopes.of(self.node)].any():
+            return rows
+        return from_rows(rows._dims, rows._a[:0], rows._drift[:0], rows._v[:0])
+
     def _message(self, b: int) -> Evidence:
         if self._decoding:
             return self._decoding.message(b)
-        return unpack(self._sweep.sources.messages, b, self._sweep.tree._model)
+        return self._shown(self._checked.run.message(b))
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +126,8 @@ def trace(model: Model, method: str = "auto", strategy: str | XoTree = "auto", r
 
 def trace_tree(tree: XoTree, method: str) -> Trace:
     """Leaves warnings in the solution without raising them."""
-    solution, run = run_method(tree, method)
-    steps = [*_inward_steps(run), *_outward_steps(run, solution.method)]
+    solution, checked = run_method(tree, method, traced=True)
+    steps = [*_inward_steps(checked, solution), *_outward_steps(checked, solution)]
     return Trace(solution, tuple(sorted(steps, key=lambda step: step.round)))
 
 
@@ -122,28 +137,27 @@ def _children(tree: XoTree) -> list[list[int]]:
     return [lists.of(node).tolist() for node in range(len(tree))]
 
 
-def _estimates(run: Run, marginals: Marginals, node: int, filtered: bool) -> dict[str, Estimate]:
-    tree, decoding = run.sweep.tree, _decoding(run, node)
+def _estimates(solution: Solution, marginals: Marginals, node: int, filtered: bool) -> dict[str, Estimate]:
+    tree, decoding = solution.tree, _decoding(solution, node)
     return {
-        tree._model._x.name(v): decoding.of(v, filtered, run.sweep.consistent) if decoding else marginals.of(v)
+        tree._model._x.name(v): decoding.of(v, filtered, solution.consistent) if decoding else marginals.of(v)
         for v in tree._scopes.of(node)
         if tree._home[v] == node
     }
 
 
-def _decoding(run: Run, node: int) -> Decoding | None:
-    return run.decoding if run.sweep.tree._entries[node] else None
+def _decoding(solution: Solution, node: int) -> Decoding | None:
+    return solution._decoding if solution.tree._entries[node] else None
 
 
 def _messages(slots: Ints, nodes: list[int]) -> tuple[int, ...]:
     return tuple(int(slots[node]) for node in nodes if slots[node] != NONE)
 
 
-def _inward_steps(run: Run) -> Iterator[Step]:
+def _inward_steps(checked: Checked, solution: Solution) -> Iterator[Step]:
     """An x-node acts as soon as all its branches have, and an o-node in the round of the x-node above it."""
-    sweep, tree, up = run.sweep, run.sweep.tree, run.sweep.schedule.up
+    tree, up, filtered = solution.tree, checked.run.filters.up, checked.outcome.filtered or solution._marginals
     children, parent = _children(tree), tree._parent.tolist()
-    filtered = read_marginals(sweep, up)
     height = [0] * len(tree)
     for node in range(len(tree) - 1, -1, -1):
         height[node] = max((height[c] for c in children[node]), default=0) + bool(tree._is_x[node] or parent[node] < 0)
@@ -155,27 +169,34 @@ def _inward_steps(run: Run) -> Iterator[Step]:
             node=node,
             sources=tuple(children[node]),
             target=None if above < 0 else above,
-            estimates=_estimates(run, filtered, node, True),
-            _sweep=sweep,
+            estimates=_estimates(solution, filtered, node, True),
+            _checked=checked,
             _messages=messages,
             _own=node,
             _recall=NONE,
             _output=int(up[node]),
-            _decoding=_decoding(run, node),
+            _decoding=_decoding(solution, node),
         )
 
 
-def _outward_steps(run: Run, method: str) -> Iterator[Step]:
-    if run.outward is None:
+def _outward_steps(checked: Checked, solution: Solution) -> Iterator[Step]:
+    """The RTS sweep's messages are the beliefs, so those that have been checked stand for them."""
+    if checked.run.outward is None:
         return
-    sweep, tree, up, (_, down, belief) = run.sweep, run.sweep.tree, run.sweep.schedule.up, run.outward
+    tree, up, method, (_, down, belief) = solution.tree, checked.run.filters.up, solution.method, checked.run.outward
+    down = beliefs_sent(tree, belief) if method == "rts" else down
     children, parent = _children(tree), tree._parent.tolist()
     rounds = (tree.rounds + depths(tree._parent, tree._is_x)).tolist()
     for node in np.flatnonzero(up != NONE).tolist():
         above, is_x = parent[node], bool(tree._is_x[node])
-        estimates, arrived = _estimates(run, run.marginals, node, False), _messages(down, [node])
+        estimates, arrived = _estimates(solution, solution._marginals, node, False), _messages(down, [node])
         step = partial(
-            Step, _sweep=sweep, _own=NONE, _recall=NONE, _output=int(belief[node]), _decoding=_decoding(run, node)
+            Step,
+            _checked=checked,
+            _own=NONE,
+            _recall=NONE,
+            _output=int(belief[node]),
+            _decoding=_decoding(solution, node),
         )
         if above >= 0 and method == "two-filter":
             siblings = [other for other in children[above] if other != node]

@@ -51,12 +51,12 @@ def silent(model: Model, names: Iterable[str]) -> Evidence:
 def message_of(work: Work, name: Callable[[int], str]) -> Message:
     if isinstance(work, Message):
         return work
-    tree = work._sweep.tree
+    tree = work._tree
     labels = [f"from {name(source)}" for source in work.sources if not tree._is_reading[source]]
     if work.kind == "smooth" and work.target is None:
         labels = ["the backward filter", "the forward filter"][-len(work._messages) :]
     aside = "the back-pointers, which the filter set aside" if work._decoding else "set aside by the filter"
-    own = [] if work._own < 0 else work._sweep.sources.owned.of(work._own).tolist()
+    own = work._observations
     names = [*labels, *map(tree._model._o.name, own), *[aside] * (work._recall >= 0)]
     inputs = [
         Input(label, rows, len(labels) <= k < len(labels) + len(own))

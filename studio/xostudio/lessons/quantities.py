@@ -16,7 +16,7 @@ from xograph.algebra.estimate import STATUSES
 from xograph.analysis.weights import Weights
 from xograph.errors import quote
 from xograph.structure.pattern import pattern_of
-from xograph.sweeps.solving import run_method
+from xograph.sweeps.solving import run_method, unchecked_rts
 
 from ..canvas.film import look
 from ..readers.combination import read_combination
@@ -71,11 +71,12 @@ def measured(show: Show, name: str, argument: str, source: str) -> Value:
 
 
 def _solution(show: Show, source: str = "") -> Solution:
-    """By default the one on show, unless that is an RTS sweep which has gone wrong."""
-    shown = show.trace.solution
+    """By default the one on show. A lesson that names the RTS sweep gets its own numbers, even where it fails."""
+    shown, tree = show.trace.solution, show.trace.tree
+    if source == "rts":
+        return remembered(show, source, lambda: unchecked_rts(tree))
     method = {"filtered": "filter", "": shown.method, "smoothed": shown.method}.get(source, source)
-    method = "two-filter" if shown.warnings and source in ("", "smoothed") else method
-    return shown if method == shown.method else remembered(show, method, lambda: run_method(show.trace.tree, method)[0])
+    return shown if method == shown.method else remembered(show, method, lambda: run_method(tree, method)[0])
 
 
 def _estimate(query: Query) -> Estimate:
@@ -171,6 +172,10 @@ def _fit(show: Show, figure: Callable[[Solution], float]) -> float | None:
     return figure(show.trace.solution) if show.trace.solution.consistent else None
 
 
+def _count(show: Show, name: str) -> int | None:
+    return None if show.trace.solution._totals_withheld else getattr(show.trace.solution, name)
+
+
 def _of_tree(figure: str, query: Query) -> int:
     show, strategy = query.show, query.argument and naming.one_of(query.argument, STRATEGIES, "strategy")
     tree = xograph.aggregate(show.document.model, strategy, show.settings.root) if strategy else show.trace.tree
@@ -206,9 +211,9 @@ _OF_ESTIMATES: dict[str, Callable[[Query], Any]] = {
 _OF_MODELS: dict[str, Callable[[Query], Any]] = {
     "chi-square": lambda query: _fit(query.show, lambda fit: _cleared(fit.chi_square, NEGLIGIBLE)),
     "log-likelihood": lambda query: _fit(query.show, lambda fit: _cleared(fit.log_likelihood)),
-    "dof": lambda query: query.show.trace.solution.dof,
-    "parity checks": lambda query: query.show.trace.solution.parity_checks,
-    "free directions": lambda query: query.show.trace.solution._free,
+    "dof": lambda query: _count(query.show, "dof"),
+    "parity checks": lambda query: _count(query.show, "parity_checks"),
+    "free directions": lambda query: _count(query.show, "_free"),
     "consistent": lambda query: query.show.trace.solution.consistent,
     "conflicts": lambda query: listed(query.show.trace.solution.conflicts, 8) or "none",
     "variables": lambda query: len(query.show.document.model._x),

@@ -136,7 +136,7 @@ def table(show: Show, axis: Axis) -> Columns:
 
 def _band(estimate: Estimate, index: int) -> Band:
     mean, sd = float(estimate.mean[index]), float(estimate.sd[index])
-    if not abs(mean) + sd < 1e200:  # unknown, or an unstable RTS sweep has overflowed
+    if not abs(mean) + sd < 1e200:  # unknown, or too large to draw
         return estimate.status[index], None, None
     return estimate.status[index], mean, SDS * sd
 

@@ -31,7 +31,11 @@ def model_sheet(desk: Desk) -> Sheet:
         whose = "the lesson's" if own.origin else "your own"
         off = hint(f"The example's controls are off while the numbers are {whose}.")
         controls = _controls(source, desk.show.settings) if document.origin else off
-    loose = f"The data leave {counted(free, 'direction')} free." if free else ""
+    loose = (
+        f"The data leave {counted(free, 'direction')} free."
+        if free and not desk.show.trace.solution._totals_withheld
+        else ""
+    )
     note = tag("p.note", shortened(document.model.note, 5000) or loose)
     figures = _figures(desk) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
     taught = bool(document.lesson.paragraphs)
@@ -51,9 +55,10 @@ def _figures(desk: Desk) -> Element:
         ("cost", f"{tree.cost:,}", "The sum over nodes of their unknowns cubed, or of their tables' entries"),
         ("rounds", f"{tree.rounds:,}", "Rounds of the filter when independent branches move at once"),
     ]
-    if solution.consistent:
+    fitted = solution.consistent and not solution._totals_withheld
+    if fitted:
         figures += [("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data")]
-    if solution.consistent and (tree._pattern.dims.any() or not tree._model._has_finite):
+    if fitted and (tree._pattern.dims.any() or not tree._model._has_finite):
         figures += [
             ("chi-square", _number(solution.chi_square, 2), f"About {solution.dof:,} is to be expected"),
             ("innovations", f"{solution.dof:,}", "The degrees of freedom"),

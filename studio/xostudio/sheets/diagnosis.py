@@ -22,11 +22,14 @@ def diagnosis_sheet(desk: Desk) -> Sheet:
         return Sheet([hint("There is nothing to diagnose yet.")])
     sheet, off = Sheet([]), [node for node in desk.sketch.relations if marks.withheld(node) is not None]
     kinds, consistent = {bool(node.states) for node in desk.sketch.variables}, desk.show.trace.solution.consistent
-    if kinds != {True}:
+    continuous = kinds != {True} and not desk.show.trace.solution.warnings
+    if desk.show.trace.solution.warnings:
+        sheet.body.append(hint("Free directions and residuals are withheld too."))
+    if continuous:
         _directions(desk, sheet)
     if not consistent:
         _conflicts(desk, sheet)
-    if consistent and kinds != {True}:
+    if consistent and continuous:
         _misfits(desk, sheet)
     if consistent and True in kinds:
         _close_calls(desk, sheet)

@@ -36,6 +36,12 @@ def hint(text: str) -> Element:
     return tag("p.hint", text)
 
 
+def notices(alerts: Iterable[str], notes: Iterable[str]) -> list[Element]:
+    """What is wrong with a solution, and then how it was come by."""
+    told = [tag("p.alert", text, role="alert") for text in alerts]
+    return told + [tag("p.alert.mild", text, role="status") for text in notes]
+
+
 def button(text: str, *action: Any, enabled: bool = True, main: bool = False) -> Element:
     return tag("button.main" if main else "button", text, type="button", do=action, disabled=not enabled)
 

@@ -12,7 +12,7 @@ from .about import model_sheet, text_sheet
 from .diagnosis import diagnosis_sheet
 from .inspector import inspector_sheet
 from .lesson import lesson_column
-from .markup import Sheet, tag
+from .markup import Sheet, notices, tag
 from .question import question_sheet
 from .structure import structure_sheet
 from .working import working_sheet
@@ -32,9 +32,8 @@ def sheet_of(desk: Desk) -> Sheet:
         sheet = SHEETS[desk.tab](desk)
     except ModelError as error:
         sheet = Sheet([tag("p.mistake", str(error))])
-    top = tag(
-        "div", *(tag("p.alert", text, role="alert") for text in alerts(desk.show.trace.solution)), data_role="alerts"
-    )
+    solution = desk.show.trace.solution
+    top = tag("div", *notices(alerts(solution), solution.notes), data_role="alerts")
     return replace(sheet, body=[top, tag("div.tab", *sheet.body, key=desk.tab)])
 
 

@@ -1,7 +1,7 @@
 """Tests on all the data at once. Every unknown that is not under test is a nuisance, and is eliminated."""
 
 from dataclasses import dataclass
-from math import inf, nan
+from math import inf, isnan, nan
 from numbers import Real
 from typing import NamedTuple
 
@@ -13,11 +13,10 @@ from ...algebra.primitives import canonical, combine, extract
 from ...errors import ModelError, quote, suggest
 from ...graph.model import Model
 from ...structure.strategies import aggregate
-from ...sweeps.accuracy import inward_doubt, warn
-from ...sweeps.gaussian import sweep_inward
+from ...sweeps.accuracy import warn
+from ...sweeps.escalation import checked_run
 from ...sweeps.limits import check_size
-from ...sweeps.packing import pack
-from ...sweeps.schedule import inward
+from ...sweeps.runs import Goal
 from .failures import checked_model
 
 RAREST = 1e-100
@@ -75,7 +74,7 @@ def signal_test(subject: Model | Observation, *names: str, false_alarm: float = 
             "signal_test: exact rows contradict each other, with a signal or without. Correct one, or give it noise."
         )
     warn(free.doubt or zero.doubt)
-    gain = max(zero.chi_square - free.chi_square, 0.0)
+    gain = float(np.maximum(zero.chi_square - free.chi_square, 0.0))
     return _verdict(_Misfit(gain, zero.dof - free.dof, zero.parity_checks - free.parity_checks), rate)
 
 
@@ -120,15 +119,15 @@ def _misfit(subject: Model | Observation) -> _Misfit:
         return _Misfit(float(form.y3 @ form.y3) if form.consistent else inf, len(form.y3), len(form.y4))
     tree = aggregate(subject)
     check_size(tree)
-    sweep = sweep_inward(tree, inward(tree), pack(subject).blocks)
-    chi_square, dof, checks = sweep.totals[:3]
-    return _Misfit(chi_square if sweep.consistent else inf, int(dof), int(checks), inward_doubt(sweep, subject))
+    checked = checked_run(tree, Goal(), subject="the statistic")
+    found = checked.outcome
+    return _Misfit(found.chi_square if found.consistent else inf, found.dof, found.parity_checks, checked.warning)
 
 
 def _verdict(misfit: _Misfit, rate: float) -> Verdict:
     statistic, dof, checks, _ = misfit
     if dof:
         return Verdict(statistic, dof, checks, float(chdtri(dof, rate)), float(chdtrc(dof, statistic)))
-    if not checks:
-        return Verdict(nan, 0, 0, nan, nan)
+    if not checks or isnan(statistic):
+        return Verdict(nan, 0, checks, nan, nan)
     return Verdict(inf, 0, checks, nan, 0.0) if statistic == inf else Verdict(0.0, 0, checks, nan, 1.0)

@@ -46,8 +46,8 @@ class Checks(NamedTuple):
         return self._replace(signature=self.signature[..., components].copy(), drift=self.drift[..., components].copy())
 
 
-def filtered(model: Model, steps: Ints, members: Ints, lasting: Flags, window: int) -> tuple[Checks, int | None]:
-    """The checks, and the first step that rounding has spoilt. The model's last variable stacks the failures' sizes."""
+def filtered(model: Model, steps: Ints, members: Ints, lasting: Flags, window: int) -> Checks:
+    """The model's last variable stacks the failures' sizes."""
     blocks, dims, count = pack(model).blocks, model._dims(), int(steps.max()) + 1
     rows = int(blocks.used.sum())
     if max(rows, count) * window * len(lasting) * int(len(lasting) ** 0.5) > MAX_ENTRIES:
@@ -65,8 +65,8 @@ def filtered(model: Model, steps: Ints, members: Ints, lasting: Flags, window: i
     states = widths[:count] - len(lasting)
     effort = float((sources.owned.sums(blocks.used) + states) @ ((states + 1.0) * (states + signature.shape[1] + 20)))
     found = Checks(start, np.zeros(0, bool), z, z_drift, signature, drift)
-    spoilt = _filter.sized(effort)(program, sources, steps - members, lasting, found, v)
-    return _tidied(found, v, window), None if spoilt == NONE else spoilt
+    _filter.sized(effort)(program, sources, steps - members, lasting, found, v)
+    return _tidied(found, v, window)
 
 
 def _scopes(blocks: Blocks, steps: Ints, dims: Ints, count: int) -> Lists:
@@ -105,12 +105,11 @@ def _doubtful(values: Floats, drift: Drifts) -> Flags:
 
 
 @Loop
-def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found: Checks, v: Floats) -> int:
+def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found: Checks, v: Floats) -> None:
     dims, owned, observations, messages, _ = sources
     q, riders = len(lasting), found.signature.shape[1]
     front, before, column = new_front(ZERO, ZERO), new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
     conditional = reduced = n = count = ZERO
-    first_spoilt = NONE
     for k in range(len(program.node)):
         before, front, old = front, before, n + 1
         front, rows, unwanted, n = gather(front, program, k, sources, column, riders)
@@ -126,10 +125,8 @@ def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found
                     a[i, start:stop:q], drift[i, start:stop:q] = a[i, j], drift[i, j]
                     a[i, j] = drift[i, j] = 0.0
                 i += 1
-        conditional, spoilt = eliminate(front, ZERO, rows, ZERO, unwanted, n, width)
-        reduced, more = eliminate(front, conditional, rows, unwanted, n - q, n, width)
-        if (spoilt or more) and first_spoilt == NONE:
-            first_spoilt = k
+        conditional = eliminate(front, ZERO, rows, ZERO, unwanted, n, width)[0]
+        reduced = eliminate(front, conditional, rows, unwanted, n - q, n, width)[0]
         settle(front, conditional, reduced, unwanted, n + 1)
         for i in range(conditional, reduced):
             rescale_with_riders(front, i, n, width)
@@ -140,4 +137,3 @@ def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found
             found.drift[count, : ages * q] = drift[i, n + 1 : width]
             count += 1
         found.start[k + 1] = count
-    return first_spoilt

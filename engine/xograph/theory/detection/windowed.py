@@ -10,7 +10,10 @@ from ...algebra.estimate import Estimate
 from ...arrays import Floats, Ints, offsets
 from ...errors import ModelError, quote
 from ...graph.model import Model
-from ...sweeps.accuracy import UNDECIDED, warn
+from ...structure.strategies import aggregate
+from ...sweeps.accuracy import warn
+from ...sweeps.escalation import STEADY, checked_run
+from ...sweeps.runs import Goal, Outcome
 from .failures import Failure, checked_failure, checked_model, schedule, size_of, with_constant
 from .hypotheses import checked_rate
 from .ratios import Tests, basis_at, failed_checks, ratios_of, regressions, size_at
@@ -19,6 +22,10 @@ from .thresholds import threshold
 
 MAX_TESTS = 2000  # at one step: the window times the components of all the failures
 TIE = 1e-9  # the relative difference within which two ratios are equal
+WITHHELD = (
+    "Withheld, because of rounding: all the ratios. The model is too close to singular for a filter in floats. Give a "
+    "prior to what the data hardly see, or use signal_test, which can work in more digits."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +66,7 @@ class Detection:
     @property
     def hidden(self) -> tuple[str, ...]:
         """The failures that leave no trace within a window, whatever their onset and size."""
-        return tuple(name for name, ratio in self.ratios.items() if np.isnan(ratio).all())
+        return tuple(name for name in self._evidence if np.isnan(self.ratios[name]).all())
 
     def diagnose(self, step: int | None = None) -> Diagnosis | None:
         """Explain the alarm at a step, by default the first alarm. None if there is no such alarm.
@@ -111,8 +118,8 @@ def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, fals
 
     Each family of the model has one index, the step, and step `k` uses the observations that hold no later member.
     `false_alarm` is the expected share of steps that raise an alarm when nothing has failed, among the steps at which
-    a failure would show in an innovation. The cost is one filter with `window` more columns for each component of
-    failure, and a simulation whose length does not depend on the record's or the rate.
+    a failure would show in an innovation. The cost is one solve, one filter with `window` more columns for each
+    component of failure, and a simulation whose length does not depend on the record's or the rate.
     """
     rate, window = checked_rate(false_alarm, "glr"), whole(window, "glr", "window", 1)
     steps, members = schedule(checked_model(model, "glr"), "glr")
@@ -129,13 +136,26 @@ def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, fals
         )
     lasting, ends = np.repeat([each.lasting for each in failures.values()], sizes), offsets(sizes)
     unused = "+" * (1 + max((len(family.name) for family in model._x.families), default=0))
-    checks, spoilt = filtered(
-        with_constant(model, _side_by_side(effects, ends), unused), steps, members, lasting, window
-    )
-    if spoilt is not None:
-        warn(f"From step {spoilt:,}, {UNDECIDED}")
+    effect = _side_by_side(effects, ends)
+    checks = filtered(with_constant(model, effect, unused), steps, members, lasting, window)
+    checked = checked_run(aggregate(model), Goal())
+    if checked.free:  # a datum changes no innovation, and keeps rounding errors from growing
+        model = checked.run.tree._model
+        checks = filtered(with_constant(model, effect, unused), *schedule(model, "glr"), lasting, window)
+    if not _agree(checks, checked.outcome):
+        warn(WITHHELD)
+        ratios = {name: np.full((len(checks.start) - 1, window), np.nan) for name in failures}
+        return Detection(np.nan, np.full(len(checks.start) - 1, np.nan), ratios, {})
     parts = {name: checks.of(slice(*ends[i : i + 2])) for i, name in enumerate(failures)}
     return _detection({name: (part, regressions(part)) for name, part in parts.items()}, checks, rate)
+
+
+def _agree(checks: Checks, solved: Outcome) -> bool:
+    """Whether the filter's innovations and parity checks add up to those of a solve that has been checked."""
+    z, exact = checks.z, checks.exact
+    counts = ((~exact).sum(), exact.sum(), not z[exact].any()) == (solved.dof, solved.parity_checks, solved.consistent)
+    close = abs(z[~exact] @ z[~exact] - solved.chi_square) <= STEADY * (1 + solved.chi_square)
+    return bool(counts and (close or not solved.consistent))
 
 
 def _side_by_side(effects: list[dict[str, Floats]], ends: Ints) -> dict[str, Floats]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...sheets.markup import Child, Element, button, buttons, entry, hint, menu, row, slider, tag
+from ...sheets.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
 from ...wording import number_text
 from .estimates import Estimates
 from .laws import predictors
@@ -25,7 +25,7 @@ def controls(study: Study, estimates: Estimates) -> list[Child]:
         ),
         hint(kind.about),
         tag("div.controls", *(_setting(study, name) for name in kind.settings)) if kind.settings else None,
-        *(tag("p.alert", words, role="alert") for words in alerts),
+        *notices(alerts, solution.notes),
         *_levels(study),
         None if study.made_up else _figures(estimates),
         tag("div.controls.single", _forecast(study)),
@@ -82,6 +82,8 @@ def _figures(estimates: Estimates) -> Element:
     if not (dof and estimates.solution.consistent):
         figures = dict.fromkeys(figures, "–")
     figures["innovations"] = f"{dof:,}"
+    if estimates.solution._totals_withheld:
+        figures = dict.fromkeys(figures, "–")
     return tag("dl.figures", *(tag("div", tag("dt", a), tag("dd", b)) for a, b in figures.items()), data_role="figures")
 
 

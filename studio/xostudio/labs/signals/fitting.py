@@ -90,7 +90,7 @@ def fit(readings: Readings, form: Form, held: Levels | None = None) -> Fitted:
     if not search.free:
         return Fitted(search.best)
     first = search.evidence(search.best)
-    if not isfinite(first.log_likelihood):
+    if first.log_likelihood == -inf:
         raise Contradiction
     rounding = (NOISELESS * abs(readings.known).max(initial=0)) ** 2
     if search.scalable and first.dof and first.chi_square * readings.change <= rounding * first.dof:

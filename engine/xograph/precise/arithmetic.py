@@ -1,0 +1,125 @@
+"""Decimal numbers that know how much they depend on the last digits of the model.
+
+An *entry* holds a value, three samples of what it would be had every input moved by a few units in its last place as a
+float, and the size of the terms that it came from. A value that has cancelled to within the spread of its samples is a
+zero: so `0.1 + 0.2 - 0.3` is one here too, though no digit of it is lost. Such zeros make the model a singular
+neighbour of itself only if all else is plainly not zero. Otherwise its numbers must be taken *literally*.
+"""
+
+import decimal
+import random
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import cycle
+
+Entry = tuple[Decimal, Decimal, Decimal, Decimal, Decimal]  # the value, three samples, the size
+Entries = dict[int, Entry]  # by unknown
+
+Z = -1  # the key of a row's reading
+NAUGHT, ONE = Decimal(0), Decimal(1)
+MARGIN = 32  # how far a significant value stands above its spread
+LAST_PLACES = Decimal(2) ** -48  # of its terms: a value so small is zero, unless its samples hardly differ from it
+NEAR = Decimal(2) ** -22  # of its terms: a value so small that its square might pass for zero
+FINEST = Decimal(2) ** -88  # of its terms: what the 32 digits of a noise's factor can leave of a zero
+
+
+@dataclass(eq=False, slots=True)
+class Row:
+    """A sparse row whose entries decide ranks. `number` is that of the model's row from which it descends."""
+
+    entries: Entries
+    number: int = -1
+
+
+class Arithmetic:
+    """One sweep's precision. Its work must be done within `context()`."""
+
+    def __init__(self, digits: int, literal: bool = False) -> None:
+        self.digits, self.literal = digits, literal
+        self.marginal = False  # whether a value was kept that is nearly zero
+        self.approximated = False  # whether a value was made zero that is not zero in the floats as given
+        with self.context():
+            self._rounding, rng = Decimal(10) ** (-digits // 2), random.Random(0)
+            self._noise = cycle([1 + Decimal(rng.uniform(-1, 1)).scaleb(10 - digits) for _ in range(1009)])
+
+    def context(self) -> AbstractContextManager[decimal.Context]:
+        limit = decimal.MAX_EMAX
+        return decimal.localcontext(decimal.Context(self.digits, Emin=-limit, Emax=limit, traps=[]))
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether one small value was dropped and another kept, when both may have had the same cause."""
+        return self.approximated and self.marginal
+
+    def use_factors(self) -> None:
+        """Some of the rows are mixed by a noise's factor, whose digits are then the limit."""
+        self._rounding = max(self._rounding, FINEST)
+
+    def nonzero(self, entry: Entry) -> bool:
+        return abs(entry[0]) > self._rounding * entry[4] if self.literal else significant(entry)
+
+    def copied(self, row: Row, without: set[int]) -> Row:
+        """For a new step. The samples take on noise well above this arithmetic's rounding, so they cover that too."""
+        noise = self._noise
+        entries = {
+            k: (value, a * next(noise), b * next(noise), c * next(noise), abs(value))
+            for k, (value, a, b, c, _) in row.entries.items()
+            if k not in without
+        }
+        return Row(entries, row.number)
+
+    def subtract(self, row: Entries, factor: Entry, other: Entries, small: Decimal, skipped: int | None = None) -> None:
+        """`row -= factor * other`. What cancels to a `small` share of its terms and is not significant goes."""
+        f, f1, f2, f3, f_size = factor
+        f_abs, nothing = abs(f), (NAUGHT,) * 5
+        for k, (b, b1, b2, b3, b_size) in other.items():
+            if k == skipped:
+                continue
+            a, a1, a2, a3, a_size = row.get(k, nothing)
+            value, size = a - f * b, max(a_size, f_abs * b_size, f_size * abs(b))
+            row[k] = entry = (value, a1 - f1 * b1, a2 - f2 * b2, a3 - f3 * b3, size)
+            if abs(value) <= NEAR * size and k != Z:
+                if abs(value) <= small * size and not self.nonzero(entry):
+                    self.drop(row, k)
+                else:
+                    self.marginal = True
+
+    def clear(self, row: Entries, pivot_row: Entries, j: int, small: Decimal) -> Decimal:
+        """Take column `j` out of `row` with a multiple of `pivot_row`, and return the multiplier."""
+        factor = ratio(row.pop(j), pivot_row[j])
+        self.subtract(row, factor, pivot_row, small, j)
+        return factor[0]
+
+    def reading(self, entry: Entry) -> Decimal:
+        """An exact reading's value. It is zero if the model's last digits could make it so, and no pivot is small."""
+        reach = self._rounding / LAST_PLACES if self.literal or self.marginal else 16
+        return entry[0] if abs(entry[0]) > reach * spread(entry) else NAUGHT
+
+    def drop(self, row: Entries, k: int) -> None:
+        entry = row.pop(k)
+        self.approximated |= abs(entry[0]) > self._rounding * entry[4]
+
+
+def ratio(above: Entry, below: Entry) -> Entry:
+    (a, a1, a2, a3, a_size), (b, b1, b2, b3, b_size) = above, below
+    f = a / b
+    return f, a1 / b1, a2 / b2, a3 / b3, max(a_size, abs(f) * b_size) / abs(b)
+
+
+def spread(entry: Entry) -> Decimal:
+    value, a, b, c, _ = entry
+    return max(abs(a - value), abs(b - value), abs(c - value))
+
+
+def significant(entry: Entry) -> bool:
+    """Three samples may all come close by chance, so a value in the last places of its terms needs a wider margin."""
+    value = abs(entry[0])
+    return value > spread(entry) * (MARGIN if value > LAST_PLACES * entry[4] else MARGIN**4)
+
+
+def align(row: Row, j: int) -> None:
+    """Scale the samples to agree with the value in column `j`: a row's scale has no bearing on any rank."""
+    value, a, b, c, _ = row.entries[j]
+    f1, f2, f3 = value / a, value / b, value / c
+    row.entries = {k: (x, x1 * f1, x2 * f2, x3 * f3, size) for k, (x, x1, x2, x3, size) in row.entries.items()}

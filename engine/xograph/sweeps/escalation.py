@@ -1,0 +1,236 @@
+"""Getting a run that can be trusted. Each way is surer and slower than the one before.
+
+1. Floats, if they pass the self-check and raise no doubt.
+2. On a large model, floats that pass it and agree with a second run, on the model moved in its last digits.
+3. The model with a datum for each free direction, by these same ways.
+4. Decimals with more and more digits, until a run passes the self-check and agrees with the one before.
+5. The same, with the model's numbers taken literally: nothing is made zero for being within their rounding.
+
+What is still in doubt after that is withheld.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from math import isnan, nan
+
+import numpy as np
+
+from ..algebra.drift import UNDECIDED
+from ..algebra.estimate import EXACT
+from ..algebra.noise import independent_rows
+from ..arrays import Flags, grouped, joined
+from ..errors import counted, quote
+from ..precise.rotations import RankLost
+from ..structure.tree import XoTree
+from .float_run import FloatRun
+from .gaussian import work
+from .marginals import disagreements, made_unknown
+from .null_space import NullSpace, null_space, with_datum
+from .packing import Packed, pack
+from .precise_run import PreciseRun
+from .runs import Goal, Outcome, Settled
+
+DIGITS = 48, 96, 192, 384, 768, 1536
+PROMPT_WORK = 1e6  # up to which decimals are the answer to any doubt: about a second
+MOST_WORK = 3e8  # of one run in decimals: some minutes, and some gigabytes
+MOST_NULL_SPACE_WORK = 3e9
+AGREEMENT = 1e-9  # between two precisions
+CONFIRMED = 1e-11  # between floats and a surer run
+STEADY = 1e-7  # between the two runs in floats
+
+LAST_DIGITS = (
+    "The answer hangs on the last digits of the model's numbers, however many digits are worked with. Give a prior to "
+    "what the data hardly see, or write what should be singular so that it is exactly so."
+)
+TOO_LARGE = (
+    "The model is too close to singular for floats, and too large to solve in enough digits. Give a prior to what "
+    "the data hardly see, or solve a smaller part of it."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """A run, and what may be said of the model. If there is a `warning`, the numbers in doubt are NaN."""
+
+    run: FloatRun | PreciseRun
+    outcome: Outcome
+    warning: str | None = None
+    doubted: Flags | None = None  # for each variable, whether the run's messages on it are unfit to show
+    free: NullSpace | None = None  # if the run is of the model with a datum, whose observations come last
+
+    @property
+    def observations(self) -> int:
+        """How many of the run's are the user's."""
+        return len(self.run.tree._model._o) - (len(self.free.datum) if self.free else 0)
+
+    @property
+    def note(self) -> str | None:
+        """Which surer way gave the numbers, if one did."""
+        ways = ["with its free directions found first"] * bool(self.free)
+        ways += [f"in {self.run.digits} digits"] * bool(self.run.digits)
+        if self.warning or not ways:
+            return None
+        note = f"Rounding left the first answer in doubt, so the model was solved again {', and '.join(ways)}."
+        return (
+            note + " It is within rounding of a singular one, and its numbers were taken as given." * self.run.literal
+        )
+
+    @property
+    def settled(self) -> Settled | None:
+        """None if the counts are withheld."""
+        found = self.outcome
+        return None if isnan(found.chi_square) else Settled(found.dof, found.parity_checks, self.run.literal)
+
+
+def checked_run(
+    tree: XoTree, goal: Goal, packed: Packed | None = None, subject: str = "", *, floats: bool = True
+) -> Checked:
+    """`subject` is what the caller will work out from it, and withhold if there is a warning."""
+    return _Escalation(FloatRun(tree, packed or pack(tree._model), goal), subject, floats).result()
+
+
+class _Escalation:
+    def __init__(self, first: FloatRun, subject: str, floats: bool) -> None:
+        self._first, self._subject, self._floats = first, subject, floats
+        self._best: FloatRun | PreciseRun = first
+        self._doubted, self._totals_agree, self._same_as_before = np.ones(len(first.failed), bool), False, False
+
+    def result(self, free: NullSpace | None = None) -> Checked:
+        """The first run stands if a surer one bears it out. If the model has a datum, `free` is what that fixes."""
+        first, found = self._first, self._surest(free)
+        if found.run is first or found.warning or found.run.literal or first.failed.any() or not self._floats:
+            return found
+        differing, totals_agree = _differences(first.outcome, found.outcome, len(first.failed), CONFIRMED)
+        return Checked(first, first.outcome) if totals_agree and not differing.any() else found
+
+    def _surest(self, free: NullSpace | None) -> Checked:
+        first, settled = self._first, self._first.goal.settled
+        effort = work(first.tree, first.sweep.sources) * (3 if first.goal.smoothed else 1)
+        tries = [digits for digits in DIGITS if effort * (0.97 + (digits / 280) ** 2) <= MOST_WORK]
+        fixed = None
+        if not (settled and settled.literal):
+            if self._floats and not (first.doubt or first.failed.any()) and _keeps_ranks(first):
+                return Checked(first, first.outcome)
+            twice = effort > PROMPT_WORK or (settled and first.goal.likelihood)
+            if self._floats and twice and not (first.doubt & UNDECIDED and tries) and self._is_steady():
+                return Checked(first, first.outcome)
+            early = 3 if first.goal.messages else 0  # a datum would show in the messages
+            if self._settles(tries[:early]):
+                return Checked(self._best, self._best.outcome)
+            if not free and effort <= MOST_NULL_SPACE_WORK and (fixed := self._with_datum()) and not fixed.warning:
+                return fixed
+            if self._settles(tries[early:]):
+                return Checked(self._best, self._best.outcome)
+        if not (free and free.approximated) and self._settles(tries, literal=True):
+            return Checked(self._best, self._best.outcome)
+        return fixed or self._withheld(LAST_DIGITS if len(tries) == len(DIGITS) else TOO_LARGE)
+
+    def _is_steady(self) -> bool:
+        first = self._first
+        if _islands(first.tree, first.failed).all():
+            return False
+        return self._judge(first, FloatRun(first.tree, first.packed.perturbed(), first.goal), first.failed, STEADY)
+
+    def _settles(self, tries: list[int], literal: bool = False) -> bool:
+        """Whether a run in one of these precisions passes, and agrees with the run before it."""
+        tree, packed, goal = self._first.tree, self._first.packed, self._first.goal
+        if literal and tries:
+            packed = pack(tree._model, partial(independent_rows, literal=True))
+        for digits in tries:
+            try:
+                run = PreciseRun(tree, packed, goal, digits, literal)
+            except RankLost:
+                continue
+            failed = run.failed()
+            if self._judge(run, self._best, failed, AGREEMENT):
+                if literal or not run.arithmetic.approximated or _zeros_do_no_harm(run):
+                    return True
+                self._doubted[:], self._totals_agree = True, False
+                break
+            if not literal and digits > DIGITS[0] and not self._totals_agree and self._same_as_before:
+                break  # more digits do not mend what the model's own have decided
+        return False
+
+    def _judge(self, run: FloatRun | PreciseRun, other: FloatRun | PreciseRun, failed: Flags, tolerance: float) -> bool:
+        differing, totals_agree = _differences(run.outcome, other.outcome, len(failed), tolerance)
+        self._same_as_before, failed = totals_agree and not differing.any(), failed | (not _keeps_ranks(run))
+        self._best, self._doubted = run, differing | _islands(run.tree, failed)
+        self._totals_agree = totals_agree and not failed.any()
+        return self._totals_agree and not self._doubted.any()
+
+    def _with_datum(self) -> Checked | None:
+        tree, goal, filters = self._first.tree, self._first.goal, self._first.filters
+        if not (free := null_space(tree, goal.settled)) or not len(free.datum):
+            return None
+        model, variables = with_datum(tree._model, free.datum)
+        owners = joined([filters.owned.owners(), tree._home[variables]])
+        members = joined([filters.owned.items, np.arange(len(tree._model._o), len(model._o))])
+        goal = goal._replace(filters=filters._replace(owned=grouped(owners, members, len(tree))))
+        first = FloatRun(replace(tree, _model=model), pack(model), goal)
+        fixed = _Escalation(first, self._subject, self._floats).result(free)
+        found = fixed.outcome
+        if found.free:
+            return None
+        smoothed, filtered = (each and made_unknown(each, free.moving) for each in (found.smoothed, found.filtered))
+        value = None if found.log_likelihood is None else found.log_likelihood - free.log_volume
+        found = found._replace(free=len(free.datum), log_likelihood=value, smoothed=smoothed, filtered=filtered)
+        doubted = _islands(tree, np.isin(np.arange(len(self._doubted)), variables))
+        return Checked(fixed.run, found, fixed.warning, doubted | (fixed.doubted is not None and fixed.doubted), free)
+
+    def _withheld(self, cause: str) -> Checked:
+        tree, found = self._best.tree, self._best.outcome
+        doubted, parts = self._doubted & (tree._pattern.dims > 0), []
+        gone = np.repeat(doubted, tree._pattern.dims)
+        smoothed, filtered = (each and made_unknown(each, gone) for each in (found.smoothed, found.filtered))
+        found = found._replace(smoothed=smoothed, filtered=filtered)
+        if doubted.any() and (smoothed or filtered):
+            count, name = int(doubted.sum()), quote(tree._model._x.name(int(np.argmax(doubted))))
+            parts.append(f"the estimate of {name}" + f" and of {counted(count - 1, 'more variable')}" * (count > 1))
+        if not self._totals_agree:
+            found = found._replace(consistent=True, chi_square=nan, log_likelihood=nan)
+            parts.append("the chi-square, its counts and the likelihood")
+        warning = f"Withheld, because of rounding: {self._subject or '; '.join(parts)}. {cause}"
+        return Checked(self._best, found, warning, doubted)
+
+
+def _zeros_do_no_harm(run: PreciseRun) -> bool:
+    """Taking a value for zero is meant to change a rank or a status. If it changes none, it must change no number."""
+    try:
+        ours, theirs = run.outcome, PreciseRun(run.tree, run.packed, run.goal, run.digits, literal=True).outcome
+    except RankLost:
+        return True
+    pairs = (ours.smoothed, theirs.smoothed), (ours.filtered, theirs.filtered)
+    if _counts(ours) != _counts(theirs) or any(a and b and (a.status != b.status).any() for a, b in pairs):
+        return True
+    for a, b in pairs:
+        if a and b:
+            b.mean[(a.status == EXACT) & (a.mean == 0)] = 0
+    differing, totals_agree = _differences(ours, theirs, run.tree._pattern.variables, STEADY)
+    return totals_agree and not differing.any()
+
+
+def _counts(found: Outcome) -> tuple[bool, int, int, int]:
+    return found.consistent, found.dof, found.parity_checks, found.free
+
+
+def _keeps_ranks(run: FloatRun | PreciseRun) -> bool:
+    settled = run.goal.settled
+    return not settled or (settled.dof, settled.parity_checks) == (run.outcome.dof, run.outcome.parity_checks)
+
+
+def _islands(tree: XoTree, variables: Flags) -> Flags:
+    """These variables, and all that are connected to them."""
+    island = tree._pattern.island[: len(variables)]
+    return np.isin(island, island[variables])
+
+
+def _differences(one: Outcome, other: Outcome, variables: int, tolerance: float) -> tuple[Flags, bool]:
+    """The variables whose estimates differ, and whether the totals agree."""
+    counts = _counts(one), _counts(other)
+    differing = np.full(variables, counts[0] != counts[1])
+    for ours, theirs in (one.smoothed, other.smoothed), (one.filtered, other.filtered):
+        if ours and theirs:
+            differing |= disagreements(ours, theirs, tolerance)
+    pairs = (one.chi_square, other.chi_square), (one.log_likelihood, other.log_likelihood)
+    close = all(a is None or b is None or a == b or abs(a - b) <= tolerance * (1 + abs(a)) for a, b in pairs)
+    return differing, counts[0] == counts[1] and (close or not one.consistent)
