@@ -1,6 +1,5 @@
 """Long chains against statsmodels, and large graphs against sparse or dense solves."""
 
-
 import numpy as np
 import pytest
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother

@@ -111,7 +111,7 @@ class _Escalation:
         if not (settled and settled.literal):
             if self._floats and not (first.doubt or first.failed.any()) and _keeps_ranks(first):
                 return Checked(first, first.outcome)
-            twice = effort > PROMPT_WORK or (settled and first.goal.likelihood)
+            twice = effort > PROMPT_WORK or (settled and (first.goal.likelihood or first.goal.last))
             if self._floats and twice and not (first.doubt & UNDECIDED and tries) and self._is_steady():
                 return Checked(first, first.outcome)
             early = 3 if first.goal.messages else 0  # a datum would show in the messages
