@@ -94,6 +94,17 @@ def test_a_level_that_no_reading_sees_stays_unknown_on_a_long_ring():
     assert solution.estimate(np.ones((1, 2)) @ model["x[5]"]).status == ("estimated",)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_rounding_in_the_bridges_hides_no_free_direction(seed):
+    rng = np.random.default_rng(seed)
+    N, n = rng.integers(3, 60), rng.integers(2, 5)
+    root, H = rng.normal(size=(n, n)), np.ones((1, n))
+    W = root @ root.T + 10.0 ** rng.uniform(-2, 0) * np.eye(n)
+    solution = xograph.solve(reciprocal(rng.normal(size=N), M0=2 * W, Mplus=W, H=H, V=1))
+    assert (solution.status("x") == "unknown").all()
+    assert (solution.dof, len(solution.free_directions), solution.warnings) == (N - 1, n - 1, ())
+
+
 @pytest.mark.parametrize(("N", "loss", "link"), [(30_000, 0, 0.3), (9999, 1e-9, 1), (9999, 0.5, 1), (9998, 0, -0.3)])
 def test_long_rings_match_the_fourier_transform(N, loss, link):
     y = np.random.default_rng(1).normal(size=N)

@@ -15,6 +15,7 @@ from ..arrays import Floats, Ints
 NEGLIGIBLE = 2.0**-46  # the share of its size at which a pivot is zero
 HARMLESS = 2.0**-33  # the largest share of the diagonal that may be discarded along with a zero pivot
 MISMATCH = 2.0**-44  # the share of `M0` by which a periodic solution may fail to close
+CANCELLED = 2.0**-42  # the share of its terms at which a gain is zero
 DOUBLINGS = 64
 
 
@@ -94,9 +95,12 @@ def bridge(M0: Floats, Mplus: Floats) -> Bridge:
         factor = pivots(block, size[mid], scale[here])
         coupling = factor.paths.mT @ beside
         _discard(coupling * (factor.weights == 0)[:, :, None], scale[here], np.hstack([scale[left], scale[right]]))
-        scaled = coupling / np.where(factor.weights > 0, factor.weights, np.inf)[:, :, None]
+        weights = np.where(factor.weights > 0, factor.weights, np.inf)[:, :, None]
+        scaled = coupling / weights
         gains = -factor.paths @ scaled
-        levels.append(Midpoints(here, left, right, gains, factor))
+        # What is left of a zero would be taken for a weak link, and would hide a free direction.
+        gains[abs(gains) <= CANCELLED * abs(factor.paths) @ (abs(factor.paths.mT) @ abs(beside) / weights)] = 0
+        levels.append(Midpoints(here, left, right, _adding_to_one(gains, factor, level_free), factor))
         half = gains.mT @ (size[mid] @ gains / 2 + size_beside)
         diagonal, links = _without(diagonal, links, mid, -coupling.mT @ scaled)
         size, size_links = _without(size, size_links, mid, half + half.mT)
@@ -188,6 +192,16 @@ def _balanced(block: Floats, beside: Floats, free: Ints) -> Floats:
     columns = -beside[:, :, free] - beside[:, :, n + free]
     block[:, free], block[:, :, free] = columns.mT, columns
     return (block + block.mT) / 2
+
+
+def _adding_to_one(gains: Floats, factor: Pivots, free: Ints) -> Floats:
+    """A constant in a free component passes through unchanged, however ill conditioned the pivots are."""
+    n, gains = gains.shape[1], gains.copy()
+    left, right, whole = gains[:, :, free], gains[:, :, n + free], np.eye(n)[:, free]
+    definite, larger = factor.weights.all(axis=1)[:, None, None], abs(left) > abs(right)
+    gains[:, :, free] = np.where(definite & larger, whole - right, left)
+    gains[:, :, n + free] = np.where(definite & ~larger, whole - left, right)
+    return gains
 
 
 def _beside(links: Floats, mid: Ints) -> Floats:
