@@ -1,5 +1,7 @@
 """A solution as a table for the terminal."""
 
+from math import isnan
+
 from xograph import Decision, Model, Solution
 from xograph.errors import counted
 from xograph.graph.families import Tables
@@ -11,6 +13,11 @@ from .wording import component, listed
 
 def alerts(solution: Solution) -> list[str]:
     return [*([] if solution.consistent else [contradiction(solution)]), *solution.warnings]
+
+
+def remarks(solution: Solution) -> list[str]:
+    """What a command says beside the numbers, as the page does above them."""
+    return [*solution.notes, *(f"warning: {warning}" for warning in solution.warnings)]
 
 
 def contradiction(solution: Solution) -> str:
@@ -40,11 +47,14 @@ def table(model: Model, solution: Solution) -> str:
         f"chi-square      {solution.chi_square:.10g}, from {counted(solution.dof, 'innovation')}",
         f"parity checks   {solution.parity_checks}",
     ]
+    if solution._totals_withheld:
+        fit = ["chi-square      withheld", "parity checks   withheld"]
+    height = solution.log_likelihood
     return "\n".join(
         [
             *lines,
             "",
-            f"log-likelihood  {solution.log_likelihood:.10g}",
+            f"log-likelihood  {'withheld' if isnan(height) else format(height, '.10g')}",
             *fit * (continuous or not finite),
             f"method          {solution.method}",
             f"tree            {tree.strategy}: {figures}",

@@ -140,7 +140,7 @@ class Solution(Printable):
         value = self._found.log_likelihood
         if value is None:
             checked = self._again(Goal(likelihood=True), "the likelihood")
-            warn(checked.warning, depth=2)
+            self._warn(checked.warning, depth=2)
             value = checked.outcome.log_likelihood
         return -inf if value is None else value + (self._decoding.log_weight if self._decoding else 0.0)
 
@@ -165,7 +165,7 @@ class Solution(Printable):
         if not self._free or self._totals_withheld:
             return ()
         directions, warning = free_directions(self.tree, self._packed, self._free, self._found.settled)
-        warn(warning, depth=2)
+        self._warn(warning, depth=2)
         return directions
 
     @property
@@ -244,9 +244,14 @@ class Solution(Printable):
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:
         checked = self._again(Goal(filters=residual_schedule(self.tree)), "the innovations")
-        warn(checked.warning, depth=3)
+        self._warn(checked.warning, depth=3)
         innovations, parities = residuals(checked)
         return in_time_order(self.tree, innovations), in_time_order(self.tree, parities)
+
+    def _warn(self, warning: str | None, depth: int) -> None:
+        """Of a diagnostic that is withheld."""
+        self.warnings += (warning,) if warning else ()
+        warn(warning, depth + 1)
 
     def _again(self, goal: Goal, subject: str = "") -> Checked:
         """A further run, which must find the same ranks."""

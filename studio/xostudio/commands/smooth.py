@@ -22,6 +22,7 @@ from ..readers.tabular.dates import ORDERS
 from ..readers.tabular.delimited import SEPARATORS
 from ..readers.tabular.layouts import LAYOUTS
 from ..readers.tabular.times import CLOCKS
+from ..report import remarks
 from ..ticker import ticker
 from .terminal import CONTRADICTION, DONE, complain
 
@@ -42,7 +43,7 @@ def run(arguments: list[str]) -> int:
     form, held = form_for(series, options.model, options.period, options.harmonics, options.order), dict(options.fix)
     try:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning), ticker():
-            times, columns, fitted = smooth(series, form, options.forecast, held)
+            times, columns, fitted, solution = smooth(series, form, options.forecast, held)
     except Contradiction as error:
         complain(str(error))
         return CONTRADICTION
@@ -50,7 +51,7 @@ def run(arguments: list[str]) -> int:
         flags = " ".join(f"--fix {name}=..." for name in levels_of(form, timeline_of(series.times)) if name not in held)
         raise ModelError(f"{error} Or give the levels: {flags}") from None
     print(series_csv(series.clock.labels(times), columns), end="", flush=True)
-    for line in _summary(series, form, fitted, held):
+    for line in *_summary(series, form, fitted, held), *remarks(solution):
         complain(line)
     return DONE
 

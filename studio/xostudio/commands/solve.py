@@ -7,7 +7,7 @@ import warnings
 import xograph
 from xoexamples import EXAMPLES
 
-from ..report import contradiction, table
+from ..report import contradiction, remarks, table
 from ..ticker import ticker
 from .terminal import CONTRADICTION, DONE, complain, is_example, load
 
@@ -23,12 +23,14 @@ def run(arguments: list[str]) -> int:
     model = EXAMPLES[options.file].build() if is_example(options.file) else load(options.file)
     with warnings.catch_warnings(action="ignore", category=xograph.AccuracyWarning), ticker():
         solution = xograph.solve(model, options.method, options.strategy, options.root)
-    if options.json:
-        print(json.dumps(solution.to_dict(), allow_nan=False), flush=True)
-    elif solution.consistent:
-        print(table(model, solution), flush=True)
-    for message in solution.warnings:
-        complain(f"warning: {message}")
+        if options.json:
+            text = json.dumps(solution.to_dict(), allow_nan=False)
+        else:
+            text = table(model, solution) if solution.consistent else ""
+    if text:
+        print(text, flush=True)
+    for line in remarks(solution):
+        complain(line)
     if not solution.consistent:
         complain(contradiction(solution))
     return DONE if solution.consistent else CONTRADICTION

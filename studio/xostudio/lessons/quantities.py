@@ -169,7 +169,8 @@ def _gap(show: Show) -> float | None:
 
 
 def _fit(show: Show, figure: Callable[[Solution], float]) -> float | None:
-    return figure(show.trace.solution) if show.trace.solution.consistent else None
+    value = figure(show.trace.solution) if show.trace.solution.consistent else np.nan
+    return None if np.isnan(value) else value
 
 
 def _count(show: Show, name: str) -> int | None:

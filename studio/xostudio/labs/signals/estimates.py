@@ -117,8 +117,8 @@ def table_of(series: Series, estimates: Estimates) -> Table:
 
 def smooth(
     series: Series, form: Form, forecast: int = 0, held: Levels | None = None
-) -> tuple[Floats, dict[str, Floats], Fitted]:
-    """Fits the levels not `held`. Returns the times, the columns "observed", "estimate" and "sd", and the fit."""
+) -> tuple[Floats, dict[str, Floats], Fitted, Solution]:
+    """Fits the levels not `held`. Returns the times, the columns of the table, the fit and the solution."""
     readings = readings_of(series)
     line = readings.line.extended(counted_setting("The forecast", forecast, 0, MOST_FORECAST))
     fitted = fit(readings, form, held)
@@ -126,4 +126,5 @@ def smooth(
     if not estimates.solution.consistent:
         raise Contradiction
     (times, observed, places), band = table_of(series, estimates), estimates.smoothed
-    return times, {"observed": observed, "estimate": band.mean[places], "sd": band.sd[places]}, fitted
+    columns = {"observed": observed, "estimate": band.mean[places], "sd": band.sd[places]}
+    return times, columns, fitted, estimates.solution

@@ -160,8 +160,10 @@ class _Search:
         if self.scalable and not any(levels[name] for name in self._variances):
             return -inf
         height, chi_square, dof = self.evidence(levels)
+        if not isfinite(height):  # impossible, or withheld
+            return -inf
         scale = 1.0
-        if self.scalable and isfinite(height) and chi_square > 0:
+        if self.scalable and chi_square > 0:
             scale = chi_square / dof
             height += (chi_square - dof - dof * log(scale)) / 2
         if height > self._height - slack:
