@@ -262,7 +262,7 @@ SHORT, BIAS = level([1, 2, 3]), {"bias": Failure({"y": 1})}
         (lambda: glr(SHORT, {"bias": Failure({"stepp": 1})}), "Did you mean 'step'"),
         (lambda: glr(SHORT, {"bias": Failure({"y[0]": 1})}), "whole one-dimensional family"),
         (lambda: glr(SHORT, {"bias": Failure({"y": np.eye(2)})}), r"effect\['y'\] is 2 x 2"),
-        (lambda: glr(SHORT, {"bias": Failure({"y": 1, "step": [1, 2]})}), r"effect\['step'\]"),
+        (lambda: glr(SHORT, {"bias": Failure({"y": 1, "step": [1, 2, 3]})}), r"effect\['step'\]"),
         (lambda: glr(SHORT, {"bias": Failure({"y": np.nan})}), "NaN"),
         (lambda: glr(SHORT, {"bias": Failure({"y": []})}), "no columns"),
         (lambda: glr(SHORT, BIAS, window=0), "window"),

@@ -18,7 +18,8 @@ Entries = dict[int, Entry]  # by unknown
 
 Z = -1  # the key of a row's reading
 NAUGHT, ONE = Decimal(0), Decimal(1)
-MARGIN = 32  # how far a significant value stands above its spread
+# How far a significant value stands above its spread. The wide one is for models that several roundings have made.
+LITERAL, MARGIN, WIDE_MARGIN = 0, 32, 512
 LAST_PLACES = Decimal(2) ** -48  # of its terms: a value so small is zero, unless its samples hardly differ from it
 NEAR = Decimal(2) ** -22  # of its terms: a value so small that its square might pass for zero
 FINEST = Decimal(2) ** -88  # of its terms: what the 32 digits of a noise's factor can leave of a zero
@@ -35,12 +36,13 @@ class Row:
 class Arithmetic:
     """One sweep's precision. Its work must be done within `context()`."""
 
-    def __init__(self, digits: int, literal: bool = False) -> None:
-        self.digits, self.literal = digits, literal
+    def __init__(self, digits: int, margin: int = MARGIN) -> None:
+        self.digits, self.margin, self.literal = digits, margin, margin == LITERAL
         self.marginal = False  # whether a value was kept that is nearly zero
         self.approximated = False  # whether a value was made zero that is not zero in the floats as given
         with self.context():
             self._rounding, rng = Decimal(10) ** (-digits // 2), random.Random(0)
+            self._last_places = Decimal(10) ** (6 - digits)  # where a value and its samples may have rounded alike
             self._noise = cycle([1 + Decimal(rng.uniform(-1, 1)).scaleb(10 - digits) for _ in range(1009)])
 
     def context(self) -> AbstractContextManager[decimal.Context]:
@@ -57,7 +59,9 @@ class Arithmetic:
         self._rounding = max(self._rounding, FINEST)
 
     def nonzero(self, entry: Entry) -> bool:
-        return abs(entry[0]) > self._rounding * entry[4] if self.literal else significant(entry)
+        if self.literal:
+            return abs(entry[0]) > self._rounding * entry[4]
+        return abs(entry[0]) > self._last_places * entry[4] and significant(entry, self.margin)
 
     def copied(self, row: Row, without: set[int]) -> Row:
         """For a new step. The samples take on noise well above this arithmetic's rounding, so they cover that too."""
@@ -112,10 +116,10 @@ def spread(entry: Entry) -> Decimal:
     return max(abs(a - value), abs(b - value), abs(c - value))
 
 
-def significant(entry: Entry) -> bool:
+def significant(entry: Entry, margin: int) -> bool:
     """Three samples may all come close by chance, so a value in the last places of its terms needs a wider margin."""
     value = abs(entry[0])
-    return value > spread(entry) * (MARGIN if value > LAST_PLACES * entry[4] else MARGIN**4)
+    return value > spread(entry) * (margin if value > LAST_PLACES * entry[4] else MARGIN**4)
 
 
 def align(row: Row, j: int) -> None:

@@ -3,7 +3,8 @@
 1. Floats, if they pass the self-check and raise no doubt.
 2. On a large model, floats that pass it and agree with a second run, on the model moved in its last digits.
 3. The model with a datum for each free direction, by these same ways.
-4. Decimals with more and more digits, until a run passes the self-check and agrees with the one before.
+4. Decimals with more and more digits, until a run passes the self-check and agrees with the one before. If that
+   takes some tiny values for zero and keeps others, the same with a wider margin.
 5. The same, with the model's numbers taken literally: nothing is made zero for being within their rounding.
 
 What is still in doubt after that is withheld.
@@ -20,6 +21,7 @@ from ..algebra.estimate import EXACT
 from ..algebra.noise import independent_rows
 from ..arrays import Flags, grouped, joined
 from ..errors import counted, quote
+from ..precise.arithmetic import LITERAL, MARGIN, WIDE_MARGIN
 from ..precise.rotations import RankLost
 from ..structure.tree import XoTree
 from .float_run import FloatRun
@@ -79,7 +81,7 @@ class Checked:
     def settled(self) -> Settled | None:
         """None if the counts are withheld."""
         found = self.outcome
-        return None if isnan(found.chi_square) else Settled(found.dof, found.parity_checks, self.run.literal)
+        return None if isnan(found.chi_square) else Settled(found.dof, found.parity_checks, self.run.margin)
 
 
 def checked_run(
@@ -107,21 +109,21 @@ class _Escalation:
         first, settled = self._first, self._first.goal.settled
         effort = work(first.tree, first.sweep.sources) * (3 if first.goal.smoothed else 1)
         tries = [digits for digits in DIGITS if effort * (0.97 + (digits / 280) ** 2) <= MOST_WORK]
-        fixed = None
-        if not (settled and settled.literal):
+        fixed, margin = None, settled.margin if settled else MARGIN
+        if margin != LITERAL:
             if self._floats and not (first.doubt or first.failed.any()) and _keeps_ranks(first):
                 return Checked(first, first.outcome)
             twice = effort > PROMPT_WORK or (settled and (first.goal.likelihood or first.goal.last))
             if self._floats and twice and not (first.doubt & UNDECIDED and tries) and self._is_steady():
                 return Checked(first, first.outcome)
             early = 3 if first.goal.messages else 0  # a datum would show in the messages
-            if self._settles(tries[:early]):
+            if self._settles(tries[:early], margin):
                 return Checked(self._best, self._best.outcome)
             if not free and effort <= MOST_NULL_SPACE_WORK and (fixed := self._with_datum()) and not fixed.warning:
                 return fixed
-            if self._settles(tries[early:]):
+            if self._settles(tries[early:], margin) or (self._is_split() and self._settles(tries[:3], WIDE_MARGIN)):
                 return Checked(self._best, self._best.outcome)
-        if not (free and free.approximated) and self._settles(tries, literal=True):
+        if not (free and free.approximated) and self._settles(tries, LITERAL):
             return Checked(self._best, self._best.outcome)
         return fixed or self._withheld(LAST_DIGITS if len(tries) == len(DIGITS) else TOO_LARGE)
 
@@ -131,14 +133,20 @@ class _Escalation:
             return False
         return self._judge(first, FloatRun(first.tree, first.packed.perturbed(), first.goal), first.failed, STEADY)
 
-    def _settles(self, tries: list[int], literal: bool = False) -> bool:
+    def _is_split(self) -> bool:
+        """Whether the margin may have cut through a set of rounding errors, and kept the larger ones."""
+        run, packed = self._best, self._first.packed
+        ambiguous = isinstance(run, PreciseRun) and run.arithmetic.ambiguous
+        return ambiguous and not (run.goal.settled or packed.swamped or packed.uneven)
+
+    def _settles(self, tries: list[int], margin: int) -> bool:
         """Whether a run in one of these precisions passes, and agrees with the run before it."""
-        tree, packed, goal = self._first.tree, self._first.packed, self._first.goal
+        tree, packed, goal, literal = self._first.tree, self._first.packed, self._first.goal, margin == LITERAL
         if literal and tries:
             packed = pack(tree._model, partial(independent_rows, literal=True))
         for digits in tries:
             try:
-                run = PreciseRun(tree, packed, goal, digits, literal)
+                run = PreciseRun(tree, packed, goal, digits, margin)
             except RankLost:
                 continue
             failed = run.failed()
@@ -196,7 +204,7 @@ class _Escalation:
 def _zeros_do_no_harm(run: PreciseRun) -> bool:
     """Taking a value for zero is meant to change a rank or a status. If it changes none, it must change no number."""
     try:
-        ours, theirs = run.outcome, PreciseRun(run.tree, run.packed, run.goal, run.digits, literal=True).outcome
+        ours, theirs = run.outcome, PreciseRun(run.tree, run.packed, run.goal, run.digits, LITERAL).outcome
     except RankLost:
         return True
     pairs = (ours.smoothed, theirs.smoothed), (ours.filtered, theirs.filtered)

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, integers, offsets
 from ..graph.batches import batches, unknowns_of
 from ..graph.model import Model
-from ..precise.arithmetic import NAUGHT, ONE, Arithmetic, Entries, Row, ratio
+from ..precise.arithmetic import MARGIN, NAUGHT, ONE, Arithmetic, Entries, Row, ratio
 from ..precise.echelon import SMALL, independent
 from ..precise.messages import Ranks, Rows, gone_astray, ranks
 from ..precise.observations import spanning_rows, units
@@ -48,10 +48,8 @@ def null_space(tree: XoTree, settled: Settled | None = None) -> NullSpace | None
     """
     first = offsets(tree._pattern.dims)
     found = list(batches(tree._model))
-    columns, arithmetic = (
-        [unknowns_of(batch, first) for batch in found],
-        Arithmetic(DIGITS, bool(settled and settled.literal)),
-    )
+    columns = [unknowns_of(batch, first) for batch in found]
+    arithmetic = Arithmetic(DIGITS, settled.margin if settled else MARGIN)
     with arithmetic.context():
         (unit, uneven), observed = units(found, columns, int(first[-1])), dict[int, Rows]()
         for batch, unknowns in zip(found, columns, strict=True):

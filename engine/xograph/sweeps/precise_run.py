@@ -41,10 +41,10 @@ EMPTY = Observed(Rows(set(), [], [], []), {}, [], {})
 class PreciseRun(Run):
     """Raises `RankLost` where the digits are too few."""
 
-    def __init__(self, tree: XoTree, packed: Packed, goal: Goal, digits: int, literal: bool = False) -> None:
+    def __init__(self, tree: XoTree, packed: Packed, goal: Goal, digits: int, margin: int) -> None:
         super().__init__(tree, packed, goal)
-        self.digits, self.arithmetic, self.first = digits, Arithmetic(digits, literal), offsets(tree._pattern.dims)
-        self.literal, self.columns, self._spread = literal, unknowns_at(tree), np.zeros(self.first[-1])
+        self.digits, self.arithmetic, self.first = digits, Arithmetic(digits, margin), offsets(tree._pattern.dims)
+        self.margin, self.columns, self._spread = margin, unknowns_at(tree), np.zeros(self.first[-1])
         with self.arithmetic.context():
             self._read_model()
             self._sweeps()

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..algebra.observation import Observation
 from ..arrays import Flags, Floats, Ints, diagonals
+from ..precise.arithmetic import LITERAL, MARGIN
 from ..structure.tree import XoTree
 from . import schedule
 from .marginals import Marginals
@@ -23,7 +24,7 @@ class Settled(NamedTuple):
 
     dof: int
     parity_checks: int
-    literal: bool
+    margin: int
 
 
 class Goal(NamedTuple):
@@ -54,12 +55,16 @@ class Run(ABC):
     """The sweeps that a goal needs, with their messages."""
 
     digits = 0  # of the decimal arithmetic, or 0 for floats
-    literal = False  # as in `Arithmetic`
+    margin = MARGIN  # as in `Arithmetic`
     outcome: Outcome
 
     def __init__(self, tree: XoTree, packed: Packed, goal: Goal) -> None:
         self.tree, self.packed, self.goal, self.filters = tree, packed, goal, goal.filters or schedule.inward(tree)
         self.outward = schedule.two_filter(tree, self.filters) if goal.smoothed else None
+
+    @property
+    def literal(self) -> bool:
+        return self.margin == LITERAL
 
     @abstractmethod
     def message(self, b: int) -> Observation: ...
