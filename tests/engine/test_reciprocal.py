@@ -99,7 +99,7 @@ def test_rounding_in_the_bridges_hides_no_free_direction(seed):
     rng = np.random.default_rng(seed)
     N, n = rng.integers(3, 60), rng.integers(2, 5)
     root, H = rng.normal(size=(n, n)), np.ones((1, n))
-    W = root @ root.T + 10.0 ** rng.uniform(-2, 0) * np.eye(n)
+    W = root @ root.T + 10.0 ** rng.uniform(-3, 0) * np.eye(n)
     solution = xograph.solve(reciprocal(rng.normal(size=N), M0=2 * W, Mplus=W, H=H, V=1))
     assert (solution.status("x") == "unknown").all()
     assert (solution.dof, len(solution.free_directions), solution.warnings) == (N - 1, n - 1, ())

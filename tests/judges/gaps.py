@@ -18,12 +18,15 @@ class Draw:
     whose gap is zero if `closed`. Where the gap is not zero, whatever else is singular is so in floats too.
     """
 
-    def __init__(self, entropy, closed=None):
+    def __init__(self, entropy, closed=None, keeps_lines=False):
         self.rng, self.exact = np.random.default_rng(entropy), closed is not None
         self.nominal = 0.0 if self.chance(0.2) else 10 ** self.rng.uniform(*self.pick((-17, 0), (-17, 0), (-16, -8)))
         self.closed, self.whole, self.tenths = bool(closed), self.chance(0.4), self.chance(0.5)
+        self.keeps_lines = (
+            keeps_lines  # closing spares a row or column of gap alone, as other units would make it plain
+        )
         self.measured = np.inf  # the least gap that the matrices turn out to have
-        self.rounded = False  # a covariance has an eigenvalue at the level of rounding, whatever the gap
+        self.rounded = False  # something else is singular to within rounding, whatever the gap
         self.cancels = False  # something may be singular by cancellation, which decimal units would spoil
 
     def chance(self, share):
@@ -93,7 +96,10 @@ class Draw:
     def nearly_dependent(self, rows, columns):
         inner = self.between(1, min(rows, columns) - 1)
         low = self.product(self.matrix(rows, inner), self.matrix(inner, columns))
-        result = low + self.gap() * self.sizable(rows, columns)
+        gap, zero = np.full(low.shape, self.gap()), low == 0
+        if self.keeps_lines:
+            gap[zero.all(axis=0) | zero.all(axis=1)[:, None]] = self.number(self.nominal)
+        result = low + gap * self.sizable(rows, columns)
         if not self.exact:
             values = np.linalg.svd(result, compute_uv=False)
             self.measured = min(self.measured, values[-1] / (values[0] or 1))

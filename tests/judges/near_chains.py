@@ -98,7 +98,7 @@ def dependent_columns(d, N):
         Q = d.noise(np.diag(d.number(d.rng.integers(0, 2, n))))
         return _chain(d, N, d.eye(n), d.nearly_dependent(d.between(n, n + 1), n), Q, prior=0.3)
     A = d.nearly_dependent(n, n)
-    A = A / 2 ** int(np.ceil(np.log2(np.linalg.norm(A.astype(float), 2) + 0.0123)))
+    A = A / d.number(2 ** np.ceil(np.log2(np.linalg.norm(A.astype(float), 2) + 0.0123)))
     return _chain(d, N, A, d.sizable(d.between(1, n), n), d.regular_noise(n), prior=0.3, leading=1)
 
 

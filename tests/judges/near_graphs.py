@@ -105,7 +105,9 @@ def loop_columns(d):
         own = np.concatenate([move[v] for v in variables])
         if len(moved := np.flatnonzero(own)):
             rest, j = moved[:-1], moved[-1]
-            design.A[:, j] = d.gap(0.1) * d.sizable(len(design.A)) - design.A[:, rest] @ own[rest] / own[j]
+            column, gap = -design.A[:, rest] @ own[rest] / own[j], d.gap(0.1)
+            gap = d.number(d.nominal) if d.keeps_lines and not column.any() else gap
+            design.A[:, j] = column + gap * d.sizable(len(design.A))
     return graph
 
 
@@ -118,6 +120,7 @@ def _differences(d, count, edges):
     frames, d.cancels = [(d.eye(dim), d.eye(dim))] * count, True
     if framed and dim == 1:
         frames = [(scale, 1 / scale) for scale in d.sizable(count, 1, 1)]
+        d.rounded = True  # the loops that miss the gap close only in fractions
     elif framed and not d.nominal:
         frames = [d.rotation(dim) for _ in range(count)]
 

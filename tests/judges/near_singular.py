@@ -82,9 +82,9 @@ class Case:
         """Whether a noise has eigenvalues within rounding of zero, each of which may be kept or dropped."""
         return KINDS[self.kind].where != "A" and (self.rounded or (self.closed and self.gap > 0))
 
-    def neighbour(self):
-        """The same model in fractions, with a gap that is within rounding made zero, and the same data."""
-        d = _draw(self.kind, self.seed, self.closed)
+    def in_fractions(self, closed, keeps_lines=False):
+        """The same model before it was rounded, with the same data. The options are those of `Draw`."""
+        d = _draw(self.kind, self.seed, closed, keeps_lines)
         system = KINDS[self.kind].make(d)
         return with_data(_rescaled(d, system)[0], data(self.system))
 
@@ -118,8 +118,8 @@ def with_data(system, values):
     return Graph(system.dims, [each._replace(z=z) for each, z in zip(system.observations, values, strict=True)])
 
 
-def _draw(kind, seed, closed):
-    d = Draw([zlib.crc32(kind.encode()), seed], closed)
+def _draw(kind, seed, closed, keeps_lines=False):
+    d = Draw([zlib.crc32(kind.encode()), seed], closed, keeps_lines)
     if KINDS[kind].always_singular:
         d.nominal = 0.0
     return d

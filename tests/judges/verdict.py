@@ -3,7 +3,9 @@
 - The truth is the exact answer for the floats as given: statuses and counts as they are, a mean to 1e-6 of
   `|mean| + sd`, a covariance to 1e-6 of `sd_i sd_j`, the chi-square and log-likelihood to 1e-6 of `1 + |value|`.
 - Within rounding of a singular model (a gap below 1e-13, or singular in fractions or before a rotation), that
-  neighbour's answer is right too.
+  neighbour's answer is right too. So is that of the model before it was rounded: truths.py lists them.
+- A covariance that has a gap and is singular besides may be indefinite in floats, and then has no exact answer. Its
+  last digits are a share of the gap, and that share is added to the tolerance.
 - In that band a covariance's least eigenvalues may be kept or dropped. So unless the gap is zero, the scale of the
   model's noise is added to each `sd`, exact and estimated count alike, and only the sum of the counts is judged. An
   answer that lacks some of the neighbour's parity checks is not judged on its chi-square and likelihood.
@@ -25,9 +27,10 @@ import xograph
 
 from .high_precision import ESTIMATED, EXACT, UNKNOWN, Answer, Estimates, padded
 from .systems import Chain
-from .truths import FLOATS, jiggled, sources, truth
+from .truths import FLOATS, MEANT, MEANT_NOISE, jiggled, sources, truth
 
 TOLERANCE = 1e-6
+LAST_DIGITS = 2.0**-50
 LITERAL = "only for the floats as given: the model was singular before it was rounded"
 STATUSES = {"estimated": ESTIMATED, "exact": EXACT, "unknown": UNKNOWN}
 
@@ -89,13 +92,16 @@ def verdict(case, got, warned=(), filtered=False, oracle=truth):
     misses = []
     for source in sources(case):
         if known := oracle(case, source, filtered):
+            tolerance = TOLERANCE + (
+                LAST_DIGITS / case.gap if source == MEANT and case.loose and not case.closed else 0
+            )
             error, reason = max(_errors(got, bool(warned), known, [known.answer], case))
-            if TOLERANCE < error < np.inf:
+            if tolerance < error < np.inf:
                 error, reason = max(_errors(got, bool(warned), known, [*jiggled(case, source, filtered)], case))
-            if error <= TOLERANCE and warned:
+            if error <= tolerance and warned:
                 return Verdict("withheld", error, warned[0])
-            if error <= TOLERANCE:
-                return Verdict("right", error, "" if case.gap or source != FLOATS else LITERAL)
+            if error <= tolerance:
+                return Verdict("right", error, LITERAL * (not case.gap and source in (FLOATS, MEANT_NOISE)))
             misses.append((error, f"{reason} by {source}"))
     return Verdict("wrong", min(misses)[0], "; ".join(why for _, why in misses) + "; with a warning" * bool(warned))
 

@@ -123,7 +123,7 @@ def read(front: Front, rank: int, n: int, first: int, status: Ints, mean: Floats
             if j != pivots[i] and significant(a[i, j], drift[i, j]):
                 status[c] = UNKNOWN
         if status[c] != UNKNOWN:
-            mean[c] = a[i, n] if abs(a[i, n]) > 16 * extent(drift[i, n]) or status[c] == ESTIMATED else 0.0
+            mean[c] = a[i, n] if abs(a[i, n]) > 4 * extent(drift[i, n]) or status[c] == ESTIMATED else 0.0
             doubt |= _doubt_of_row(front, i, rank, n, status[c], mean[c])
     for c in range(dim):
         for e in range(c + 1):
@@ -151,7 +151,7 @@ def _doubt_of_row(front: Front, i: int, rank: int, n: int, status: int, mean: fl
             doubt |= doubt_of_zero(weight, moved)
         elif v[k] > 0:
             variance += weight * v[k] * weight
-            error += abs(weight) * v[k] * extent(moved)
+            error += (abs(weight) + extent(moved)) * v[k] * extent(moved)
     size = abs(mean) + sqrt(variance)
     if not error <= ACCURATE * variance or (size != 0 and not extent(drift[i, n]) <= ACCURATE * size):
         doubt |= IMPRECISE

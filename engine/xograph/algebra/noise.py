@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Drifts, Flags, Floats, Ints
-from .decorrelation import Factor, Noise, factor, factor_drift
+from .decorrelation import Factor, Noise, deviations, factor, factor_drift
 from .drift import ROUNDING, input_drift
 
 SWAMPED = 2.0**-26  # of the terms that a coefficient is added to
@@ -24,6 +24,7 @@ class Rows(NamedTuple):
     z_drift: Drifts
     factor: Factor | None = None  # for each design, or one for all; None if each row is a reading as it stands
     swamped: bool = False  # whether mixing the rows has lost half the digits of some coefficient
+    tight: bool = False  # whether it has left a noise that is not zero, but has lost half its digits
 
 
 class Decorrelation(NamedTuple):
@@ -110,7 +111,10 @@ def _mixed(rows: Rows, noise: Noise, present: Flags, literal: bool = False) -> R
     used = np.broadcast_to(present.sum(axis=1), shape[0])
     own = abs(np.take_along_axis(rows.a, origin[..., None], axis=1))
     swamped = bool(((own > 0) & (own < SWAMPED * (abs(found.matrix) @ abs(rows.a)))).any())
-    return Rows(a, a_drift, sd, origin, used, rows.design, z[..., 0], z_drift[..., 0], found, swamped)
+    tight = bool(
+        ((found.sd > 0) & (found.sd < SWAMPED * (abs(found.matrix) @ deviations(noise)[..., None])[..., 0])).any()
+    )
+    return Rows(a, a_drift, sd, origin, used, rows.design, z[..., 0], z_drift[..., 0], found, swamped, tight)
 
 
 def product(left: Floats, left_drift: Drifts, right: Floats, right_drift: Drifts) -> tuple[Floats, Drifts]:

@@ -19,9 +19,12 @@ Entries = dict[int, Entry]  # by unknown
 Z = -1  # the key of a row's reading
 NAUGHT, ONE = Decimal(0), Decimal(1)
 # How far a significant value stands above its spread. The wide one is for models that several roundings have made.
-LITERAL, MARGIN, WIDE_MARGIN = 0, 32, 512
+LITERAL, MARGIN, WIDE_MARGIN = 0, 32, 128
 LAST_PLACES = Decimal(2) ** -48  # of its terms: a value so small is zero, unless its samples hardly differ from it
 NEAR = Decimal(2) ** -22  # of its terms: a value so small that its square might pass for zero
+# The share of its terms below which an entry that is not significant is made zero. Dropping one from an exact row
+# changes the estimates by as much, so that is the stricter.
+SMALL, SMALL_IF_EXACT = Decimal(2) ** -26, Decimal(2) ** -32
 FINEST = Decimal(2) ** -88  # of its terms: what the 32 digits of a noise's factor can leave of a zero
 
 
@@ -42,6 +45,7 @@ class Arithmetic:
         self.approximated = False  # whether a value was made zero that is not zero in the floats as given
         with self.context():
             self._rounding, rng = Decimal(10) ** (-digits // 2), random.Random(0)
+            self._exact_rounding = self._rounding
             self._last_places = Decimal(10) ** (6 - digits)  # where a value and its samples may have rounded alike
             self._noise = cycle([1 + Decimal(rng.uniform(-1, 1)).scaleb(10 - digits) for _ in range(1009)])
 
@@ -55,20 +59,24 @@ class Arithmetic:
         return self.approximated and self.marginal
 
     def use_factors(self) -> None:
-        """Some of the rows are mixed by a noise's factor, whose digits are then the limit."""
-        self._rounding = max(self._rounding, FINEST)
+        """Some of the exact rows are mixed by a noise's factor, whose digits are then their limit."""
+        self._exact_rounding = max(self._rounding, FINEST)
 
-    def nonzero(self, entry: Entry) -> bool:
+    def is_real(self, entry: Entry, exact: bool = True) -> bool:
+        """Whether it is more than this arithmetic leaves of a zero, in an exact row or in one of `A` alone."""
+        return abs(entry[0]) > (self._exact_rounding if exact else self._rounding) * entry[4]
+
+    def nonzero(self, entry: Entry, exact: bool = False) -> bool:
         if self.literal:
-            return abs(entry[0]) > self._rounding * entry[4]
+            return self.is_real(entry, exact)
         return abs(entry[0]) > self._last_places * entry[4] and significant(entry, self.margin)
 
     def copied(self, row: Row, without: set[int]) -> Row:
         """For a new step. The samples take on noise well above this arithmetic's rounding, so they cover that too."""
         noise = self._noise
         entries = {
-            k: (value, a * next(noise), b * next(noise), c * next(noise), abs(value))
-            for k, (value, a, b, c, _) in row.entries.items()
+            k: (value, a * next(noise), b * next(noise), c * next(noise), size if k == Z else abs(value))
+            for k, (value, a, b, c, size) in row.entries.items()
             if k not in without
         }
         return Row(entries, row.number)
@@ -81,11 +89,11 @@ class Arithmetic:
             if k == skipped:
                 continue
             a, a1, a2, a3, a_size = row.get(k, nothing)
-            value, size = a - f * b, max(a_size, f_abs * b_size, f_size * abs(b))
+            value, size = a - f * b, max(a_size, f_abs * b_size, NAUGHT if k == Z else f_size * abs(b))
             row[k] = entry = (value, a1 - f1 * b1, a2 - f2 * b2, a3 - f3 * b3, size)
             if abs(value) <= NEAR * size and k != Z:
-                if abs(value) <= small * size and not self.nonzero(entry):
-                    self.drop(row, k)
+                if abs(value) <= small * size and not self.nonzero(entry, exact := small != SMALL):
+                    self.drop(row, k, exact)
                 else:
                     self.marginal = True
 
@@ -97,12 +105,11 @@ class Arithmetic:
 
     def reading(self, entry: Entry) -> Decimal:
         """An exact reading's value. It is zero if the model's last digits could make it so, and no pivot is small."""
-        reach = self._rounding / LAST_PLACES if self.literal or self.marginal else 16
+        reach = self._exact_rounding / LAST_PLACES if self.literal or self.marginal else 4
         return entry[0] if abs(entry[0]) > reach * spread(entry) else NAUGHT
 
-    def drop(self, row: Entries, k: int) -> None:
-        entry = row.pop(k)
-        self.approximated |= abs(entry[0]) > self._rounding * entry[4]
+    def drop(self, row: Entries, k: int, exact: bool) -> None:
+        self.approximated |= self.is_real(row.pop(k), exact)
 
 
 def ratio(above: Entry, below: Entry) -> Entry:

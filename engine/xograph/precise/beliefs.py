@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..algebra.estimate import ESTIMATED, EXACT, UNKNOWN
-from .arithmetic import NAUGHT, ONE, Arithmetic, Z, spread
-from .echelon import SMALL_IF_EXACT, reduced
+from .arithmetic import NAUGHT, ONE, SMALL_IF_EXACT, Arithmetic, Z, spread
+from .echelon import reduced
 from .messages import Triangle
 from .rotations import without_spread
 

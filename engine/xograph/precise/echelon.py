@@ -7,14 +7,11 @@ rows that are handed on are thus always recent ones, and errors cannot build up 
 from collections.abc import Container, Sequence
 from decimal import Decimal
 
-from .arithmetic import NAUGHT, ONE, Arithmetic, Row, Z, spread
+from .arithmetic import NAUGHT, ONE, SMALL, SMALL_IF_EXACT, Arithmetic, Row, Z, spread
 
 Pivots = list[tuple[int, Row]]  # columns and their rows. No row has the column of an earlier one.
 Operation = tuple[int, int, Decimal, Decimal]  # as in `RowLog`
 
-# The share of its terms below which an entry that is not significant is made zero. Dropping one from an exact row
-# changes the estimates by as much, so that is the stricter.
-SMALL, SMALL_IF_EXACT = Decimal(2) ** -26, Decimal(2) ** -32
 PLAIN = Decimal(2) ** -10  # of its terms: an entry that is kept however much it depends on the model's last digits
 SURE = 2**14  # how far a pivot stands above its spread, if it is not marginal
 
@@ -65,7 +62,7 @@ def _eliminate(
         top = max(choices, key=choices.__getitem__)
         sure, _, j = choices.pop(top)
         if not sure and (arithmetic.approximated or abs(top.entries[j][0]) <= PLAIN * top.entries[j][4]):
-            arithmetic.drop(top.entries, j)
+            arithmetic.drop(top.entries, j, log is not None)
             changed = [top]
         else:
             pivots.append((j, top))

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from .arithmetic import NAUGHT, Arithmetic, Row, Z, align, spread
-from .echelon import SMALL_IF_EXACT, Operation, Pivots, exact_pivots, independent, reduced
+from .arithmetic import NAUGHT, SMALL_IF_EXACT, Arithmetic, Row, Z, align, spread
+from .echelon import Operation, Pivots, exact_pivots, independent, reduced
 from .rotations import NoisyPivots, NoisyRow, rotate_out, substitute
 
 ASTRAY = Decimal(2) ** -18

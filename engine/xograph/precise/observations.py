@@ -13,8 +13,7 @@ from ..algebra.drift import input_drift
 from ..algebra.noise import Decorrelation
 from ..arrays import Floats, Ints, joined, totals
 from ..graph.batches import Batch
-from .arithmetic import NAUGHT, ONE, Arithmetic, Entries, Entry, Row, Z
-from .echelon import SMALL_IF_EXACT
+from .arithmetic import NAUGHT, NEAR, ONE, SMALL_IF_EXACT, Arithmetic, Entries, Entry, Row, Z
 from .messages import Rows
 from .rotations import without_spread
 
@@ -166,4 +165,4 @@ def _loosened(reading: Entry, dropped: float, seed: int) -> Entry:
         return reading
     rng, (value, *samples, size) = random.Random(seed), reading
     a, b, c = (sample + Decimal(rng.gauss() * SLACK * dropped) for sample in samples)
-    return value, a, b, c, size
+    return value, a, b, c, max(size, Decimal(dropped) / NEAR**2)

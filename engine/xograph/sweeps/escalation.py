@@ -81,7 +81,11 @@ class Checked:
     def settled(self) -> Settled | None:
         """None if the counts are withheld."""
         found = self.outcome
-        return None if isnan(found.chi_square) else Settled(found.dof, found.parity_checks, self.run.margin)
+        return (
+            None
+            if isnan(found.chi_square)
+            else Settled(found.consistent, found.dof, found.parity_checks, self.run.margin)
+        )
 
 
 def checked_run(
@@ -113,8 +117,8 @@ class _Escalation:
         if margin != LITERAL:
             if self._floats and not (first.doubt or first.failed.any()) and _keeps_ranks(first):
                 return Checked(first, first.outcome)
-            twice = effort > PROMPT_WORK or (settled and (first.goal.likelihood or first.goal.last))
-            if self._floats and twice and not (first.doubt & UNDECIDED and tries) and self._is_steady():
+            large = effort > PROMPT_WORK * (10 if first.goal.likelihood and settled else 1)
+            if large and not (first.doubt & UNDECIDED and tries) and self._is_steady():
                 return Checked(first, first.outcome)
             early = 3 if first.goal.messages else 0  # a datum would show in the messages
             if self._settles(tries[:early], margin):
@@ -123,13 +127,15 @@ class _Escalation:
                 return fixed
             if self._settles(tries[early:], margin) or (self._is_split() and self._settles(tries[:3], WIDE_MARGIN)):
                 return Checked(self._best, self._best.outcome)
+            if settled and not large and self._is_steady():
+                return Checked(first, first.outcome)
         if not (free and free.approximated) and self._settles(tries, LITERAL):
             return Checked(self._best, self._best.outcome)
         return fixed or self._withheld(LAST_DIGITS if len(tries) == len(DIGITS) else TOO_LARGE)
 
     def _is_steady(self) -> bool:
         first = self._first
-        if _islands(first.tree, first.failed).all():
+        if not self._floats or _islands(first.tree, first.failed).all():
             return False
         return self._judge(first, FloatRun(first.tree, first.packed.perturbed(), first.goal), first.failed, STEADY)
 
@@ -150,14 +156,25 @@ class _Escalation:
             except RankLost:
                 continue
             failed = run.failed()
-            if self._judge(run, self._best, failed, AGREEMENT):
-                if literal or not run.arithmetic.approximated or _zeros_do_no_harm(run):
+            if self._judge(run, self._best, failed, AGREEMENT) and digits > DIGITS[0] * literal:
+                if self._is_well_defined(run):
                     return True
                 self._doubted[:], self._totals_agree = True, False
                 break
-            if not literal and digits > DIGITS[0] and not self._totals_agree and self._same_as_before:
+            if (goal.settled or not literal) and digits > DIGITS[0] and not self._totals_agree and self._same_as_before:
                 break  # more digits do not mend what the model's own have decided
         return False
+
+    def _is_well_defined(self, run: PreciseRun) -> bool:
+        """Once rounding errors are taken for zero, the answer is that of a neighbour. It must not matter which."""
+        arithmetic = run.arithmetic
+        if arithmetic.marginal and run.misses_checks and not _is_insensitive(run, "z"):
+            return False
+        if run.literal or not arithmetic.approximated:
+            return True
+        if arithmetic.ambiguous and not run.goal.settled and _counts(run.outcome) != _counts(self._first.outcome):
+            return False
+        return _is_insensitive(run, "A") and _zeros_do_no_harm(run)
 
     def _judge(self, run: FloatRun | PreciseRun, other: FloatRun | PreciseRun, failed: Flags, tolerance: float) -> bool:
         differing, totals_agree = _differences(run.outcome, other.outcome, len(failed), tolerance)
@@ -201,6 +218,15 @@ class _Escalation:
         return Checked(self._best, found, warning, doubted)
 
 
+def _is_insensitive(run: PreciseRun, moved: str) -> bool:
+    try:
+        other = PreciseRun(run.tree, run.packed, run.goal, run.digits, run.margin, moved).outcome
+    except RankLost:
+        return False
+    differing, totals_agree = _differences(run.outcome, other, run.tree._pattern.variables, STEADY)
+    return totals_agree and not differing.any()
+
+
 def _zeros_do_no_harm(run: PreciseRun) -> bool:
     """Taking a value for zero is meant to change a rank or a status. If it changes none, it must change no number."""
     try:
@@ -223,7 +249,7 @@ def _counts(found: Outcome) -> tuple[bool, int, int, int]:
 
 def _keeps_ranks(run: FloatRun | PreciseRun) -> bool:
     settled = run.goal.settled
-    return not settled or (settled.dof, settled.parity_checks) == (run.outcome.dof, run.outcome.parity_checks)
+    return not settled or settled[:3] == _counts(run.outcome)[:3]
 
 
 def _islands(tree: XoTree, variables: Flags) -> Flags:

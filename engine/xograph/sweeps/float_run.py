@@ -47,7 +47,7 @@ class FloatRun(Run):
         counts = int(totals.innovations), int(totals.parity_checks), free
         smoothed, filtered = (each[0] if each else None for each in read)
         self.outcome = Outcome(consistent, totals.chi_square, *counts, value, smoothed, filtered)
-        if (packed.swamped or packed.uneven) and (free or totals.parity_checks):
+        if packed.tight or ((packed.swamped or packed.uneven) and (free or totals.parity_checks)):
             self.doubt |= IMPRECISE
         if self._feels_dropped_noise(weight):
             self.doubt |= UNDECIDED

@@ -13,8 +13,8 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, integers, offsets
 from ..graph.batches import batches, unknowns_of
 from ..graph.model import Model
-from ..precise.arithmetic import MARGIN, NAUGHT, ONE, Arithmetic, Entries, Row, ratio
-from ..precise.echelon import SMALL, independent
+from ..precise.arithmetic import MARGIN, NAUGHT, ONE, SMALL, Arithmetic, Entries, Row, ratio
+from ..precise.echelon import independent
 from ..precise.messages import Ranks, Rows, gone_astray, ranks
 from ..precise.observations import spanning_rows, units
 from ..precise.volumes import Gram

@@ -24,6 +24,7 @@ class Packed(NamedTuple):
     log_exact_scale: float
     decorrelations: tuple[Decorrelation, ...]  # for each batch
     swamped: bool  # as in `Rows`
+    tight: bool
     uneven: bool  # whether a row has a coefficient that may be a rounding error, as `sin(pi)` is
 
     def perturbed(self) -> "Packed":
@@ -47,7 +48,7 @@ def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = in
     variables, arities, exponents, tags, decorrelations = [], [], [], [], []
     pools: list[list[np.ndarray]] = [[np.zeros(0, kind)] for kind in (float, complex, float, complex, float)]
     placed = entries = rows_so_far = 0
-    log_scale, swamped, uneven = np.zeros(2), False, False
+    log_scale, swamped, tight, uneven = np.zeros(2), False, False, False
     for batch in batches(model):
         rows = decorrelate(batch.A, batch.z, batch.noise)
         n, (_, p, width), design = len(batch.z), rows.a.shape, rows.design
@@ -70,14 +71,13 @@ def pack(model: Model, decorrelate: Callable[[Floats, Floats, Noise], Rows] = in
         exponents.append(exponent[design].ravel())
         tags.append(rows.origin[design].ravel())
         decorrelations.append(Decorrelation(rows.sd, rows.origin, rows.used, design, rows.factor))
-        swamped, uneven = swamped or rows.swamped, uneven or is_uneven(batch.A)
+        swamped, tight, uneven = swamped or rows.swamped, tight or rows.tight, uneven or is_uneven(batch.A)
         placed, entries, rows_so_far = placed + n, entries + a.size, rows_so_far + n * p
     a, a_drift, z, z_drift, v = map(np.concatenate, pools)
     scopes = Lists(offsets(joined(arities)), joined(variables))
     blocks = Blocks(scopes, scope, used, at, row, a, a_drift, z, z_drift, v, joined(tags))
-    return Packed(
-        blocks, joined(exponents), float(log_scale[0]), float(log_scale[1]), tuple(decorrelations), swamped, uneven
-    )
+    noisy, exact = log_scale.tolist()
+    return Packed(blocks, joined(exponents), noisy, exact, tuple(decorrelations), swamped, tight, uneven)
 
 
 def is_uneven(A: Floats) -> bool:

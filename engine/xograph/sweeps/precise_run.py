@@ -17,7 +17,7 @@ from ..algebra.observation import Observation, from_rows
 from ..algebra.row_log import RowLog, transposed
 from ..arrays import Flags, Floats, Ints, offsets, spans
 from ..graph.batches import batches, unknowns_of
-from ..precise.arithmetic import NAUGHT, ONE, Arithmetic, Row, Z, spread
+from ..precise.arithmetic import NAUGHT, NEAR, ONE, Arithmetic, Row, Z, spread
 from ..precise.beliefs import Belief
 from ..precise.echelon import Operation
 from ..precise.messages import Rows, Step, gone_astray, moves, step, whole_rows
@@ -39,10 +39,11 @@ EMPTY = Observed(Rows(set(), [], [], []), {}, [], {})
 
 
 class PreciseRun(Run):
-    """Raises `RankLost` where the digits are too few."""
+    """Raises `RankLost` where the digits are too few. `moved` names the parts of the model to change in their last digits."""
 
-    def __init__(self, tree: XoTree, packed: Packed, goal: Goal, digits: int, margin: int) -> None:
+    def __init__(self, tree: XoTree, packed: Packed, goal: Goal, digits: int, margin: int, moved: str = "") -> None:
         super().__init__(tree, packed, goal)
+        self._moved = moved
         self.digits, self.arithmetic, self.first = digits, Arithmetic(digits, margin), offsets(tree._pattern.dims)
         self.margin, self.columns, self._spread = margin, unknowns_at(tree), np.zeros(self.first[-1])
         with self.arithmetic.context():
@@ -81,7 +82,7 @@ class PreciseRun(Run):
             weight, size = self.as_packed(weight, size)
             failed = self._violations(weight, size, TOLERANCE, self._spread * MARGIN / TOLERANCE)
             if not self.literal and not self.goal.settled:
-                failed |= self.arithmetic.ambiguous or self._feels_dropped_noise(weight)
+                failed |= self._feels_dropped_noise(weight)
             for tie in (tie for each in self.steps for tie in each.message.span if self.arithmetic.approximated):
                 if gone_astray(tie, self.unit):
                     failed[np.searchsorted(self.first, list(tie.entries), side="right") - 1] = True
@@ -103,6 +104,13 @@ class PreciseRun(Run):
     @property
     def inward_steps(self) -> list[Step]:
         return self.steps[: len(self.filters.program.node)]
+
+    @property
+    def misses_checks(self) -> bool:
+        """Whether the data pass some parity check only to within rounding."""
+        checks = (row.entries[Z] for each in self.inward_steps for row in each.parities)
+        with self.arithmetic.context():
+            return self.outcome.consistent and any(map(self.arithmetic.is_real, checks))
 
     def owned(self, node: int) -> list[int]:
         return [] if node == NONE else self.filters.owned.of(node).tolist()
@@ -152,6 +160,8 @@ class PreciseRun(Run):
 
     def _read_model(self) -> None:
         found = list(batches(self.tree._model))
+        if self._moved:
+            found = [each._replace(**{self._moved: _changed(getattr(each, self._moved))}) for each in found]
         columns = [unknowns_of(batch, self.first) for batch in found]
         (self.unit, uneven), self.observed = (
             units(found, columns, int(self.first[-1])),
@@ -271,6 +281,10 @@ class PreciseRun(Run):
         return _determinant(gram)
 
 
+def _changed(values: Floats) -> Floats:
+    return values + input_drift(values, 2).real
+
+
 def _determinant(gram: Gram) -> Decimal:
     if not gram.accurate():
         raise RankLost
@@ -285,5 +299,6 @@ def unknowns_at(tree: XoTree) -> Callable[[int], list[int]]:
 
 
 def holds(check: Row) -> bool:
-    """Whether a parity check is met, to within the last digits of the model."""
-    return abs(check.entries[Z][0]) <= int(MARGIN) * spread(check.entries[Z])
+    """Whether a parity check is met, to within the last digits of the model. A tiny pivot excuses no plain miss."""
+    reading = check.entries[Z]
+    return abs(reading[0]) <= min(int(MARGIN) * spread(reading), NEAR * reading[4])

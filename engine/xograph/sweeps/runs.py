@@ -22,6 +22,7 @@ NEGLIGIBLE = 2.0**-24  # of the chi-square
 class Settled(NamedTuple):
     """How an answer settled the questions of rank. A run that adds to it must settle them alike."""
 
+    consistent: bool
     dof: int
     parity_checks: int
     margin: int
