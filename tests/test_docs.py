@@ -25,7 +25,7 @@ def test_code_and_links(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
     for model in re.findall(r'```json\n(\{\s+"format".*?)```', text, re.DOTALL):
         assert xograph.solve(xograph.loads(model)).consistent
-    assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
+    assert all((page.parent / link).exists() for link in re.findall(r"\]\((?!https:)([^)#]+)", text))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if b"```console" in page.read_bytes()], ids=lambda p: p.name)

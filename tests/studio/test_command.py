@@ -68,11 +68,11 @@ def test_bad_arguments_have_status_2(capsys, arguments, words):
     assert status == 2 and words in err
 
 
-def test_an_unstable_sweep_warns(capsys, tmp_path):
+def test_an_unstable_sweep_is_noted(capsys, tmp_path):
     model = xograph.models.state_space(np.ones(300), A=[[0.5, 0.1], [0.2, 0.9]], C=[1, 0], Q=np.zeros((2, 2)), R=1)
     xograph.save(model, tmp_path / "model.json")
     status, out, err = run(capsys, "solve", tmp_path / "model.json", "--method", "rts", "--json")
-    assert status == 0 and "RTS sweep is unstable" in err and json.loads(out)["warnings"]
+    assert status == 0 and "RTS sweep is unstable" in err and json.loads(out)["notes"]
 
 
 def test_examples_are_listed_by_name(capsys):

@@ -128,7 +128,7 @@ def test_co2_is_smoothed_as_statsmodels_does():
 def test_the_nile_gives_the_textbook_levels_in_any_units(unit, offset):
     series = sample("nile")
     series = replace(series, times=series.times / unit, values=series.values * unit + offset)
-    _, columns, fitted = smooth(series, form_for(series, "level"))
+    _, columns, fitted, _ = smooth(series, form_for(series, "level"))
     assert {name: round(value / unit**2) for name, value in fitted.levels.items()} == {"reading": 15099, "level": 1469}
     assert (columns["estimate"][42] - offset) / unit == pytest.approx(799.45, abs=0.01)
     assert columns["sd"][42] / unit == pytest.approx(48.24, abs=0.01)
@@ -191,7 +191,7 @@ def test_a_skipped_row_is_a_missing_value(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_constant_series_is_exact_and_a_short_one_cannot_be_fitted(kind):
     series = Series(np.arange(30.0), np.full(30, 0.1))
-    _, columns, fitted = smooth(series, form_for(series, kind), forecast=2)
+    _, columns, fitted, _ = smooth(series, form_for(series, kind), forecast=2)
     assert (columns["estimate"] == 0.1).all() and not columns["sd"].any() and "exactly" in fitted.note
     for count in 1, 2:
         series = Series(np.arange(count, dtype=float), np.array([3.0, 5.0])[:count])
@@ -201,7 +201,7 @@ def test_a_constant_series_is_exact_and_a_short_one_cannot_be_fitted(kind):
 
 def test_a_straight_line_is_continued_exactly():
     series = Series(np.arange(500.0), 7 + 0.1 * np.arange(500))
-    times, columns, fitted = smooth(series, form_for(series, "trend"), forecast=3)
+    times, columns, fitted, _ = smooth(series, form_for(series, "trend"), forecast=3)
     assert_allclose(columns["estimate"], 7 + 0.1 * times)
     assert not any(fitted.levels.values())
 

@@ -73,9 +73,7 @@ class Checked:
         if self.warning or not ways:
             return None
         note = f"Rounding left the first answer in doubt, so the model was solved again {', and '.join(ways)}."
-        return (
-            note + " It is within rounding of a singular one, and its numbers were taken as given." * self.run.literal
-        )
+        return note + " It is close to singular, and its numbers were taken to their last digit." * self.run.literal
 
     @property
     def settled(self) -> Settled | None:
@@ -117,15 +115,18 @@ class _Escalation:
         if margin != LITERAL:
             if self._floats and not (first.doubt or first.failed.any()) and _keeps_ranks(first):
                 return Checked(first, first.outcome)
-            large = effort > PROMPT_WORK * (10 if first.goal.likelihood and settled else 1)
+            # Two runs share the errors of a singular model's volumes, so its likelihood goes to decimals sooner.
+            large = effort > PROMPT_WORK * (10 if settled and first.goal.likelihood else 1)
             if large and not (first.doubt & UNDECIDED and tries) and self._is_steady():
                 return Checked(first, first.outcome)
+            # A noise that is all but singular blurs every zero in the rows that it mixes.
+            rounded = [] if first.packed.tight and not (settled or free) else tries
             early = 3 if first.goal.messages else 0  # a datum would show in the messages
-            if self._settles(tries[:early], margin):
+            if self._settles(rounded[:early], margin):
                 return Checked(self._best, self._best.outcome)
             if not free and effort <= MOST_NULL_SPACE_WORK and (fixed := self._with_datum()) and not fixed.warning:
                 return fixed
-            if self._settles(tries[early:], margin) or (self._is_split() and self._settles(tries[:3], WIDE_MARGIN)):
+            if self._settles(rounded[early:], margin) or (self._is_split() and self._settles(tries[:3], WIDE_MARGIN)):
                 return Checked(self._best, self._best.outcome)
             if settled and not large and self._is_steady():
                 return Checked(first, first.outcome)
@@ -143,7 +144,7 @@ class _Escalation:
         """Whether the margin may have cut through a set of rounding errors, and kept the larger ones."""
         run, packed = self._best, self._first.packed
         ambiguous = isinstance(run, PreciseRun) and run.arithmetic.ambiguous
-        return ambiguous and not (run.goal.settled or packed.swamped or packed.uneven)
+        return ambiguous and not (run.goal.settled or packed.swamped or packed.uneven or packed.tight)
 
     def _settles(self, tries: list[int], margin: int) -> bool:
         """Whether a run in one of these precisions passes, and agrees with the run before it."""
@@ -172,7 +173,8 @@ class _Escalation:
             return False
         if run.literal or not arithmetic.approximated:
             return True
-        if arithmetic.ambiguous and not run.goal.settled and _counts(run.outcome) != _counts(self._first.outcome):
+        contested = run.uneven or _counts(run.outcome) != _counts(self._first.outcome)
+        if arithmetic.ambiguous and contested and not run.goal.settled:
             return False
         return _is_insensitive(run, "A") and _zeros_do_no_harm(run)
 
@@ -220,7 +222,7 @@ class _Escalation:
 
 def _is_insensitive(run: PreciseRun, moved: str) -> bool:
     try:
-        other = PreciseRun(run.tree, run.packed, run.goal, run.digits, run.margin, moved).outcome
+        other = PreciseRun(run.tree, run.packed, run.goal, run.digits, 4 * run.margin, moved).outcome
     except RankLost:
         return False
     differing, totals_agree = _differences(run.outcome, other, run.tree._pattern.variables, STEADY)

@@ -25,7 +25,7 @@ from .precise_run import SLICE, unknowns_at
 from .runs import Settled
 from .schedule import NONE, inward
 
-DIGITS = 48
+DIGITS = 96  # enough for a pivot that is the cube of a last digit
 MOST_WORK = 3e7  # the directions' entries, times their number
 
 Direction = tuple[Ints, Floats]  # the unknowns that move, and their steps, of which the largest is 1

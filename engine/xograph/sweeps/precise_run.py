@@ -39,7 +39,7 @@ EMPTY = Observed(Rows(set(), [], [], []), {}, [], {})
 
 
 class PreciseRun(Run):
-    """Raises `RankLost` where the digits are too few. `moved` names the parts of the model to change in their last digits."""
+    """Raises `RankLost` where the digits are too few. `moved` is `A` or `z`, to change in its last digits."""
 
     def __init__(self, tree: XoTree, packed: Packed, goal: Goal, digits: int, margin: int, moved: str = "") -> None:
         super().__init__(tree, packed, goal)
@@ -163,11 +163,9 @@ class PreciseRun(Run):
         if self._moved:
             found = [each._replace(**{self._moved: _changed(getattr(each, self._moved))}) for each in found]
         columns = [unknowns_of(batch, self.first) for batch in found]
-        (self.unit, uneven), self.observed = (
-            units(found, columns, int(self.first[-1])),
-            [EMPTY] * len(self.tree._model._o),
-        )
-        self.arithmetic.marginal = self.packed.swamped or (self.packed.uneven and uneven)
+        self.unit, uneven = units(found, columns, int(self.first[-1]))
+        self.uneven, self.observed = uneven and self.packed.uneven, [EMPTY] * len(self.tree._model._o)  # in any units
+        self.arithmetic.marginal = self.packed.swamped or self.uneven
         for batch, unknowns, decorrelation in zip(found, columns, self.packed.decorrelations, strict=True):
             first_rows = self.packed.blocks.row[batch.numbers]
             made = observations(batch, unknowns, decorrelation, first_rows, self.arithmetic)

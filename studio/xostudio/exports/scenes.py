@@ -77,5 +77,5 @@ def _scene(show: Show) -> Data:
         "plots": plots,
         "first": first_choice(show, offered),
         "values": values,
-        "alerts": alerts(show.trace.solution),
+        "alerts": [*alerts(show.trace.solution), *show.trace.solution.notes],
     }
