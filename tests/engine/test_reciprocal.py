@@ -94,13 +94,15 @@ def test_a_level_that_no_reading_sees_stays_unknown_on_a_long_ring():
     assert solution.estimate(np.ones((1, 2)) @ model["x[5]"]).status == ("estimated",)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_rounding_in_the_bridges_hides_no_free_direction(seed):
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("seed", range(15))
+def test_rounding_in_the_bridges_hides_no_free_direction(seed, sign):
     rng = np.random.default_rng(seed)
     N, n = rng.integers(3, 60), rng.integers(2, 5)
+    N += N % 2 * (sign < 0)
     root, H = rng.normal(size=(n, n)), np.ones((1, n))
     W = root @ root.T + 10.0 ** rng.uniform(-3, 0) * np.eye(n)
-    solution = xograph.solve(reciprocal(rng.normal(size=N), M0=2 * W, Mplus=W, H=H, V=1))
+    solution = xograph.solve(reciprocal(rng.normal(size=N), M0=2 * W, Mplus=sign * W, H=H, V=1))
     assert (solution.status("x") == "unknown").all()
     assert (solution.dof, len(solution.free_directions), solution.warnings) == (N - 1, n - 1, ())
 

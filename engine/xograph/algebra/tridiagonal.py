@@ -84,6 +84,8 @@ def bridge(M0: Floats, Mplus: Floats) -> Bridge:
     """
     n = M0.shape[1]
     nodes, levels, level_free = np.arange(len(M0)), [], _level_free(M0, Mplus)
+    if len(_level_free(M0, -Mplus)) > len(level_free):
+        return _alternated(bridge(M0, -Mplus), len(M0))
     diagonal, links = M0.copy(), -Mplus
     scale = _scales(M0, Mplus)
     size, size_links = scale[:, :, None] ** 2 * np.eye(n), np.zeros_like(Mplus)
@@ -97,9 +99,8 @@ def bridge(M0: Floats, Mplus: Floats) -> Bridge:
         _discard(coupling * (factor.weights == 0)[:, :, None], scale[here], np.hstack([scale[left], scale[right]]))
         weights = np.where(factor.weights > 0, factor.weights, np.inf)[:, :, None]
         scaled = coupling / weights
-        gains = -factor.paths @ scaled
-        # What is left of a zero would be taken for a weak link, and would hide a free direction.
-        gains[abs(gains) <= CANCELLED * abs(factor.paths) @ (abs(factor.paths.mT) @ abs(beside) / weights)] = 0
+        terms = abs(factor.paths) @ (abs(factor.paths.mT) @ abs(beside) / weights)
+        gains = _cleaned(-factor.paths @ scaled, CANCELLED * terms)
         levels.append(Midpoints(here, left, right, _adding_to_one(gains, factor, level_free), factor))
         half = gains.mT @ (size[mid] @ gains / 2 + size_beside)
         diagonal, links = _without(diagonal, links, mid, -coupling.mT @ scaled)
@@ -192,6 +193,25 @@ def _balanced(block: Floats, beside: Floats, free: Ints) -> Floats:
     columns = -beside[:, :, free] - beside[:, :, n + free]
     block[:, free], block[:, :, free] = columns.mT, columns
     return (block + block.mT) / 2
+
+
+def _alternated(found: Bridge, count: int) -> Bridge:
+    """The bridge of `count` nodes when every other one changes its sign."""
+    n, levels = len(found.ends) // 2, []
+    for level in found.levels:
+        signs = (-1) ** np.column_stack([level.nodes - level.left, level.right - level.nodes])
+        levels.append(level._replace(gains=level.gains * np.repeat(signs, n, axis=1)[:, None, :]))
+    signs = np.repeat([1, (-1) ** (count - 1)], n)
+    return Bridge(levels, found.ends * np.outer(signs, signs), found.size * np.outer(signs, signs))
+
+
+def _cleaned(gains: Floats, rounding: Floats) -> Floats:
+    """Make a zero, or a multiple of the identity, exactly that. Its rounding errors would pass for weak links between
+    the components, and hide a free direction."""
+    n = gains.shape[1]
+    scalar = np.repeat(gains[:, :1, ::n], n, axis=2) * np.tile(np.eye(n), 2)
+    alike = (abs(gains - scalar) <= rounding).all(axis=(1, 2), keepdims=True)
+    return np.where(alike, scalar, np.where(abs(gains) <= rounding, 0, gains))
 
 
 def _adding_to_one(gains: Floats, factor: Pivots, free: Ints) -> Floats:
