@@ -198,6 +198,10 @@ class _Escalation:
         found = fixed.outcome
         if found.free:
             return None
+        ours = self._first.outcome
+        if free.approximated and _counts(ours) == (*_counts(found)[:3], len(free.datum)) and not self._first.failed.any():
+            if abs(ours.chi_square - found.chi_square) > STEADY * (1 + ours.chi_square):
+                return None  # a direction that is free only within rounding has made the answer hang on its datum
         smoothed, filtered = (each and made_unknown(each, free.moving) for each in (found.smoothed, found.filtered))
         value = None if found.log_likelihood is None else found.log_likelihood - free.log_volume
         found = found._replace(free=len(free.datum), log_likelihood=value, smoothed=smoothed, filtered=filtered)
