@@ -39,6 +39,7 @@ MOST_NULL_SPACE_WORK = 3e9
 AGREEMENT = 1e-9  # between two precisions
 CONFIRMED = 1e-11  # between floats and a surer run
 STEADY = 1e-7  # between the two runs in floats
+REDUNDANT = 1e-5  # when readings move by a dozen times their rounding, if redundant rows already miss by that
 
 LAST_DIGITS = (
     "The answer hangs on the last digits of the model's numbers, however many digits are worked with. Give a prior to "
@@ -169,14 +170,14 @@ class _Escalation:
     def _is_well_defined(self, run: PreciseRun) -> bool:
         """Once rounding errors are taken for zero, the answer is that of a neighbour. It must not matter which."""
         arithmetic = run.arithmetic
-        if arithmetic.marginal and run.misses_checks and not _is_insensitive(run, "z"):
+        if arithmetic.marginal and run.misses_checks and not _is_insensitive(run, "z", REDUNDANT):
             return False
         if run.literal or not arithmetic.approximated:
             return True
         contested = run.uneven or _counts(run.outcome) != _counts(self._first.outcome)
         if arithmetic.ambiguous and contested and not run.goal.settled:
             return False
-        return _is_insensitive(run, "A") and _zeros_do_no_harm(run)
+        return _is_insensitive(run, "A", STEADY) and _zeros_do_no_harm(run)
 
     def _judge(self, run: FloatRun | PreciseRun, other: FloatRun | PreciseRun, failed: Flags, tolerance: float) -> bool:
         differing, totals_agree = _differences(run.outcome, other.outcome, len(failed), tolerance)
@@ -196,17 +197,19 @@ class _Escalation:
         first = FloatRun(replace(tree, _model=model), pack(model), goal)
         fixed = _Escalation(first, self._subject, self._floats).result(free)
         found = fixed.outcome
-        if found.free:
+        if found.free or (free.approximated and self._hangs_on_datum(found._replace(free=len(free.datum)))):
             return None
-        ours = self._first.outcome
-        if free.approximated and _counts(ours) == (*_counts(found)[:3], len(free.datum)) and not self._first.failed.any():
-            if abs(ours.chi_square - found.chi_square) > STEADY * (1 + ours.chi_square):
-                return None  # a direction that is free only within rounding has made the answer hang on its datum
         smoothed, filtered = (each and made_unknown(each, free.moving) for each in (found.smoothed, found.filtered))
         value = None if found.log_likelihood is None else found.log_likelihood - free.log_volume
         found = found._replace(free=len(free.datum), log_likelihood=value, smoothed=smoothed, filtered=filtered)
         doubted = _islands(tree, np.isin(np.arange(len(self._doubted)), variables))
         return Checked(fixed.run, found, fixed.warning, doubted | (fixed.doubted is not None and fixed.doubted), free)
+
+    def _hangs_on_datum(self, found: Outcome) -> bool:
+        """A direction that is free only within rounding can change the chi-square, if it is followed far enough."""
+        first = self._first.outcome
+        comparable = _counts(first) == _counts(found) and not self._first.failed.any()
+        return comparable and abs(first.chi_square - found.chi_square) > STEADY * (1 + first.chi_square)
 
     def _withheld(self, cause: str) -> Checked:
         tree, found = self._best.tree, self._best.outcome
@@ -224,12 +227,12 @@ class _Escalation:
         return Checked(self._best, found, warning, doubted)
 
 
-def _is_insensitive(run: PreciseRun, moved: str) -> bool:
+def _is_insensitive(run: PreciseRun, moved: str, tolerance: float) -> bool:
     try:
         other = PreciseRun(run.tree, run.packed, run.goal, run.digits, 4 * run.margin, moved).outcome
     except RankLost:
         return False
-    differing, totals_agree = _differences(run.outcome, other, run.tree._pattern.variables, STEADY)
+    differing, totals_agree = _differences(run.outcome, other, run.tree._pattern.variables, tolerance)
     return totals_agree and not differing.any()
 
 
