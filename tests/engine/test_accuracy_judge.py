@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
-from judges.high_precision import answer
+import xograph
+from judges.high_precision import UNKNOWN, answer
+from judges.near_singular import case
 from judges.problems import random_problem
 from judges.systems import Design, Graph, Noise, Observation
+from judges.verdict import read, verdict
 
 
 def as_graph(problem):
@@ -38,3 +41,32 @@ def assert_answers(got, problem):
 def test_the_oracle_agrees_with_fractions_on_singular_loopy_models(seed):
     problem = random_problem(seed, blunders=0.1 * (seed % 2), exact=0.5, variables=5)
     assert_answers(answer(as_graph(problem)), problem)
+
+
+@pytest.fixture
+def solved():
+    model = case("twins", 1)
+    return model, read(xograph.solve(model.system.model()), model.system)
+
+
+@pytest.mark.parametrize(("error", "outcome"), [(0, "right"), (1e-7, "right"), (1e-4, "wrong")])
+@pytest.mark.parametrize("key", ["mean", "covariance", "chi_square", "log_likelihood"])
+def test_a_spoilt_number_is_wrong_with_or_without_a_warning(solved, key, error, outcome):
+    model, got = solved
+    if key in got._fields:
+        got = got._replace(**{key: getattr(got, key) * (1 + error)})
+    else:
+        getattr(got.estimates, key)[:] *= 1 + error
+    assert verdict(model, got).outcome == outcome
+    assert verdict(model, got, ["a warning"]).outcome == outcome.replace("right", "withheld")
+
+
+def test_a_number_may_be_left_out_only_with_a_warning(solved):
+    model, got = solved
+    got.estimates.status[0], got.estimates.mean[0], got.estimates.covariance[0] = UNKNOWN, np.nan, np.nan
+    assert (verdict(model, got).outcome, verdict(model, got, ["a warning"]).outcome) == ("wrong", "withheld")
+
+
+def test_a_wrong_count_is_wrong(solved):
+    model, got = solved
+    assert verdict(model, got._replace(dof=got.dof + 1)).outcome == "wrong"

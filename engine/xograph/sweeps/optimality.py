@@ -1,9 +1,9 @@
 """The test that a solve must pass: the conditions for an optimum, on the rows and noises as the user wrote them.
 
 With multipliers `m`, the estimate `x` is the best one just when `A'm = 0` and `z - A x = W m`, and the chi-square is
-then `m'W m`. Checking that takes one pass over the model, and needs no factor, pivot or rank, so it does not matter
-where `x` and `m` came from. A second set of multipliers, for made-up innovations of unit size and for every parity
-check, tests the first and last conditions whatever the data are.
+then `m'W m`, which is also `m'z`. Checking that takes one pass over the model, and needs no factor, pivot or rank, so
+it does not matter where `x` and `m` came from. A second set of multipliers, for made-up innovations of unit size and
+for every parity check, tests `A'm` and `m'W m` whatever the data are.
 """
 
 from collections.abc import Iterable
@@ -42,7 +42,7 @@ def violations(model: Model, claim: Claim, tolerance: float) -> Flags:
     first = offsets(dims)
     count = int(first[-1])
     pull, bound, energy, slack = np.zeros((2, count)), np.zeros((2, count)), np.zeros(2), np.zeros(2)
-    failed = np.zeros(len(dims), bool)
+    failed, from_data, data_terms = np.zeros(len(dims), bool), 0.0, 0.0
     with np.errstate(all="ignore"):
         scale = None if claim.x is None or claim.sd is None else abs(claim.x) + claim.sd
         for batch, (m, size) in zip(batches(model), claim.multipliers, strict=True):
@@ -53,12 +53,17 @@ def violations(model: Model, claim: Claim, tolerance: float) -> Flags:
             noise, reach, sd = _noise_terms(batch, m, size)
             energy += (m * noise).sum(axis=(1, 2))
             slack += (size * reach).sum(axis=(1, 2))
-            if claim.x is not None and scale is not None:
+            if claim.x is None or scale is None:
+                z = np.nan_to_num(batch.z)
+                from_data, data_terms = from_data + np.vdot(m[0], z), data_terms + np.vdot(size[0], abs(z))
+            else:
                 gap = batch.z - _fitted(batch.A, claim.x, columns) - noise[0]
                 floor = UNDERFLOW * np.nanmax(scale, initial=0)
                 terms = abs(batch.z) + _fitted(abs(batch.A), scale + floor, columns) + sd
                 failed[batch.variables[(abs(gap) > tolerance * terms + NOISE_ROUNDING * reach[0]).any(axis=1)]] = True
         failed[np.repeat(np.arange(len(dims)), dims)[(abs(pull) > tolerance * bound).any(axis=0)]] = True
+        if scale is None:  # then nothing else has looked at the readings
+            failed |= abs(from_data - claim.chi_square) > tolerance * (1 + data_terms)
         claimed = np.array([claim.chi_square, claim.dof])
         return failed | (abs(energy - claimed) > tolerance * (1 + claimed) + NOISE_ROUNDING * slack).any()
 
