@@ -43,6 +43,14 @@ def test_noise_levels_far_apart_and_extreme_units(seed):
         assert_solves(xograph.solve(model, strategy=strategy), problem, tolerance=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("units", "seed"), [(10, 17), (10, 677), (10, 806), (20, 19), (20, 369), (20, 434), (20, 994), (20, 1099)]
+)
+def test_units_in_which_a_rounding_error_outweighs_real_terms(units, seed):
+    problem = random_problem(seed, units=units)
+    assert_solves(xograph.solve(problem.model()), problem)
+
+
 @pytest.mark.parametrize("seed", range(400, 420))
 def test_the_filter_knows_exactly_what_lies_below_each_variable(seed):
     problem = random_problem(seed, variables=5)

@@ -14,7 +14,9 @@ from xograph.models import state_space
 
 HARD = {  # each of these needs another of the engine's safeguards
     "reading-columns": [323, 335, 35224],
+    "reading-cov": [101192, 102542],
     "reading-rows": [1301],
+    "loop-rows": [124983],
     "reading-G": [11308],
     "loop-columns": [408],
     "loop-cov": [450],

@@ -21,6 +21,7 @@ NoiseKind = Literal["sigma", "cov", "G"]
 # noises were independent. A last-digit change in `cov` moves that share by 2^-52, and one in `G` by the square.
 LEAST_SHARE = {"cov": 2.0**-49, "G": 2.0**-94}
 LEAST_LITERAL_SHARE = {"cov": 2.0**-92, "G": 2.0**-172}  # the same, for the last digits of this arithmetic
+INDEFINITE = 2.0**-36  # of a deviation: a literal factor drops so much only where a variance is negative
 MOST_DRIFT = 2.0**-40  # of a multiplier. More would only hide real entries from the kernel's test for zero.
 FAR_BELOW, WAIT = 20, 2.0**-8  # a standard deviation so many bits below another has its claim to be a pivot cut so
 NOTHING = 2.0**-80  # a multiplier that is a rounding error of this arithmetic
@@ -50,15 +51,26 @@ class Factor(NamedTuple):
 def factor(noise: Noise, present: Flags, literal: bool = False) -> Factor:
     """`noise` is a stack of `cov` or `G`, and `present` says which readings each has. Costs O(p^2 q) each.
 
-    A `literal` factor keeps a variance that is within the rounding of the given numbers, if it is positive.
+    A `literal` factor keeps the variances that are within the rounding of the given numbers, unless one is negative.
     """
+    if not literal:
+        return _factored(noise, present, LEAST_SHARE[noise.kind])
+    found = _factored(noise, present, LEAST_LITERAL_SHARE[noise.kind])
+    sd = np.take_along_axis(deviations(noise), found.origin, axis=1)
+    if (indefinite := (found.dropped > INDEFINITE * sd).any(axis=1)).any():
+        for part, rounded in zip(found, factor(noise, present), strict=True):
+            part[indefinite] = rounded[indefinite]
+    return found
+
+
+def _factored(noise: Noise, present: Flags, least: float) -> Factor:
     values, exponent = _scaled(noise)
     count, p, q = values.shape
     work = np.zeros((count, 2, p, q + p))  # high and low parts of `[cov | I]` or `[G | I]`
     work[:, 0, :, :q], work[:, 0, :, q:] = values, np.eye(p) * present[:, :, None]
     variance, dropped = np.zeros((2, count, p))
     origin = np.ascontiguousarray(np.argsort(~present, axis=1, kind="stable"))
-    run, least = _factor.sized(work.size * p / 2), (LEAST_LITERAL_SHARE if literal else LEAST_SHARE)[noise.kind]
+    run = _factor.sized(work.size * p / 2)
     run(work, exponent, noise.kind == "cov", least, present.sum(axis=1), variance, dropped, origin)
     order = np.arange(count)[:, None], origin
     high, low, own = work[:, 0, :, q:][order], work[:, 1, :, q:][order], exponent[order]

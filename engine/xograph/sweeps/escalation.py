@@ -172,8 +172,12 @@ class _Escalation:
         arithmetic = run.arithmetic
         if arithmetic.marginal and run.misses_checks and not _is_insensitive(run, "z", REDUNDANT):
             return False
-        if run.literal or not arithmetic.approximated:
+        if run.literal:
             return True
+        if not arithmetic.approximated:
+            # In small enough units, a rounding error of a weight in a parity check outweighs the real weights.
+            volumes = run.goal.likelihood and run.outcome.parity_checks and run.packed.uneven
+            return arithmetic.marginal or not volumes or _is_insensitive(run, "A", STEADY)
         contested = run.uneven or _counts(run.outcome) != _counts(self._first.outcome)
         if arithmetic.ambiguous and contested and not run.goal.settled:
             return False
@@ -232,23 +236,28 @@ def _is_insensitive(run: PreciseRun, moved: str, tolerance: float) -> bool:
         other = PreciseRun(run.tree, run.packed, run.goal, run.digits, 4 * run.margin, moved).outcome
     except RankLost:
         return False
-    differing, totals_agree = _differences(run.outcome, other, run.tree._pattern.variables, tolerance)
-    return totals_agree and not differing.any()
+    return _bears_out(run, other, tolerance)
 
 
 def _zeros_do_no_harm(run: PreciseRun) -> bool:
     """Taking a value for zero is meant to change a rank or a status. If it changes none, it must change no number."""
     try:
-        ours, theirs = run.outcome, PreciseRun(run.tree, run.packed, run.goal, run.digits, LITERAL).outcome
+        literal = PreciseRun(run.tree, run.packed, run.goal, run.digits, LITERAL)
     except RankLost:
         return True
+    ours, theirs = run.outcome, literal.outcome
     pairs = (ours.smoothed, theirs.smoothed), (ours.filtered, theirs.filtered)
     if _counts(ours) != _counts(theirs) or any(a and b and (a.status != b.status).any() for a, b in pairs):
         return True
-    for a, b in pairs:
-        if a and b:
-            b.mean[(a.status == EXACT) & (a.mean == 0)] = 0
-    differing, totals_agree = _differences(ours, theirs, run.tree._pattern.variables, STEADY)
+    return bool(literal.failed().any()) or _bears_out(run, theirs, STEADY)
+
+
+def _bears_out(run: PreciseRun, other: Outcome, tolerance: float) -> bool:
+    """An exact zero has no size to be judged by, so `other` may have a rounding error there, which is cleared."""
+    for ours, theirs in (run.outcome.smoothed, other.smoothed), (run.outcome.filtered, other.filtered):
+        if ours and theirs:
+            theirs.mean[(ours.status == EXACT) & (ours.mean == 0)] = 0
+    differing, totals_agree = _differences(run.outcome, other, run.tree._pattern.variables, tolerance)
     return totals_agree and not differing.any()
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, integers, offsets
 from ..graph.batches import batches, unknowns_of
 from ..graph.model import Model
-from ..precise.arithmetic import MARGIN, NAUGHT, ONE, SMALL, Arithmetic, Entries, Row, ratio
+from ..precise.arithmetic import LITERAL, MARGIN, NAUGHT, ONE, SMALL, Arithmetic, Entries, Row, ratio
 from ..precise.echelon import independent
 from ..precise.messages import Ranks, Rows, gone_astray, ranks
 from ..precise.observations import spanning_rows, units
@@ -43,13 +43,21 @@ def null_space(tree: XoTree, settled: Settled | None = None) -> NullSpace | None
     """None if the model's last digits hide it from both ends of the tree, or there are too many directions.
 
     Unless the ranks are `settled`, it is None too where they are ambiguous.
-
-    The sweep goes first toward the far end, since it is those that die away toward the root that floats fail on.
     """
+    found = _null_space(tree, settled.margin if settled else MARGIN, bool(settled))
+    if found and found.approximated and len(found.datum) and (literal := _null_space(tree, LITERAL, True)):
+        # Taking a value for zero is meant to free an unknown or to fix one. If it does neither, it only does harm.
+        if len(literal.datum) == len(found.datum) and np.array_equal(literal.moving, found.moving):
+            return literal._replace(approximated=True)
+    return found
+
+
+def _null_space(tree: XoTree, margin: int, settled: bool) -> NullSpace | None:
+    """The sweep goes first toward the far end, since it is those that die away toward the root that floats fail on."""
     first = offsets(tree._pattern.dims)
     found = list(batches(tree._model))
     columns = [unknowns_of(batch, first) for batch in found]
-    arithmetic = Arithmetic(DIGITS, settled.margin if settled else MARGIN)
+    arithmetic = Arithmetic(DIGITS, margin)
     with arithmetic.context():
         (unit, uneven), observed = units(found, columns, int(first[-1])), dict[int, Rows]()
         for batch, unknowns in zip(found, columns, strict=True):
