@@ -218,7 +218,7 @@ def _adding_to_one(gains: Floats, factor: Pivots, free: Ints) -> Floats:
     """A constant in a free component passes through unchanged, however ill conditioned the pivots are."""
     n, gains = gains.shape[1], gains.copy()
     left, right, whole = gains[:, :, free], gains[:, :, n + free], np.eye(n)[:, free]
-    definite, larger = factor.weights.all(axis=1)[:, None, None], abs(left) > abs(right)
+    definite, larger = factor.weights[:, None, :].all(axis=2, keepdims=True), abs(left) > abs(right)
     gains[:, :, free] = np.where(definite & larger, whole - right, left)
     gains[:, :, n + free] = np.where(definite & ~larger, whole - left, right)
     return gains

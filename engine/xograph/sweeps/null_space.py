@@ -45,10 +45,12 @@ def null_space(tree: XoTree, settled: Settled | None = None) -> NullSpace | None
     Unless the ranks are `settled`, it is None too where they are ambiguous.
     """
     found = _null_space(tree, settled.margin if settled else MARGIN, bool(settled))
-    if found and found.approximated and len(found.datum) and (literal := _null_space(tree, LITERAL, True)):
-        # Taking a value for zero is meant to free an unknown or to fix one. If it does neither, it only does harm.
-        if len(literal.datum) == len(found.datum) and np.array_equal(literal.moving, found.moving):
-            return literal._replace(approximated=True)
+    if not (found and found.approximated and len(found.datum)):
+        return found
+    # Taking a value for zero is meant to free an unknown or to fix one. If it does neither, it only does harm.
+    literal = _null_space(tree, LITERAL, True)
+    if literal and len(literal.datum) == len(found.datum) and np.array_equal(literal.moving, found.moving):
+        return literal._replace(approximated=True)
     return found
 
 

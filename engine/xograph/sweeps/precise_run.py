@@ -161,7 +161,8 @@ class PreciseRun(Run):
     def _read_model(self) -> None:
         found = list(batches(self.tree._model))
         if self._moved:
-            found = [each._replace(**{self._moved: _changed(getattr(each, self._moved))}) for each in found]
+            changes: list[dict[str, Any]] = [{self._moved: _changed(getattr(each, self._moved))} for each in found]
+            found = [each._replace(**change) for each, change in zip(found, changes, strict=True)]
         columns = [unknowns_of(batch, self.first) for batch in found]
         self.unit, uneven = units(found, columns, int(self.first[-1]))
         self.uneven, self.observed = uneven and self.packed.uneven, [EMPTY] * len(self.tree._model._o)  # in any units
