@@ -5,55 +5,57 @@ import json
 from pathlib import Path
 
 import xograph
-from xostudio.plots import bands
-from xostudio.plots.charts import view_data
-from xostudio.plots.choices import choices
-from xostudio.session import Session
-from xostudio.sheets.tabs import sheet_of
-from xostudio.state import keeping
-from xostudio.state.desk import Desk
-from xostudio.state.show import example_show
+from xostudio.graphs.documents import persistence
+from xostudio.graphs.documents.solved import solved_example
+from xostudio.graphs.plots import bands
+from xostudio.graphs.plots.charts import view_data
+from xostudio.graphs.plots.choices import choices
+from xostudio.graphs.session import Session
+from xostudio.graphs.state import GraphState
+from xostudio.graphs.tabs.registry import sheet_of
 
 
 class User:
-    """`user.add_variable((0, 0))` does that action, and returns the desk."""
+    """`user.add_variable((0, 0))` does that action, and returns the state."""
 
     def __init__(self, start="blank"):
         model = xograph.load(start) if isinstance(start, Path) else start
-        self.session = Session(Desk(example_show(start) if isinstance(start, str) else keeping.opened("", model)[0]))
+        self.session = Session(
+            GraphState(solved_example(start) if isinstance(start, str) else persistence.opened("", model)[0])
+        )
 
     def __getattr__(self, name):
         def act(*arguments, **about):
             asyncio.run(self.session.do(name, *json.loads(json.dumps(arguments)), **about))
-            return self.desk
+            return self.state
 
         return act
 
     @property
-    def desk(self):
-        return self.session.desk
+    def state(self):
+        return self.session.state
 
     @property
     def solution(self):
-        return self.desk.show.trace.solution
+        return self.state.solved.trace.solution
 
 
 def words(element):
     return element if isinstance(element, str) else " ".join(map(words, element[2:]))
 
 
-def said(desk):
-    return " ".join(map(words, sheet_of(desk).body))
+def said(state):
+    return " ".join(map(words, sheet_of(state).body))
 
 
-def draw_every_plot(show):
+def draw_every_plot(solved):
     """What the browser would get of each, by title."""
     drawn = {}
-    for title, choice in choices(show).items():
+    for title, choice in choices(solved).items():
         if isinstance(choice, bands.Axis):
-            drawn[title] = json.loads(json.dumps(bands.table(show, choice), allow_nan=False))
+            drawn[title] = json.loads(json.dumps(bands.table(solved, choice), allow_nan=False))
         else:
-            data = view_data(choice() if callable(choice) else choice, show)
+            data = view_data(choice() if callable(choice) else choice, solved)
             drawn[title] = json.loads(json.dumps(data, allow_nan=False))
     assert drawn
     return drawn

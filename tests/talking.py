@@ -106,7 +106,7 @@ class Talker:
                 if '"tabs"' in str(self.values.get(name)):  # the lesson's column has a "sheet" too
                     continue
                 self.values[name], self._owners[name], self._components[name] = value, data["id"], part["id"]
-            if "film" in data["attributes"]:
+            if "animation" in data["attributes"]:
                 self._owners["position"] = data["id"]
         for each in part.values() if isinstance(part, dict) else part if isinstance(part, list) else ():
             self._note(each)

@@ -5,7 +5,7 @@ from base64 import b64decode
 
 import xograph
 from acting import User, words
-from xostudio.lessons.checking import mistakes, worked
+from xostudio.graphs.lessons.checking import mistakes, worked
 from xostudio.readers.lesson import with_lesson
 
 
@@ -48,18 +48,18 @@ def column(user):
 
 def seen(user):
     """The open paragraph, with its buttons."""
-    return " ".join(words(column(user)["body"][user.desk.reading.place][3]).split())
+    return " ".join(words(column(user)["body"][user.state.reading.place][3]).split())
 
 
-def transcript(show):
+def transcript(solved):
     lines = []
-    for each in worked(show):
+    for each in worked(solved):
         lines += [f"# {each.title}", _told(each.body)]
         if each.answer:
             lines.append(f"  {list(each.answer.choices)} -> {list(each.answer.right)} {each.answer.finding}")
         lines += [f"  [{' x'[holds]}] {words}" for holds, words in each.standing.checks] if each.standing else []
         lines += [_told(each.explanation), ""] if each.explanation else [""]
-    return "\n".join([*lines, *map(str, mistakes(show))])
+    return "\n".join([*lines, *map(str, mistakes(solved))])
 
 
 def _told(scene):

@@ -23,17 +23,17 @@ ORDERS = {
         "algebra",
         "graph",
         "structure",
-        "quick precise",
+        "cholesky precise",
         "sweeps",
         "models analysis",
         "theory",
         "__init__",
     ],
     "xostudio": [
-        "assets wording queueing ticker",
-        "report visit",
-        *("readers", "editing", "canvas", "state", "plots", "lessons gallery", "exports sheets", "actions"),
-        *("session", "views", "app labs", "server", "commands", "cli", "__init__ __main__"),
+        "assets formatting",
+        "report shell",
+        "readers charts player",
+        *("graphs", "labs", "signals images", "server", "commands", "cli", "__init__ __main__"),
     ],
 }
 

@@ -8,7 +8,7 @@ from xograph.graph.families import Tables
 from xograph.printing import Block, printable
 from xograph.sweeps.filtering import is_in_time, seen_summary, seen_text
 
-from .wording import component, listed
+from .formatting import component, listed
 
 
 def alerts(solution: Solution) -> list[str]:

@@ -1,6 +1,6 @@
 """Count the nearly singular models that the engine gets right, withholds, and gets wrong.
 
-tests/judges/near_singular.py makes the models, and tests/judges/verdict.py has the rules. Each line of the list of
+tests/oracles/near_singular.py makes the models, and tests/oracles/verdict.py has the rules. Each line of the list of
 failures gives a kind, a seed and a route, and `--replay KIND SEED ROUTE` runs that one again and shows it. The exit
 status is 1 if any model is wrong.
 """
@@ -26,10 +26,10 @@ from functools import cache, partial
 import numpy as np
 
 import xograph
-from judges import gaps, high_precision, near_chains, near_graphs, near_singular, systems, truths
-from judges.near_singular import KINDS, case, mixture
-from judges.truths import sources, truth
-from judges.verdict import Route, judge, route_for
+from oracles import gaps, high_precision, near_chains, near_graphs, near_singular, systems, truths
+from oracles.near_singular import KINDS, case, mixture
+from oracles.truths import sources, truth
+from oracles.verdict import Route, judge, route_for
 from xograph.compiling import forced
 
 OUTCOMES = "right", "withheld", "wrong"

@@ -56,7 +56,7 @@ class Student:
     async def step(self):
         if self.maths and json.loads(self.talker.values["sheet"])["tab"] != "Maths":
             await self.talker.do("tab", "Maths")
-        frames = len(json.loads(self.talker.values["film"])["film"]["frames"])
+        frames = len(json.loads(self.talker.values["animation"])["animation"]["frames"])
         for _ in range(self.rng.randint(1, 4)):
             self.position = (self.position + 1) % frames
             with timed("a step, with Maths open" if self.maths else "a step"):
@@ -88,7 +88,7 @@ class Student:
         self._follow()
 
     def _follow(self):
-        self.position = json.loads(self.talker.values["film"])["start"]
+        self.position = json.loads(self.talker.values["animation"])["start"]
 
 
 class Restorer:

@@ -11,7 +11,7 @@ from peers import NOISE, ROUGHNESS, estimates, picture, system, timed
 
 import xograph
 from xograph import models
-from xograph.structure.memory import forget
+from xograph.structure.cache import forget
 
 
 def chain(steps, n=4, prior=True, **changes):

@@ -17,7 +17,7 @@ import chromium
 from driving import role, upload
 from imaging import saved, waves
 from serving import studio
-from xostudio.labs.images.models import PRIORS
+from xostudio.images.models import PRIORS
 
 # Until the estimate's canvas is drawn anew, and then until the frame has been painted.
 SLIDE = """async (slider, [canvas, step]) => {

@@ -24,12 +24,12 @@ def measure():
     turning, answering, stepping = times.values()
     for name in EXAMPLES:
         user = User(name)
-        for place, paragraph in enumerate(user.desk.show.document.lesson.paragraphs):
+        for place, paragraph in enumerate(user.state.solved.document.lesson.paragraphs):
             timed(turning, user.turn_to, place)
             if paragraph.kind == "exercise":
                 timed(answering, user.predict, place, None)
         user.turn_to(0)
-        user.session.position = len(user.desk.show.film.frames) - 1
+        user.session.position = len(user.state.solved.animation.frames) - 1
         timed(stepping, user.follow_timeline)
     return times
 

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 import xograph
 from xograph import models
-from xograph.structure.memory import forget
+from xograph.structure.cache import forget
 
 NOISE, ROUGHNESS = 0.1, 0.05
 

@@ -16,10 +16,10 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import chromium
 from driving import click, role
 from serving import studio
-from xostudio.labs.signals import study
-from xostudio.labs.signals.lab import LAB, State
-from xostudio.labs.signals.warming import exercise
 from xostudio.readers.series import Series
+from xostudio.signals import study
+from xostudio.signals.lab import LAB, State
+from xostudio.signals.precompile import exercise
 
 SLIDE = """async (slider, [plots, place]) => {
     const [before, began] = [plots.scene.picture, performance.now()];

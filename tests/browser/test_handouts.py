@@ -10,9 +10,9 @@ import xograph
 import xostudio
 from driving import centre, click, node, role
 from xoexamples import EXAMPLES
-from xostudio.exports.handout import handout
+from xostudio.graphs.documents.solved import solved_example
+from xostudio.graphs.exports.handout import handout
 from xostudio.readers.lesson import with_lesson
-from xostudio.state.show import example_show
 
 MARKUP = "</script><!--<img src=x onerror=alert(1)>"
 NO_WAITING = "window.setTimeout = (action) => (queueMicrotask(action), 1);"
@@ -82,23 +82,23 @@ def reader(browser, tmp_path):
 def test_every_example_plays_to_its_end_from_a_file(reader):
     reader.page.add_init_script(NO_WAITING)
     for name in EXAMPLES:
-        show = example_show(name)
-        page = reader(handout(show))
+        solved = solved_example(name)
+        page = reader(handout(solved))
         captions, marks = page.evaluate(TOUR)
-        assert captions == [frame.caption for frame in show.film.frames] and min(marks) > 0, name
-        count = len(show.document.lesson.paragraphs)
+        assert captions == [frame.caption for frame in solved.animation.frames] and min(marks) > 0, name
+        count = len(solved.document.lesson.paragraphs)
         expect(role(page, "lesson").locator("h2")).to_have_text(f"Lesson {count} of {count}")
 
 
 def test_a_handout_carries_the_warnings(reader):
-    page = reader(handout(example_show("unstable-rts")))
+    page = reader(handout(solved_example("unstable-rts")))
     expect(page.locator(".alert")).to_be_hidden()
     page.get_by_role("button", name="Back at the start").click()
     expect(page.locator(".alert")).to_contain_text("RTS")
 
 
 def test_the_bands_are_the_solutions_and_follow_the_pointer(reader):
-    page, solution = reader(handout(example_show("nile"), "dark")), xograph.solve(EXAMPLES["nile"].build())
+    page, solution = reader(handout(solved_example("nile"), "dark")), xograph.solve(EXAMPLES["nile"].build())
     expect(page.locator(".stage")).to_have_css("background-color", "rgb(26, 33, 43)")
     page.keyboard.press("End")
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from driving import click, downloaded, drag, role, upload, wait_until
 from imaging import deep_png, png, saved, waves
-from judges.surfaces import posterior
+from oracles.surfaces import posterior
 
 SHAPE = 24, 32
 GREY = (waves(*SHAPE) + np.random.default_rng(0).normal(0, 4, SHAPE)).round()

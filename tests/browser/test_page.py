@@ -15,7 +15,7 @@ import time
 from xograph.progress import report
 from xostudio import actions, cli
 
-def endless(desk, name):
+def endless(state, name):
     while True:
         report("Filtering", 0.25)
         time.sleep(0.05)

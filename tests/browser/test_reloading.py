@@ -108,7 +108,7 @@ def test_the_theme_reaches_the_plot_though_it_is_sent_before_the_page_is_laid_ou
 
 def test_an_example_that_is_answered_during_a_reload_is_what_opens(page):
     edit_example_1(page)
-    page.evaluate("hold('in', 'film')")
+    page.evaluate("hold('in', 'animation')")
     click(page, "New")
     reload_and_release_on_the_way(page)
     expect(role(page, "facts")).to_be_attached()
@@ -117,7 +117,7 @@ def test_an_example_that_is_answered_during_a_reload_is_what_opens(page):
 
 def test_an_edit_that_is_answered_during_a_reload_is_what_opens(page):
     visit(page, "/?example=five-variables")
-    page.evaluate("hold('in', 'film')")
+    page.evaluate("hold('in', 'animation')")
     click(page, "Variable")
     reload_and_release_on_the_way(page)
     expect_nodes(page, 6, 4)

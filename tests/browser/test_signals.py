@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 from driving import click, downloaded, drag, enter, role, upload
-from judges.kriging import posterior, prior
+from oracles.kriging import posterior, prior
 from xoexamples.signals import SAMPLES
 
 YEARS, FLOWS = np.loadtxt(SAMPLES["nile"].data().decode().splitlines()[1:], delimiter=",").T

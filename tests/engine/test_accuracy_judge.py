@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.high_precision import UNKNOWN, answer
-from judges.near_singular import case
-from judges.problems import random_problem
-from judges.systems import Design, Graph, Noise, Observation
-from judges.verdict import read, verdict
+from oracles.high_precision import UNKNOWN, answer
+from oracles.near_singular import case
+from oracles.problems import random_problem
+from oracles.systems import Design, Graph, Noise, Observation
+from oracles.verdict import read, verdict
 
 
 def as_graph(problem):

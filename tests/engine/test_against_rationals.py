@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.problems import random_problem
-from judges.rational import assert_same_estimate, assert_solves, rank
+from oracles.problems import random_problem
+from oracles.rational import assert_same_estimate, assert_solves, rank
 from xograph.compiling import forced
 
 # These four once defeated the test for zero: proportional columns drifted in proportion.

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.problems import hidden_and_seen, random_problem
-from judges.rational import assert_same_estimate, echelon, null_space
+from oracles.problems import hidden_and_seen, random_problem
+from oracles.rational import assert_same_estimate, echelon, null_space
 from xoexamples import EXAMPLES
 from xograph import Model, ModelError, simulate, solve, standardised_residuals, weights
 from xograph.compiling import forced

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.descriptors import random_descriptor
-from judges.rational import assert_same_estimate
+from oracles.descriptors import random_descriptor
+from oracles.rational import assert_same_estimate
 from xograph import ModelError
 from xograph.models import Boundary, descriptor, state_space
 

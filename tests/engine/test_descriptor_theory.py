@@ -5,8 +5,8 @@ import pytest
 from scipy import linalg
 
 import xograph
-from judges.descriptors import random_descriptor
-from judges.rational import assert_same_estimate
+from oracles.descriptors import random_descriptor
+from oracles.rational import assert_same_estimate
 from xograph import ModelError
 from xograph.models import Boundary, descriptor
 from xograph.theory.descriptor import riccati, steady_state, three_block_filter

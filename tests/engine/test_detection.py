@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import chi2
 
 import xograph
-from judges.problems import hidden_and_seen, random_problem
-from judges.rational import Problem, Relation, assert_same_estimate
+from oracles.problems import hidden_and_seen, random_problem
+from oracles.rational import Problem, Relation, assert_same_estimate
 from xograph import Model, ModelError
 from xograph.compiling import forced
 from xograph.models import hidden_markov, state_space

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.problems import random_problem
+from oracles.problems import random_problem
 from xograph import Model, ModelError, sample
 from xograph.analysis import draws
 from xograph.compiling import forced

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import xograph
-from judges.problems import random_problem
+from oracles.problems import random_problem
 from xoexamples import EXAMPLES
 from xograph import ModelError
 from xograph.graph import files

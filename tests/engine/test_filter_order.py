@@ -11,7 +11,7 @@ import pytest
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import xograph
-from judges.rational import Problem, Relation, assert_same_estimate, assert_solves, fractions
+from oracles.rational import Problem, Relation, assert_same_estimate, assert_solves, fractions
 from xoexamples import EXAMPLES
 from xograph import Model, ModelError, models, solve, stack
 from xograph.structure.series import MOST_OPEN

@@ -10,8 +10,8 @@ import pytest
 from scipy.stats import binom
 
 import xograph
-from judges.enumeration import random_puzzle
-from judges.problems import random_problem
+from oracles.enumeration import random_puzzle
+from oracles.problems import random_problem
 from xograph import Model, ModelError
 from xograph.compiling import forced
 from xograph.models import hidden_markov

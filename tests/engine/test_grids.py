@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.rational import Problem, Relation, assert_solves, fractions
+from oracles.rational import Problem, Relation, assert_solves, fractions
 from xograph import ModelError
 from xograph.models import descriptor_2d, fornasini_marchesini, membrane, nearest_neighbour, roesser
 

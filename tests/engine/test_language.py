@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.enumeration import random_puzzle
-from judges.problems import random_problem
+from oracles.enumeration import random_puzzle
+from oracles.problems import random_problem
 from xograph import (
     ModelError,
     Observation,

@@ -8,8 +8,8 @@ from numpy.linalg import inv
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 import xograph
-from judges.rational import fractions, rank
-from judges.trees import assert_close_covariances, draw, eighths, regular_parents, wild_units
+from oracles.rational import fractions, rank
+from oracles.trees import assert_close_covariances, draw, eighths, regular_parents, wild_units
 from xograph import ModelError
 from xograph.models import multiscale
 from xograph.theory import multiscale as theory

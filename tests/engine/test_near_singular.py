@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.near_singular import KINDS, case
-from judges.verdict import judge, route_for
+from oracles.near_singular import KINDS, case
+from oracles.verdict import judge, route_for
 from xograph.compiling import forced
 from xograph.models import state_space
 

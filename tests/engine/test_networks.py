@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.problems import random_problem
-from judges.rational import assert_solves
+from oracles.problems import random_problem
+from oracles.rational import assert_solves
 from xograph import Model, ModelError, from_networkx, solve, to_networkx
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.trees import (
+from oracles.trees import (
     assert_close,
     assert_close_covariances,
     draw,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.problems import random_problem
-from judges.rational import assert_same_estimate, rank
+from oracles.problems import random_problem
+from oracles.rational import assert_same_estimate, rank
 from xograph import Observation, canonical, combine, complement, condition, equivalent, estimate, extract, reduce
 
 

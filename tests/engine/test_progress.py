@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import xograph
+from xograph.cholesky import factor
 from xograph.compiling import COMPILING, Loop
 from xograph.models import hidden_markov, membrane, state_space
 from xograph.progress import report, watched
-from xograph.quick import factor
-from xograph.structure import fronts, memory
+from xograph.structure import cache, fronts
 from xograph.sweeps import finite, gaussian
 
 MODELS = {
@@ -30,7 +30,7 @@ class Enough(Exception):
 def test_slices_give_the_same_answer_and_each_is_a_chance_to_cancel(name, monkeypatch):
     model, heard, threads = MODELS[name](), [], threading.active_count()
     monkeypatch.setattr(fronts, "SHARED_WORK", 0)
-    memory.forget()
+    cache.forget()
     whole = xograph.solve(model)
     for module in factor, finite, gaussian:
         monkeypatch.setattr(module, "SLICE", 1000)

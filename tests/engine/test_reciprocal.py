@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.rational import Problem, Relation, assert_same_estimate, fractions
-from judges.rings import dense, diagonal_blocks, random_ring
+from oracles.rational import Problem, Relation, assert_same_estimate, fractions
+from oracles.rings import dense, diagonal_blocks, random_ring
 from xograph.compiling import forced
 from xograph.models import reciprocal
 

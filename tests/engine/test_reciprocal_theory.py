@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.rings import dense, random_ring
+from oracles.rings import dense, random_ring
 from xograph.theory import reciprocal
 
 RING = reciprocal.second_order(6, M0=2.5, Mplus=1)

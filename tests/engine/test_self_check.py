@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.doubt import forbid_surer_ways
+from oracles.doubt import forbid_surer_ways
 from xograph.algebra.decorrelation import LEAST_SHARE
+from xograph.cholesky.factor import Factor
 from xograph.models import state_space
-from xograph.quick.factor import Factor
 from xograph.sweeps import float_run, packing
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xograph
-from judges.surfaces import posterior
+from oracles.surfaces import posterior
 from xograph.analysis import draws
 from xograph.models import membrane, thin_plate
 

@@ -3,8 +3,8 @@
 import pytest
 
 import xograph
-from judges.problems import random_problem
-from judges.rational import assert_same_estimate
+from oracles.problems import random_problem
+from oracles.rational import assert_same_estimate
 from xoexamples import EXAMPLES
 from xograph import combine, equivalent, extract
 

@@ -181,7 +181,7 @@ def test_a_visitor_has_twenty_pages_and_closed_ones_do_not_count():
 
 def test_the_limit_is_a_hundred_unless_given_and_at_least_one(monkeypatch, capsys):
     limits = []
-    monkeypatch.setattr("xostudio.server.listening.serve", lambda _, door, **__: limits.append(door.max_visitors))
+    monkeypatch.setattr("xostudio.server.startup.serve", lambda _, config, **__: limits.append(config.max_visitors))
     assert main([]) == main(["--max-visitors", "1"]) == 0 and limits == [100, 1]
     with pytest.raises(SystemExit, match="2"):
         main(["--max-visitors", "0"])

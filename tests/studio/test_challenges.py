@@ -8,8 +8,8 @@ import pytest
 import xograph
 from acting import User
 from teaching import chain, reader, ring, saved, seen
-from xostudio.lessons.checking import mistakes
-from xostudio.lessons.optimum import smallest_largest_node
+from xostudio.graphs.lessons.checking import mistakes
+from xostudio.graphs.lessons.optimum import smallest_largest_node
 
 
 def solved(user):
@@ -55,7 +55,7 @@ def test_the_smallest_tree_is_the_best_of_all_mergings(seed):
     rng = random.Random(seed)
     dims = [rng.choice([1, 1, 2, 3]) for _ in range(6)]
     scopes = rng.sample([*combinations(range(6), 2)] * 3 + [*combinations(range(6), 3)], 6)
-    assert smallest_largest_node(User(graph(dims, scopes)).desk.sketch) == by_enumeration(dims, scopes)
+    assert smallest_largest_node(User(graph(dims, scopes)).state.sketch) == by_enumeration(dims, scopes)
 
 
 def test_merging_to_the_smallest_tree():
@@ -74,7 +74,7 @@ def test_merging_to_the_smallest_tree():
     user.select(["o:d0"])
     user.delete()
     assert "It is a tree" in seen(user) and "you have deleted d0" in seen(user) and not solved(user)
-    assert "up to 16 variables" in mistakes(reader(ring(17), "@goal smallest tree\nMerge.").desk.show)[0].message
+    assert "up to 16 variables" in mistakes(reader(ring(17), "@goal smallest tree\nMerge.").state.solved)[0].message
 
 
 def add_reading(user, *variables):
@@ -91,7 +91,7 @@ def delete(user, *keys):
     ("cheat", "words"),
     [
         (lambda user: delete(user, "x:x0"), "you have deleted x0"),
-        (lambda user: delete(user, *user.desk.sketch.nodes), "you have deleted"),
+        (lambda user: delete(user, *user.state.sketch.nodes), "you have deleted"),
         (lambda user: user.disconnect("x0", "d0"), "you have changed d0"),
         (lambda user: user.set_matrix("d1", "x1", "2"), "you have changed d1"),
         (lambda user: [add_reading(user, name) for name in ("x0", "x1")], "added 2 rows, in o1 and o2"),
@@ -119,10 +119,10 @@ def test_one_observation_makes_all_estimable_and_cheats_do_not_count(cheat, word
 def test_a_challenge_starts_from_the_model_as_opened_and_gives_the_readers_back():
     user = reader(ring(4), "First\n\n@goal estimable\n@allow add 1\nA")
     delete(user, "x:x0")
-    own = user.desk.show
+    own = user.state.solved
     assert len(user.turn_to(1).sketch.variables) == 4 and not solved(user)
     add_reading(user, "x0")
-    assert user.turn_to(0).show is own and user.desk.reading.met == {1}
+    assert user.turn_to(0).solved is own and user.state.reading.met == {1}
     assert "o:o1" in user.undo().sketch.nodes
     for _ in range(2):
         user.turn_to(1)
@@ -165,7 +165,7 @@ def test_a_contradiction_is_cured_by_switching_one_off():
 
 @pytest.mark.parametrize("allowed", [False, True])
 def test_controls_count_only_if_they_are_allowed(allowed):
-    name, _, values = User("two-readings").desk.show.document.origin.example.controls[0]
+    name, _, values = User("two-readings").state.solved.document.origin.example.controls[0]
     user = reader("two-readings", f"@goal control({name}) >= {values[-1]}\n" + "@allow controls\n" * allowed + "A")
     user.tune(name, str(len(values) - 1))
     assert solved(user) == allowed

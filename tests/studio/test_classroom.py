@@ -15,13 +15,13 @@ from serving import studio
 from talking import Talker, socket_to, token_of
 from xograph import ModelError
 from xograph.progress import report
-from xostudio import queueing
-from xostudio.actions import ACTIONS
 from xostudio.cli import main
+from xostudio.graphs.actions import ACTIONS
+from xostudio.graphs.documents.solved import solved_example
+from xostudio.graphs.session import Session
+from xostudio.graphs.state import GraphState
 from xostudio.server import addresses
-from xostudio.session import Session
-from xostudio.state.desk import Desk
-from xostudio.state.show import example_show
+from xostudio.shell import jobs
 
 NETWORKS = {
     "lo": "127.0.0.1",
@@ -57,11 +57,11 @@ def fetch(server, path):
     ("flags", "host"), [([], "127.0.0.1"), (["--class"], "0.0.0.0"), (["--class", "--host", "::1"], "::1")]
 )
 def test_only_a_flag_opens_the_studio_to_the_network(monkeypatch, flags, host):
-    doors = []
-    monkeypatch.setattr("xostudio.server.listening.serve", lambda first, door, open_browser: doors.append(door))
+    configs = []
+    monkeypatch.setattr("xostudio.server.startup.serve", lambda first, config, open_browser: configs.append(config))
     monkeypatch.setenv("XOGRAPH_PASSWORD", " owl ")
     assert main([*flags, "--port", "7"]) == 0
-    assert [(door.host, door.port, door.password) for door in doors] == [(host, 7, "owl")]
+    assert [(config.host, config.port, config.password) for config in configs] == [(host, 7, "owl")]
 
 
 def test_the_address_to_share_is_the_rooms(networks):
@@ -95,7 +95,8 @@ def test_foreign_origins_and_chosen_sessions_are_refused(server):
 
 
 @pytest.mark.parametrize(
-    "start", ["/static/", "/static/extensions/panel/", "/components/xostudio.views.components/Menu/_stylesheets/"]
+    "start",
+    ["/static/", "/static/extensions/panel/", "/components/xostudio.graphs.components.panels/Menu/_stylesheets/"],
 )
 def test_the_servers_files_are_out_of_reach(server, tmp_path, start):
     (path := tmp_path / "marks.txt").write_text("private")
@@ -121,7 +122,7 @@ def test_visitors_have_their_own_work_and_only_the_listed_actions(server, cases)
 
 
 def sessions(count):
-    return [Session(Desk(example_show("five-variables"))) for _ in range(count)]
+    return [Session(GraphState(solved_example("five-variables"))) for _ in range(count)]
 
 
 async def until(condition):
@@ -133,14 +134,14 @@ async def until(condition):
 def test_heavy_work_takes_turns_and_light_work_passes_it(monkeypatch):
     release, begun = threading.Event(), []
 
-    def toil(desk, name):
-        queueing.heavy(bulky=True)
+    def toil(state, name):
+        jobs.heavy(bulky=True)
         begun.append(name)
         for _ in range(6000):
             report("Solving", 0.5)
             if release.wait(0.01):
                 break
-        return desk
+        return state
 
     async def room():
         *heavy, light = sessions(5)
@@ -152,54 +153,54 @@ def test_heavy_work_takes_turns_and_light_work_passes_it(monkeypatch):
         await light.do("tab", "Text")
         heavy[2].cancel()
         await tasks[2]
-        assert (light.desk.tab, begun, heavy[2].problem) == ("Text", [0], "Cancelled. Nothing has changed.")
+        assert (light.state.tab, begun, heavy[2].problem) == ("Text", [0], "Cancelled. Nothing has changed.")
         release.set()
         await asyncio.gather(*tasks)
         assert begun == [0, 1, 3] and not any(session.busy for session in heavy)
 
     monkeypatch.setitem(ACTIONS, "toil", toil)
-    monkeypatch.setattr(queueing, "TURN", 0)
-    monkeypatch.setattr("xostudio.visit.QUIET", 0.05)
+    monkeypatch.setattr(jobs, "TURN", 0)
+    monkeypatch.setattr("xostudio.shell.session.QUIET", 0.05)
     asyncio.run(room())
 
 
 def test_long_work_lets_others_pass(monkeypatch):
     begun, passed = threading.Event(), threading.Event()
 
-    def endless(desk):
+    def endless(state):
         begun.set()
         for _ in range(6000):
             report("Fitting", 0.5)
             if passed.wait(0.01):
-                return desk
+                return state
         raise AssertionError
 
     async def room():
         slow, quick = sessions(2)
         task = asyncio.ensure_future(slow.do("endless"))
-        await until(lambda: begun.is_set() and queueing._line)
+        await until(lambda: begun.is_set() and jobs._line)
         await quick.do("brief")
         await task
-        assert not slow.problem and not queueing._line
+        assert not slow.problem and not jobs._line
 
     monkeypatch.setitem(ACTIONS, "endless", endless)
-    monkeypatch.setitem(ACTIONS, "brief", lambda desk: (queueing.heavy(), passed.set(), desk)[-1])
-    monkeypatch.setattr(queueing, "LIGHT", -1)
-    monkeypatch.setattr(queueing, "TURN", 0)
+    monkeypatch.setitem(ACTIONS, "brief", lambda state: (jobs.heavy(), passed.set(), state)[-1])
+    monkeypatch.setattr(jobs, "LIGHT", -1)
+    monkeypatch.setattr(jobs, "TURN", 0)
     asyncio.run(room())
 
 
 def test_a_stale_slider_request_is_dropped_and_a_step_meanwhile_is_kept(monkeypatch):
-    session, places, tune = Session(Desk(example_show("nile"))), [], ACTIONS["tune"]
+    session, places, tune = Session(GraphState(solved_example("nile"))), [], ACTIONS["tune"]
 
-    def noted(desk, name, place):
+    def noted(state, name, place):
         places.append(place)
         session.position = 7
-        return tune(desk, name, place)
+        return tune(state, name, place)
 
     async def drag():
         await asyncio.gather(*(session.do("tune", "step", place, field="step", live=True) for place in "12345"))
 
     monkeypatch.setitem(ACTIONS, "tune", noted)
     asyncio.run(drag())
-    assert (places, len(session.desk.past), session.desk.position, session.position) == (["1", "5"], 1, 7, 7)
+    assert (places, len(session.state.past), session.state.position, session.position) == (["1", "5"], 1, 7, 7)

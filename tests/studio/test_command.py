@@ -113,7 +113,7 @@ def test_the_studio_opens_the_browser_and_stops_cleanly(tmp_path):
 
 
 def test_long_work_shows_its_progress_on_a_terminal_only(capsys, monkeypatch):
-    monkeypatch.setattr("xostudio.ticker.QUIET", 0)
+    monkeypatch.setattr("xostudio.commands.progress_line.QUIET", 0)
     assert run(capsys, "solve", "ring")[2] == ""
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     shown = run(capsys, "solve", "ring")[2].split("\r")

@@ -7,10 +7,10 @@ from pytest import approx
 
 from acting import User
 from xoexamples import EXAMPLES
-from xostudio.lessons.challenges import standing
-from xostudio.lessons.checking import mistakes, worked
-from xostudio.lessons.present import facts_of
-from xostudio.state.gallery import BUILT_IN
+from xostudio.graphs.documents.gallery import BUILT_IN
+from xostudio.graphs.lessons.challenges import standing
+from xostudio.graphs.lessons.checking import mistakes, worked
+from xostudio.graphs.lessons.context import facts_of
 
 SAME, RISES, FALLS, EQUAL = "It stays the same", "It rises", "It falls", "They are equal"
 CLAIMS = {  # what each exercise's explanation takes its answer to be
@@ -43,9 +43,9 @@ CLAIMS = {  # what each exercise's explanation takes its answer to be
 }
 
 
-def check(name, show):
-    paragraphs = list(worked(show))
-    assert not show.document.lesson.faults and not [fault for each in paragraphs for fault in each.faults]
+def check(name, solved):
+    paragraphs = list(worked(solved))
+    assert not solved.document.lesson.faults and not [fault for each in paragraphs for fault in each.faults]
     answers = [each.answer for each in paragraphs if each.kind == "exercise"]
     assert [answer.value if answer.typed else " or ".join(answer.right) for answer in answers] == CLAIMS[name]
     return paragraphs
@@ -54,24 +54,24 @@ def check(name, show):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_lesson_holds_at_the_defaults_and_at_each_controls_ends(name):
     user, controls = User(name), EXAMPLES[name].controls
-    steps = [each.body.pointers.frame for each in check(name, user.desk.show) if each.kind == "prose"]
+    steps = [each.body.pointers.frame for each in check(name, user.state.solved) if each.kind == "prose"]
     assert len(steps) >= 3 and steps[0] == 0 < max(steps)
     for top in (False, True) if controls else ():
         for control in controls:
             assert not user.tune(control.name, str(top * (len(control.values) - 1))).problem
-        check(name, user.desk.show)
+        check(name, user.state.solved)
 
 
 def challenged(name):
     user = User(name)
-    user.turn_to(len(user.desk.show.document.lesson.paragraphs) - 1)
-    assert BUILT_IN.entries[name].challenge and not met(user) and not mistakes(user.desk.show)
+    user.turn_to(len(user.state.solved.document.lesson.paragraphs) - 1)
+    assert BUILT_IN.entries[name].challenge and not met(user) and not mistakes(user.state.solved)
     return user
 
 
 def met(user):
-    assert not user.desk.problem
-    return standing(user.desk.paragraph, facts_of(user.desk), []).met
+    assert not user.state.problem
+    return standing(user.state.paragraph, facts_of(user.state), []).met
 
 
 def test_only_a_comparison_with_b_makes_every_parcel_estimable():
@@ -88,9 +88,9 @@ def test_only_a_comparison_with_b_makes_every_parcel_estimable():
 
 def test_the_smallest_tree_is_a_cutset():
     user = challenged("smallest-tree")
-    user.select([node.key for node in user.desk.sketch.relations])
-    assert not user.merge().show.document.aggregation.cycle_count and not met(user)
-    user.start_again(user.desk.reading.place)
+    user.select([node.key for node in user.state.sketch.relations])
+    assert not user.merge().solved.document.aggregation.cycle_count and not met(user)
+    user.start_again(user.state.reading.place)
     for keys in "x:b x:c x:g", "o:ab o:ac", "o:bd o:dg", "o:be o:eg", "o:cf o:fg":
         assert not met(user)
         user.select(keys.split())
@@ -100,7 +100,7 @@ def test_the_smallest_tree_is_a_cutset():
 
 def test_only_the_blunder_mends_the_survey():
     user, winners = challenged("blunder"), []
-    for name in user.desk.show.document.model.observation_names:
+    for name in user.state.solved.document.model.observation_names:
         user.switch_off([name], True)
         winners += [name] * met(user)
         user.undo()

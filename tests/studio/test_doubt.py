@@ -7,9 +7,9 @@ import pytest
 
 import xograph
 from acting import User, draw_every_plot, said
-from judges.doubt import forbid_surer_ways, twin_states
+from oracles.doubt import forbid_surer_ways, twin_states
 from xostudio.cli import main
-from xostudio.state.desk import TABS
+from xostudio.graphs.state import TABS
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def path(tmp_path):
 
 def test_a_note_stands_beside_the_numbers(path, capsys):
     user = User(path)
-    assert "solved again" in user.solution.notes[0] and user.solution.notes[0] in said(user.desk)
+    assert "solved again" in user.solution.notes[0] and user.solution.notes[0] in said(user.state)
     assert main(["solve", str(path), "--json"]) == 0
     out, err = capsys.readouterr()
     printed = json.loads(out)
@@ -32,12 +32,12 @@ def test_withheld_numbers_are_shown_nowhere(path, capsys, monkeypatch):
     forbid_surer_ways(monkeypatch)
     user = User(path)
     (warning,) = user.solution.warnings
-    assert warning in said(user.desk)
+    assert warning in said(user.state)
     for selected in [], ["x:x[25]"], ["o:y[25]"]:
         user.select(selected)
         for tab in TABS:
             assert not re.search(r"\bnan\b", said(user.tab(tab)), re.IGNORECASE), tab
-    draw_every_plot(user.desk.show)
+    draw_every_plot(user.state.solved)
     assert main(["solve", str(path)]) == 0
     out, err = capsys.readouterr()
     assert warning.partition(". ")[2] in err and out.count("withheld") == 3

@@ -12,16 +12,16 @@ import pytest
 
 import xograph
 from acting import User, draw_every_plot, said
-from judges.enumeration import random_puzzle
-from judges.problems import random_problem
+from oracles.enumeration import random_puzzle
+from oracles.problems import random_problem
 from xoexamples import EXAMPLES
 from xograph.models import hidden_markov
-from xostudio.editing import fields, marks
-from xostudio.editing.conversion import model_of
-from xostudio.plots import bands, plane
-from xostudio.state import keeping
-from xostudio.state.desk import TABS
-from xostudio.state.show import example_show
+from xostudio.graphs.documents import persistence
+from xostudio.graphs.documents.solved import solved_example
+from xostudio.graphs.editing import fields, marks
+from xostudio.graphs.editing.conversion import model_of
+from xostudio.graphs.plots import bands, plane
+from xostudio.graphs.state import TABS
 
 CASES = Path(__file__).parents[1] / "cases"
 FILES = sorted(path for path in CASES.glob("*.json") if ".expected" not in path.name)
@@ -46,9 +46,9 @@ def assert_same_estimate(got, want):
 @pytest.mark.parametrize("start", [*EXAMPLES, *FILES], ids=lambda start: getattr(start, "stem", start))
 def test_moving_a_node_changes_nothing_but_positions(start):
     user = User(start)
-    before = json.loads(user.desk.show.document.text)
-    after = json.loads(user.move({next(iter(user.desk.sketch.nodes)): (-500, 7)}).show.document.text)
-    assert user.desk.show.document.points[0].tolist() == [-500, 7] and after.pop("studio") == {"placed": True}
+    before = json.loads(user.state.solved.document.text)
+    after = json.loads(user.move({next(iter(user.state.sketch.nodes)): (-500, 7)}).solved.document.text)
+    assert user.state.solved.document.points[0].tolist() == [-500, 7] and after.pop("studio") == {"placed": True}
     for document in before, after:
         for entry in document["variables"] + document["observations"]:
             entry.pop("position", None)
@@ -64,13 +64,13 @@ def test_a_series_survives_edits_to_its_members():
     user.set_readings("y[3]", "900")
     user.switch_off(["y[4]"], True)
     user.set_noise([f"y[{k}]" for k in range(100)], "sigma", "100")
-    model = user.desk.show.document.model
+    model = user.state.solved.document.model
     assert [family.name for family in (*model._x.families, *model._o.families)] == ["x", "y", "step"]
     y = EXAMPLES["nile"].build()._o.families[0].z.copy()
     y[3:5, 0] = 900, np.nan
     assert_same_answer(user.solution, xograph.solve(xograph.models.state_space(y, A=1, C=1, Q=1469.1, R=1e4)))
     user.select(["x:x[50]"])
-    (axis,) = bands.views(user.delete().show).values()
+    (axis,) = bands.views(user.delete().solved).values()
     assert axis.x.tolist() == [year for year in range(1871, 1971) if year != 1921]
     assert user.switch_off(["y[4]"], False).sketch.relation("y[4]").z == [1160]
 
@@ -79,8 +79,8 @@ def test_a_series_survives_edits_to_its_members():
 def test_whatever_is_drawn_and_observed_can_be_estimated(seed):
     rng, user = random.Random(seed), User()
     for _ in range(18):
-        keys, at = list(user.desk.sketch.nodes), (rng.uniform(0, 500), rng.uniform(0, 300))
-        variables = [node.name for node in user.desk.sketch.variables]
+        keys, at = list(user.state.sketch.nodes), (rng.uniform(0, 500), rng.uniform(0, 300))
+        variables = [node.name for node in user.state.sketch.variables]
         match rng.randrange(6) if len(keys) > 1 else 0:
             case 0:
                 user.add_variable(at)
@@ -90,11 +90,11 @@ def test_whatever_is_drawn_and_observed_can_be_estimated(seed):
                 user.set_dim(rng.choice(variables), str(rng.randint(1, 3)))
             case _:
                 user.connect(rng.sample(keys, 2))
-        sketch = user.desk.sketch
-        assert not user.desk.problem or "joined already" in user.desk.problem
+        sketch = user.state.sketch
+        assert not user.state.problem or "joined already" in user.state.problem
         for name in {name for relation in sketch.relations for name in relation.A}:
             assert set(user.solution[name].status) == {"estimated"}
-        points = user.desk.show.document.points
+        points = user.state.solved.document.points
         assert (abs(points[:, None] - points).max(axis=2) + 99 * np.eye(len(points)) >= 48).all()
 
 
@@ -107,13 +107,13 @@ def test_drawing_does_not_anchor_a_model_that_was_meant_to_be_loose():
     assert not user.solution.free_directions
 
 
-def random_action(rng, desk):
-    sketch, at = desk.sketch, (rng.uniform(0, 900), rng.uniform(0, 500))
+def random_action(rng, state):
+    sketch, at = state.sketch, (rng.uniform(0, 900), rng.uniform(0, 500))
     keys, relations = list(sketch.nodes) or ["x:gone"], [node.name for node in sketch.relations] or ["gone"]
     key, o, some = rng.choice(keys), rng.choice(relations), rng.sample(keys, min(len(keys), rng.randint(1, 3)))
     x = rng.choice([node.name for node in sketch.variables] or ["gone"])
     text = rng.choice(["0", "2", "[1 2]", "[1; -1]", "[2 1; 1 2]", "[1 1; 1 1]", "?", "one", "1e-9", "", "1e200"])
-    kind, node = rng.choice(["sigma", "cov", "G"]), rng.randrange(len(desk.show.trace.tree) + 1)
+    kind, node = rng.choice(["sigma", "cov", "G"]), rng.randrange(len(state.solved.trace.tree) + 1)
     return rng.choice(
         [
             *[("select", some, True), ("tab", rng.choice(TABS))] * 4,
@@ -135,7 +135,7 @@ def random_action(rng, desk):
             *[("make_exact", [o], rng.random() < 0.7), ("switch_off", [o], rng.random() < 0.7)],
             ("change", {"strategy": rng.choice(xograph.STRATEGIES), "root": key[2:]}),
             ("change", {"method": rng.choice(["rts", "two-filter"])}),
-            ("send", *rng.choice(desk.show.film.frames[desk.position].offers or [(0, 0)])),
+            ("send", *rng.choice(state.solved.animation.frames[state.position].offers or [(0, 0)])),
             *[
                 ("make_finite", x, rng.random() < 0.7),
                 ("set_states", x, rng.choice(["a", "on, off", "a, b, c", "a,a"])),
@@ -152,19 +152,19 @@ def test_any_actions_can_be_saved_undone_and_redone(seed):
     starts = ["blank", "five-variables", "descriptor", "compile", CASES / "every-key.json", rng.choice(FILES)]
     finite = [CASES / "viterbi.json", random_puzzle(seed).model(), hidden_markov(**LOGARITHMS)]
     user = User(rng.choice(starts) if seed < 12 else finite[seed % 3])
-    texts = [user.desk.show.document.text]
+    texts = [user.state.solved.document.text]
     for _ in range(50):
-        user.session.position = rng.randrange(len(user.desk.show.film.frames))
+        user.session.position = rng.randrange(len(user.state.solved.animation.frames))
         name, *arguments = random_action(rng, user.session._current())
-        desk = getattr(user, name)(*arguments)
-        draw_every_plot(desk.show)
-        if desk.show.document.text != texts[-1]:
-            texts.append(desk.show.document.text)
-    again, step = keeping.opened("", keeping.linked_model(keeping.link_code(desk.show, desk.position)))
-    assert (again.document.text, again.settings, step) == (texts[-1], desk.show.settings, desk.position)
-    assert json.loads(again.as_json) == json.loads(desk.show.as_json)
-    assert [user.undo().show.document.text for _ in texts[1:]] == texts[-2::-1] and not user.desk.past
-    assert [user.redo().show.document.text for _ in texts[1:]] == texts[1:] and not user.desk.future
+        state = getattr(user, name)(*arguments)
+        draw_every_plot(state.solved)
+        if state.solved.document.text != texts[-1]:
+            texts.append(state.solved.document.text)
+    again, step = persistence.opened("", persistence.linked_model(persistence.link_code(state.solved, state.position)))
+    assert (again.document.text, again.settings, step) == (texts[-1], state.solved.settings, state.position)
+    assert json.loads(again.as_json) == json.loads(state.solved.as_json)
+    assert [user.undo().solved.document.text for _ in texts[1:]] == texts[-2::-1] and not user.state.past
+    assert [user.redo().solved.document.text for _ in texts[1:]] == texts[1:] and not user.state.future
 
 
 def test_typing_is_one_step_to_undo_and_is_not_scolded():
@@ -196,14 +196,14 @@ def test_typing_is_one_step_to_undo_and_is_not_scolded():
 )
 def test_a_mistake_is_explained_and_changes_nothing(action, cure):
     user = User("five-variables")
-    desk = getattr(user, action[0])(*action[1:], field="here")
-    assert cure in desk.mistake.message and desk.show is example_show("five-variables") and not desk.past
+    state = getattr(user, action[0])(*action[1:], field="here")
+    assert cure in state.mistake.message and state.solved is solved_example("five-variables") and not state.past
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_restating_a_noise_or_switching_to_and_fro_keeps_the_answer(seed):
     user = User(random_problem(seed, units=2).model())
-    sketch = user.desk.sketch
+    sketch = user.state.sketch
     for change in (
         lambda node: fields.restated(node, "cov"),
         lambda node: fields.restated(fields.restated(node, "cov"), "G"),
@@ -215,22 +215,22 @@ def test_restating_a_noise_or_switching_to_and_fro_keeps_the_answer(seed):
 
 def test_a_seed_means_one_thing_and_the_real_readings_come_back():
     user = User("ring")
-    real = user.switch_off(["o2"], True).show.document.text
-    first = user.simulate("5").show.document.text
-    assert user.desk.sketch.relation("o2").missing and all(
-        marks.truth(x) is not None for x in user.desk.sketch.variables
+    real = user.switch_off(["o2"], True).solved.document.text
+    first = user.simulate("5").solved.document.text
+    assert user.state.sketch.relation("o2").missing and all(
+        marks.truth(x) is not None for x in user.state.sketch.variables
     )
-    assert user.simulate("6").show.document.text != first
-    assert json.loads(user.simulate("5").show.document.text) == json.loads(first)
-    assert json.loads(user.unsimulate().show.document.text) == json.loads(real)
+    assert user.simulate("6").solved.document.text != first
+    assert json.loads(user.simulate("5").solved.document.text) == json.loads(first)
+    assert json.loads(user.unsimulate().solved.document.text) == json.loads(real)
 
 
 @pytest.mark.parametrize("start", ["five-variables", "ring", "grid", *range(12)])
 def test_hints_lead_to_a_tree_that_gives_the_same_answer(start):
     user = User(start if isinstance(start, str) else random_problem(start).model())
     want = user.solution
-    for _ in user.desk.sketch.nodes:
-        hand = user.tab("Structure").show.document.aggregation
+    for _ in user.state.sketch.nodes:
+        hand = user.tab("Structure").solved.document.aggregation
         left = nx.Graph(
             (hand.groups[node.key], hand.groups[f"x:{name}"]) for node in hand.sketch.relations for name in node.A
         )
@@ -238,8 +238,8 @@ def test_hints_lead_to_a_tree_that_gives_the_same_answer(start):
         if hand.cycles:
             user.hint()
             user.merge()
-    tree = user.sweep_by_hand().show.trace.tree
-    assert tree.strategy == "by hand" and tree.largest <= user.desk.show.rivals["layers"].largest
+    tree = user.sweep_by_hand().solved.trace.tree
+    assert tree.strategy == "by hand" and tree.largest <= user.state.solved.rivals["layers"].largest
     assert_same_answer(user.solution, want)
 
 
@@ -247,11 +247,13 @@ def test_hints_lead_to_a_tree_that_gives_the_same_answer(start):
 def test_messages_in_any_legal_order_give_the_solution(seed):
     rng, user = random.Random(seed), User(random_problem(seed).model())
     user.change({"strategy": rng.choice(xograph.STRATEGIES)})
-    desk = user.start_sending()
-    while offers := desk.show.film.frames[desk.position].offers:
-        desk = user.send(*rng.choice(offers))
-    final = {desk.show.document.graph.names[r.variable]: r.estimate for r in desk.show.film.reveals if r.smoothed}
-    assert set(final) == set(desk.show.document.model.variable_names)
+    state = user.start_sending()
+    while offers := state.solved.animation.frames[state.position].offers:
+        state = user.send(*rng.choice(offers))
+    final = {
+        state.solved.document.graph.names[r.variable]: r.estimate for r in state.solved.animation.reveals if r.smoothed
+    }
+    assert set(final) == set(state.solved.document.model.variable_names)
     for name, estimate in final.items():
         assert_same_estimate(estimate, user.solution[name])
     assert "cannot be sent yet" in user.send(0, 1).problem
@@ -262,7 +264,7 @@ def test_messages_in_any_legal_order_give_the_solution(seed):
 def test_every_message_on_show_has_its_mathematics(start, method):
     user = User(start)
     user.change({"method": method})
-    for position, frame in enumerate(user.desk.show.film.frames):
+    for position, frame in enumerate(user.state.solved.animation.frames):
         user.session.position = position
         for move in frame.moves[:6]:
             text = said(user.pick([move.source, move.target], []))
@@ -286,27 +288,29 @@ def test_the_ellipse_is_the_95_percent_contour():
 
 def test_a_file_with_every_mark_opens_whole():
     model = xograph.load(CASES / "studio" / "every-mark.json")
-    show, step = keeping.opened("", model)
-    assert (show.trace.tree.strategy, show.settings.sent, step) == ("by hand", ((2, 1),), 7)
-    assert json.loads(keeping.file_text(show, step)) == json.loads(xograph.dumps(model))
-    sketch = show.document.sketch
+    solved, step = persistence.opened("", model)
+    assert (solved.trace.tree.strategy, solved.settings.sent, step) == ("by hand", ((2, 1),), 7)
+    assert json.loads(persistence.file_text(solved, step)) == json.loads(xograph.dumps(model))
+    sketch = solved.document.sketch
     assert sketch.variable("a").marks["note"] == "The first" and marks.truth(sketch.variable("s[1]")) == [2.5]
     assert fields.switched(sketch.relation("off"), on=True).z == [4] and marks.relaxed(
         sketch.relation("tie")
     ).values == [0.5]
-    assert show.document.aggregation.names("x") == [["a", "b"]] and show.document.aggregation.names("o") == [["p", "q"]]
+    assert solved.document.aggregation.names("x") == [["a", "b"]] and solved.document.aggregation.names("o") == [
+        ["p", "q"]
+    ]
 
 
 @pytest.mark.parametrize("mark", [5, {"note": 5}, {"truth": ["a"]}, {"group": -1}, {"fill": "x"}, {"time": 1e999}])
 def test_a_bad_mark_names_its_node(mark):
     document = {"format": "xograph/1", "variables": [{"name": "level", "dim": 1, "studio": mark}], "observations": []}
     with pytest.raises(xograph.ModelError, match=r"Variable 'level'.*Make it"):
-        keeping.opened("", xograph.loads(json.dumps(document)))
+        persistence.opened("", xograph.loads(json.dumps(document)))
 
 
 def test_a_cut_or_swollen_link_is_refused():
-    user, code = User("ring"), keeping.link_code(example_show("nile"), 0)
+    user, code = User("ring"), persistence.link_code(solved_example("nile"), 0)
     swollen = base64.urlsafe_b64encode(zlib.compress(b" " * 5_000_000)).decode()
     for bad in code[:-9], "", "é!", swollen:
-        assert "The link was not opened" in user.open_link(bad).problem and not user.desk.past
+        assert "The link was not opened" in user.open_link(bad).problem and not user.state.past
     assert len(user.open_link(code).sketch.nodes) == 299

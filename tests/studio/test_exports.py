@@ -16,9 +16,9 @@ from numpy.testing import assert_allclose
 import xograph
 from xoexamples import EXAMPLES
 from xograph import Model, ModelError
-from xostudio.exports.script import python_script
-from xostudio.exports.table import estimates_csv
-from xostudio.exports.tikz import Box, Edge, Node, tikz_picture
+from xostudio.graphs.exports.script import python_script
+from xostudio.graphs.exports.table import estimates_csv
+from xostudio.graphs.exports.tikz import Box, Edge, Node, tikz_picture
 
 FILES = [
     path

@@ -6,7 +6,7 @@ import pytest
 import xograph
 from acting import User, draw_every_plot, said
 from xostudio.cli import main
-from xostudio.plots.phases import phases
+from xostudio.graphs.plots.phases import phases
 
 
 def autoregression(N=6):
@@ -25,30 +25,30 @@ def regression(N=6):
     return model
 
 
-def captions(show):
-    return " ".join(frame.caption for frame in show.film.frames)
+def captions(solved):
+    return " ".join(frame.caption for frame in solved.animation.frames)
 
 
 @pytest.mark.parametrize("method", ["two-filter", "rts"])
 @pytest.mark.parametrize("build", [autoregression, regression])
 def test_the_filtered_band_is_the_kalman_filter(build, method):
     model = build()
-    show = User(model).change({"method": method}).show
+    solved = User(model).change({"method": method}).solved
     for phase, want in ("filtered", xograph.solve(model, "filter")), ("smoothed", xograph.solve(model)):
-        drawn = phases(show)[phase]
+        drawn = phases(solved)[phase]
         for v, name in enumerate(model.variable_names):
             np.testing.assert_allclose([drawn[v].mean, drawn[v].sd], [want[name].mean, want[name].sd], atol=1e-12)
-    assert "the filter runs in order of time" in captions(show)
-    draw_every_plot(show)
+    assert "the filter runs in order of time" in captions(solved)
+    draw_every_plot(solved)
 
 
 @pytest.mark.parametrize("build", [autoregression, regression])
 def test_the_messages_of_a_series_can_be_sent_by_hand(build):
     user = User(build())
-    show = user.start_sending().show
-    while offers := show.film.frames[-1].offers:
-        show = user.send(*offers[0]).show
-    final = {reveal.variable: reveal.estimate.mean[0] for reveal in show.film.reveals if reveal.smoothed}
+    solved = user.start_sending().solved
+    while offers := solved.animation.frames[-1].offers:
+        solved = user.send(*offers[0]).solved
+    final = {reveal.variable: reveal.estimate.mean[0] for reveal in solved.animation.reveals if reveal.smoothed}
     want = xograph.solve(build())
     assert [final[v] for v in sorted(final)] == pytest.approx([want[name].mean[0] for name in build().variable_names])
     assert "Filter has seen" not in said(user.select(["x:x[3]"]))
@@ -57,13 +57,13 @@ def test_the_messages_of_a_series_can_be_sent_by_hand(build):
 def test_the_page_says_what_a_filter_in_another_order_has_seen():
     user = User(autoregression())
     assert "y[4]" not in said(user.select(["x:x[3]"])).partition("Filter has seen")[2]
-    show = user.change({"strategy": "min-fill"}).show
-    assert "not in order of time" in captions(show)
+    solved = user.change({"strategy": "min-fill"}).solved
+    assert "not in order of time" in captions(solved)
     told = said(user.select(["x:x[3]"])).partition("Filter has seen")[2]
     seen = xograph.solve(autoregression(), "filter", "min-fill").seen("x[3]")
     assert "y[4]" in seen
     assert [name for name in autoregression().observation_names if name in told] == list(seen)
-    assert "order of time" not in captions(User("nile").desk.show)
+    assert "order of time" not in captions(User("nile").state.solved)
 
 
 def test_the_command_says_what_each_estimate_has_seen(capsys, tmp_path):

@@ -12,9 +12,9 @@ import xograph
 from acting import User
 from xoexamples import EXAMPLES
 from xograph import ModelError
-from xostudio.gallery.thumbnails import HEIGHT, WIDTH, miniature, thumbnail
-from xostudio.state import folder, keeping
-from xostudio.state.gallery import BUILT_IN, gallery_of
+from xostudio.graphs.documents import folder, persistence
+from xostudio.graphs.documents.gallery import BUILT_IN, gallery_of
+from xostudio.graphs.plots.thumbnails import HEIGHT, WIDTH, miniature, thumbnail
 
 CASES = sorted(path for path in (Path(__file__).parents[1] / "cases").glob("*.json") if ".expected" not in path.name)
 
@@ -28,7 +28,7 @@ def write(root, place, title="", note="", encoding="utf-8"):
 
 def visitor(gallery):
     user = User()
-    user.session.desk = replace(user.desk, gallery=gallery)
+    user.session.state = replace(user.state, gallery=gallery)
     return user
 
 
@@ -41,8 +41,8 @@ def test_the_course_runs_from_two_readings_to_viterbi():
 
 def test_an_edited_example_keeps_its_place():
     user = User("levelling")
-    assert BUILT_IN.place(user.switch_off(["AB"], True).show.document) == "levelling"
-    assert BUILT_IN.place(user.open_example("blank").show.document) is None
+    assert BUILT_IN.place(user.switch_off(["AB"], True).solved.document) == "levelling"
+    assert BUILT_IN.place(user.open_example("blank").solved.document) is None
 
 
 def test_a_folder_is_served_in_natural_order_with_subfolders_as_chapters(tmp_path, capsys):
@@ -68,9 +68,9 @@ def test_a_folder_is_served_in_natural_order_with_subfolders_as_chapters(tmp_pat
     ]
     assert gallery.first == "blank-2" and gallery.entries["z"].line == "One line." and not capsys.readouterr().err
     user = visitor(gallery)
-    assert user.open_example("10 last/a").show.document.example == "10 last/a"
+    assert user.open_example("10 last/a").solved.document.example == "10 last/a"
     assert user.solution["x"].mean == len("10 last/a.json")
-    assert gallery.place(user.add_variable((0, 200)).show.document) == "10 last/a"
+    assert gallery.place(user.add_variable((0, 200)).solved.document) == "10 last/a"
     assert not user.open_example("blank").sketch.nodes and not user.open_example("ring").problem
 
 
@@ -101,15 +101,15 @@ def test_a_visitors_name_is_a_key_and_never_a_path(tmp_path):
     user = visitor(gallery_of(tmp_path / "course"))
     write(tmp_path, "course/later.json")
     for name in "../answers", str(tmp_path / "answers.json"), ".draft", "open.json", "later", "":
-        assert "There is no example" in user.open_example(name).problem and not user.desk.sketch.nodes
+        assert "There is no example" in user.open_example(name).problem and not user.state.sketch.nodes
 
 
 def test_a_teachers_copy_of_an_example_stays_theirs_when_a_control_moves(tmp_path):
-    saved = json.loads(keeping.file_text(User("two-readings").desk.show))
+    saved = json.loads(persistence.file_text(User("two-readings").state.solved))
     (tmp_path / "mine.json").write_text(json.dumps(saved | {"title": "Mine", "lesson": "# Ours\nx is {mean(x)}."}))
     user = visitor(gallery := gallery_of(tmp_path))
     user.open_example("mine")
-    document = user.tune("paced", "0").show.document
+    document = user.tune("paced", "0").solved.document
     assert user.solution["x"].mean == pytest.approx(0.8 * 10 + 0.2 * 4)
     assert document.title == "Mine" and "# Ours" in document.text and gallery.place(document) == "mine"
 
@@ -123,7 +123,7 @@ def test_a_picture_is_drawn_once_and_from_the_model():
 
 @pytest.mark.parametrize("start", ["blank", "unstable-rts", *CASES], ids=lambda start: getattr(start, "stem", start))
 def test_any_model_has_a_picture_with_its_nodes_inside(start):
-    paths = miniature(User(start).desk.show)
+    paths = miniature(User(start).state.solved)
     assert bool(paths) == (start != "blank")
     for path in paths:
         assert re.fullmatch(r"[MLahvz\d. -]*", path.d)
@@ -133,6 +133,6 @@ def test_any_model_has_a_picture_with_its_nodes_inside(start):
 
 @pytest.mark.parametrize("name", ["dyadic-tree", "sensor-fusion", "pairwise", "ring"])
 def test_a_tree_fits_beside_its_lesson_at_a_legible_scale(name):
-    groups = User(name).desk.show.scene["groups"]
+    groups = User(name).state.solved.scene["groups"]
     at, size = np.array([(group["at"][-1], group["size"]) for group in groups]).swapaxes(0, 1)
     assert (0.7 * ((at + size / 2).max(axis=0) - (at - size / 2).min(axis=0)) <= (600, 380)).all()

@@ -9,16 +9,16 @@ from scipy.optimize import minimize
 
 import xograph
 from imaging import saved, waves
-from judges import surfaces
+from oracles import surfaces
 from xograph import ModelError
+from xostudio.images.damage import Damage, Holes
+from xostudio.images.fitting import fit_levels
+from xostudio.images.lab import LAB
+from xostudio.images.models import PRIORS, Levels, Readings
+from xostudio.images.replay import ORDERS, replay
+from xostudio.images.restoring import NO_DATA, TOO_FEW, restore, scores
+from xostudio.images.scene import ACTIONS
 from xostudio.labs.bench import Bench
-from xostudio.labs.images.damage import Damage, Holes
-from xostudio.labs.images.fitting import fit_levels
-from xostudio.labs.images.lab import LAB
-from xostudio.labs.images.models import PRIORS, Levels, Readings
-from xostudio.labs.images.replay import ORDERS, replay
-from xostudio.labs.images.restoring import NO_DATA, TOO_FEW, restore, scores
-from xostudio.labs.images.scene import ACTIONS
 
 BOUNDS = 0.1, 255
 

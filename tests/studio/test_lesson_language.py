@@ -12,29 +12,29 @@ import xograph
 from acting import User
 from teaching import chain, column, reader, ring, saved, seen, transcript
 from xoexamples import EXAMPLES
-from xostudio.lessons.checking import mistakes, worked
-from xostudio.lessons.formulas import Facts
+from xostudio.graphs.documents.persistence import opened
+from xostudio.graphs.lessons.checking import mistakes, worked
+from xostudio.graphs.lessons.formulas import Facts
 from xostudio.readers.lesson import MAX_LETTERS, MAX_PARAGRAPHS, read_lesson, with_lesson
-from xostudio.state.keeping import opened
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "lessons.md").read_text(encoding="utf-8")
 (SAMPLE,) = re.findall(r"```text\n(.*?)```", MANUAL, re.DOTALL)
 
 
-def show_of(model, text=""):
+def solved_of(model, text=""):
     return opened("", with_lesson(model, text))[0]
 
 
 def facts(model):
-    show = show_of(model)
-    return Facts(show, lambda: show)
+    solved = solved_of(model)
+    return Facts(solved, lambda: solved)
 
 
 def test_the_manuals_lesson_has_no_mistake():
-    show = show_of(EXAMPLES["five-variables"].build(), SAMPLE)
-    assert [each.kind for each in worked(show)] == ["prose", "prose", "exercise", "challenge"]
-    assert mistakes(show) == []
-    assert "x5 − x3 is known to ±0.3." in transcript(show)
+    solved = solved_of(EXAMPLES["five-variables"].build(), SAMPLE)
+    assert [each.kind for each in worked(solved)] == ["prose", "prose", "exercise", "challenge"]
+    assert mistakes(solved) == []
+    assert "x5 − x3 is known to ±0.3." in transcript(solved)
 
 
 @pytest.mark.parametrize(
@@ -52,12 +52,12 @@ def test_the_manuals_lesson_has_no_mistake():
 )
 def test_the_way_it_is_typed_makes_no_difference(retyped):
     model = EXAMPLES["five-variables"].build()
-    assert transcript(show_of(model, retyped(SAMPLE))) == transcript(show_of(model, SAMPLE))
+    assert transcript(solved_of(model, retyped(SAMPLE))) == transcript(solved_of(model, SAMPLE))
 
 
 def test_emphasis_is_light_and_the_rest_stays_text():
     text = "*a* **b {2*3*4}** `{c}` 2 * 3 * 4, x*y*z, \\*d\\* \\{e} <b>f</b> $g$\n\\@h"
-    (paragraph,) = worked(show_of(chain(), text))
+    (paragraph,) = worked(solved_of(chain(), text))
     assert [(run.text, run.style) for run in paragraph.body.runs if run.style] == [
         *(("a", "em"), ("b ", "strong"), ("24", "strong"), ("{c}", "code"))
     ]
@@ -118,7 +118,7 @@ def test_components_states_and_odd_names():
 
 def test_numbers_follow_a_control():
     user = reader("two-readings", "")
-    name, label, values = user.desk.show.document.origin.example.controls[0]
+    name, label, values = user.state.solved.document.origin.example.controls[0]
     user.write_lesson(f"{{control({label})}} and {{chi-square | 6}}")
     for place in 0, len(values) - 1:
         user.tune(name, str(place))
@@ -170,10 +170,10 @@ def test_numbers_follow_a_control():
     ],
 )
 def test_a_mistake_names_its_line_and_its_cure(line, cure):
-    show = show_of(chain(), f"Fine.\n\n# Wrong\n{line}\nSome words.\n\nStill {{mean(x2)}}.")
-    (fault,) = mistakes(show)
+    solved = solved_of(chain(), f"Fine.\n\n# Wrong\n{line}\nSome words.\n\nStill {{mean(x2)}}.")
+    (fault,) = mistakes(solved)
     assert str(fault).startswith("Line 4: ") and cure in fault.message
-    assert "Still 2." in transcript(show)
+    assert "Still 2." in transcript(solved)
 
 
 def test_a_lesson_past_the_limits_is_cut_short():
@@ -195,7 +195,7 @@ def test_no_garbling_breaks_the_page():
             at = rng.randrange(len(pieces))
             text[(cut := rng.randrange(len(text))) : cut + 1] = pieces[at : at + rng.randrange(6)]
         user = reader(EXAMPLES["five-variables"].build(), "".join(text))
-        faulty += bool(mistakes(user.desk.show))
+        faulty += bool(mistakes(user.state.solved))
         for place in range(column(user)["count"]):
             assert not user.turn_to(place).problem and seen(user) is not None
     assert faulty > 12
@@ -218,7 +218,7 @@ def test_a_lesson_may_be_one_string_and_survives_edits_saving_and_a_link():
     linked = User()
     linked.open_link(user.share().cues["link"]["code"])
     for each in user, User(saved(user)), linked:
-        assert each.desk.show.document.lesson_text == text and seen(each) == "It is 4 ."
+        assert each.state.solved.document.lesson_text == text and seen(each) == "It is 4 ."
 
 
 @pytest.mark.parametrize("start", ["blank", "five-variables", "tracking", "hidden-markov", "odd"])
@@ -233,5 +233,5 @@ def test_the_lesson_to_start_from_has_no_mistake(start):
 
 def test_an_answer_may_be_in_per_cent():
     for formula in "weight(b, x1)", "100 * weight(b, x1)":
-        (exercise,) = worked(show_of(chain(), f"@ask {formula}\nHow much does b count?"))
+        (exercise,) = worked(solved_of(chain(), f"@ask {formula}\nHow much does b count?"))
         assert [exercise.answer.accepts(said) for said in ("25%", "25 %", "50%")] == [True, True, False]

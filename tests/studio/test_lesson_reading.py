@@ -7,8 +7,8 @@ import pytest
 import xograph
 from acting import User, said
 from teaching import chain, column, reader, ring, saved, seen
-from xostudio.actions.resuming import bookmark
-from xostudio.views.components import menu_status
+from xostudio.graphs.actions.bookmarks import bookmark
+from xostudio.graphs.components.panels import menu_status
 
 TOUR = """
 # One
@@ -44,23 +44,23 @@ def step(user, position):
 
 def test_paragraphs_drive_the_timeline():
     user = reader(chain(), TOUR)
-    film = user.desk.show.film
+    animation = user.state.solved.animation
     filtered = user.turn_to(1).cues["seek"]
-    assert [(r.variable, r.smoothed) for r in film.reveals if r.frame == filtered] == [(1, False)]
+    assert [(r.variable, r.smoothed) for r in animation.reveals if r.frame == filtered] == [(1, False)]
     assert lit(user) == ["x:x2", "o:s1"]
-    smooth = [frame.stage for frame in film.frames].index("Smooth")
+    smooth = [frame.stage for frame in animation.frames].index("Smooth")
     assert (user.turn_to(4).position, user.turn_to(0).position, user.turn_to(3).position) == (smooth, 0, smooth)
-    assert user.desk.tab == "Diagnose" and not user.desk.past
+    assert user.state.tab == "Diagnose" and not user.state.past
     for place in -1, 5, "1", None:
         assert "no longer in the lesson" in user.turn_to(place).problem
 
 
 def test_the_timeline_turns_the_prose_and_leaves_an_exercise_open():
     user = reader(chain(), TOUR)
-    second, fourth, count = user.turn_to(1).position, user.turn_to(3).position, len(user.desk.show.film.frames)
+    second, fourth, count = user.turn_to(1).position, user.turn_to(3).position, len(user.state.solved.animation.frames)
     for position in [*range(count), *range(count)[::-1]]:
-        desk, (first, end) = step(user, position), column(user)["stretch"]
-        assert desk.reading.place == (3 if position >= fourth else position >= second) and "seek" not in desk.cues
+        state, (first, end) = step(user, position), column(user)["stretch"]
+        assert state.reading.place == (3 if position >= fourth else position >= second) and "seek" not in state.cues
         assert first <= position < end
     user.turn_to(4)
     assert step(user, count - 1).reading.place == 4
@@ -70,11 +70,11 @@ def test_the_timeline_turns_the_prose_and_leaves_an_exercise_open():
 
 def test_a_change_lasts_while_its_paragraph_is_open_and_is_never_saved():
     user = reader(chain(), "A\n\n@off b\n@smoother rts\n@root x1\n{before mean(x3)} to {mean(x3)}\n\nC")
-    first, text = user.desk.show, xograph.dumps(saved(user))
-    desk = user.turn_to(1)
-    assert seen(user) == "3 to 0" and (desk.show.settings.method, desk.show.settings.root) == ("rts", "x1")
+    first, text = user.state.solved, xograph.dumps(saved(user))
+    state = user.turn_to(1)
+    assert seen(user) == "3 to 0" and (state.solved.settings.method, state.solved.settings.root) == ("rts", "x1")
     assert xograph.dumps(saved(user)) == text
-    assert user.turn_to(2).show is first and not user.desk.past
+    assert user.turn_to(2).solved is first and not user.state.past
 
 
 def test_what_the_reader_changes_meanwhile_stays():
@@ -83,18 +83,18 @@ def test_what_the_reader_changes_meanwhile_stays():
     user.set_readings("a", "-4")
     user.change({"strategy": "cutset"})
     assert seen(user) == "2 to −2"
-    desk = user.turn_to(0)
+    state = user.turn_to(0)
     assert user.solution.means("x3") == pytest.approx(2)
-    assert (desk.show.settings.method, desk.show.settings.strategy) == ("two-filter", "cutset")
+    assert (state.solved.settings.method, state.solved.settings.strategy) == ("two-filter", "cutset")
 
 
 def test_a_control_goes_back_and_the_readers_own_stays():
-    origin = User("two-readings").desk.show.document.origin
+    origin = User("two-readings").state.solved.document.origin
     (name, _, values), (other, _, others), *_ = origin.example.controls
     user = reader("two-readings", f"A\n\n@set {name} = {values[-1]}\nB")
-    assert user.turn_to(1).show.document.origin.values[name] == values[-1]
+    assert user.turn_to(1).solved.document.origin.values[name] == values[-1]
     user.tune(other, str(len(others) - 1))
-    assert user.turn_to(0).show.document.origin.values == origin.values | {other: others[-1]}
+    assert user.turn_to(0).solved.document.origin.values == origin.values | {other: others[-1]}
 
 
 # With both readings x3 is 3 ± √¾. From `a` alone it is 0 ± √3.
@@ -127,11 +127,11 @@ def test_a_control_goes_back_and_the_readers_own_stays():
 def test_the_engine_marks_a_prediction(cues, right, wrong, finding):
     user = reader(chain(), f"{cues}\nThe question.\n@answer\nThe reason.")
     for guess in right + wrong:
-        assert "reason" not in seen(user) and not user.desk.shows_answer
-        desk = user.predict(0, guess)
-        assert desk.reading.guesses[0].right == (guess in right), guess
+        assert "reason" not in seen(user) and not user.state.shows_answer
+        state = user.predict(0, guess)
+        assert state.reading.guesses[0].right == (guess in right), guess
         assert finding in seen(user) and "The reason." in seen(user) and ("Right" in seen(user)) == (guess in right)
-        assert desk.position == len(desk.show.film.frames) - 1
+        assert state.position == len(state.solved.animation.frames) - 1
         user.ask_again(0)
 
 
@@ -149,8 +149,8 @@ def test_an_answer_is_shown_on_the_canvas_and_stays_true():
 def test_a_slip_is_no_answer_and_the_model_tab_gives_nothing_away():
     user = reader(ring(5), "@ask largest node\nQ")
     for slip in "", "three", "1 2", "nan", "1e999":
-        assert user.predict(0, slip, field="prediction").mistake and not user.desk.reading.guesses
-    assert "largest node ?" in said(user.desk)
+        assert user.predict(0, slip, field="prediction").mistake and not user.state.reading.guesses
+    assert "largest node ?" in said(user.state)
     assert "largest node 3" in said(user.predict(0, "3"))
 
 
@@ -170,10 +170,10 @@ def test_another_lesson_starts_at_its_top_and_the_last_paragraph_leads_on():
     user = User("two-readings")
     user.turn_to(column(user)["count"] - 1)
     action = column(user)["foot"][0][3][1]["do"]
-    assert action == ["open_example", user.desk.gallery.after("two-readings").name]
+    assert action == ["open_example", user.state.gallery.after("two-readings").name]
     user.open_example(action[1])
     user.turn_to(1)
-    assert user.undo().reading.place == 0 and user.desk.show.document.example == "two-readings"
+    assert user.undo().reading.place == 0 and user.state.solved.document.example == "two-readings"
 
 
 def test_a_clicker_shows_an_answer_before_it_turns_on():
@@ -186,11 +186,11 @@ def test_a_clicker_shows_an_answer_before_it_turns_on():
 
 def reloaded(user, mark=None):
     """As resuming.js does it."""
-    status = json.loads(menu_status(user.desk))
+    status = json.loads(menu_status(user.state))
     again = User(status["example"] or "blank")
     if work := status["work"]:
         again.open_kept(work["id"], work["name"], work["text"], 0, True)
-    assert not again.resume(bookmark(user.desk) | (mark or {}), user.desk.position).problem
+    assert not again.resume(bookmark(user.state) | (mark or {}), user.state.position).problem
     return again
 
 
@@ -198,14 +198,14 @@ def test_a_reload_brings_back_an_example_as_it_stood():
     user = User("nile")
     user.tune("reading", "3")
     user.change({"method": "two-filter", "root": "x[50]"})
-    place = [paragraph.kind for paragraph in user.desk.show.document.lesson.paragraphs].index("exercise")
+    place = [paragraph.kind for paragraph in user.state.solved.document.lesson.paragraphs].index("exercise")
     user.turn_to(place)
     user.predict(place, None)
     user.tab("Diagnose")
     again = reloaded(user)
-    assert again.desk.show.document.example == "nile" and again.desk.position == user.desk.position
-    assert again.session.sheet == user.session.sheet and again.desk.show.settings == user.desk.show.settings
-    assert again.turn_to(0).show.document.origin.values == user.turn_to(0).show.document.origin.values
+    assert again.state.solved.document.example == "nile" and again.state.position == user.state.position
+    assert again.session.sheet == user.session.sheet and again.state.solved.settings == user.state.solved.settings
+    assert again.turn_to(0).solved.document.origin.values == user.turn_to(0).solved.document.origin.values
 
 
 def test_a_reload_neither_repeats_nor_keeps_a_lessons_change():
@@ -221,28 +221,28 @@ def test_a_reload_neither_repeats_nor_keeps_a_lessons_change():
 @pytest.mark.parametrize("junk", [None, 7, -1, "x", [[0, "a", True], [2, 5, 5], [2], [[]]], {"a": 1}])
 def test_a_damaged_bookmark_is_passed_over(junk):
     user = reader(chain(), TOUR)
-    desk = reloaded(user, dict.fromkeys(("tab", "tuned", "place", "guesses", "met", "writing"), junk)).desk
-    assert (desk.reading, desk.tab) == (user.desk.reading, "Model")
-    assert user.resume(junk, junk).reading == desk.reading
+    state = reloaded(user, dict.fromkeys(("tab", "tuned", "place", "guesses", "met", "writing"), junk)).state
+    assert (state.reading, state.tab) == (user.state.reading, "Model")
+    assert user.resume(junk, junk).reading == state.reading
 
 
 def test_reset_keeps_the_readers_place_and_answers():
     user = User("nile")
-    place = [paragraph.kind for paragraph in user.desk.show.document.lesson.paragraphs].index("exercise")
+    place = [paragraph.kind for paragraph in user.state.solved.document.lesson.paragraphs].index("exercise")
     user.turn_to(place)
     guesses = user.predict(place, None).reading.guesses
     user.turn_to(1)
     user.tune("reading", "3")
     assert '["put_back"]' in user.session.sheet[0]
-    desk = user.put_back()
-    assert desk.show is desk.gallery.show("nile") and (desk.reading.place, desk.reading.guesses) == (1, guesses)
-    assert user.undo().show.document.origin.values["reading"] == 300
+    state = user.put_back()
+    assert state.solved is state.gallery.solved("nile") and (state.reading.place, state.reading.guesses) == (1, guesses)
+    assert user.undo().solved.document.origin.values["reading"] == 300
 
 
 def test_a_paragraphs_plot_and_tab_do_not_depend_on_the_way_there():
     user = reader("tracking", "A\n\n@plot x, component 1\n@tab Diagnose\nB\n\nC")
     turns = [user.turn_to(place) for place in (2, 1, 0)]
-    assert [(desk.cues["plot"], desk.tab) for desk in turns] == [
+    assert [(state.cues["plot"], state.tab) for state in turns] == [
         ("x, component 1", "Model"),
         ("x, component 1", "Diagnose"),
         ("x, in the plane", "Model"),

@@ -10,8 +10,8 @@ import pytest
 
 import xograph
 import xostudio
-from xostudio.exports.handout import handout
-from xostudio.state.show import example_show
+from xostudio.graphs.documents.solved import solved_example
+from xostudio.graphs.exports.handout import handout
 
 MARKUP = "</script><!-- <script> '\"{{ data }} &amp; 温度"
 
@@ -42,18 +42,18 @@ def test_a_cell_gets_one_sandboxed_frame_with_the_page_that_is_saved(tmp_path):
     cell, saved = Page(animation._repr_html_()), (tmp_path / "page.html").read_text(encoding="utf-8")
     frame, page = cell.attributes["iframe"], Page(saved)
     assert cell.tags == ["iframe"] and frame["srcdoc"] == saved and frame["sandbox"] == "allow-scripts"
-    assert page.texts["h1"] == page.texts["title"] == MARKUP and page.tags.count("script") == 2 and "<!--" not in saved
-    assert scene_of(animation)["film"]["nodes"][0]["name"] == MARKUP
+    assert page.texts["h1"] == page.texts["title"] == MARKUP and page.tags.count("script") == 3 and "<!--" not in saved
+    assert scene_of(animation)["animation"]["nodes"][0]["name"] == MARKUP
     with pytest.raises(xograph.ModelError, match="cannot be written"):
         animation.save(tmp_path / "none" / "page.html")
 
 
 def test_the_settings_reach_the_film():
     chain = xograph.models.state_space([1, 2, 4], A=1, C=1, Q=1, R=1)
-    film = scene_of(xostudio.show(chain, method="rts", root="x[0]"))["film"]
-    assert film["compiles"] and "The root x[0]" in "".join(frame["caption"] for frame in film["frames"])
-    assert not scene_of(xostudio.show(chain))["film"]["compiles"]
-    assert any(glyph["copy"] for glyph in scene_of(xostudio.show("ring", strategy="cutset"))["film"]["glyphs"])
+    animation = scene_of(xostudio.show(chain, method="rts", root="x[0]"))["animation"]
+    assert animation["compiles"] and "The root x[0]" in "".join(frame["caption"] for frame in animation["frames"])
+    assert not scene_of(xostudio.show(chain))["animation"]["compiles"]
+    assert any(glyph["copy"] for glyph in scene_of(xostudio.show("ring", strategy="cutset"))["animation"]["glyphs"])
 
 
 def test_a_plot_is_described_in_words(cases):
@@ -61,14 +61,14 @@ def test_a_plot_is_described_in_words(cases):
     assert " ".join(plot["description"].split()).endswith("x[0] is exactly 4; x[1] is 3.0 ± 2.0; x[2] is unknown.")
     (plot,) = scene_of(xostudio.show(xograph.load(cases / "contradiction.json")))["plots"]
     assert "no estimates" in plot["description"]
-    means = xograph.solve(example_show("nile").document.model).means("x")
+    means = xograph.solve(solved_example("nile").document.model).means("x")
     words = scene_of(xostudio.show("nile"))["plots"][0]["description"]
     assert f"highest x[{means.argmax()}] is {means.max():.0f}" in words and "against Year" in words
 
 
 def test_only_a_known_theme_is_forced():
     for theme, forced in ("dark", "dark"), ("", ""), ('"><b>', ""):
-        assert Page(handout(example_show("blank"), theme)).attributes["html"]["data-theme"] == forced
+        assert Page(handout(solved_example("blank"), theme)).attributes["html"]["data-theme"] == forced
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from xoexamples import EXAMPLES
-from xostudio.plots.bands import Axis
-from xostudio.plots.choices import choices
-from xostudio.state.show import example_show
-from xostudio.views.theme import PALETTES
+from xostudio.graphs.documents.solved import solved_example
+from xostudio.graphs.plots.bands import Axis
+from xostudio.graphs.plots.choices import choices
+from xostudio.shell.theme import PALETTES
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISIONS = {
@@ -77,7 +77,7 @@ def test_contrast_meets_wcag_aa(theme):
 def test_no_plot_tells_its_entries_apart_by_colour_alone():
     alike = []
     for name in EXAMPLES:
-        for title, choice in choices(example_show(name)).items():
+        for title, choice in choices(solved_example(name)).items():
             view = None if isinstance(choice, Axis) else choice() if callable(choice) else choice
             for chart in view.charts if view else ():
                 kinds = {}

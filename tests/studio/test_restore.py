@@ -9,9 +9,9 @@ import pytest
 from PIL import Image
 
 from imaging import deep_png, saved, waves
-from judges.surfaces import posterior
+from oracles.surfaces import posterior
 from xostudio.cli import main
-from xostudio.labs.images.models import PRIORS
+from xostudio.images.models import PRIORS
 from xostudio.readers.image import read_image
 
 GREY = waves(20, 24).round()

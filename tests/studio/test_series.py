@@ -10,7 +10,7 @@ from statsmodels import datasets
 
 from xoexamples.signals import SAMPLES
 from xograph import ModelError
-from xostudio.exports.table import series_csv
+from xostudio.graphs.exports.table import series_csv
 from xostudio.readers.series import Ambiguous, Choices, read_series
 
 NAN = float("nan")

@@ -15,12 +15,12 @@ import xograph
 from xograph.caching import cached_property
 from xograph.compiling import COMPILING, Loop
 from xograph.progress import report, watched
-from xostudio import queueing
+from xostudio.images.lab import LAB as IMAGES
 from xostudio.labs.bench import Bench
-from xostudio.labs.images.lab import LAB as IMAGES
 from xostudio.labs.session import LabSession
-from xostudio.labs.signals import lab
-from xostudio.visit import Visit
+from xostudio.shell import jobs
+from xostudio.shell.session import Visit
+from xostudio.signals import lab
 
 PATIENCE = 60  # seconds, which only a failing test waits
 LOCKS = type(threading.Lock()), type(threading.RLock()), threading.Condition, threading.Semaphore
@@ -40,7 +40,7 @@ def test_two_long_solves_of_signals_do_not_block_a_third_visitor(monkeypatch):
         if len(solving) < 2:
             solving.append(model)
             first = len(solving) == 1
-            queueing.heavy(bulky=not first)
+            jobs.heavy(bulky=not first)
             while not served.wait(0.01):
                 report("Filtering", 0.5)
         return solve(model, **options)
@@ -64,10 +64,10 @@ def test_two_long_solves_of_signals_do_not_block_a_third_visitor(monkeypatch):
             await asyncio.gather(*tasks)
         assert first.result.picture == second.result.picture == third.result.picture
 
-    monkeypatch.setattr(queueing, "TURN", 0)
-    monkeypatch.setattr(queueing, "LIGHT", float("inf"))
+    monkeypatch.setattr(jobs, "TURN", 0)
+    monkeypatch.setattr(jobs, "LIGHT", float("inf"))
     monkeypatch.setattr(lab, "HEAVY_WORK", float("inf"))
-    monkeypatch.setattr("xostudio.visit.QUIET", 0.05)
+    monkeypatch.setattr("xostudio.shell.session.QUIET", 0.05)
     asyncio.run(room())
 
 
@@ -174,7 +174,7 @@ def test_those_who_wait_in_the_queue_do_not_take_every_thread():
     served = threading.Event()
 
     def long_work():
-        queueing.heavy(bulky=True)
+        jobs.heavy(bulky=True)
         return served.wait(PATIENCE)
 
     async def room():

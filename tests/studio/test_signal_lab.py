@@ -14,12 +14,12 @@ from xoexamples.signals import SAMPLES
 from xograph import ModelError
 from xograph.compiling import forced
 from xostudio.labs.bench import Bench
-from xostudio.labs.signals import study as studies
-from xostudio.labs.signals.estimates import Estimates
-from xostudio.labs.signals.lab import LAB, State
-from xostudio.labs.signals.models import KINDS
-from xostudio.labs.signals.ticks import date_ticks, number_ticks
 from xostudio.readers.series import Series
+from xostudio.signals import study as studies
+from xostudio.signals.estimates import Estimates
+from xostudio.signals.lab import LAB, State
+from xostudio.signals.models import KINDS
+from xostudio.signals.ticks import date_ticks, number_ticks
 
 
 @pytest.fixture(autouse=True)

@@ -10,16 +10,16 @@ from scipy.optimize import minimize
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-from judges.kriging import posterior, prior
+from oracles.kriging import posterior, prior
 from xoexamples.signals import SAMPLES
 from xograph import ModelError
 from xograph.compiling import forced
 from xograph.progress import watched
-from xostudio.labs.signals.estimates import Estimates, smooth
-from xostudio.labs.signals.fitting import TooFew, fit
-from xostudio.labs.signals.models import KINDS, form_for, levels_of, readings_of
-from xostudio.labs.signals.timeline import timeline_of
 from xostudio.readers.series import Clock, Series, read_series
+from xostudio.signals.estimates import Estimates, smooth
+from xostudio.signals.fitting import TooFew, fit
+from xostudio.signals.models import KINDS, form_for, levels_of, readings_of
+from xostudio.signals.timeline import timeline_of
 
 SPACINGS = ("even", "skipped", "uneven")
 

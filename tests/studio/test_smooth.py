@@ -11,7 +11,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from xoexamples.nile import flows
 from xostudio.cli import main
-from xostudio.exports.table import series_csv
+from xostudio.graphs.exports.table import series_csv
 
 
 @pytest.fixture

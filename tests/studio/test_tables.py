@@ -9,19 +9,19 @@ import pytest
 
 import xograph
 from acting import User, said
-from judges.enumeration import random_puzzle
+from oracles.enumeration import random_puzzle
 from xograph.models import hidden_markov
 from xostudio.cli import main
-from xostudio.exports.script import python_script
-from xostudio.exports.table import estimates_csv
-from xostudio.state import keeping
-from xostudio.state.desk import TABS
+from xostudio.graphs.documents import persistence
+from xostudio.graphs.exports.script import python_script
+from xostudio.graphs.exports.table import estimates_csv
+from xostudio.graphs.state import TABS
 
 VITERBI = Path(__file__).parents[1] / "cases" / "viterbi.json"
 
 
 def states(user):
-    return [user.solution[name].state for name in user.desk.show.document.model.variable_names]
+    return [user.solution[name].state for name in user.state.solved.document.model.variable_names]
 
 
 def test_a_finite_model_can_be_drawn_from_nothing():
@@ -32,7 +32,7 @@ def test_a_finite_model_can_be_drawn_from_nothing():
     user.add_variable((200, 0))
     user.connect(["x:x1", "x:x2"])
     user.branch("x:x1", (0, 100))
-    assert user.desk.sketch.variable("x2").states == ("rain", "sun", "snow") and not user.desk.problem
+    assert user.state.sketch.variable("x2").states == ("rain", "sun", "snow") and not user.state.problem
     user.set_table("o2", "[0.1 0.2 0.7]")
     assert states(user) == ["snow", "snow"]
     user.set_weight("o1", 8, "0")
@@ -45,7 +45,7 @@ def test_weights_follow_their_states():
     user.set_states("s1", "worn, new")
     assert states(user) == ["new", "worn", "worn", "worn"]
     user.set_states("s1", "old, new, spare")
-    assert states(user)[1] == "old" and user.desk.sketch.relation("y1").table.tolist() == [0.8, 0.1, 0.1]
+    assert states(user)[1] == "old" and user.state.sketch.relation("y1").table.tolist() == [0.8, 0.1, 0.1]
 
 
 def test_a_table_switched_off_survives_saving_and_reshaping():
@@ -53,7 +53,7 @@ def test_a_table_switched_off_survives_saving_and_reshaping():
     user = User(hidden_markov(start=[1, 1], transition=[[2, 1], [1, 2]], log_emission=logs))
     user.switch_off(["y[0]"], True)
     assert states(user) == ["1", "1"] and "with all on" in said(user.tab("Diagnose"))
-    user = User(xograph.loads(keeping.file_text(user.desk.show)))
+    user = User(xograph.loads(persistence.file_text(user.state.solved)))
     user.set_states("x[0]", "1, 0")
     assert user.switch_off(["y[0]"], False).sketch.relation("y[0]").table.tolist() == [-np.inf, 0]
     assert states(user) == ["0", "1"]
@@ -68,22 +68,22 @@ def test_deleting_a_variable_leaves_its_tables_at_their_best():
 def test_the_two_kinds_are_kept_apart():
     user = User(VITERBI)
     user.stamp("chain", "2")
-    before = user.desk.show.document.text
+    before = user.state.solved.document.text
     for keys in ["x:s0", "x:x1"], ["x:s0", "o:o1"], ["x:x1", "o:step0"]:
         assert "cannot share an observation" in user.connect(keys).problem
     user.select(["x:s0", "x:x1"])
     assert "cannot share an aggregate" in user.merge().problem
-    assert "no readings to draw again" in user.simulate("1").problem and user.desk.show.document.text == before
+    assert "no readings to draw again" in user.simulate("1").problem and user.state.solved.document.text == before
 
 
 @pytest.mark.parametrize("method", ["rts", "two-filter"])
 @pytest.mark.parametrize("seed", [3, 4, 7])
 def test_every_tab_explains_every_step(seed, method):
     user = User(random_puzzle(seed).model())
-    for position in range(len(user.change({"method": method}).show.film.frames)):
+    for position in range(len(user.change({"method": method}).solved.animation.frames)):
         user.session.position = position
         assert "mistake" not in user.session.sheet[0] and said(user.tab("Maths"))
-    for key in user.desk.sketch.nodes:
+    for key in user.state.sketch.nodes:
         user.select([key])
         assert all(
             said(user.tab(name)) is not None and '"class": "mistake"' not in user.session.sheet[0] for name in TABS
@@ -92,10 +92,10 @@ def test_every_tab_explains_every_step(seed, method):
 
 def test_messages_sent_by_hand_reach_the_same_answer():
     user = User(VITERBI)
-    desk = user.start_sending()
-    while offers := desk.show.film.frames[desk.position].offers:
-        desk = user.send(*offers[-1])
-    final = {reveal.variable: reveal.estimate.state for reveal in desk.show.film.reveals if reveal.smoothed}
+    state = user.start_sending()
+    while offers := state.solved.animation.frames[state.position].offers:
+        state = user.send(*offers[-1])
+    final = {reveal.variable: reveal.estimate.state for reveal in state.solved.animation.reveals if reveal.smoothed}
     assert [final[v] for v in range(4)] == states(user)
 
 

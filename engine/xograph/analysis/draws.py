@@ -17,10 +17,10 @@ from ..algebra.drift import extent
 from ..algebra.estimate import ESTIMATED
 from ..algebra.kernel import eliminate, new_front
 from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
+from ..cholesky.route import quick_draws
 from ..compiling import ZERO, Loop
 from ..errors import ModelError, quote
 from ..graph.model import Model, check_model
-from ..quick.route import quick_draws
 from ..structure.strategies import aggregate
 from ..structure.tree import XoTree
 from ..sweeps.accuracy import warn

@@ -13,13 +13,13 @@ from ..errors import ModelError, quote, suggest
 from ..graph.families import Register
 from ..graph.model import Model, check_model
 from . import orders
+from .cache import remembered
 from .cutset import cutset
 from .forest import own_tree
 from .junction import junction_tree
 from .layers import layers
-from .memory import remembered
 from .pattern import Pattern, as_lists, components, last_of_each, pattern_of, undirected
-from .planting import plant
+from .rooting import plant
 from .skeleton import grouped_nodes
 from .tree import XoTree, graph_node
 

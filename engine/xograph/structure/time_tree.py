@@ -8,11 +8,11 @@ import numpy as np
 from ..arrays import Floats, Ints, joined, spans
 from ..errors import ModelError
 from ..graph.model import Model
+from .cache import remembered
 from .cliques import MOST_EDGES
 from .forest import own_tree
-from .memory import remembered
 from .pattern import Pattern, as_lists, components, last_of_each, pattern_of, relation, rooted, undirected
-from .planting import with_scopes
+from .rooting import with_scopes
 from .strategies import aggregate
 from .time_axis import STATIC, observation_times, variable_times
 from .tree import XoTree

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from ..algebra.checks import numbers
 from ..algebra.estimate import ESTIMATED, EXACT, Estimate, as_estimate
 from ..arrays import Floats, joined
+from ..cholesky.route import quick_combinations
 from ..errors import ModelError, quote
 from ..graph.linear import Linear
 from ..graph.model import Model
-from ..quick.route import quick_combinations
 from ..structure.strategies import aggregate
 from .escalation import Checked, checked_run
 from .limits import check_size

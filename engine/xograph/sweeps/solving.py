@@ -6,11 +6,11 @@ from math import inf
 from typing import NamedTuple, TypeVar
 
 from ..arrays import offsets
+from ..cholesky.route import Fit, quick_fit
 from ..errors import ModelError, quote, suggest
 from ..graph.families import Tables
 from ..graph.model import Model, check_model
 from ..progress import Watcher, report, watched
-from ..quick.route import Fit, quick_fit
 from ..structure.pattern import pattern_of
 from ..structure.strategies import Root, aggregate, root_names
 from ..structure.tree import XoTree, graph_node

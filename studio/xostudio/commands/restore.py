@@ -11,14 +11,14 @@ import numpy as np
 from xoexamples.images import SAMPLES
 from xograph import ModelError
 
-from ..labs.images.damage import Damage
-from ..labs.images.fitting import NO_NOISE, fit_levels, is_noiseless, level_range
-from ..labs.images.models import FIRST_PRIOR, PRIORS, Readings
-from ..labs.images.restoring import restore, scores
-from ..labs.images.writing import DEEPEST, FORMATS, error_file, image_file, scale_top
+from ..images.damage import Damage
+from ..images.fitting import NO_NOISE, fit_levels, is_noiseless, level_range
+from ..images.models import FIRST_PRIOR, PRIORS, Readings
+from ..images.restoring import restore, scores
+from ..images.writing import DEEPEST, FORMATS, error_file, image_file, scale_top
 from ..readers.image import MAX_BYTES, read_image
 from ..readers.picture import Picture, Shape, fitted, size_text
-from ..ticker import ticker
+from .progress_line import ticker
 from .terminal import DONE, complain
 
 SCALED = 768  # the size of an image that was too large to keep whole

@@ -9,21 +9,21 @@ from xoexamples.signals import SAMPLES
 from xograph import AccuracyWarning, ModelError
 from xograph.errors import counted, quote
 
-from ..exports.table import series_csv
-from ..labs.signals.estimates import smooth
-from ..labs.signals.fitting import Contradiction, Fitted, TooFew
-from ..labs.signals.laws import Form
-from ..labs.signals.models import KINDS, form_for, levels_of
-from ..labs.signals.timeline import timeline_of
+from ..graphs.exports.table import series_csv
 from ..readers.choices import KEYS
 from ..readers.series import MAX_BYTES, Ambiguous, Choices, Series, read_series
-from ..readers.tabular.codings import CODINGS
 from ..readers.tabular.dates import ORDERS
 from ..readers.tabular.delimited import SEPARATORS
 from ..readers.tabular.layouts import LAYOUTS
+from ..readers.tabular.numeric_dates import CODINGS
 from ..readers.tabular.times import CLOCKS
 from ..report import remarks
-from ..ticker import ticker
+from ..signals.dynamics import Form
+from ..signals.estimates import smooth
+from ..signals.fitting import Contradiction, Fitted, TooFew
+from ..signals.models import KINDS, form_for, levels_of
+from ..signals.timeline import timeline_of
+from .progress_line import ticker
 from .terminal import CONTRADICTION, DONE, complain
 
 SETTINGS = ("period", "harmonics", "order")

@@ -8,7 +8,7 @@ import xograph
 from xoexamples import EXAMPLES
 
 from ..report import contradiction, remarks, table
-from ..ticker import ticker
+from .progress_line import ticker
 from .terminal import CONTRADICTION, DONE, complain, is_example, load
 
 

@@ -25,27 +25,29 @@ EPILOG = "\n".join(
 def run(arguments: list[str]) -> int:
     options = _options(arguments)
 
-    from ..lessons.checking import mistakes
+    from ..graphs.documents.gallery import BUILT_IN, gallery_of
+    from ..graphs.documents.persistence import opened
+    from ..graphs.lessons.checking import mistakes
+    from ..graphs.state import GraphState
     from ..server.addresses import public_of
-    from ..state.desk import Desk
-    from ..state.gallery import BUILT_IN, gallery_of
-    from ..state.keeping import opened
 
     public = public_of(options.public_url) if options.public_url is not None else None
     gallery = gallery_of(options.lessons) if options.lessons else BUILT_IN
     for entry in gallery.entries.values() if options.lessons else ():
-        for mistake in mistakes(entry.show()):
+        for mistake in mistakes(entry.solved()):
             complain(f"In the lesson of {quote(entry.name)}: {mistake}")
     if options.file is None or is_example(options.file):
-        first = Desk(gallery.show(options.file or gallery.first), gallery=gallery, cues={"resume": not options.file})
+        first = GraphState(
+            gallery.solved(options.file or gallery.first), gallery=gallery, cues={"resume": not options.file}
+        )
     else:
-        first = Desk(*opened(Path(options.file).name, load(options.file)), gallery=gallery)
+        first = GraphState(*opened(Path(options.file).name, load(options.file)), gallery=gallery)
 
-    from ..server.listening import Door, serve
+    from ..server.startup import ServerConfig, serve
 
     host = options.host if options.host is not None else "0.0.0.0" if options.classroom else "127.0.0.1"
-    door = Door(host, options.port, options.password, public, options.max_visitors)
-    serve(first, door, open_browser=not options.no_browser)
+    config = ServerConfig(host, options.port, options.password, public, options.max_visitors)
+    serve(first, config, open_browser=not options.no_browser)
     return DONE
 
 

@@ -9,9 +9,9 @@ from typing import Any, Generic, NamedTuple
 from xograph import ModelError
 from xograph.errors import quote, suggest
 
-from ..exports.handout import handout
-from ..state.keeping import file_text, opened
-from ..wording import shortened
+from ..formatting import shortened
+from ..graphs.documents.persistence import file_text, opened
+from ..graphs.exports.handout import handout
 from .lab import Lab, R, S
 
 MOST_UNDONE = 100
@@ -86,9 +86,9 @@ class Bench(Generic[S, R]):
 
     def graphed(self, theme: str) -> "Bench[S, R]":
         model = self.lab.graph(self._loaded().state)
-        show, _ = opened(self.lab.name.title(), model)
-        page = handout(show, "dark" if theme == "dark" else "light")
-        return replace(self, cues={"graph": {"title": show.document.title, "text": file_text(show), "page": page}})
+        solved, _ = opened(self.lab.name.title(), model)
+        page = handout(solved, "dark" if theme == "dark" else "light")
+        return replace(self, cues={"graph": {"title": solved.document.title, "text": file_text(solved), "page": page}})
 
     def _loaded(self) -> Version[S]:
         if self.now is None:

@@ -1,6 +1,6 @@
 // The controls beside a lab's stage.
-import { html } from "../canvas/elements.js";
-import { sheetIn } from "../views/sheet.js";
+import { html } from "xostudio/assets/dom.js";
+import { sheetIn } from "xostudio/shell/markup.js";
 
 export function render({ model }) {
   const body = html("div", { class: "sheet", "data-role": "sheet" });

@@ -1,8 +1,8 @@
 // A lab's header: samples, files, exports, undo, help, and the graph behind the picture.
-import { html, popover, textButton, typing } from "../canvas/elements.js";
-import { addressKeeper, fileChooser, helpButton, historyButtons, requester, saveFile, themeButton, warn, watchConnection } from "../views/frame.js";
-import { freshKey, keep, keepLabWork, keepStep, labWork } from "../views/store.js";
-import { keepFile, keptFile, sendFile, tidyFiles } from "./files.js";
+import { html, popover, textButton, typing } from "xostudio/assets/dom.js";
+import { addressKeeper, fileChooser, helpButton, historyButtons, requester, saveFile, themeButton, warn, watchConnection } from "xostudio/shell/frame.js";
+import { freshKey, keep, keepLabWork, keepStep, labWork } from "xostudio/shell/storage.js";
+import { keepFile, keptFile, sendFile, tidyFiles } from "xostudio/shell/upload.js";
 
 function graphDialog({ title, text, page }) {
   const edit = textButton("Open in Graphs", () => {

@@ -2,21 +2,16 @@
 
 import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, ClassVar
 
 import panel as pn
 import param
 from panel.custom import JSComponent
 
-from ..assets import bundle, text
-from ..canvas.component import CONTROL_STYLE
-from ..views.frame import framed, resend
-from ..views.theme import HERE as VIEWS
+from ..assets import esm, text
+from ..shell.frame import framed, resend
 from .lab import Lab, R, S
 from .session import LabSession
-
-HERE = Path(__file__).parent
 
 
 class LabMenu(JSComponent):
@@ -24,15 +19,15 @@ class LabMenu(JSComponent):
     status = param.String(doc="JSON")
     theme = param.String("light", doc="Set by the browser")
 
-    _esm = bundle(HERE / "menu.js")
-    _stylesheets: ClassVar = [CONTROL_STYLE, text(VIEWS / "menu.css"), text(HERE / "menu.css")]
+    _esm = esm("labs/menu.js")
+    _stylesheets: ClassVar = [text("assets/controls.css", "shell/menu.css", "labs/menu.css")]
 
 
 class Controls(JSComponent):
     sheet = param.String(doc="JSON")
 
-    _esm = bundle(HERE / "controls.js")
-    _stylesheets: ClassVar = [CONTROL_STYLE, text(VIEWS / "side.css")]
+    _esm = esm("labs/controls.js")
+    _stylesheets: ClassVar = [text("assets/controls.css", "shell/markup.css")]
 
 
 def lab_page(lab: Lab[S, R], stage: Callable[[LabSession[S, R]], Any], style: str = "") -> pn.Template:
@@ -62,4 +57,4 @@ def lab_page(lab: Lab[S, R], stage: Callable[[LabSession[S, R]], Any], style: st
     menu.on_msg(receive)
     controls.on_msg(session.receive)
     panels = {"toolbar": menu, "stage": stage(session), "controls": controls}
-    return framed(lab.name.title(), session, HERE / "page.html", [HERE / "page.css"], panels)
+    return framed(lab.name.title(), session, "labs/page.html", ["labs/page.css"], panels)

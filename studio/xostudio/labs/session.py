@@ -11,8 +11,8 @@ from bokeh.application.application import SessionContext
 from xograph import ModelError
 from xograph.progress import report
 
-from ..visit import Visit
-from ..wording import shortened
+from ..formatting import shortened
+from ..shell.session import Visit
 from .bench import Bench
 from .lab import Lab, R, S
 

@@ -13,7 +13,7 @@ from PIL import ExifTags, ImageFile, JpegImagePlugin, PngImagePlugin, TiffImageP
 from xograph import ModelError
 from xograph.progress import report
 
-from ..queueing import heavy
+from ..shell.jobs import heavy
 from .picture import Picture, Shape, averaged, size_text
 from .pixels import unpacked
 

@@ -9,15 +9,15 @@ import numpy as np
 from xograph import ModelError
 from xograph.arrays import Floats
 
-from ..wording import shortened
+from ..formatting import shortened
 from .choices import Ambiguous, Choices, Interview, Reading
 from .clock import Clock
-from .tabular.codings import Counts
 from .tabular.columns import chosen_columns
 from .tabular.decoding import decoded
 from .tabular.delimited import text_grid
 from .tabular.grid import NUMBER, SHORTEN, Grid, kind, preview, spread
 from .tabular.layouts import rejoined, stacked, upright
+from .tabular.numeric_dates import Counts
 from .tabular.rows import check_clock_used, check_restarts, in_order, one_group, timed_rows, with_blanks
 from .tabular.table import table_of
 from .tabular.times import times_of

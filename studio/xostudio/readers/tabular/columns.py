@@ -9,9 +9,9 @@ import numpy as np
 from xograph import ModelError
 from xograph.errors import quote
 
-from ...wording import listed
+from ...formatting import listed
 from ..choices import Interview, matched
-from .datings import month_number
+from .date_formats import month_number
 from .grid import DATE, EMPTY, NUMBER, TEXT
 from .names import hints_at_time, role
 from .numerals import read_numbers

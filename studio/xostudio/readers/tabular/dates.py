@@ -12,7 +12,7 @@ from xograph.errors import quote
 
 from ..choices import Interview
 from ..clock import DAY, Dates
-from .datings import Dating, Span, dating
+from .date_formats import Dating, Span, dating
 from .shapes import Mask, by_shape
 
 Whole = NDArray[np.int64]

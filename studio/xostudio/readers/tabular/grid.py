@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from xograph import ModelError
 from xograph.progress import report
 
-from ...wording import shortened
+from ...formatting import shortened
 from ..choices import Reading
-from .datings import dating
+from .date_formats import dating
 from .numerals import numeral
 from .shapes import MISSING, Rows, shape_of
 

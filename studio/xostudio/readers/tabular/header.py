@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...wording import shortened
+from ...formatting import shortened
 from ..choices import Interview
 from .grid import TEXT, Cells, kind
 from .names import is_unit, role

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..choices import Interview
-from .datings import month_number
+from .date_formats import month_number
 from .grid import DATE, MAX_COLUMNS, NUMBER, STRINGS, TEXT, Cells, Grid, kinds, preview
 from .names import role
 from .table import Table

@@ -2,7 +2,7 @@
 
 import re
 
-from .datings import dating, month_number
+from .date_formats import dating, month_number
 from .grid import DATE, NUMBER, TEXT
 from .names import names_a_clock, role
 from .shapes import shape_of

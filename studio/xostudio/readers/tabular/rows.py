@@ -7,14 +7,14 @@ import numpy as np
 from xograph.arrays import Floats
 from xograph.errors import counted, quote
 
-from ...wording import listed, shortened
+from ...formatting import listed, shortened
 from ..choices import Interview
 from ..clock import DAY, Clock, counted_dates
-from .codings import Counts
 from .columns import ROWS
 from .dates import Moments
 from .grid import EMPTY, TEXT, kind, preview
 from .names import TOTAL, names_a_clock, role
+from .numeric_dates import Counts
 from .parts import Source
 from .shapes import Mask, Rows
 from .table import Table

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from xograph import ModelError
 
-from .datings import month_number
+from .date_formats import month_number
 from .grid import DATE, NUMBER, digits_read, kind, spread
 from .shapes import Rows
 

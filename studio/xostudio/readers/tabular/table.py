@@ -10,7 +10,7 @@ from xograph import ModelError
 from xograph.caching import cached_property
 from xograph.errors import counted, quote
 
-from ...wording import shortened
+from ...formatting import shortened
 from ..choices import Interview
 from .grid import DATE, EMPTY, MAX_COLUMNS, MAX_ROWS, NUMBER, SLACK, TEXT, Cells, Grid, kind, kinds, spread, too_many
 from .header import chosen_start, distinct, names_of

@@ -9,12 +9,12 @@ from xograph.arrays import Floats
 
 from ..choices import Interview
 from ..clock import DAY, MICROSECONDS
-from .codings import Counts, decoded, separated
+from .date_formats import month_number
 from .dates import NEVER, Moments, calendar_days, clock_ticks, full_years, lengths, read_dates, unwrapped, week_days
-from .datings import month_number
 from .grid import DATE, TEXT
 from .names import time_unit
 from .numerals import read_numbers
+from .numeric_dates import Counts, decoded, separated
 from .parts import Source
 from .table import Table
 

@@ -1,1 +1,0 @@
-"""The SVG player, and the film that it plays."""

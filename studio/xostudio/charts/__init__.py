@@ -1,0 +1,1 @@
+"""The chart layer: plots declared with HoloViews and drawn by Bokeh."""

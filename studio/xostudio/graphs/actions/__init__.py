@@ -1,0 +1,6 @@
+"""What a visitor can do. Each action takes the state and the page's arguments, and returns the next state."""
+
+from . import bookmarks, edits, example_controls, files, lessons, navigation
+from .registry import ACTIONS
+
+__all__ = ["ACTIONS", "bookmarks", "edits", "example_controls", "files", "lessons", "navigation"]

@@ -1,0 +1,90 @@
+"""Where a visitor is, as the browser keeps it through a reload, and the way back there."""
+
+from dataclasses import replace
+from typing import Any
+from zlib import crc32
+
+from ..documents.document import Document
+from ..documents.example_controls import tuned
+from ..documents.lesson_progress import Guess, Reading
+from ..documents.origin import saved_origin
+from ..documents.persistence import settings_of, view_of
+from ..editing import marks
+from ..lessons.changes import remade
+from ..lessons.context import own_work
+from ..state import TABS, GraphState
+from .lessons import MOST_SAID, turn_to
+from .registry import action
+
+
+def bookmark(state: GraphState) -> dict[str, Any]:
+    """A model of the visitor's own is kept beside this, as a file."""
+    reading, (document, settings) = state.reading, own_work(state)
+    return {
+        "of": _identity(state.solved.document),
+        "view": view_of(document, settings) if document.example else {},
+        "tab": state.tab,
+        "tuned": state.tuned,
+        "place": reading.place,
+        "guesses": [[place, *guess] for place, guess in reading.guesses.items()],
+        "met": sorted(reading.met),
+        "writing": reading.writing,
+    }
+
+
+@action
+def resume(state: GraphState, mark: Any, step: Any) -> GraphState:
+    """A bookmark of another model, and whatever in it does not fit this one, is passed over."""
+    if not isinstance(mark, dict) or mark.get("of") != _identity(state.solved.document):
+        return state
+    state = replace(state, reading=_reading(state.solved.document, mark))
+    view = marks.checked(mark.get("view", {}), marks.ON_MODELS, "The place that the browser kept")
+    challenge = state.paragraph is not None and state.paragraph.kind == "challenge"
+    state = state if challenge else _set(state, view)
+    state = turn_to(state, state.reading.place) if state.paragraph else state
+    state = _set(state, view) if challenge else state
+    tab = mark["tab"] if mark.get("tab") in TABS else state.tab
+    state = replace(state, tab=tab, tuned=mark.get("tuned") is True)
+    state = replace(
+        state, cues={key: value for key, value in state.cues.items() if key != "plot"}
+    )  # the address has it
+    return state.at(min(max(step, 0), len(state.solved.animation.frames) - 1) if type(step) is int else 0)
+
+
+def _identity(document: Document) -> str:
+    return f"{document.example or document.work} {crc32(document.lesson_text.encode())}"
+
+
+def _reading(document: Document, mark: dict[str, Any]) -> Reading:
+    kinds = [paragraph.kind for paragraph in document.lesson.paragraphs]
+
+    def kind(place: object) -> str | None:
+        return kinds[place] if type(place) is int and 0 <= place < len(kinds) else None
+
+    def listed(key: str) -> list[Any]:
+        return mark[key] if isinstance(mark.get(key), list) else []
+
+    answered = {}
+    for each in listed("guesses"):
+        match each:
+            case [place, str() | None as said, bool(right)] if kind(place) == "exercise":
+                answered[place] = Guess(said and said[:MOST_SAID].encode("utf-8", "replace").decode(), right)
+    return Reading(
+        mark["place"] if kind(mark.get("place")) else 0,
+        guesses=answered,
+        met=frozenset(place for place in listed("met") if kind(place) == "challenge"),
+        writing=mark.get("writing") is True,
+    )
+
+
+def _set(state: GraphState, view: dict[str, Any]) -> GraphState:
+    """An example's controls and toolbar. A file holds its own."""
+    document, settings = state.solved.document, state.solved.settings
+    if document.example is None:
+        return state
+    wanted = document.origin and saved_origin(document.origin.example.name, view.get("controls", {}))
+    for name, _, values in wanted.example.controls if wanted else ():
+        assert wanted
+        document, settings = tuned(document, settings, name, values.index(wanted.values[name]))
+    solved = remade(state.solved, document, settings_of(view))
+    return state if solved is state.solved else state.showing(solved).cued(fit=True)

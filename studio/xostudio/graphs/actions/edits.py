@@ -1,0 +1,239 @@
+"""Actions that edit the model. Each is one step to undo."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+import xograph
+from xograph import ModelError
+from xograph.errors import quote
+from xograph.graph.checks import checked_text
+
+from ..documents.solved import solve_document
+from ..editing import aggregation, drawing, fields, kinds, simulation, tables, templates
+from ..editing.sketch import Key, Point, Relation, Weighing, names_of
+from ..state import GraphState, Version
+from .registry import action
+
+
+@action
+def undo(state: GraphState) -> GraphState:
+    if not state.past:
+        return state
+    return replace(_restored(state, state.past[-1]), past=state.past[:-1], future=(*state.future, state.version))
+
+
+@action
+def redo(state: GraphState) -> GraphState:
+    if not state.future:
+        return state
+    return replace(_restored(state, state.future[-1]), past=(*state.past, state.version), future=state.future[:-1])
+
+
+@action
+def add_variable(state: GraphState, at: Point) -> GraphState:
+    return _drawn(state, drawing.add_variable(state.sketch, at))
+
+
+@action
+def add_observation(state: GraphState, at: Point) -> GraphState:
+    """Of the selected variables, if there are any."""
+    variables = names_of(state.selection, "x")
+    return _drawn(state, drawing.add_observation(state.sketch, None if variables else at, variables, state.known))
+
+
+@action
+def branch(state: GraphState, key: Key, at: Point) -> GraphState:
+    return _drawn(state, drawing.branch(state.sketch, key, at, state.known))
+
+
+@action
+def connect(state: GraphState, keys: list[Key]) -> GraphState:
+    return _drawn(state, drawing.connect(state.sketch, keys, state.known))
+
+
+@action
+def disconnect(state: GraphState, variable: str, observation: str) -> GraphState:
+    return state.edited(drawing.disconnect(state.sketch, variable, observation))
+
+
+@action
+def move(state: GraphState, places: dict[Key, Point]) -> GraphState:
+    return state.edited(drawing.move(state.sketch, places))
+
+
+@action
+def tidy(state: GraphState) -> GraphState:
+    places = dict(zip(state.sketch.nodes, state.solved.document.tidy_points().tolist(), strict=True))
+    return move(state, places).at(0).cued(fit=True)
+
+
+@action
+def delete(state: GraphState) -> GraphState:
+    return state.edited(drawing.delete(state.sketch, state.selection)).at(0) if state.selection else state
+
+
+@action
+def duplicate(state: GraphState) -> GraphState:
+    return _drawn(state, drawing.duplicate(state.sketch, state.selection)).cued(fit=len(state.selection) > 1)
+
+
+@action
+def stamp(state: GraphState, kind: str, size: str) -> GraphState:
+    sketch, made = templates.stamp(state.sketch, kind, size)
+    return _drawn(state, (sketch, made if state.sketch.nodes else [])).cued(fit=True)
+
+
+@action
+def rename(state: GraphState, key: Key, name: str) -> GraphState:
+    (sketch, made), settings = drawing.rename(state.sketch, key, name), state.solved.settings
+    root = made[0][2:] if settings.root == key[2:] else settings.root
+    selection = [made[0] if each == key else each for each in state.selection]
+    return replace(state.edited(sketch, replace(settings, root=root)).selecting(selection), renaming=0)
+
+
+@action
+def annotate(state: GraphState, key: Key, text: str) -> GraphState:
+    return state.edited(
+        state.sketch.having(state.sketch[key].marked(note=checked_text(text, "The node", "note") or None))
+    )
+
+
+@action
+def describe(state: GraphState, part: str, text: str) -> GraphState:
+    return state.edited(replace(state.sketch, title=text) if part == "title" else replace(state.sketch, note=text))
+
+
+@action
+def retype(state: GraphState, text: str) -> GraphState:
+    return state.edited(xograph.loads(text)).cued(fit="if needed")
+
+
+@action
+def set_dim(state: GraphState, name: str, text: str) -> GraphState:
+    return state.edited(fields.set_dim(state.sketch, name, text, state.known))
+
+
+@action
+def set_rows(state: GraphState, name: str, text: str) -> GraphState:
+    return _each(state, [name], lambda node: fields.set_rows(node, text))
+
+
+@action
+def set_readings(state: GraphState, name: str, text: str) -> GraphState:
+    return _each(state, [name], lambda node: fields.set_readings(node, text))
+
+
+@action
+def set_matrix(state: GraphState, name: str, variable: str, text: str) -> GraphState:
+    return _each(state, [name], lambda node: fields.set_matrix(node, variable, text))
+
+
+@action
+def set_noise(state: GraphState, names: list[str], kind: str, text: str) -> GraphState:
+    return _each(state, names, lambda node: fields.set_noise(node, kind, text))
+
+
+@action
+def restate(state: GraphState, name: str, kind: str) -> GraphState:
+    return _each(state, [name], lambda node: fields.restated(node, kind))
+
+
+@action
+def make_exact(state: GraphState, names: list[str], exact: bool) -> GraphState:
+    return _each(state, names, lambda node: fields.made_exact(node, exact))
+
+
+@action
+def switch_off(state: GraphState, names: list[str], off: bool) -> GraphState:
+    return state.edited(
+        state.sketch.having(*(fields.switched(state.sketch.relation(name), on=not off) for name in names))
+    )
+
+
+@action
+def make_finite(state: GraphState, name: str, finite: bool) -> GraphState:
+    return state.edited(kinds.converted(state.sketch, name, finite))
+
+
+@action
+def set_states(state: GraphState, name: str, text: str) -> GraphState:
+    return state.edited(tables.set_states(state.sketch, name, text))
+
+
+@action
+def set_table(state: GraphState, name: str, text: str) -> GraphState:
+    return state.edited(state.sketch.having(tables.set_table(_weighing(state, name), text)))
+
+
+@action
+def set_weight(state: GraphState, name: str, entry: int, text: str) -> GraphState:
+    return state.edited(state.sketch.having(tables.set_weight(_weighing(state, name), entry, text)))
+
+
+@action
+def pin(state: GraphState, name: str, index: int) -> GraphState:
+    """Adds a reading of one component."""
+    sketch, (key,) = drawing.add_observation(state.sketch, None, [name], state.known)
+    whole, row = sketch.relation(key[2:]), slice(index, index + 1)
+    noise = whole.noise._replace(values=whole.noise.values[row])
+    reading = replace(whole, z=whole.z[row], A={name: np.array(whole.A[name][row])}, noise=noise)
+    return _drawn(state, (sketch.having(reading), [key]))
+
+
+@action
+def simulate(state: GraphState, seed: str) -> GraphState:
+    if not state.sketch.variables:
+        raise ModelError("There is nothing to simulate. Draw a graph first.")
+    return state.edited(simulation.simulated(state.sketch, seed))
+
+
+@action
+def unsimulate(state: GraphState) -> GraphState:
+    return state.edited(simulation.measured(state.sketch))
+
+
+@action
+def merge(state: GraphState) -> GraphState:
+    return replace(state.edited(aggregation.merge(state.sketch, state.selection)).at(0), tab="Structure")
+
+
+@action
+def add_fill_edge(state: GraphState) -> GraphState:
+    return replace(state.edited(aggregation.add_fill_edge(state.sketch, state.selection)).at(0), tab="Structure")
+
+
+@action
+def merge_fill_edges(state: GraphState) -> GraphState:
+    return state.edited(aggregation.merge_fill_edges(state.sketch)).at(0)
+
+
+@action
+def split(state: GraphState) -> GraphState:
+    return state.edited(aggregation.split(state.sketch, state.selection)).at(0)
+
+
+def _drawn(state: GraphState, made: drawing.Made) -> GraphState:
+    tab = "Inspect" if state.tab == "Model" and made[1] else state.tab
+    return replace(state.edited(made[0]).selecting(made[1]).at(0), tab=tab, renaming=0)
+
+
+def _each(state: GraphState, names: list[str], change: Callable[[Relation], Relation]) -> GraphState:
+    """Of those that have rows."""
+    nodes = [node for node in map(state.sketch.relation, names) if not isinstance(node, Weighing)]
+    return state.edited(state.sketch.having(*map(change, nodes))) if nodes else state
+
+
+def _weighing(state: GraphState, name: str) -> Weighing:
+    node = state.sketch.relation(name)
+    if not isinstance(node, Weighing):
+        raise ModelError(f"{quote(name)} has no table. Choose an observation of finite variables.")
+    return node
+
+
+def _restored(state: GraphState, version: Version) -> GraphState:
+    before = state.solved.document
+    state = state.showing(solve_document(version.document, version.settings)).selecting(version.selection)
+    same_nodes = list(before.sketch.nodes) == list(state.sketch.nodes)
+    return (state if same_nodes else state.at(0)).cued(fit=before.model.title != state.sketch.title or "if needed")

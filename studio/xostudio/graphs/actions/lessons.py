@@ -1,0 +1,180 @@
+"""Going through a lesson, and writing one. A paragraph's changes are no edits: turning away takes them back."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from xograph import ModelError
+from xograph.graph.checks import checked_text
+
+from ...readers.lesson import Paragraph, keys_with, lesson_text
+from ..documents.lesson_progress import Guess
+from ..documents.solved import SolvedModel
+from ..lessons.challenges import standing
+from ..lessons.changes import obstacles, remade, staged, taken_back
+from ..lessons.context import facts_of, original
+from ..lessons.exercises import answer
+from ..lessons.formulas import Facts
+from ..lessons.passages import pointers, timeline
+from ..lessons.starter import starter
+from ..state import GraphState
+from .registry import action
+
+MOST_SAID = 200  # characters
+
+
+@action
+def turn_to(state: GraphState, place: int) -> GraphState:
+    paragraphs = state.solved.document.lesson.paragraphs
+    if type(place) is not int or not 0 <= place < len(paragraphs):
+        raise ModelError("That paragraph is no longer in the lesson. Choose another.")
+    paragraph, here = paragraphs[place], state.paragraph
+    set_up = state.reading.staged or state.solved.document.attempt == place
+    if here and set_up and (here.shares_stage(paragraph) or here is paragraph):
+        return _pointed(_reading(state, place=place))
+    before, state = state.solved, _reading(_left(state), place=place, writing=False)
+    document = state.solved.document
+    if document.attempt == place:  # which Undo has brought back
+        return _pointed(state)
+    start = (document.start or (original(state) or state.solved).document) if paragraph.kind == "challenge" else None
+    stages = [staged(state.solved, paragraph.changes, [], start)] if paragraph.changes or start else []
+    if place in state.reading.guesses and paragraph.suppositions:
+        stages.append(staged(stages[-1] if stages else state.solved, paragraph.suppositions, []))
+    state = _reading(_showing(state, stages[-1] if stages else state.solved), staged=tuple(stages))
+    return _pointed(state if state.solved.document.same_graph(before.document) else state.cued(fit=True))
+
+
+@action
+def turn_by(state: GraphState, direction: int, revealing: bool = False) -> GraphState:
+    """A clicker cannot answer an exercise, so it shows the answer before it turns on."""
+    place = state.reading.place + (1 if direction > 0 else -1)
+    if revealing and direction > 0 and state.predicting:
+        with suppress(ModelError):  # the exercise is at fault, and says so
+            return predict(state, state.reading.place, None)
+    return (
+        turn_to(state, place)
+        if state.paragraph and 0 <= place < len(state.solved.document.lesson.paragraphs)
+        else state
+    )
+
+
+@action
+def follow_timeline(state: GraphState) -> GraphState:
+    """The page asks for this only when a step has left the open paragraph's stretch of the timeline."""
+    starts = timeline(state.solved, state.reading.place) if state.paragraph else {}
+    if not starts:
+        return state
+    place = starts[max(start for start in starts if start <= state.position)]
+    old, new = (pointers(state.solved, each, False, []).plot for each in (state.reading.place, place))
+    return _reading(state if new in (old, None) else state.cued(plot=new), place=place)
+
+
+@action
+def predict(state: GraphState, place: int, said: str | None) -> GraphState:
+    """None shows the answer with no guess."""
+    paragraph, asked = _open(state, place, "exercise"), state.solved
+    if place in state.reading.guesses:
+        return state
+    if paragraph.changes and not state.reading.staged:
+        return predict(turn_to(state, place), place, said)
+    faults = obstacles(asked.document, paragraph.suppositions)
+    stages = [staged(asked, paragraph.suppositions, faults)] if paragraph.suppositions else []
+    after = stages[0] if stages else asked
+    found = answer(paragraph, Facts(after, lambda: asked), faults)
+    if faults or found is None:
+        raise ModelError(f"This exercise cannot be checked. {faults[0]}")
+    said = said if said is None else checked_text(said, "The answer", "it")[:MOST_SAID]
+    guesses = {**state.reading.guesses, place: Guess(said, said is not None and found.accepts(said))}
+    return _pointed(_reading(_showing(state, after), guesses=guesses, staged=(*state.reading.staged, *stages)))
+
+
+@action
+def ask_again(state: GraphState, place: int) -> GraphState:
+    _open(state, place, "exercise")
+    guesses = {k: guess for k, guess in state.reading.guesses.items() if k != place}
+    return turn_to(_reading(_left(state), guesses=guesses), place)
+
+
+@action
+def start_again(state: GraphState, place: int) -> GraphState:
+    _open(state, place, "challenge")
+    return turn_to(_left(state), place)
+
+
+@action
+def put_back(state: GraphState) -> GraphState:
+    """The model as it was opened. The reader's place and answers stay."""
+    left = _left(state)
+    start = left.solved.document.start
+    solved = original(left) or (remade(left.solved, start, left.solved.settings) if start else left.solved)
+    back = replace(_showing(left, solved), tuned=False).cued(fit=True)
+    back = turn_to(back, back.reading.place) if back.paragraph else back
+    return back if solved is left.solved else back.remembering(left)
+
+
+@action
+def edit_lesson(state: GraphState) -> GraphState:
+    """A model that has none gets a short one to start from."""
+    state = _reading(_left(state), writing=True)
+    return state if state.solved.document.lesson_text.strip() else write_lesson(state, starter(state.sketch))
+
+
+@action
+def write_lesson(state: GraphState, text: str) -> GraphState:
+    if lesson_text(state.sketch.extra) is None:
+        raise ModelError('This file uses the key "lesson" for something else. Rename that key in the Text tab.')
+    if checked_text(text, "The lesson", "its text") == state.solved.document.lesson_text:
+        return state
+    return state.edited(replace(state.sketch, extra=keys_with(state.sketch.extra, text)))
+
+
+@action
+def try_lesson(state: GraphState) -> GraphState:
+    """From now on its challenges start from the model as it stands."""
+    document = state.solved.document
+    if state.reading.writing and document.example is None:
+        start = document.with_(start=None, attempt=None)
+        state = replace(state, solved=replace(state.solved, document=start.with_(start=start)))
+    state, count = _reading(state, writing=False), len(document.lesson.paragraphs)
+    return turn_to(state, min(state.reading.place, count - 1)) if count else state
+
+
+def _open(state: GraphState, place: int, kind: str) -> Paragraph:
+    if place != state.reading.place or state.paragraph is None or state.paragraph.kind != kind:
+        raise ModelError(f"That {kind} is no longer open. Turn to it again.")
+    return state.paragraph
+
+
+def _reading(state: GraphState, **changes: Any) -> GraphState:
+    return replace(state, reading=replace(state.reading, **changes))
+
+
+def _showing(state: GraphState, solved: SolvedModel) -> GraphState:
+    return state if solved is state.solved else state.showing(solved)
+
+
+def _left(state: GraphState) -> GraphState:
+    """Without the open paragraph's changes. An attempt at a challenge is one step to undo."""
+    reading, solved, paragraph = state.reading, state.solved, state.paragraph
+    if paragraph is None or paragraph.kind != "challenge":
+        for stage in reversed(reading.staged):
+            solved = taken_back(stage, solved)
+        return _reading(_showing(state, solved), staged=())
+    met = reading.met | ({reading.place} if standing(paragraph, facts_of(state), []).met else set())
+    attempted = solved.document.attempt is not None
+    if reading.staged:
+        solved = reading.staged[0].base
+    elif attempted and solved.document.start:
+        solved = remade(solved, solved.document.start, solved.settings)
+    left = _reading(_showing(state, solved), staged=(), met=met)
+    return left.remembering(state) if attempted else left
+
+
+def _pointed(state: GraphState) -> GraphState:
+    place = state.reading.place
+    found = pointers(state.solved, place, place in state.reading.guesses, [])
+    tab = found.tab or ("Model" if state.tab in ("Inspect", state.reading.tab) else state.tab)
+    state = _reading(replace(state.selecting(()), tab=tab), tab=found.tab)
+    state = state.cued(plot=found.plot) if found.plot else state
+    state = state.cued(look=found.lit) if found.lit else state
+    return state if found.frame is None else state.at(found.frame)

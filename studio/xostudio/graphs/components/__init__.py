@@ -1,0 +1,1 @@
+"""The Panel components of the graphs page."""

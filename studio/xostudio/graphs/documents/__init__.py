@@ -1,0 +1,1 @@
+"""Open models: their files, their solutions, and the gallery that they come from."""

@@ -1,0 +1,140 @@
+"""All that one visitor has before them. Immutable: each action returns a new state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from xograph import Estimate, Model
+from xograph.structure.pattern import pattern_of
+
+from ..readers.lesson import Paragraph
+from .documents.document import Document
+from .documents.gallery import BUILT_IN, Gallery
+from .documents.lesson_progress import Reading, unstaged
+from .documents.solved import Settings, SolvedModel, solve_document
+from .editing.sketch import Key, Sketch
+
+TABS = ("Model", "Inspect", "Maths", "Question", "Diagnose", "Structure", "Text")
+MOST_UNDONE = 200
+
+
+class Version(NamedTuple):
+    document: Document
+    settings: Settings
+    selection: tuple[Key, ...]
+
+
+class Mistake(NamedTuple):
+    field: str
+    typed: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class GraphState:
+    solved: SolvedModel
+    position: int = 0  # the frame on view
+    tab: str = "Model"
+    selection: tuple[Key, ...] = ()
+    heard: int = 0  # the number of the canvas's latest selection, of those that have arrived
+    picked: tuple[int, ...] = ()  # a node of the tree, or a message's two ends
+    question: str = ""
+    pair: tuple[str, str] = ("", "")  # the axes of the error ellipse
+    direction: int = 0  # which free direction is lit
+    hinted: bool = False  # the selection is a hint's
+    tuned: bool = False  # one of the example's controls has been moved
+    renaming: int = 0  # counts requests to put the cursor in the name
+    typing: str = ""  # the field whose edits so far are one step to undo
+    mistake: Mistake | None = None
+    problem: str = ""
+    past: tuple[Version, ...] = ()
+    future: tuple[Version, ...] = ()
+    gallery: Gallery = BUILT_IN
+    reading: Reading = field(default_factory=Reading)
+    cues: Mapping[str, Any] = field(default_factory=dict)  # for the page to carry out once
+
+    @property
+    def sketch(self) -> Sketch:
+        return self.solved.document.sketch
+
+    @property
+    def known(self) -> dict[str, Estimate]:
+        return {name: self.solved.trace.solution[name] for name in self.solved.document.model.variable_names}
+
+    @property
+    def paragraph(self) -> Paragraph | None:
+        """The lesson's open one."""
+        paragraphs, reading = self.solved.document.lesson.paragraphs, self.reading
+        return paragraphs[reading.place] if reading.place < len(paragraphs) and not reading.writing else None
+
+    @property
+    def predicting(self) -> bool:
+        """Whether an exercise awaits its answer."""
+        return self._reads("exercise") and self.reading.place not in self.reading.guesses
+
+    @property
+    def shows_answer(self) -> bool:
+        """Whether the first frame shows the final estimates. An example or a lesson holds them back until touched."""
+        if self.paragraph and self.paragraph.kind != "prose":
+            return not self.predicting
+        document = unstaged(self.solved).document
+        fresh = document.example or (self.paragraph and not document.departed)
+        return not fresh or self.tab != "Model" or self.tuned
+
+    @property
+    def version(self) -> Version:
+        return Version(self.solved.document, self.solved.settings, self.selection)
+
+    def cued(self, **cues: Any) -> "GraphState":
+        return replace(self, cues={**self.cues, **cues})
+
+    def selecting(self, keys: Sequence[Key]) -> "GraphState":
+        kept = tuple(key for key in dict.fromkeys(keys) if key in self.sketch.nodes)
+        return replace(self, selection=kept, picked=(), hinted=False).cued(select=kept)
+
+    def at(self, position: int) -> "GraphState":
+        return replace(self, position=position).cued(seek=position)
+
+    def showing(self, solved: SolvedModel) -> "GraphState":
+        """Keeps the step if the timeline is as it was, and otherwise the stage. A stage's last frame stays its last."""
+        old, new = ([frame.stage for frame in each.animation.frames] for each in (self.solved, solved))
+        stage, position = old[self.position], self.position
+        if old != new or solved.settings != self.solved.settings:
+            frames = [k for k, each in enumerate(new) if each == stage] or [len(new) - 1]
+            position = frames[0 if old[position + 1 :][:1] == [stage] else -1]
+        same_tree = solved.trace.tree.nodes == self.solved.trace.tree.nodes
+        reading = self.reading
+        if solved.document.lesson_text != self.solved.document.lesson_text:
+            place = reading.place if reading.writing else solved.document.attempt or 0
+            reading = Reading(place, writing=reading.writing)
+        state = replace(self, solved=solved, position=position, reading=reading).selecting(self.selection)
+        return replace(state, picked=self.picked if same_tree else ())
+
+    def remembering(self, before: "GraphState") -> "GraphState":
+        return replace(self, past=(*before.past, before.version)[-MOST_UNDONE:], future=())
+
+    def edited(self, change: Sketch | Model, settings: Settings | None = None) -> "GraphState":
+        """One step to undo. Messages sent by hand stay for as long as the graph does."""
+        old = self.solved.document
+        if change is old.sketch or (document := old.edited(change)).text == old.text:
+            return self
+        return self.revised(document, settings or self.solved.settings)
+
+    def revised(self, document: Document, settings: Settings) -> "GraphState":
+        old, settings = self.solved.document, settings.fitted(document)
+        attempting = self._reads("challenge") and document.start is not None
+        document = document.with_(attempt=self.reading.place if attempting else None)
+        regrouped = document.aggregation.groups != old.aggregation.groups
+        if regrouped or not pattern_of(document.model).same_as(self.solved.trace.tree._pattern):
+            return self.showing(solve_document(document, replace(settings, sent=()))).remembering(self)
+        like = self.solved if settings == self.solved.settings else None
+        return self.showing(solve_document(document, settings, like)).remembering(self)
+
+    def opening(self, solved: SolvedModel, position: int = 0) -> "GraphState":
+        lasting = ("Text",) if solved.document.lesson.paragraphs else ("Text", "Diagnose", "Structure")
+        tab, reading = self.tab if self.tab in lasting else "Model", Reading(solved.document.attempt or 0)
+        fresh = GraphState(solved, position, tab, heard=self.heard, gallery=self.gallery, reading=reading)
+        return fresh.remembering(self).cued(select=(), fit=True)
+
+    def _reads(self, kind: str) -> bool:
+        return self.paragraph is not None and self.paragraph.kind == kind

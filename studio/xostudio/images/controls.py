@@ -1,0 +1,102 @@
+"""The controls beside the pictures."""
+
+import numpy as np
+
+from xoexamples.images import SAMPLES
+
+from ..formatting import number_text, shortened
+from ..graphs.tabs.markup import Child, Element, button, hint, menu, slider, tag
+from ..readers.picture import fitted, size_text
+from .fitting import NO_NOISE, is_noiseless
+from .models import PRIORS
+from .outcome import Outcome
+from .restoring import Scores
+from .scene import BLOCKS, MOST_ADDED, SHARES, SIZES, Scene
+
+
+def panel(scene: Scene, outcome: Outcome) -> list[Child]:
+    problem = outcome.restored.problem
+    return [
+        tag("h2", shortened(scene.title, 60)),
+        tag("p.note", "\n".join(filter(None, _notes(scene))), data_role="note"),
+        problem and tag("p.alert", problem, role="alert", data_role="unknown"),
+        *_data(scene),
+        *_model(scene),
+        _sweeping(scene) if scene.order else _scores(outcome.scores),
+    ]
+
+
+def _notes(scene: Scene) -> list[str]:
+    source, (black, white) = scene.source, scene.source.limits
+    colour = "colour" if source.values.shape[2] > 1 else "grey"
+    depth = f"{source.depth}-bit {colour}" + (source.depth > 8) * f", {number_text(black)} to {number_text(white)}"
+    scaled = f"Scaled down from {size_text(source.full_shape)}." if scene.picture.shape != source.full_shape else ""
+    return [f"{SAMPLES[scene.sample].credit if scene.sample else depth}.", scaled, *source.notes]
+
+
+def _data(scene: Scene) -> list[Child]:
+    damage = scene.damage
+    # Of the sizes that leave a small image whole, one stands for all.
+    by_shape = {fitted(scene.source.shape, size): size for size in (*SIZES, scene.size)}
+    sizes = {str(size): size_text(shape) for shape, size in by_shape.items()}
+    blocks = {str(side): f"{side} × {side} means" if side > 1 else "None" for side in BLOCKS}
+    added = round(damage.added / scene.grey_level)
+    controls = tag(
+        "div.controls",
+        menu("Size", sizes, str(scene.size), "resize"),
+        menu("Coarse image", blocks, str(damage.block), "fuse"),
+        slider("Added noise", number_text(damage.added, 3), added, MOST_ADDED + 1, "add_noise"),
+        slider("Pixels kept", f"{100 * damage.kept:g}%", SHARES.index(damage.kept), len(SHARES), "keep"),
+    )
+    return [_heading("Data", button("Shuffle", "reseed", enabled=damage.added > 0 or 0 < damage.kept < 1)), controls]
+
+
+def _model(scene: Scene) -> list[Child]:
+    notches, is_fitted = scene.notches(), scene.fitted == (scene.damage, scene.levels)
+    sliders = (
+        slider(
+            key.title(),
+            number_text(level, 3),
+            int(abs(np.log(notches / level)).argmin()),
+            len(notches),
+            "set_level",
+            key,
+        )
+        for key, level in scene.levels._asdict().items()
+    )
+    priors = menu("Prior", {name: prior.title for name, prior in PRIORS.items()}, scene.prior, "choose_prior")
+    origin = (
+        "Both levels are the most likely ones for these data." if is_fitted else "Fit finds the most likely levels."
+    )
+    if is_fitted and is_noiseless(scene.levels):
+        origin = f"{NO_NOISE} If you see some, raise the noise."
+    return [
+        _heading("Model", button("Fit", "fit", enabled=not is_fitted)),
+        tag("div.controls.model", priors, *sliders),
+        hint(f"{PRIORS[scene.prior].meaning} {origin}"),
+    ]
+
+
+def _heading(title: str, action: Element) -> Element:
+    return tag("div.buttons.heading", tag("h3", title), action)
+
+
+def _sweeping(scene: Scene) -> Element:
+    size = size_text(fitted(scene.source.shape, PRIORS[scene.prior].replayed))
+    words = f"The sweep runs on a grey copy of {size} pixels. Until the smoother comes by, each pixel's error rests on "
+    return tag("p.hint.scores", f"{words}the readings that have reached it.")
+
+
+def _scores(found: Scores) -> Element:
+    if not found.spoilt:
+        return tag("p.hint.scores", "Add noise or take pixels away, and the estimate is scored against the original.")
+    figures = [
+        ("PSNR of the pixels read", "input-psnr", found.input_psnr, "{:.1f} dB"),
+        ("PSNR of the whole estimate", "psnr", found.psnr, "{:.1f} dB"),
+        ("Truth inside the 95% band", "covered", found.covered, "{:.0%}"),
+    ]
+    cells = (
+        tag("div", tag("dt", words), tag("dd", "–" if value is None else form.format(value), data_role=role))
+        for words, role, value, form in figures
+    )
+    return tag("dl.scores", *cells)

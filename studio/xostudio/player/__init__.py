@@ -1,0 +1,1 @@
+"""The SVG player, and the animation that it plays."""

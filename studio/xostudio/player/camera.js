@@ -1,0 +1,127 @@
+// Which part of the drawing is in view. It follows the action until the user drags or zooms.
+import { between, clamp, tween, unclaimed } from "xostudio/assets/dom.js";
+
+const MARGIN = 24;
+const LARGEST = 1.5;
+const LEGIBLE = 0.66; // a graph that fits only below this scale is followed instead of shown whole
+const BUSHY = 0.5; // the same for one that is not long, whose branches move at once
+const FOLLOWING = 1;
+
+export class Camera {
+  // `moved(box)` is told the part in view whenever it changes.
+  constructor(surface, world, moved) {
+    Object.assign(this, { surface, world, moved, view: [0, 0, 1], subject: null, manual: false, magnified: 1, stop: () => {} });
+    this.watcher = new ResizeObserver(([{ contentRect }]) => {
+      this.size = [contentRect.width, contentRect.height];
+      this.magnified = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16; // the drawing keeps pace with the type
+      this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
+    });
+    this.watcher.observe(surface);
+    surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+  }
+
+  // Boxes are [left, top, right, bottom]. `whole` is the drawing, and `parts` are at work, the main one first.
+  aim(subject, milliseconds) {
+    this.subject = subject;
+    if (!subject || !this.size?.[0]) return;
+    const { whole, parts } = subject;
+    if (this.manual && (!parts.length || this.sees(parts[0]))) return;
+    const [legible, following] = [LEGIBLE * this.magnified, FOLLOWING * this.magnified];
+    const fit = subject.empty ? following : this.scaleFor(whole);
+    const long = whole[2] - whole[0] > 5 * (whole[3] - whole[1]);
+    if (!this.manual && (fit >= (long ? legible : BUSHY) || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
+    const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
+    const part = !this.manual && this.scaleFor(all) >= legible ? all : (parts[0] ?? all);
+    const scale = this.manual ? this.view[2] : Math.min(this.scaleFor(part), clamp(this.scaleFor([0, whole[1], 1, whole[3]]), legible, following));
+    const centre = middle(part).map((value, axis) => {
+      const reach = (this.size[axis] / 2 - MARGIN) / scale;
+      const [low, high] = [whole[axis] + reach, whole[axis + 2] - reach];
+      return low < high ? clamp(value, low, high) : (low + high) / 2;
+    });
+    this.glide([...centre, scale], milliseconds);
+  }
+
+  sees(box) {
+    const margin = MARGIN * Math.max(this.view[2], 1);
+    return middle(box).every((value, axis) => Math.abs(value - this.view[axis]) * this.view[2] < this.size[axis] / 2 - margin);
+  }
+
+  scaleFor([left, top, right, bottom]) {
+    const [width, height] = this.size.map((side) => Math.max(side - 2 * MARGIN, 1));
+    return Math.min(width / (right - left), height / (bottom - top), LARGEST * this.magnified);
+  }
+
+  follow() {
+    this.manual = false;
+    this.aim(this.subject, 250);
+  }
+
+  fit() {
+    const { whole } = this.subject;
+    if (this.scaleFor(whole) >= LEGIBLE * this.magnified) return this.follow();
+    this.manual = true;
+    this.glide([...middle(whole), this.scaleFor(whole)], 250);
+  }
+
+  zoom(factor, [dx, dy] = [0, 0]) {
+    const [x, y, old] = this.view;
+    const scale = clamp(old * factor, Math.min(this.scaleFor(this.subject.whole), 0.2), 4);
+    this.take([x + dx / old - dx / scale, y + dy / old - dy / scale, scale]);
+  }
+
+  take(view) {
+    this.manual = true;
+    this.glide(view, 0);
+  }
+
+  glide(target, milliseconds) {
+    this.stop();
+    const from = this.view;
+    this.stop = tween(`${from}` === `${target}` ? 0 : milliseconds, (share) => {
+      const [x, y, scale] = (this.view = between(from, target, share));
+      this.world.setAttribute("transform", `translate(${this.size[0] / 2} ${this.size[1] / 2}) scale(${scale}) translate(${-x} ${-y})`);
+      const [dx, dy] = this.size.map((side) => side / 2 / scale);
+      this.moved([x - dx, y - dy, x + dx, y + dy]);
+    });
+  }
+
+  // From the pointer's place on the page to its place in the drawing.
+  toWorld({ clientX, clientY }) {
+    return this.fromCentre([clientX, clientY]).map((offset, axis) => this.view[axis] + offset / this.view[2]);
+  }
+
+  fromCentre([x, y]) {
+    const box = this.surface.getBoundingClientRect();
+    return [x - box.left - box.width / 2, y - box.top - box.height / 2];
+  }
+
+  pan([dx, dy]) {
+    const [x, y, scale] = this.view;
+    this.take([x - dx / scale, y - dy / scale, scale]);
+  }
+
+  key(event) {
+    const closer = () => this.zoom(1.25);
+    const action = { f: () => this.fit(), 0: () => this.follow(), "+": closer, "=": closer, "-": () => this.zoom(0.8) }[event.key.toLowerCase()];
+    if (!action || !unclaimed(event) || event.composedPath()[0].tagName === "SELECT") return;
+    event.preventDefault();
+    action();
+  }
+
+  // Within another page, such as a notebook, the wheel scrolls that page until the canvas has been clicked.
+  wheel(event) {
+    if (window !== window.top && !event.ctrlKey && !this.surface.matches(":focus")) return;
+    event.preventDefault();
+    const pointer = this.fromCentre([event.clientX, event.clientY]);
+    this.zoom(Math.exp(-clamp(event.deltaY, -100, 100) / 400), pointer);
+  }
+}
+
+function middle([left, top, right, bottom]) {
+  return [(left + right) / 2, (top + bottom) / 2];
+}
+
+export function union(boxes) {
+  const outer = (a, b) => a.map((value, k) => (k < 2 ? Math.min : Math.max)(value, b[k]));
+  return boxes.length ? boxes.reduce(outer) : [0, 0, 1, 1];
+}

@@ -1,0 +1,78 @@
+// The page's player: a player with tools to draw, in step with the server.
+import { download, keepInAddress } from "xostudio/assets/dom.js";
+import { Editor } from "xostudio/player/editor.js";
+import { Gestures } from "xostudio/player/gestures.js";
+import { Presenter } from "xostudio/player/presenter.js";
+import { Player } from "xostudio/player/player.js";
+import { snapshot } from "xostudio/player/snapshot.js";
+import { Tools } from "xostudio/player/tools.js";
+
+export function render({ model }) {
+  const player = new Player({ stepped, pointed: (node) => (model.hovered = node) });
+  const { camera, surface, transport } = player;
+  const editor = new Editor({ player, send, changed: () => tools.update() });
+  const tools = new Tools(editor);
+  const presenter = new Presenter(player);
+  new Gestures(surface, camera, editor);
+  Object.assign(surface, { role: "application", ariaLabel: "The graph. The up and down arrows go through its nodes." });
+  player.top.after(tools.element);
+
+  function send(...action) {
+    model.send_msg({ do: action, position: transport.position });
+  }
+
+  function stepped(position) {
+    model.position = position;
+    model.document.get_model_by_name("clock").tags = [position, Boolean(player.marks.answer)];
+  }
+
+  function annotate() {
+    editor.mark(JSON.parse(model.overlay));
+    player.announce();
+  }
+
+  function load() {
+    const { animation, start, cues } = JSON.parse(model.animation);
+    const before = player.drawing;
+    if (cues.fit === true || animation.frames[start].pose !== before?.pose) camera.manual = false;
+    player.load(animation);
+    editor.load(player.drawing);
+    Object.assign(player.marks, JSON.parse(model.overlay));
+    player.show(start, cues.animate ? 600 : 0, cues.animate);
+    tools.update();
+    obey(cues, before);
+  }
+
+  // What the server asks for once. Unless `fit` is true, it widens the view only for nodes that are new or have moved.
+  function obey({ select, heard, seek, fit, look }, before = player.drawing) {
+    const { drawing } = player;
+    if (seek !== undefined) transport.seek(seek);
+    if (select) editor.adopt(select, heard);
+    const outside = (node) => !camera.sees([...drawing.spot(node), ...drawing.spot(node)]);
+    if (look) player.look(look);
+    if (!camera.size || drawing.pose !== 0) return;
+    const fresh = (node) => !before.numbers.has(node) || `${before.spot(node)}` !== `${drawing.spot(node)}`;
+    if (fit === true || (fit && camera.manual && drawing.keys.filter(fresh).some(outside))) camera.follow();
+    else if (select?.length === 1 && editor.keys.length && outside(select[0])) camera.aim(drawing.subject(drawing.numbers.get(select[0])), 250);
+  }
+
+  model.on("animation", load);
+  model.on("overlay", annotate);
+  model.on("msg:custom", (cues) => obey(cues));
+  model.on("spotlight", () => player.light(model.spotlight));
+  const listening = new AbortController();
+  const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
+  listen("keydown", (event) => {
+    for (const each of [presenter, ...(presenter.on ? [] : [editor]), camera, transport]) if (!event.defaultPrevented) each.key(event);
+  });
+  listen("xograph-presenting", ({ detail }) => keepInAddress("present", detail ? "" : null));
+  listen("xograph-picture", async ({ detail: { kind, stem } }) => download(`${stem}.${kind}`, await snapshot(player.world, kind)));
+  model.on("remove", () => {
+    listening.abort();
+    transport.pause();
+    for (const each of [camera.watcher, player.watcher, presenter.watcher, presenter.lessons]) each.disconnect();
+  });
+  load();
+  presenter.listen(listen);
+  return player.element;
+}

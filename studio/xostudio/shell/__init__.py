@@ -1,0 +1,1 @@
+"""What every page shares: the frame, the session, the undo history, the job queue, uploads and the theme."""

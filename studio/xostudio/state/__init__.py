@@ -1,1 +1,0 @@
-"""The open model and the playback position. No widgets here."""

@@ -1,1 +1,0 @@
-"""One thin viewer for each panel of the page."""
