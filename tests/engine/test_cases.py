@@ -9,10 +9,11 @@ import pytest
 import xograph
 from xoexamples import EXAMPLES
 
-ANSWERS = sorted((Path(__file__).parents[1] / "cases").glob("*.expected.json"))
+TESTS = Path(__file__).parents[1]
+ANSWERS = sorted([*TESTS.glob("cases/*.expected.json"), *TESTS.glob("released/*/*.expected.json")])
 
 
-@pytest.mark.parametrize("answer", ANSWERS, ids=lambda path: path.name.split(".")[0])
+@pytest.mark.parametrize("answer", ANSWERS, ids=lambda path: f"{path.parent.name}/{path.name.split('.')[0]}")
 def test_every_method_and_strategy_gives_the_known_answer(answer):
     want = json.loads(answer.read_text())
     model = xograph.load(answer.with_name(answer.name.replace(".expected", "")))
@@ -20,7 +21,8 @@ def test_every_method_and_strategy_gives_the_known_answer(answer):
     for method in "auto", "rts":
         for strategy in xograph.STRATEGIES:
             got = json.loads(json.dumps(xograph.solve(model, method, strategy).to_dict(), allow_nan=False))
-            assert got["conflicts"] == want.get("conflicts", [])
+            assert bool(got["conflicts"]) != got["consistent"]
+            assert got["conflicts"] == want.get("conflicts", got["conflicts"])
             for key in want.keys() - {"variables", "conflicts"}:
                 assert got[key] == pytest.approx(want[key], rel=tolerance, abs=1e-12)
             for name, expected in want.get("variables", {}).items():

@@ -9,12 +9,15 @@ from importlib import import_module
 from pathlib import Path
 from textwrap import dedent
 
+import pytest
+
 import xograph
 import xograph.theory
 from xograph.structure.tree import FillEdge, TreeNode
 from xograph.sweeps.residuals import Innovations, Parities
 
 PINNED = Path(__file__).with_name("interface.txt")
+RELEASES = sorted(Path(__file__).parents[1].glob("released/*/interface.txt"))
 THEORIES = [f"xograph.theory.{found.name}" for found in pkgutil.iter_modules(xograph.theory.__path__) if found.ispkg]
 RETURNED = [FillEdge, Innovations, Parities, TreeNode]  # by public attributes, though they are not exported
 MADE_BY_USERS = {"Boundary", "Estimate", "Failure", "Model", "Observation", "Process", "Table"}
@@ -66,6 +69,11 @@ def test_the_interface_is_the_one_that_is_pinned():
     assert not found - pinned, f"Make these private, or add them to {PINNED.name}:\n" + "\n".join(
         sorted(found - pinned)
     )
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.parent.name)
+def test_all_that_was_released_is_still_there(release):
+    assert set(release.read_text(encoding="utf-8").splitlines()) - set(interface()) == set()
 
 
 def test_a_public_module_holds_nothing_but_its_exports_and_its_files():
