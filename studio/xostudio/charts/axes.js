@@ -49,18 +49,31 @@ export function layout(chart, [width, height], em) {
   const columns = chart.ticks[0]
     ? thinned(chart.ticks[0], ranges[0], Math.floor((right - left) / (widest(chart.ticks[0]) + 0.6 * em)))
     : roundTicks(ranges[0], Math.floor((right - left) / (3.5 * em)));
-  const scale = ([low, high], from, to) => (value) => Math.round(10 * (from + ((value - low) / (high - low)) * (to - from))) / 10;
+  const scale =
+    ([low, high], from, to) =>
+    (value) =>
+      Math.round(10 * (from + ((value - low) / (high - low)) * (to - from))) / 10;
   return { left, right, top, bottom, columns, rows: rows(), X: scale(ranges[0], left, right), Y: scale(ranges[1], bottom, top) };
 }
 
 export function axes({ left, right, top, bottom, columns, rows, X, Y }, { labels, grid }, height, em) {
   const fitted = (text, room) => `font-size: ${Math.min(em, room / (0.55 * text.length))}px`;
   return [
-    ...rows.flatMap(([value, text]) => [svg("path", { class: "grid", d: grid ? `M${left} ${Y(value)}H${right}` : "" }), svg("text", { class: "tick end", x: left - 5, y: Y(value) }, text)]),
-    ...columns.flatMap(([value, text]) => [svg("path", { class: "axis", d: `M${X(value)} ${bottom}v4` }), svg("text", { class: "tick", x: X(value), y: bottom + 0.9 * em }, text)]),
+    ...rows.flatMap(([value, text]) => [
+      svg("path", { class: "grid", d: grid ? `M${left} ${Y(value)}H${right}` : "" }),
+      svg("text", { class: "tick end", x: left - 5, y: Y(value) }, text),
+    ]),
+    ...columns.flatMap(([value, text]) => [
+      svg("path", { class: "axis", d: `M${X(value)} ${bottom}v4` }),
+      svg("text", { class: "tick", x: X(value), y: bottom + 0.9 * em }, text),
+    ]),
     svg("path", { class: "axis", d: columns.length ? `M${left} ${bottom}H${right}` : "" }),
     svg("text", { class: "tick", x: (left + right) / 2, y: height - 0.65 * em, style: fitted(labels[0], right - left + em) }, labels[0]),
-    svg("text", { class: "tick", transform: `translate(${0.6 * em} ${(top + bottom) / 2}) rotate(-90)`, style: fitted(labels[1], bottom - top + em) }, labels[1]),
+    svg(
+      "text",
+      { class: "tick", transform: `translate(${0.6 * em} ${(top + bottom) / 2}) rotate(-90)`, style: fitted(labels[1], bottom - top + em) },
+      labels[1],
+    ),
   ];
 }
 

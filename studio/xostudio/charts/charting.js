@@ -53,7 +53,8 @@ export class Charting {
     element.addEventListener("pointermove", (event) => this.pointed(nearest(event)));
     element.addEventListener("click", (event) => chart.table || nearest(event) < 0 || this.clicked(nearest(event), event));
     const wide = chart.table && Math.max(0.86 * (frame.X(chart.table.step) - frame.X(0)), 3);
-    const spot = ({ x, y }) => (wide ? svg("rect", { class: "spot", ...box, x: x - wide / 2, width: wide }) : svg("circle", { class: "spot", cx: x, cy: y, r: 11 }));
+    const spot = ({ x, y }) =>
+      wide ? svg("rect", { class: "spot", ...box, x: x - wide / 2, width: wide }) : svg("circle", { class: "spot", cx: x, cy: y, r: 11 });
     return {
       element,
       light: (nodes) => spots.replaceChildren(...places.filter(({ node }) => nodes.includes(node)).map(spot)),

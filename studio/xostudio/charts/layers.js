@@ -22,13 +22,25 @@ export function layers({ x, step, series, reveals, answer, before, truth, low, h
   const slots = (test) => [...x.keys()].filter(test);
   const latest = (slot) => smoothed[slot] ?? filtered[slot] ?? [];
   const points = (chosen, value) => ({ x: chosen.map((slot) => x[slot]), y: chosen.map(value) });
-  const columns = (chosen) => ({ x: chosen.map((slot) => x[slot]), ...Object.fromEntries(Object.entries({ low, high, width: step * (series ? 1 : 0.86) }).map(([name, value]) => [name, chosen.map(() => value)])) });
+  const columns = (chosen) => ({
+    x: chosen.map((slot) => x[slot]),
+    ...Object.fromEntries(Object.entries({ low, high, width: step * (series ? 1 : 0.86) }).map(([name, value]) => [name, chosen.map(() => value)])),
+  });
   return {
     filtered: bands(filtered, 0.34),
     smoothed: bands(smoothed, 0.2),
-    before: bands(before.map((estimate, slot) => (smoothed[slot] ? estimate : [0, null])), 0.28),
-    exact: points(slots((slot) => latest(slot)[0] === "exact"), (slot) => latest(slot)[1]),
-    truth: points(slots((slot) => truth[slot] !== null), (slot) => truth[slot]),
+    before: bands(
+      before.map((estimate, slot) => (smoothed[slot] ? estimate : [0, null])),
+      0.28,
+    ),
+    exact: points(
+      slots((slot) => latest(slot)[0] === "exact"),
+      (slot) => latest(slot)[1],
+    ),
+    truth: points(
+      slots((slot) => truth[slot] !== null),
+      (slot) => truth[slot],
+    ),
     unknown: columns(slots((slot) => latest(slot)[0] === "unknown")),
     now: columns([...new Set(reveals.filter(([frame]) => frame === position).map(([, slot]) => slot))]),
   };
@@ -41,7 +53,13 @@ export function bandMarks(table, position, answering) {
   const mark = (kind, colour, xs, ys, opacity = null) => ({ kind, colour, opacity, x: joined(xs), y: joined(ys) });
   const columns = ({ x, width }, opacity) => {
     const corners = x.map((at, k) => [-1, 1, 1, -1].map((side) => at + (side * width[k]) / 2));
-    return mark("area", "wire", corners, x.map(() => [table.low, table.low, table.high, table.high]), opacity);
+    return mark(
+      "area",
+      "wire",
+      corners,
+      x.map(() => [table.low, table.low, table.high, table.high]),
+      opacity,
+    );
   };
   const few = table.x.length <= 30;
   return [
@@ -52,7 +70,12 @@ export function bandMarks(table, position, answering) {
     mark("area", "smooth", smoothed.xs, smoothed.ys, 0.36),
     mark("dashed", "filter", filtered.line_xs, filtered.line_ys),
     mark("line", "smooth", smoothed.line_xs, smoothed.line_ys),
-    mark("dotted", "ink", before.xs.map((run) => [...run, run[0]]), before.ys.map((run) => [...run, run[0]])),
+    mark(
+      "dotted",
+      "ink",
+      before.xs.map((run) => [...run, run[0]]),
+      before.ys.map((run) => [...run, run[0]]),
+    ),
     mark("diamonds", "ink", [exact.x], [exact.y]),
     mark("crosses", "truth", [truth.x], [truth.y]),
   ];

@@ -3,14 +3,30 @@ import { html, svg } from "xostudio/assets/dom.js";
 import { markElement } from "xostudio/charts/axes.js";
 
 const BAND_KEYS = {
-  filtered: [["area", "filter"], ["dashed", "filter"]],
-  smoothed: [["area", "smooth"], ["line", "smooth"]],
+  filtered: [
+    ["area", "filter"],
+    ["dashed", "filter"],
+  ],
+  smoothed: [
+    ["area", "smooth"],
+    ["line", "smooth"],
+  ],
   exact: [["diamonds", "ink"]],
   unknown: [["hatched", "wire"]],
   truth: [["crosses", "truth"]],
   "all on": [["dotted", "ink"]],
 };
-const SAMPLES = { box: [[0, 21, 21, 0], [0, 0, 14, 14]], stroke: [[1, 20], [7, 7]], point: [[10.5], [7]] };
+const SAMPLES = {
+  box: [
+    [0, 21, 21, 0],
+    [0, 0, 14, 14],
+  ],
+  stroke: [
+    [1, 20],
+    [7, 7],
+  ],
+  point: [[10.5], [7]],
+};
 const SAMPLE_OF = { area: "box", hatched: "box", dots: "point", rings: "point", crosses: "point", diamonds: "point" };
 
 function keyEntry(words, styles) {
@@ -32,7 +48,12 @@ export function plotKey({ charts }) {
   if (!table) return entries;
   const present = new Set(["filtered", "smoothed", ...table.reveals.map((reveal) => reveal[3]), table.before.length && "all on"]);
   if (table.truth.some((value) => value !== null)) present.add("truth");
-  return [...entries, ...Object.keys(BAND_KEYS).filter((name) => present.has(name)).map((name) => keyEntry(name, BAND_KEYS[name]))];
+  return [
+    ...entries,
+    ...Object.keys(BAND_KEYS)
+      .filter((name) => present.has(name))
+      .map((name) => keyEntry(name, BAND_KEYS[name])),
+  ];
 }
 
 // `values` are the estimates so far, each as whether it is smoothed and its text. `observed` are names.

@@ -59,9 +59,13 @@ export function watchTouches(pane, stage) {
   });
   view.addEventListener("lostpointercapture", (event) => (pointers.delete(event.pointerId), abandon()));
   view.addEventListener("pointerleave", () => stage.hover(null));
-  view.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    stage.lens.magnify(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : event.ctrlKey ? 0.01 : 0.002)), pane.locate(event));
-  }, { passive: false });
+  view.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      stage.lens.magnify(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : event.ctrlKey ? 0.01 : 0.002)), pane.locate(event));
+    },
+    { passive: false },
+  );
   view.addEventListener("keydown", (event) => event.key in ARROWS && stage.nudge(ARROWS[event.key]) && event.preventDefault());
 }

@@ -43,7 +43,11 @@ export class Profile {
     this.title.replaceChildren(`Row ${row} `, html("small", {}, "with its 95% band"));
     this.plot.ariaLabel = this.title.textContent;
     this.channel.hidden = shown.channels === 1;
-    this.legend.replaceChildren(...Object.entries(SERIES).filter(([name]) => shown[name]).map(([name, words]) => html("span", {}, swatch(name), words)));
+    this.legend.replaceChildren(
+      ...Object.entries(SERIES)
+        .filter(([name]) => shown[name])
+        .map(([name, words]) => html("span", {}, swatch(name), words)),
+    );
     this.draw();
   }
 
@@ -63,7 +67,10 @@ export class Profile {
 
     // A band across a wide hole may leave the plot, rather than flatten the rest.
     const span = white - black;
-    const all = [...Object.values(lines), ...edges].flat().filter(Number.isFinite).map((value) => clamp(value, black - span / 3, white + span / 3));
+    const all = [...Object.values(lines), ...edges]
+      .flat()
+      .filter(Number.isFinite)
+      .map((value) => clamp(value, black - span / 3, white + span / 3));
     const [least, most] = all.length ? [Math.min(...all), Math.max(...all)] : [black, white];
     const [low, high] = [least, most].map((value, k) => value + (2 * k - 1) * Math.max(most - least, span / 10) * 0.05);
     const size = parseFloat(getComputedStyle(this.plot).fontSize);
@@ -79,7 +86,9 @@ export class Profile {
     const paths = {
       band: above.map((run, k) => through([...run, ...below[k].reverse()])),
       coarse: stretches(places.flatMap((j, k) => [-0.5, 0.5].map((side) => [x(j + side), y(lines.coarse[k])]))).map(through),
-      fine: runs(lines.fine).flat().map((point) => through([point])),
+      fine: runs(lines.fine)
+        .flat()
+        .map((point) => through([point])),
       ...Object.fromEntries(["truth", "sample", "mean"].map((name) => [name, runs(lines[name]).map(through)])),
     };
     const marks = Object.entries(paths).map(([name, parts]) => svg("path", { class: name, d: parts.join("") }));

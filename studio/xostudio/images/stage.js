@@ -27,13 +27,20 @@ class Stage {
     this.panes = ["input", "estimate", "error"].map((name) => new Pane(name, (pane) => this.enlarge(pane)));
     this.profile = new Profile((share) => this.hover(share === null ? null : [share, this.point[0]]));
     this.bars = new Bars(this);
-    this.transport = new Transport((position) => (this.transport.display(position), this.draw()), () => {});
+    this.transport = new Transport(
+      (position) => (this.transport.display(position), this.draw()),
+      () => {},
+    );
     this.transport.speed.value = 2;
     this.caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite" });
     this.timeline = html("div", { class: "timeline" }, this.caption, this.transport.bar);
     this.grid = html("div", { class: "pictures" }, ...this.panes.map((pane) => pane.element), this.profile.element);
     this.element = html("div", { class: "player empty" }, this.bars.top, this.bars.below, this.grid, this.timeline);
-    this.lens = new Lens(this.element, () => this.enlarged ?? this.panes[0], () => this.showRow());
+    this.lens = new Lens(
+      this.element,
+      () => this.enlarged ?? this.panes[0],
+      () => this.showRow(),
+    );
     for (const pane of this.panes) watchTouches(pane, this);
   }
 
@@ -77,7 +84,10 @@ class Stage {
     error.show(frames ? "Error so far" : "Error sd", coloured(shown.sd, shown));
     const sweepKeys = frames ? [keyed("filtered", "filtered"), keyed("smoothed", "smoothed")] : [];
     input.key.replaceChildren(keyed("hatched", frames ? "none" : "no reading, or unknown"), ...sweepKeys);
-    estimate.showScale("linear-gradient(to right, #000, #fff)", [black, white].map((value) => figure(value, (white - black) / 100)));
+    estimate.showScale(
+      "linear-gradient(to right, #000, #fff)",
+      [black, white].map((value) => figure(value, (white - black) / 100)),
+    );
     const ticks = [0, 1, 2, 3, 4].map((k) => `${Number(((k * top) / 4).toPrecision(3))}${frames && k === 4 ? "+" : ""}`);
     const roomy = ticks.filter((_, k) => k % 2 === 0 || ticks.every((text) => text.length < 5));
     error.showScale(gradient(shown.colours), shown.sd.some(Number.isFinite) || frames ? roomy : []);

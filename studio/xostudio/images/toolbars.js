@@ -32,9 +32,14 @@ export class Bars {
     this.width.addEventListener("input", () => this.use(this.tool === "Move" ? "Brush" : this.tool));
     this.clear = textButton("Clear holes", () => stage.send("clear_holes"));
     this.truth = textButton("Original", () => stage.toggleTruth(), { title: "Show the image as it was before it was spoilt" });
-    this.sample = textButton("Posterior sample", () => stage.send("draw", stage.about.draw ? 0 : this.lastDraw + 1), { title: "Show one image that the data and the prior allow" });
+    this.sample = textButton("Posterior sample", () => stage.send("draw", stage.about.draw ? 0 : this.lastDraw + 1), {
+      title: "Show one image that the data and the prior allow",
+    });
     this.another = textButton("Another", () => stage.send("draw", this.lastDraw + 1), { title: "Draw another sample" });
-    const groups = [[...this.tools, this.width, this.clear], [this.truth, this.sample, this.another]];
+    const groups = [
+      [...this.tools, this.width, this.clear],
+      [this.truth, this.sample, this.another],
+    ];
     this.below = html("div", { class: "tools", role: "toolbar", "aria-label": "Image tools" }, ...groups.map((group) => html("div", {}, ...group)));
   }
 
@@ -49,14 +54,19 @@ export class Bars {
     const half = Number(this.width.value) / 2 + 2;
     const ring = (colour, width) => `<circle cx="${half}" cy="${half}" r="${half - 2}" fill="none" stroke="${colour}" stroke-width="${width}"/>`;
     const picture = `<svg xmlns="http://www.w3.org/2000/svg" width="${2 * half}" height="${2 * half}">${ring("black", 3)}${ring("white", 1.2)}</svg>`;
-    this.stage.element.style.setProperty("--cursor", this.brush ? `url("data:image/svg+xml,${encodeURIComponent(picture)}") ${half} ${half}, crosshair` : "crosshair");
+    this.stage.element.style.setProperty(
+      "--cursor",
+      this.brush ? `url("data:image/svg+xml,${encodeURIComponent(picture)}") ${half} ${half}, crosshair` : "crosshair",
+    );
   }
 
   show({ order, orders, draw, painted, truth }, showsTruth) {
     [this.order, this.lastDraw] = [order || this.order, draw || this.lastDraw];
     this.modes.forEach((button, k) => (button.ariaPressed = Boolean(k) === Boolean(order)));
     if (this.orders.textContent !== Object.values(orders).join("")) {
-      this.orders.replaceChildren(...Object.entries(orders).map(([name, words]) => textButton(words, () => name && this.stage.send("sweep", name), { value: name })));
+      this.orders.replaceChildren(
+        ...Object.entries(orders).map(([name, words]) => textButton(words, () => name && this.stage.send("sweep", name), { value: name })),
+      );
     }
     for (const button of this.orders.children) button.ariaPressed = button.value === order || this.orders.children.length === 1;
     [this.orders.hidden, this.below.hidden] = [!order, Boolean(order)];

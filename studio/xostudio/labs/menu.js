@@ -10,7 +10,13 @@ function graphDialog({ title, text, page }) {
     keepStep(0);
     location.assign("./");
   });
-  const bar = html("div", { class: "buttons" }, html("h2", {}, "Graph and sweeps"), edit, textButton("Close", () => dialog.close(), { class: "main" }));
+  const bar = html(
+    "div",
+    { class: "buttons" },
+    html("h2", {}, "Graph and sweeps"),
+    edit,
+    textButton("Close", () => dialog.close(), { class: "main" }),
+  );
   const frame = html("iframe", { sandbox: "allow-scripts", allow: "fullscreen", title: "Graph and sweeps", srcdoc: page });
   frame.addEventListener("load", () => frame.focus()); // so that the keys step
   const dialog = html("dialog", { "aria-label": "Graph and sweeps" }, bar, frame);

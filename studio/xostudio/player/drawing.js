@@ -125,9 +125,13 @@ export class Drawing {
     const { selected, cursor, target, edge, picked = [], lit: classes = {}, shades = {}, cycles = [], answer } = this.marks;
     if (answer && position === 0) animation.answer.forEach((look, node) => looks.set(node, `smoothed ${look}`));
     // A cycle is a round of aggregates, and so of lists of nodes.
-    const rounds = position ? frame.cycles.map((cycle) => cycle.map((node) => [node])) : cycles.map((cycle) => cycle.map((keys) => keys.map((key) => this.numbers.get(key))));
+    const rounds = position
+      ? frame.cycles.map((cycle) => cycle.map((node) => [node]))
+      : cycles.map((cycle) => cycle.map((keys) => keys.map((key) => this.numbers.get(key))));
     const lit = new Set(frame.cycles.flat());
-    const links = new Set(rounds.flatMap((round) => round.flatMap((side, k) => side.flatMap((a) => round.at(k - 1).flatMap((b) => [`${a} ${b}`, `${b} ${a}`])))));
+    const links = new Set(
+      rounds.flatMap((round) => round.flatMap((side, k) => side.flatMap((a) => round.at(k - 1).flatMap((b) => [`${a} ${b}`, `${b} ${a}`])))),
+    );
     const active = new Map(frame.active);
     const moving = new Map(frame.moves.map(([kind, a, b]) => [animation.groups[a].parent === b ? a : b, kind]));
 
@@ -151,7 +155,11 @@ export class Drawing {
       this.style(this.boxes[g], `box ${group.kind} ${active.get(g) ?? ""}`, flags);
       const trail = this.passed[g].findLast(([when]) => when <= position)?.[1] ?? "";
       if (this.arrows[g]) this.style(this.arrows[g], `arrowhead ${trail}`, { waiting: frame.stage !== "Smooth" || moving.has(g) });
-      if (this.branches[g]) this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, { moving: moving.has(g), selected: picked.length === 2 && picked.includes(g) && picked.includes(group.parent) });
+      if (this.branches[g])
+        this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, {
+          moving: moving.has(g),
+          selected: picked.length === 2 && picked.includes(g) && picked.includes(group.parent),
+        });
     });
   }
 
@@ -214,7 +222,16 @@ export class Drawing {
     const whole = union(glyphs.map(glyphBox));
     if (!glyphs.length) return { whole, parts: [], empty: true };
     if (pointedAt >= 0) return { whole, parts: [nodeBox(pointedAt)] };
-    if (pose === TREE) return { whole, parts: [...active, ...offers].map(([g]) => around(groups[g].at[pose], groups[g].size.map((side) => side / 2 + 60))) };
+    if (pose === TREE)
+      return {
+        whole,
+        parts: [...active, ...offers].map(([g]) =>
+          around(
+            groups[g].at[pose],
+            groups[g].size.map((side) => side / 2 + 60),
+          ),
+        ),
+      };
     const named = fresh[1] ? fills.slice(...fresh).flat() : cycles.flat();
     return { whole, parts: named.length && named.length <= 40 ? named.map(nodeBox) : [] };
   }

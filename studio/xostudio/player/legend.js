@@ -27,7 +27,11 @@ export function legend(animation, stage, answer) {
     const entries = [node("variable", "x"), node("observation", "o"), ...conflict];
     if (stage === "Model" && answer) {
       const looks = new Set(animation.answer);
-      entries.push(...LOOKS.slice(1).filter((look) => looks.has(look)).map((look) => node(word(look), "x", `smoothed ${look}`)));
+      entries.push(
+        ...LOOKS.slice(1)
+          .filter((look) => looks.has(look))
+          .map((look) => node(word(look), "x", `smoothed ${look}`)),
+      );
     }
     if (animation.nodes.some((each) => each.missing)) entries.push(node("missing reading", "o", "missing"));
     if (frames.some((frame) => frame.cycles.length)) entries.push(line("cycle", "edge lit"));
@@ -39,8 +43,12 @@ export function legend(animation, stage, answer) {
   const looks = new Set(animation.looks.map((look) => look[3]));
   const phase = stage === "Filter" ? "filtered" : "smoothed";
   return [
-    ...Object.keys(MESSAGES).filter((kind) => kinds.has(kind)).map((kind) => entry((animation.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
-    ...(animation.compiles && stage === "Smooth" && kinds.size ? [entry("compiled", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))] : []),
+    ...Object.keys(MESSAGES)
+      .filter((kind) => kinds.has(kind))
+      .map((kind) => entry((animation.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
+    ...(animation.compiles && stage === "Smooth" && kinds.size
+      ? [entry("compiled", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))]
+      : []),
     ...(animation.byHand ? [entry("may be sent", 15, token("offer"))] : []),
     ...(stage === "Smooth" && looks.has("estimated") ? [node("filtered", "x", "filtered")] : []),
     ...LOOKS.filter((look) => looks.has(look)).map((look) => node(look === "estimated" && !animation.finite ? phase : word(look), "x", `${phase} ${look}`)),

@@ -26,7 +26,10 @@ export class Player {
     const canvas = html("div", { class: "canvas" });
     canvas.attachShadow({ mode: "open" }).append(html("style", {}, DRAWING_STYLE), this.overview.element, surface, this.key);
     this.caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite", "aria-atomic": "true", tabindex: 0 });
-    this.transport = new Transport((position, milliseconds) => this.show(position, milliseconds), () => this.speak());
+    this.transport = new Transport(
+      (position, milliseconds) => this.show(position, milliseconds),
+      () => this.speak(),
+    );
     const zoom = [
       iconButton("Zoom out", COMMON_ICONS.out, () => camera.zoom(1 / 1.5)),
       iconButton("Zoom in", COMMON_ICONS.in, () => camera.zoom(1.5)),

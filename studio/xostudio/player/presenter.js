@@ -23,7 +23,15 @@ export class Presenter {
     this.plot = textButton("Plot", () => (this.switchPlot(), this.refocus()), { "aria-pressed": "true", title: "Show or hide the plot (G)" });
     this.curtain = html("div", { class: "curtain", "data-role": "curtain", role: "img", "aria-label": "The screen is blanked. Press any key." });
     this.curtain.addEventListener("click", () => this.curtain.remove());
-    player.top.append(html("div", { class: "presenter" }, this.pace, this.plot, iconButton("Stop presenting", COMMON_ICONS.close, () => this.switch(false))));
+    player.top.append(
+      html(
+        "div",
+        { class: "presenter" },
+        this.pace,
+        this.plot,
+        iconButton("Stop presenting", COMMON_ICONS.close, () => this.switch(false)),
+      ),
+    );
     // The plot and the lesson are no part of the player, so the page lays them over the room that it keeps for each.
     this.slots = { plot: html("div", { class: "plot-slot" }), lesson: html("div", { class: "lesson-slot" }) };
     player.middle.append(this.slots.plot);
@@ -87,7 +95,9 @@ export class Presenter {
     if (pace === BY_PARAGRAPH) return window.dispatchEvent(new CustomEvent("xograph-turn", { detail: direction }));
     const { transport } = this.player;
     const from = transport.goal ?? transport.position;
-    const stops = transport.spans.flatMap(({ start, count }) => Array.from({ length: count }, (_, k) => start + k).filter((at) => PACES[pace](at - start, count)));
+    const stops = transport.spans.flatMap(({ start, count }) =>
+      Array.from({ length: count }, (_, k) => start + k).filter((at) => PACES[pace](at - start, count)),
+    );
     transport.hurry((direction > 0 ? stops.find((at) => at > from) : stops.findLast((at) => at < from)) ?? from);
   }
 

@@ -12,7 +12,8 @@ function copies(element) {
   const copy = element.cloneNode(false);
   for (const name of copy.getAttributeNames()) if (/^(class|style|data-.*)$/.test(name)) copy.removeAttribute(name);
   if (style.transform !== "none") copy.setAttribute("transform", style.transform);
-  if (element.tagName === "title" || element.tagName === "text") copy.textContent = element.textContent.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, "\ufffd");
+  if (element.tagName === "title" || element.tagName === "text")
+    copy.textContent = element.textContent.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, "\ufffd");
   else copy.append(...[...element.children].flatMap(copies));
   if (["g", "defs", "pattern", "title"].includes(element.tagName)) return [copy];
   for (const name of element.tagName === "text" ? [...PAINT, ...TYPE] : PAINT) copy.setAttribute(name, portable(style.getPropertyValue(name)));

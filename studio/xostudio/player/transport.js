@@ -37,8 +37,17 @@ export class Transport {
     this.pause();
     this.frames = frames;
     this.scrubber.max = frames.length - 1;
-    this.spans = stages.map((stage) => ({ stage, start: frames.findIndex((frame) => frame.stage === stage), count: frames.filter((frame) => frame.stage === stage).length }));
-    const buttons = this.spans.map(({ stage, start, count }) => Object.assign(textButton(stage, () => this.seek(start), { "data-stage": stage }), { disabled: !count }));
+    this.spans = stages.map((stage) => ({
+      stage,
+      start: frames.findIndex((frame) => frame.stage === stage),
+      count: frames.filter((frame) => frame.stage === stage).length,
+    }));
+    const buttons = this.spans.map(({ stage, start, count }) =>
+      Object.assign(
+        textButton(stage, () => this.seek(start), { "data-stage": stage }),
+        { disabled: !count },
+      ),
+    );
     const stop = ({ stage, start, count }) => `var(--${stage.toLowerCase()}) 0 ${(100 * (start + count - 0.5)) / Math.max(frames.length - 1, 1)}%`;
     const stops = this.spans.filter(({ count }) => count).map(stop);
     this.stages.replaceChildren(...buttons);

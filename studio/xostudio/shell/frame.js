@@ -99,7 +99,10 @@ export function watchConnection(model, isKept) {
     warn(`The studio has stopped or is out of reach. ${next}`);
   };
   async function ask() {
-    const reached = await fetch("alive", { cache: "no-store", signal: AbortSignal.timeout(3 * RETRY) }).then(({ ok }) => ok, () => false);
+    const reached = await fetch("alive", { cache: "no-store", signal: AbortSignal.timeout(3 * RETRY) }).then(
+      ({ ok }) => ok,
+      () => false,
+    );
     if (reached && closed && isKept()) return location.reload();
     if (reached && misses > 1 && !closed) warn("");
     misses = reached ? 0 : misses + 1;

@@ -70,7 +70,7 @@ function listedAs(work, recent) {
 
 // `work` is null for an unchanged example. Older work makes room if need be.
 export function keep(work) {
-  if (!work) return write("sessionStorage", "open", null), true;
+  if (!work) return (write("sessionStorage", "open", null), true);
   const recent = recentWork();
   const id = listedAs(work, recent);
   const kept = write("sessionStorage", "open", { ...work, listedAs: id });

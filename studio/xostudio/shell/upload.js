@@ -36,7 +36,9 @@ export async function tidyFiles(key, opened) {
 }
 
 export function keptFile(key) {
-  return shelf("readonly").then((files) => settled(files.get(key))).catch(() => undefined);
+  return shelf("readonly")
+    .then((files) => settled(files.get(key)))
+    .catch(() => undefined);
 }
 
 function encoded(blob) {

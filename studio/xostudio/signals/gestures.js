@@ -85,7 +85,13 @@ export function handle(plots, scene, send) {
     const [x, y] = [event.clientX - box.left, event.clientY - box.top];
     const [{ timeAt, left, right }] = scene.frames;
     readout.ariaLive = "off";
-    cursor = { panel: Math.max(scene.frames.findLastIndex((frame) => y > frame.top), 0), time: timeAt(clamp(x, left, right)) };
+    cursor = {
+      panel: Math.max(
+        scene.frames.findLastIndex((frame) => y > frame.top),
+        0,
+      ),
+      time: timeAt(clamp(x, left, right)),
+    };
     return [x, y];
   }
 
@@ -127,7 +133,12 @@ export function handle(plots, scene, send) {
 
   on("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const { panels, step, hidden, window: [start, end] } = scene.picture;
+    const {
+      panels,
+      step,
+      hidden,
+      window: [start, end],
+    } = scene.picture;
     const stops = panels[0].x;
     const here = nearestIndex(stops, cursor?.time ?? (start + end) / 2);
     const [time, anchor] = [stops[here], cursor?.anchor];
@@ -148,7 +159,15 @@ export function handle(plots, scene, send) {
     };
     const stride = Math.ceil(stops.length / 10);
     const moves = { arrowleft: -1, arrowright: 1, pageup: -stride, pagedown: stride, home: -stops.length, end: stops.length };
-    const others = { h: hide, p: pinHere, "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2), 0: () => zoom(Infinity), escape: () => (cursor = null) };
+    const others = {
+      h: hide,
+      p: pinHere,
+      "+": () => zoom(0.5),
+      "=": () => zoom(0.5),
+      "-": () => zoom(2),
+      0: () => zoom(Infinity),
+      escape: () => (cursor = null),
+    };
     const key = event.key.toLowerCase();
     if (!(key in moves || key in others)) return;
     event.preventDefault();

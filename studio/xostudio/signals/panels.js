@@ -5,10 +5,7 @@ import { axes, hatching, markElement } from "xostudio/charts/axes.js";
 const Z_95 = 1.959963984540054;
 const STRAY = 0.25; // pixels by which a curve may miss a point
 const DENSE = 4; // pixels a point, below which marks are drawn fine
-export const BAND_STYLES = {
-  filtered: { colour: "filter", line: "dashed", opacity: 0.17 },
-  smoothed: { colour: "smooth", line: "line", opacity: 0.33 },
-};
+export const BAND_STYLES = { filtered: { colour: "filter", line: "dashed", opacity: 0.17 }, smoothed: { colour: "smooth", line: "line", opacity: 0.33 } };
 
 // The picture's arrays come as the bytes of their numbers.
 export function parsePicture(text) {
@@ -75,12 +72,19 @@ function bandMarks(frame, { mean, sd, style }, half) {
   const add = (mark, points) => [...points, [null, null]].forEach(([time, value]) => (mark.x.push(time), mark.y.push(value)));
   for (const run of stretches(mean, (value) => value !== null)) {
     const places = run.length > 1 ? run.map((k) => [x[k], k]) : [-half, half].map((side) => [x[run[0]] + side, run[0]]);
-    const curve = (side) => bends(places.map(([time, k]) => [time, mean[k] + side * Z_95 * sd[k]]), frame);
+    const curve = (side) =>
+      bends(
+        places.map(([time, k]) => [time, mean[k] + side * Z_95 * sd[k]]),
+        frame,
+      );
     add(line, curve(0));
     add(area, [...curve(1), ...curve(-1).reverse()]);
   }
   const { colour, line: kind, opacity } = BAND_STYLES[style];
-  return [{ ...area, kind: "area", colour, opacity }, { ...line, kind, colour, opacity: null }];
+  return [
+    { ...area, kind: "area", colour, opacity },
+    { ...line, kind, colour, opacity: null },
+  ];
 }
 
 function panelElement(picture, frame, first, height, em) {
@@ -94,12 +98,15 @@ function panelElement(picture, frame, first, height, em) {
   const dotSize = em * clamp(0.55 + spacing / 9, 0.6, 1.45) * (first ? 1 : 0.85);
   const dotMark = (each) => {
     const size = each.x.length > 60 ? dotSize : 0.7 * dotSize;
-    return each.name === "hidden" ? mark({ ...each, kind: "rings", colour: "muted" }, size - 0.8 * em) : mark({ ...each, kind: "dots", colour: "muted", opacity: 0.8 }, size);
+    return each.name === "hidden"
+      ? mark({ ...each, kind: "rings", colour: "muted" }, size - 0.8 * em)
+      : mark({ ...each, kind: "dots", colour: "muted", opacity: 0.8 }, size);
   };
   const shapes = bands.map((band) => bandMarks(frame, band, Math.min(picture.step / 4, (end - start) / 100)));
   const [areas, lines] = [shapes.map(([area]) => mark(area)), shapes.map(([, line]) => mark(line))];
   const unknown = stretches(bands.at(-1)?.mean ?? [], (value) => value === null).map((run) => [x[run[0]] - picture.step / 2, x[run.at(-1)] + picture.step / 2]);
-  const query = ([from, to]) => (X(to) - X(from) < 6 * em ? "" : svg("text", { class: "unknown", x: (Math.max(X(from), left) + Math.min(X(to), right)) / 2, y: top + em }, "unknown"));
+  const query = ([from, to]) =>
+    X(to) - X(from) < 6 * em ? "" : svg("text", { class: "unknown", x: (Math.max(X(from), left) + Math.min(X(to), right)) / 2, y: top + em }, "unknown");
   const pins = { x: picture.pins.map(([time]) => time), y: picture.pins.map(([, value]) => value) };
   const box = { x: left, y: top, width: right - left, height: bottom - top };
   const clipped = (...children) => svg("svg", { ...box, viewBox: Object.values(box).join(" "), class: spacing < DENSE ? "dense" : "" }, ...children);

@@ -35,7 +35,11 @@ function estimateWords(mean, sd) {
   if (mean === null) return "unknown";
   if (!sd) return `exactly ${figure(mean, 13)}`;
   const last = Math.floor(Math.log10(sd)) - 1;
-  if (last > -7 && last < 5) return [mean, sd].map((value) => value.toFixed(Math.max(-last, 0))).join(" ± ").replace("-", "−");
+  if (last > -7 && last < 5)
+    return [mean, sd]
+      .map((value) => value.toFixed(Math.max(-last, 0)))
+      .join(" ± ")
+      .replace("-", "−");
   return `${figure(mean, Math.min(Math.max(Math.floor(Math.log10(Math.abs(mean))) - last + 1, 1), 16))} ± ${figure(sd, 2)}`;
 }
 
@@ -44,7 +48,12 @@ function timeWords(time, precision) {
   const date = new Date(Math.floor(time));
   if (precision === "Q") return `${date.getUTCFullYear()}-Q${Math.floor(date.getUTCMonth() / 3) + 1}`;
   const microseconds = precision === "us" ? (time - date).toFixed(3).slice(2) : "";
-  return date.toISOString().slice(0, DATE_LENGTHS[precision] ?? -1).replace("T", " ") + microseconds;
+  return (
+    date
+      .toISOString()
+      .slice(0, DATE_LENGTHS[precision] ?? -1)
+      .replace("T", " ") + microseconds
+  );
 }
 
 export function readoutAt(picture, panel, time) {

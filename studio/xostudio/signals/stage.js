@@ -11,10 +11,7 @@ const TOOL_TIPS = {
   Zoom: "Drag across a range to enlarge it.",
 };
 const KEYS = "Plots. Arrow keys move along, and with Shift they select. H hides or shows, P pins, plus and minus zoom.";
-const MOVE_ICONS = {
-  earlier: "M15 5l1.5 1.5L11 12l5.5 5.5L15 19l-7 -7z",
-  later: "M9 5L7.5 6.5 13 12l-5.5 5.5L9 19l7 -7z",
-};
+const MOVE_ICONS = { earlier: "M15 5l1.5 1.5L11 12l5.5 5.5L15 19l-7 -7z", later: "M9 5L7.5 6.5 13 12l-5.5 5.5L9 19l7 -7z" };
 
 function swatch(name) {
   const mark = (kind, colour, x, y, opacity = null) => markElement({ kind, colour, x, y, opacity }, { X: Number, Y: Number }, 14);
@@ -45,7 +42,13 @@ export function render({ model }) {
     whole: iconButton("Show the whole series", COMMON_ICONS.fit, () => zoom(Infinity)),
   };
   const heading = html("h2", { "data-role": "series" }, title, subtitle);
-  const bar = html("div", { class: "bar" }, heading, html("div", { class: "tools", role: "group", "aria-label": "Tool" }, ...tools), html("div", { class: "moves" }, ...Object.values(moves)));
+  const bar = html(
+    "div",
+    { class: "bar" },
+    heading,
+    html("div", { class: "tools", role: "group", "aria-label": "Tool" }, ...tools),
+    html("div", { class: "moves" }, ...Object.values(moves)),
+  );
 
   const [again, boxes] = [textButton("Draw again", () => send(["redraw"]), { hidden: "" }), {}];
   const key = html("div", { class: "key" }, again);

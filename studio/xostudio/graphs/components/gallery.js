@@ -42,7 +42,10 @@ export function render({ model }) {
     cards.set(name, card);
   });
   const chapters = [...new Set(entries.map((entry) => entry.chapter))].map((heading) =>
-    chapter(heading, entries.filter((entry) => entry.chapter === heading).map(({ name }) => cards.get(name))),
+    chapter(
+      heading,
+      entries.filter((entry) => entry.chapter === heading).map(({ name }) => cards.get(name)),
+    ),
   );
   const labs = LABS.map(([href, name, line]) => html("a", { href, class: "lab" }, html("b", {}, `${name} →`), " ", html("p", {}, line)));
 

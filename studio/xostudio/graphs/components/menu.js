@@ -6,7 +6,14 @@ import { LINK, resume } from "xostudio/graphs/components/bookmarks.js";
 import { recentWork } from "xostudio/shell/storage.js";
 
 const RECENT_ICON = "M12 3a9 9 0 1 0 0 18a9 9 0 1 0 0 -18v2a7 7 0 1 1 0 14a7 7 0 1 1 0 -14zM11 7h2v4.5l3.2 2l-1 1.7L11 12.6z";
-const EXPORTS = { html: "Animation as one HTML file", svg: "Graph as SVG", png: "Graph as PNG", tikz: "Graph as TikZ", csv: "Estimates as CSV", python: "Model as a Python script" };
+const EXPORTS = {
+  html: "Animation as one HTML file",
+  svg: "Graph as SVG",
+  png: "Graph as PNG",
+  tikz: "Graph as TikZ",
+  csv: "Estimates as CSV",
+  python: "Model as a Python script",
+};
 
 export function render({ model }) {
   const send = (...action) => model.send_msg({ do: action });
@@ -46,11 +53,18 @@ export function render({ model }) {
       return sharing.replaceChildren(html("p", {}, "This model is too large for a link. Share its file instead."), html("form", {}, save));
     }
     const address = html("input", { readonly: "", "aria-label": "Link", value: location.origin + location.pathname + LINK + code });
-    const copy = textButton("Copy", async () => {
-      address.select();
-      const done = await navigator.clipboard?.writeText(address.value).then(() => true, () => false);
-      copy.textContent = done || document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
-    }, { class: "main" });
+    const copy = textButton(
+      "Copy",
+      async () => {
+        address.select();
+        const done = await navigator.clipboard?.writeText(address.value).then(
+          () => true,
+          () => false,
+        );
+        copy.textContent = done || document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
+      },
+      { class: "main" },
+    );
     const local = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname) ? " It opens wherever a studio runs at this address." : "";
     sharing.replaceChildren(html("p", {}, `The link itself holds the model and this step; nothing is stored.${local}`), html("form", {}, address, copy));
   }
@@ -83,5 +97,16 @@ export function render({ model }) {
   const fresh = textButton("New", () => send("open_example", "blank"), { title: "Start on an empty canvas" });
   const open = textButton("Open", () => input.click(), { "aria-label": "Open a file…", title: "Open a model file" });
   const words = [fresh, open, textButton("Save", () => send("save")), share, sharing, exporter, exports];
-  return html("div", { class: "menu" }, ...words, recent, recents, ...history.buttons, presentButton(), theme, ...helpButton("Gestures and keys", helpTable()), input);
+  return html(
+    "div",
+    { class: "menu" },
+    ...words,
+    recent,
+    recents,
+    ...history.buttons,
+    presentButton(),
+    theme,
+    ...helpButton("Gestures and keys", helpTable()),
+    input,
+  );
 }

@@ -26,11 +26,22 @@ function stepped(position) {
 // An observation lights the variables that it observes.
 function point(node) {
   const { animation, position } = player.drawing;
-  const observed = animation.edges.map((edge) => edge.map((glyph) => animation.glyphs[glyph].node)).filter(([, o]) => o === node).map(([x]) => x);
+  const observed = animation.edges
+    .map((edge) => edge.map((glyph) => animation.glyphs[glyph].node))
+    .filter(([, o]) => o === node)
+    .map(([x]) => x);
   const known = scene.values.filter(([frame, variable]) => variable === node && frame <= position).map((value) => value.slice(2));
   hovered = node;
   charting.light([node, ...observed]);
-  readout.replaceChildren(...(node < 0 ? key : nodeNumbers(animation.nodes[node], known, observed.map((x) => animation.nodes[x].name))));
+  readout.replaceChildren(
+    ...(node < 0
+      ? key
+      : nodeNumbers(
+          animation.nodes[node],
+          known,
+          observed.map((x) => animation.nodes[x].name),
+        )),
+  );
 }
 
 function choose(...wanted) {

@@ -8,7 +8,10 @@ const ALIKE = 1e-9; // of a number's size, within which a difference is rounding
 
 // NaN unless it is one number. A comma is a decimal point.
 function typedNumber(text) {
-  const plain = text.replace(/[±%\s]/g, "").replaceAll("−", "-").replace(",", ".");
+  const plain = text
+    .replace(/[±%\s]/g, "")
+    .replaceAll("−", "-")
+    .replace(",", ".");
   return /^[-+]?[\d.]+(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
 }
 
@@ -84,7 +87,12 @@ export class Reader {
     const rest = {
       prose: () => [],
       challenge: () => hint("A challenge needs the drawing tools. Open this model in xograph studio to try it."),
-      exercise: () => (!paragraph.answer ? hint("This exercise does not fit the model as it stands.") : said === undefined ? this.question(paragraph.answer) : this.verdict(paragraph, state, said)),
+      exercise: () =>
+        !paragraph.answer
+          ? hint("This exercise does not fit the model as it stands.")
+          : said === undefined
+            ? this.question(paragraph.answer)
+            : this.verdict(paragraph, state, said),
     }[paragraph.kind]();
     const content = html("div", { class: "paragraph", "data-role": "paragraph", id: "open" }, prose(paragraph.body), ...rest);
     heading.setAttribute("aria-describedby", content.id);
@@ -93,7 +101,11 @@ export class Reader {
 
   // A sandboxed frame submits no form, so the button and the key are heard directly.
   question({ choices, typed }) {
-    const buttons = html("div", { class: "choices", role: "group" }, ...choices.map((text) => textButton(typed ? `It is ${text}` : text, () => this.guess(text))));
+    const buttons = html(
+      "div",
+      { class: "choices", role: "group" },
+      ...choices.map((text) => textButton(typed ? `It is ${text}` : text, () => this.guess(text))),
+    );
     if (!typed) return [buttons];
     const field = html("input", { type: "text", autocomplete: "off", maxlength: 40, "aria-label": "Your prediction", placeholder: "Your prediction" });
     const mistake = html("p", { class: "mistake", role: "alert", "data-role": "mistake" });
@@ -107,7 +119,10 @@ export class Reader {
   }
 
   verdict({ answer, explanation }, state, said) {
-    const judged = said === null ? "" : html("b", { class: state }, `${SIGNS[state]} ${state === "right" ? "Right" : "Not quite"}`, html("small", {}, ` You said “${said}”. `));
+    const judged =
+      said === null
+        ? ""
+        : html("b", { class: state }, `${SIGNS[state]} ${state === "right" ? "Right" : "Not quite"}`, html("small", {}, ` You said “${said}”. `));
     const again = textButton("Ask again", () => (this.guesses.delete(this.place), this.turnTo(this.place)));
     return [html("div", { class: "verdict", "data-role": "verdict" }, judged, answer.finding), prose(explanation), html("div", { class: "buttons" }, again)];
   }
