@@ -1,0 +1,35 @@
+// Types of what the page provides to every script. Only the type checker reads this folder.
+
+declare module "*.css" {
+  const text: string;
+  export default text;
+}
+
+/** A model in BokehJS. Its properties are those of its Python class. */
+type BokehModel = Record<string, unknown>;
+type BokehDocument = { get_model_by_name(name: string): BokehModel | null };
+declare const Bokeh: {
+  documents: BokehDocument[];
+  index: Iterable<BokehModel>;
+  embed: { embed_item(item: object, target?: string | Element): Promise<unknown> };
+};
+
+/** What a Panel component's `render` is given as `model`. `Params` are the parameters of its Python class, which also sends each `Message`. */
+type PanelModel<Params = unknown, Message = unknown> = Params & {
+  document: BokehDocument;
+  on(change: keyof Params | (keyof Params)[] | "after_render" | "after_layout" | "resize" | "remove", listener: () => void): void;
+  on(event: "msg:custom", listener: (message: Message) => void): void;
+  send_msg(message: object): void;
+};
+
+/** The events by which components that share a page tell each other things. */
+interface WindowEventMap {
+  "xograph-step": CustomEvent<number>; // the frame now shown
+  "xograph-present": Event; // a request to start presenting
+  "xograph-presenting": CustomEvent<boolean>; // presenting has started or stopped
+  "xograph-turn": CustomEvent<number>; // a request to turn the lesson by so many paragraphs
+  "xograph-picture": CustomEvent<{ kind: "svg" | "png"; stem: string }>; // a request to save the drawing
+}
+
+/** Adds a listener to the window for as long as a component is on the page. */
+type Listen = <Type extends keyof WindowEventMap>(type: Type, listener: (event: WindowEventMap[Type]) => void) => void;
