@@ -26,7 +26,7 @@ ORDERS = {
         "cholesky precise",
         "sweeps",
         "models analysis",
-        "theory",
+        "theory internal",
         "__init__",
     ],
     "xostudio": [

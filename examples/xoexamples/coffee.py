@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xograph import Model
-from xograph.sweeps.solving import unchecked_rts
+from xograph.internal.solving import unchecked_rts
 
 from .charts import Chart, Mark, Moment, View
 from .example import Control, Example, Solved, Values, steps

@@ -9,7 +9,7 @@ import networkx as nx
 
 from ..errors import ModelError, quote, suggest
 from .observation import Observation
-from .primitives import Evidence, K, combine, condition, extract, is_impossible, reduce, shared
+from .primitives import Factor, K, combine, condition, extract, is_impossible, reduce, shared
 from .table import Table
 
 
@@ -44,7 +44,7 @@ class DirectedTree(Generic[K]):
         return beliefs
 
 
-def interaction_graph(observations: Mapping[str, Evidence]) -> nx.Graph:
+def interaction_graph(observations: Mapping[str, Factor]) -> nx.Graph:
     """A node for each observation. An edge joins two that share unknowns, which its attribute `shared` lists."""
     graph = nx.Graph()
     for variable, names in _holders(observations).items():
@@ -86,7 +86,7 @@ def compile_tree(observations: Mapping[str, K], root: str | None = None) -> Dire
     return DirectedTree(parents, compiled, conflict)
 
 
-def _holders(observations: Mapping[str, Evidence]) -> dict[str, list[str]]:
+def _holders(observations: Mapping[str, Factor]) -> dict[str, list[str]]:
     if not isinstance(observations, Mapping) or not all(
         isinstance(o, Observation | Table) for o in observations.values()
     ):

@@ -11,8 +11,8 @@ from .gaussian import CanonicalForm
 from .observation import Observation
 from .table import Table
 
-Evidence = Observation | Table
-K = TypeVar("K", bound=Evidence)
+Factor = Observation | Table
+K = TypeVar("K", bound=Factor)
 
 
 def combine(*observations: K) -> K:
@@ -74,7 +74,7 @@ def canonical(observation: Observation) -> CanonicalForm:
     return gaussian.canonical(observation)
 
 
-def estimate(observation: Evidence, *names: str) -> Estimate:
+def estimate(observation: Factor, *names: str) -> Estimate:
     """The named variables (by default all), stacked, as far as this determines them. A table gives a `Decision`."""
     algebra = _algebra(observation)
     if waiting := list(observation.measurements):
@@ -104,12 +104,12 @@ def is_innovation(observation: K, other: K) -> bool:
     return algebra.says_nothing(extract(observation, *shared(observation, other)))
 
 
-def shared(one: Evidence, other: Evidence) -> list[str]:
+def shared(one: Factor, other: Factor) -> list[str]:
     """The unknowns that both hold, in the order of the first."""
     return [name for name in one.dims if name in other.dims]
 
 
-def is_impossible(observation: Evidence) -> bool:
+def is_impossible(observation: Factor) -> bool:
     return _algebra(observation).is_impossible(observation)
 
 

@@ -191,7 +191,7 @@ class Model(Printable):
     def _has_finite(self) -> bool:
         return any(f.states for f in self._x.families) or any(isinstance(f, Tables) for f in self._o.families)
 
-    def _evidence(self, name: str) -> Observation | Table:
+    def _factor(self, name: str) -> Observation | Table:
         return self.table(name) if isinstance(self._member(name)[0], Tables) else self.observation(name)
 
     def _member(self, name: str) -> tuple[Observations, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra.blocks import Blocks
 from ..algebra.flat_tables import Logs
-from ..algebra.primitives import Evidence, combine, extract, is_impossible, reduce, shared
+from ..algebra.primitives import Factor, combine, extract, is_impossible, reduce, shared
 from ..algebra.table import from_logs
 from ..arrays import Flags
 from ..precise.arithmetic import LAST_PLACES, NAUGHT, ONE
@@ -25,7 +25,7 @@ MAX_NODES_SWEPT = 10_000_000
 SUSPECTS = 8  # members of the first conflict that are tried as the one blunder
 
 # None stands for evidence that contradicts itself.
-Knowledge = Evidence | None
+Knowledge = Factor | None
 Visit = Generator[tuple[int, Knowledge], Knowledge, Knowledge]
 
 
@@ -33,15 +33,15 @@ class Constraints(NamedTuple):
     """What an inward sweep rules out. Each function gives an empty list, or that of one message or observation."""
 
     broken: Flags  # for each step
-    message: Callable[[int], list[Evidence]]
-    observation: Callable[[int], list[Evidence]]
+    message: Callable[[int], list[Factor]]
+    observation: Callable[[int], list[Factor]]
 
 
 def conflicts(tree: XoTree, observations: Blocks) -> list[int]:
     """Among the exact rows."""
     schedule = inward(tree)
 
-    def exact_rows(blocks: Blocks) -> Callable[[int], list[Evidence]]:
+    def exact_rows(blocks: Blocks) -> Callable[[int], list[Factor]]:
         return lambda b: (
             [rows] if blocks.used[b] and len(rows := unpack(blocks, b, tree._model, exact_only=True)) else []
         )
@@ -72,8 +72,8 @@ def table_conflicts(tree: XoTree, observations: Logs) -> list[int]:
     """Among the tables' zeros."""
     schedule = inward(tree)
 
-    def zeros(logs: Logs) -> Callable[[int], list[Evidence]]:
-        def of(b: int) -> list[Evidence]:
+    def zeros(logs: Logs) -> Callable[[int], list[Factor]]:
+        def of(b: int) -> list[Factor]:
             table = None if logs.at[b] == NONE else unpack_table(logs, b, tree)
             if table is None or table._logs.min() > -np.inf:
                 return []
@@ -151,5 +151,5 @@ def _merged(first: Knowledge, second: Knowledge) -> Knowledge:
     return None if is_impossible(both) else reduce(both)
 
 
-def _about(rows: Evidence, other: Evidence) -> Evidence:
+def _about(rows: Factor, other: Factor) -> Factor:
     return extract(rows, *shared(other, rows))

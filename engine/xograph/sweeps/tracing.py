@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algebra.estimate import Estimate
 from ..algebra.observation import Observation, from_rows
-from ..algebra.primitives import Evidence
+from ..algebra.primitives import Factor
 from ..arrays import Ints, grouped
 from ..caching import cached_property
 from ..graph.model import Model
@@ -51,19 +51,19 @@ class Step:
     _decoding: Decoding | None = field(repr=False)  # if this step works on tables
 
     @cached_property
-    def inputs(self) -> tuple[Evidence, ...]:
+    def inputs(self) -> tuple[Factor, ...]:
         """What was combined: messages, then observations or, in the RTS sweep, the rows set aside."""
         model = self._tree._model
         if self._decoding and self._recall != NONE:
             return *map(self._decoding.chosen, self.sources), self._decoding.back_pointers(self._recall)
         return (
             *map(self._message, self._messages),
-            *(model._evidence(model._o.name(k)) for k in self._observations),
+            *(model._factor(model._o.name(k)) for k in self._observations),
             *([] if self._recall == NONE else [self._shown(self._checked.run.set_aside(self._recall))]),
         )
 
     @cached_property
-    def output(self) -> Evidence:
+    def output(self) -> Factor:
         """The inputs combined, extracted and reduced."""
         if self._decoding and self._recall != NONE and self.target is not None:
             return self._decoding.chosen(self.target)
@@ -85,7 +85,7 @@ class Step:
             return rows
         return from_rows(rows._dims, rows._a[:0], rows._drift[:0], rows._v[:0])
 
-    def _message(self, b: int) -> Evidence:
+    def _message(self, b: int) -> Factor:
         if self._decoding:
             return self._decoding.message(b)
         return self._shown(self._checked.run.message(b))

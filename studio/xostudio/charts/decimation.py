@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xograph.arrays import Floats, Ints
+from xograph.internal.support import Floats, Ints
 
 MOST_WHOLE = 3000  # points that are drawn as they are
 COLUMNS = 600  # that a longer series is cut into

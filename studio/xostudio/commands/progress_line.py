@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from xograph.progress import watched
+from xograph.internal.support import watched
 
 QUIET = 1.0  # seconds before the line appears
 

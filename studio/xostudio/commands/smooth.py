@@ -7,7 +7,7 @@ from pathlib import Path
 
 from xoexamples.signals import SAMPLES
 from xograph import AccuracyWarning, ModelError
-from xograph.errors import counted, quote
+from xograph.internal.support import counted, quote
 
 from ..graphs.exports.table import series_csv
 from ..readers.choices import KEYS

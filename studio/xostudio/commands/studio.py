@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xograph
 from xoexamples import EXAMPLES
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from . import COMMANDS
 from .terminal import DONE, complain, is_example, load

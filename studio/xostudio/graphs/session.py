@@ -8,7 +8,7 @@ import param
 from bokeh.application.application import SessionContext
 
 from xograph import ModelError
-from xograph.progress import report
+from xograph.internal.support import report
 
 from ..shell.session import Visit
 from .actions import ACTIONS

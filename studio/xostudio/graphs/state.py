@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from xograph import Estimate, Model
-from xograph.structure.pattern import pattern_of
+from xograph.internal.solving import fits_model
 
 from ..readers.lesson import Paragraph
 from .documents.document import Document
@@ -125,7 +125,7 @@ class GraphState:
         attempting = self._reads("challenge") and document.start is not None
         document = document.with_(attempt=self.reading.place if attempting else None)
         regrouped = document.aggregation.groups != old.aggregation.groups
-        if regrouped or not pattern_of(document.model).same_as(self.solved.trace.tree._pattern):
+        if regrouped or not fits_model(self.solved.trace.tree, document.model):
             return self.showing(solve_document(document, replace(settings, sent=()))).remembering(self)
         like = self.solved if settings == self.solved.settings else None
         return self.showing(solve_document(document, settings, like)).remembering(self)

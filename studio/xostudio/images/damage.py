@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xograph.arrays import Flags, Floats
+from xograph.internal.support import Flags, Floats
 
 from ..readers.picture import Shape
 from .models import Readings, block_means

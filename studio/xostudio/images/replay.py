@@ -7,8 +7,8 @@ import numpy as np
 
 import xograph
 from xograph import Model, Step, XoTree
-from xograph.errors import counted
-from xograph.sweeps.tracing import trace_tree
+from xograph.internal.solving import trace_tree
+from xograph.internal.support import counted
 
 from ..shell.jobs import heavy
 from .models import PRIORS, Levels, Readings, model_of

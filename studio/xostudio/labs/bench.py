@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple
 
 from xograph import ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from ..formatting import shortened
 from ..graphs.documents.persistence import file_text, opened
@@ -65,8 +65,8 @@ class Bench(Generic[S, R]):
         bench = replace(self, dragging=field if live and (carries_on or state is not now.state) else "")
         if state is now.state:
             return bench
-        bench = bench._showing(Version(now.source, state))
-        return bench if carries_on or name in self.lab.glances else bench._after(self)
+        bench = bench.showing(Version(now.source, state))
+        return bench if carries_on or name in self.lab.glances else bench.after(self)
 
     def undone(self) -> "Bench[S, R]":
         if not self.past:
@@ -97,19 +97,19 @@ class Bench(Generic[S, R]):
 
     def _opening(self, source: Source, state: S, choices: dict[str, Any] | None) -> "Bench[S, R]":
         """Undo reaches back to the data before, and no further, so that a visitor holds two files at most."""
-        bench = self._showing(Version(source, self.lab.restored(state, choices) if choices else state))._after(self)
+        bench = self.showing(Version(source, self.lab.restored(state, choices) if choices else state)).after(self)
         past = tuple(version for version in bench.past if self.now and version.source == self.now.source)
         return replace(bench, past=past, dragging="")
 
     def _returning(self, version: Version[S]) -> "Bench[S, R]":
         now = self._loaded()
         same = version.source == now.source
-        return self._showing(Version(now.source, self.lab.viewed(version.state, now.state)) if same else version)
+        return self.showing(Version(now.source, self.lab.viewed(version.state, now.state)) if same else version)
 
-    def _showing(self, version: Version[S]) -> "Bench[S, R]":
+    def showing(self, version: Version[S]) -> "Bench[S, R]":
         result = self.lab.solved(version.state, self.result)
         sheet = json.dumps([child for child in self.lab.panel(version.state, result) if child], allow_nan=False)
         return replace(self, now=version, result=result, sheet=sheet)
 
-    def _after(self, before: "Bench[S, R]") -> "Bench[S, R]":
+    def after(self, before: "Bench[S, R]") -> "Bench[S, R]":
         return replace(self, past=(*before.past, before.now)[-MOST_UNDONE:], future=()) if before.now else self

@@ -9,7 +9,7 @@ import param
 from bokeh.application.application import SessionContext
 
 from xograph import ModelError
-from xograph.progress import report
+from xograph.internal.support import report
 
 from ..formatting import shortened
 from ..shell.session import Visit

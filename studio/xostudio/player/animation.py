@@ -6,7 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from xograph import Estimate, Step, Trace
-from xograph.arrays import Floats
+from xograph.internal.graph import variables_of
+from xograph.internal.solving import tree_model
+from xograph.internal.support import Floats
 
 from .captions import Narrator
 from .fills import Batch, fill_batches
@@ -139,7 +141,7 @@ def _triangulation(graph: Graph, trace: Trace, narrator: Narrator, batches: list
 
 def _aggregation(trace: Trace, narrator: Narrator) -> Iterator[Frame]:
     nodes = trace.tree.nodes
-    copies = sum(len(node.members) for node in nodes if node.kind == "x") > len(trace.tree._pattern.dims)
+    copies = sum(len(node.members) for node in nodes if node.kind == "x") > len(variables_of(tree_model(trace.tree)))
     for kind, pose in ("x", X_GATHERED), ("o", ALL_GATHERED):
         stacked = [(k, "gather") for k, node in enumerate(nodes) if node.kind == kind and len(node.members) > 1]
         if stacked or (kind == "x" and copies):

@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from xograph import Decision, Estimate, Step, Trace
-from xograph.errors import counted
-from xograph.structure.time_tree import TIME
-from xograph.sweeps.filtering import defies_time
+from xograph.internal.solving import TIME, defies_time, is_finite_step
+from xograph.internal.support import counted
 
 from ..formatting import braced, estimate_text, listed, shortened
 from .fills import Batch
@@ -139,13 +138,13 @@ class Narrator:
     def _smoothing(self, step: Step) -> str:
         node = arrival(step)
         here, link = self.name(node), self._nodes[node].parent
-        if step._decoding and not self._trace.solution.consistent:
+        if is_finite_step(step) and not self._trace.solution.consistent:
             return f"No configuration is possible, so there is nothing to bring back to {here}"
         if link is None:
             start = f"The root {here} has seen all the data, so the sweep turns"
         elif step.target is None:
             start = f"At {here} the backward filter from {self.name(link)} meets the forward one"
-        elif step._decoding:
+        elif is_finite_step(step):
             origin = f"{self.names(step.sources)} through" if step.sources else "the root"
             start = f"The trace-back follows the pointer from {origin} {self.name(link)} to {here}"
         elif step.sources:

@@ -1,6 +1,5 @@
 """Which fill edges appear together, and which of them are drawn."""
 
-from itertools import groupby
 from math import ceil
 from typing import NamedTuple
 
@@ -8,7 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from xograph import XoTree
-from xograph.arrays import Floats
+from xograph.internal.solving import fill_by_node, is_partition
+from xograph.internal.support import Floats
 
 MOST_FRAMES = 10
 Edge = tuple[int, int]
@@ -23,15 +23,13 @@ class Batch(NamedTuple):
 
 
 def fill_batches(tree: XoTree, points: Floats) -> list[Batch]:
-    needs = [
-        (node, [(a, b) for _, a, b in triples]) for node, triples in groupby(tree._fill(), key=lambda triple: triple[0])
-    ]
+    needs = fill_by_node(tree)
     size = max(1, ceil(len(needs) / MOST_FRAMES))
     return [
         Batch(
             [node for node, _ in part],
             [edge for _, edges in part for edge in edges],
-            [edge for _, edges in part for edge in (_outline(edges, points) if tree._disjoint else edges)],
+            [edge for _, edges in part for edge in (_outline(edges, points) if is_partition(tree) else edges)],
         )
         for part in (needs[first : first + size] for first in range(0, len(needs), size))
     ]

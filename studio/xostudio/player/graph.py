@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xograph import Model
-from xograph.arrays import Flags, Floats
-from xograph.caching import cached_property
-from xograph.graph.families import Observations, Tables
-from xograph.structure.pattern import pattern_of
+from xograph.internal.graph import Observations, Tables, observations_of, pattern_of, variables_of
+from xograph.internal.support import Flags, Floats, cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +42,15 @@ def graph_of(model: Model) -> Graph:
     o, x = pattern.touches.nonzero()
     positions = [
         np.full((family.count, 2), np.nan) if family.position is None else family.position.reshape(-1, 2)
-        for family in (*model._x.families, *model._o.families)
+        for family in (*variables_of(model).families, *observations_of(model).families)
     ]
     times = {
         first + index: f"{time:.10g}"
-        for family, first in zip(model._x.families, model._x.starts, strict=False)
+        for family, first in zip(variables_of(model).families, variables_of(model).starts, strict=False)
         if family.times is not None
         for index, time in enumerate(family.times)
     }
-    missing = np.concatenate([np.zeros(0, bool), *map(_missing, model._o.families)])
+    missing = np.concatenate([np.zeros(0, bool), *map(_missing, observations_of(model).families)])
     return Graph(
         names=model.variable_names + model.observation_names,
         variables=pattern.variables,

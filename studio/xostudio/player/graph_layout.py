@@ -5,7 +5,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from .graph import Graph
 

@@ -2,7 +2,8 @@
 
 import xograph
 from xograph import Estimate, XoTree
-from xograph.algebra.primitives import Evidence
+from xograph.internal.graph import Factor, factor_of
+from xograph.internal.solving import tree_model
 
 from .captions import Narrator
 from .messages import Input, Message, silent
@@ -25,7 +26,7 @@ class Relay:
         self._peers = [
             [other for other in others if not leaf[other] and not leaf[k]] for k, others in enumerate(beside)
         ]
-        self._sent: dict[Route, Evidence] = {}
+        self._sent: dict[Route, Factor] = {}
 
     def awaited(self, node: int, but: int | None = None) -> list[int]:
         return [peer for peer in self._peers[node] if peer != but and (peer, node) not in self._sent]
@@ -60,13 +61,13 @@ class Relay:
         return bool(self._readings[node]) or not self._peers[node]
 
     def _gathered(self, kind: str, node: int, target: int | None) -> Message:
-        nodes, model = self._tree.nodes, self._tree._model
+        nodes, model = self._tree.nodes, tree_model(self._tree)
         inputs = [
             Input(f"from {self._narrator.name(peer)}", self._sent[peer, node])
             for peer in self._peers[node]
             if peer != target and (peer, node) in self._sent
         ]
         holders = self._readings[node] if nodes[node].kind == "x" else [node]
-        inputs += [Input(name, model._evidence(name), True) for holder in holders for name in nodes[holder].members]
+        inputs += [Input(name, factor_of(model, name), True) for holder in holders for name in nodes[holder].members]
         x_node = node if nodes[node].kind == "x" or target is None else target
         return Message(kind, node, target, inputs, silent(model, nodes[x_node].members))

@@ -8,13 +8,14 @@ import numpy as np
 
 import xograph
 from xograph import Model, Observation, Step, Table
-from xograph.algebra.primitives import Evidence
-from xograph.caching import cached_property
+from xograph.internal.graph import Factor, variables_of
+from xograph.internal.solving import is_finite_step, step_sources
+from xograph.internal.support import cached_property
 
 
 class Input(NamedTuple):
     label: str
-    rows: Evidence
+    rows: Factor
     own: bool = False  # one of the model's observations, and the label is its name
 
 
@@ -26,23 +27,23 @@ class Message:
     node: int
     target: int | None
     inputs: list[Input]
-    room: Evidence  # on the variables to keep, and silent
+    room: Factor  # on the variables to keep, and silent
 
     @property
     def keep(self) -> tuple[str, ...]:
         return tuple(self.room.dims)
 
     @cached_property
-    def stack(self) -> Evidence:
+    def stack(self) -> Factor:
         return xograph.combine(*(each.rows for each in self.inputs), self.room)
 
 
 Work = Step | Message
 
 
-def silent(model: Model, names: Iterable[str]) -> Evidence:
+def silent(model: Model, names: Iterable[str]) -> Factor:
     """Says nothing about these variables: combining with it gives them columns, or axes."""
-    families = {name: model._x.find(name)[0] for name in names}
+    families = {name: variables_of(model).find(name)[0] for name in names}
     if states := {name: family.states for name, family in families.items() if family.states}:
         return Table(states, np.ones([len(each) for each in states.values()]))
     return Observation([], {name: np.zeros((0, family.dim)) for name, family in families.items()}, sigma=1)
@@ -51,18 +52,17 @@ def silent(model: Model, names: Iterable[str]) -> Evidence:
 def message_of(work: Work, name: Callable[[int], str]) -> Message:
     if isinstance(work, Message):
         return work
-    tree = work._tree
-    labels = [f"from {name(source)}" for source in work.sources if not tree._is_reading[source]]
+    model, messages, senders, own, set_aside = step_sources(work)
+    labels = [f"from {name(source)}" for source in senders]
     if work.kind == "smooth" and work.target is None:
-        labels = ["the backward filter", "the forward filter"][-len(work._messages) :]
-    aside = "the back-pointers, which the filter set aside" if work._decoding else "set aside by the filter"
-    own = work._observations
-    names = [*labels, *map(tree._model._o.name, own), *[aside] * (work._recall >= 0)]
+        labels = ["the backward filter", "the forward filter"][-messages:]
+    aside = "the back-pointers, which the filter set aside" if is_finite_step(work) else "set aside by the filter"
+    names = [*labels, *own, *[aside] * set_aside]
     inputs = [
         Input(label, rows, len(labels) <= k < len(labels) + len(own))
         for k, (label, rows) in enumerate(zip(names, work.inputs, strict=True))
     ]
-    return Message(work.kind, work.node, work.target, inputs, silent(tree._model, work.output.dims))
+    return Message(work.kind, work.node, work.target, inputs, silent(model, work.output.dims))
 
 
 def arrival(step: Work) -> int:

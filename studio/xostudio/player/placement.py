@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 Point = tuple[float, float]
 ROOM = 54.0  # between two nodes' centres, along at least one axis

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xograph import XoTree
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from .graph import Graph
 from .graph_layout import place_graph, separated

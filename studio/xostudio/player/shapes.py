@@ -6,7 +6,7 @@ from unicodedata import east_asian_width
 
 import numpy as np
 
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from ..formatting import shortened
 

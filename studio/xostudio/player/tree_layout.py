@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xograph import XoTree
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from .graph_layout import shelved
 

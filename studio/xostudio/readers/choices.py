@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import NoReturn
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 MAX_ANSWER = 200  # letters
 _OF_THE_COLUMNS = ("time", "column", "group", "dates", "missing", "strays", "blanks")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 Dates = NDArray[np.datetime64]  # in microseconds
 DAY = 86_400 * 10**6

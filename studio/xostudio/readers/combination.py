@@ -8,8 +8,9 @@ from typing import NoReturn
 import numpy as np
 
 from xograph import Linear, Model, ModelError
-from xograph.algebra.checks import LARGEST
-from xograph.errors import counted, quote, suggest
+from xograph.internal.graph import observations_of, variables_of
+from xograph.internal.support import counted, quote, suggest
+from xograph.internal.validation import LARGEST
 
 MAX_LETTERS = 2000
 MAX_DEPTH = 40
@@ -31,7 +32,7 @@ def read_combination(text: str, model: Model) -> Linear:
     if reader.peek():
         reader.refuse_leftover()
     if not isinstance(value, Linear):
-        example = f", such as {written(model._x.name(0))}" if len(model._x) else ""
+        example = f", such as {written(variables_of(model).name(0))}" if len(variables_of(model)) else ""
         raise ModelError(f"The combination has no variable. Name at least one{example}.")
     return value
 
@@ -48,7 +49,7 @@ class _Reader:
 
     def __init__(self, text: str, model: Model) -> None:
         self.text, self.model, self.at = text, model, 0
-        names = sorted((f.name for f in model._x.families if f.name in text), key=len, reverse=True)
+        names = sorted((f.name for f in variables_of(model).families if f.name in text), key=len, reverse=True)
         # A name made of signs and brackets alone must be quoted, or it would take them from every expression.
         self.names = [name for name in names if name.strip("+-() ") or name == text]
 
@@ -119,7 +120,7 @@ class _Reader:
             with suppress(ValueError):
                 readings.insert(0, json.loads(quoted[0], strict=False))
             for name in readings:
-                if name in self.model._x:
+                if name in variables_of(self.model):
                     self.at = quoted.end()
                     return name
         name, number = self.name_at(self.at), _NUMBER.match(self.text, self.at)
@@ -136,7 +137,7 @@ class _Reader:
         return ""
 
     def member(self, name: str) -> Linear:
-        family, member = self.model._x.find(name)
+        family, member = variables_of(self.model).find(name)
         if member is not None or not family.shape:
             return self.model[name]
         if not family.count:
@@ -193,11 +194,11 @@ class _Reader:
         return value
 
     def refuse_name(self, word: str) -> NoReturn:
-        if word in self.model._o:
+        if word in observations_of(self.model):
             raise ModelError(f"{quote(word)} is an observation. Combine variables only.")
-        families = self.model._x.families
+        families = variables_of(self.model).families
         choices = [family.member(0) if family.count else family.name for family in families]
-        if (found := re.fullmatch(r"(.+?)_?([0-9]+)", word)) and f"{found[1]}[{found[2]}]" in self.model._x:
+        if (found := re.fullmatch(r"(.+?)_?([0-9]+)", word)) and f"{found[1]}[{found[2]}]" in variables_of(self.model):
             choices = [f"{found[1]}[{found[2]}]"]
         raise ModelError(f"There is no variable {quote(word)}. {suggest(word, choices)}")
 

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import ExifTags, ImageFile, JpegImagePlugin, PngImagePlugin, TiffImagePlugin
 
 from xograph import ModelError
-from xograph.progress import report
+from xograph.internal.support import report
 
 from ..shell.jobs import heavy
 from .picture import Picture, Shape, averaged, size_text

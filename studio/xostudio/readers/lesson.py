@@ -10,7 +10,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from xograph import Model
-from xograph.errors import quote, suggest
+from xograph.internal.graph import extra_of, with_extra
+from xograph.internal.support import quote, suggest
 
 KEY = "lesson"
 MAX_LETTERS, MAX_PARAGRAPHS, MAX_FORMULAS, MAX_CUES, MAX_CUE_LETTERS = 50_000, 100, 40, 20, 500
@@ -105,9 +106,7 @@ def keys_with(extra: Mapping[str, Any], text: str) -> dict[str, Any]:
 
 
 def with_lesson(model: Model, text: str) -> Model:
-    twin = model.copy()
-    twin._extra = keys_with(model._extra, text)
-    return twin
+    return with_extra(model, keys_with(extra_of(model), text))
 
 
 @lru_cache(64)

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xograph import ModelError
-from xograph.arrays import Floats
-from xograph.errors import counted, quote
+from xograph.internal.support import Floats, counted, quote
 
 MAX_LETTERS = 1_000_000
 MISSING = frozenset(["", "?", "-", "null", "none", "nan", "np.nan", "na", "n/a", "#n/a"])

@@ -7,8 +7,7 @@ from math import sqrt
 import numpy as np
 from scipy import sparse
 
-from xograph.caching import cached_property
-from xograph.progress import report
+from xograph.internal.support import cached_property, report
 
 Shape = tuple[int, int]  # rows and columns
 STRAY = 1e-3  # the share of the pixels at either end that may lie far from the rest

@@ -7,7 +7,7 @@ from math import isclose
 import numpy as np
 
 from xograph import ModelError
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from ..formatting import shortened
 from .choices import Ambiguous, Choices, Interview, Reading

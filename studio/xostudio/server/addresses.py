@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import psutil
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 EVERYWHERE = ("0.0.0.0", "::", "")
 VIRTUAL = ("docker", "br-", "veth", "virbr", "vmnet", "vmware", "vbox", "virtualbox", "utun", "tun", "tap", "wg")

@@ -11,7 +11,7 @@ from bokeh.server.views.session_handler import SessionHandler
 from tornado.web import Finish, RequestHandler
 from tornado.websocket import WebSocketHandler
 
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from .login import TEMPLATES, USER, cookie_options, is_logged_in
 from .visitors import MAX_PAGES, Visitors

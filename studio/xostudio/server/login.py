@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 from tornado.template import Loader
 from tornado.web import RequestHandler
 
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from .throttle import Throttle
 

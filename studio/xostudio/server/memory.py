@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from bokeh.server.server import Server
 
-from xograph.structure.cache import forget
+from xograph.internal.support import forget
 
 
 class Tidier:

@@ -7,7 +7,7 @@ import threading
 
 import xograph
 from xoexamples import EXAMPLES
-from xograph.compiling import compiling_elsewhere, forced
+from xograph.internal.support import compiling_elsewhere, forced
 from xograph.theory.detection import Failure, glr
 
 from ..images import precompile as images

@@ -21,7 +21,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from ..graphs.state import GraphState
 from ..graphs.view import page

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 LIGHT = 1.5  # seconds of work, after which a job counts as heavy though it has not said so
 TURN = 5.0  # seconds, after which a heavy job lets those behind it pass
@@ -21,7 +21,7 @@ class Job:
 
     def __init__(self, tell: Callable[[str], None]) -> None:
         self._tell, self._began = tell, time.thread_time()
-        self._since: float | None = None  # when its latest turn began
+        self.since: float | None = None  # when its latest turn began
         self.bulky = False
 
     def wait(self) -> None:
@@ -33,16 +33,16 @@ class Job:
             while ahead := _line.index(self):
                 self._tell(f"Waiting for {counted(ahead, 'other job')}…")
                 _changed.wait(0.2)
-        self._since = time.monotonic()
+        self.since = time.monotonic()
 
     def give_way(self) -> None:
         """Only one job at a time stands aside half done, since it holds on to its memory."""
-        if self._since is None:
+        if self.since is None:
             if time.thread_time() - self._began > LIGHT:
                 self.wait()
-        elif time.monotonic() - self._since > TURN and not self.bulky:
+        elif time.monotonic() - self.since > TURN and not self.bulky:
             with _changed:
-                if all(job._since is None for job in _line[1:]):
+                if all(job.since is None for job in _line[1:]):
                     self.leave()
                     self.wait()
 

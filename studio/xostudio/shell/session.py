@@ -13,7 +13,7 @@ from bokeh.application.application import SessionContext
 from panel.io import state, unlocked
 
 from xograph import ModelError
-from xograph.progress import watched
+from xograph.internal.support import watched
 
 from .jobs import queued
 

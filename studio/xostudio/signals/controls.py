@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from xograph.internal.solving import totals_withheld
+
 from ..formatting import number_text
 from ..graphs.tabs.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
 from .dynamics import predictors
@@ -82,7 +84,7 @@ def _figures(estimates: Estimates) -> Element:
     if not (dof and estimates.solution.consistent):
         figures = dict.fromkeys(figures, "–")
     figures["innovations"] = f"{dof:,}"
-    if estimates.solution._totals_withheld:
+    if totals_withheld(estimates.solution):
         figures = dict.fromkeys(figures, "–")
     return tag("dl.figures", *(tag("div", tag("dt", a), tag("dd", b)) for a, b in figures.items()), data_role="figures")
 

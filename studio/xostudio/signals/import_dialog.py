@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from ..formatting import shortened
 from ..graphs.tabs.markup import Child, Element, button, buttons, hint, menu, table, tag

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xograph.arrays import Floats, Ints
+from xograph.internal.support import Floats, Ints
 
 from ..charts.decimation import MOST_WHOLE, extremes, scattered
 from ..formatting import number_text, shortened

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xograph.compiling import forced
+from xograph.internal.support import forced
 
 from ..readers.series import Series
 from .estimates import Estimates

@@ -11,7 +11,7 @@ import numpy as np
 
 from xoexamples.signals import SAMPLES, Sample
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from ..readers.series import Series, read_series
 from ..shell.jobs import heavy

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xograph.arrays import Floats, Ints
-from xograph.caching import cached_property
+from xograph.internal.support import Floats, Ints, cached_property
 
 OFF_LATTICE = 0.01  # of a step: how far rounding, as of decimal years, may have moved a time
 FINEST = 8  # the most steps of a lattice in the median gap

@@ -7,8 +7,8 @@ import numpy as np
 
 import xograph
 from xograph import ModelError
-from xograph.errors import quote
-from xograph.graph.checks import checked_text
+from xograph.internal.support import quote
+from xograph.internal.validation import checked_text
 
 from ..documents.solved import solve_document
 from ..editing import aggregation, drawing, fields, kinds, simulation, tables, templates

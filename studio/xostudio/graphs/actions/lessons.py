@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from xograph import ModelError
-from xograph.graph.checks import checked_text
+from xograph.internal.validation import checked_text
 
 from ...readers.lesson import Paragraph, keys_with, lesson_text
 from ..documents.lesson_progress import Guess

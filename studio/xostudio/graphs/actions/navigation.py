@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from xograph import ModelError
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from ...readers.combination import read_combination, written
 from ..documents.solved import BY_HAND, solve_document

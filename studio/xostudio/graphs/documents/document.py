@@ -9,9 +9,8 @@ import numpy as np
 
 import xograph
 from xograph import Model, ModelError
-from xograph.arrays import Floats
-from xograph.caching import cached_property
-from xograph.structure.pattern import pattern_of
+from xograph.internal.graph import extra_of, node_count, observations_of, pattern_of
+from xograph.internal.support import Floats, cached_property
 
 from ...player.graph import Graph, graph_of
 from ...player.scene import kept_points, model_points
@@ -45,7 +44,7 @@ class Document:
     attempt: int | None = None  # the paragraph at whose challenge the latest edit was made
 
     def __post_init__(self) -> None:
-        nodes = len(self.model._x) + len(self.model._o)
+        nodes = node_count(self.model)
         if nodes > MAX_NODES or pattern_of(self.model).touches.nnz > MAX_EDGES:
             raise ModelError(
                 f"This model has {nodes:,} nodes, and the studio draws up to {MAX_NODES:,} nodes and {MAX_EDGES:,} "
@@ -67,7 +66,7 @@ class Document:
 
     @cached_property
     def lesson_text(self) -> str:
-        return lesson_text(self.model._extra) or ""
+        return lesson_text(extra_of(self.model)) or ""
 
     @cached_property
     def lesson(self) -> Lesson:
@@ -77,10 +76,10 @@ class Document:
     def points(self) -> Floats:
         if self.places is not None:
             return self.places
-        unplaced = np.isnan(self._plain.positions[:, 0])
+        unplaced = np.isnan(self.bare_graph.positions[:, 0])
         if model_marks(self.model).get("placed") and not unplaced.all() and unplaced.sum() <= MOST_UNPLACED:
-            return kept_points(self._plain)
-        return self._laid_out(self._plain)
+            return kept_points(self.bare_graph)
+        return self._laid_out(self.bare_graph)
 
     @cached_property
     def sketch(self) -> Sketch:
@@ -89,14 +88,14 @@ class Document:
     @cached_property
     def graph(self) -> Graph:
         times = {k: f"{x.marks['time']:.10g}" for k, x in enumerate(self.sketch.variables) if "time" in x.marks}
-        return replace(self._plain, times=times)
+        return replace(self.bare_graph, times=times)
 
     @cached_property
     def aggregation(self) -> Aggregation:
         return Aggregation(self.sketch)
 
     def tidy_points(self) -> Floats:
-        return self._laid_out(replace(self._plain, positions=np.full_like(self._plain.positions, np.nan)))
+        return self._laid_out(replace(self.bare_graph, positions=np.full_like(self.bare_graph.positions, np.nan)))
 
     def edited(self, change: Sketch | Model) -> "Document":
         model = model_of(change) if isinstance(change, Sketch) else change
@@ -107,7 +106,7 @@ class Document:
     def coming_from(self, origin: Origin | None) -> "Document":
         if origin is None:
             return self
-        fits = len(self.model._o) == len(origin.model._o) and origin.fits(self.sketch)
+        fits = len(observations_of(self.model)) == len(observations_of(origin.model)) and origin.fits(self.sketch)
         return self.with_(origin=origin if fits else None, lineage=origin)
 
     def with_(self, **about: Any) -> "Document":
@@ -117,10 +116,12 @@ class Document:
         return document
 
     def same_graph(self, other: "Document") -> bool:
-        return self._plain.names == other._plain.names and pattern_of(self.model).same_as(pattern_of(other.model))
+        same_names = self.bare_graph.names == other.bare_graph.names
+        return same_names and pattern_of(self.model).same_as(pattern_of(other.model))
 
     @cached_property
-    def _plain(self) -> Graph:
+    def bare_graph(self) -> Graph:
+        """The graph as the model gives it. Unlike `graph`, it needs no layout."""
         return graph_of(self.model)
 
     def _laid_out(self, graph: Graph) -> Floats:

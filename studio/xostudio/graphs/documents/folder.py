@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from .solved import BLANK
 

@@ -11,7 +11,7 @@ import xograph
 from xoexamples import EXAMPLES
 from xoexamples.course import COURSE
 from xograph import ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from ...formatting import shortened
 from ...readers.lesson import read_lesson

@@ -1,14 +1,14 @@
 """Which example a model is, and how its controls stand."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from xoexamples import EXAMPLES, Example
 from xograph import Model, ModelError
-from xograph.caching import cached_property
-from xograph.errors import quote, suggest
+from xograph.internal.graph import node_count, variables_of, with_variable_extras
+from xograph.internal.support import cached_property, quote, suggest
 
 from ...readers.lesson import with_lesson
 from ..editing import marks
@@ -24,14 +24,14 @@ class Origin:
     @cached_property
     def model(self) -> Model:
         """With its lesson, and with the truth marked if the example knows it."""
-        model = self.example.build(**self.values).copy()
-        truths = self.example.truth(self.values) if self.example.truth else {}
-        for k, family in enumerate(model._x.families):
+        model = self.example.build(**self.values)
+        truths, extras = self.example.truth(self.values) if self.example.truth else {}, {}
+        for family in variables_of(model).families:
             if family.name in truths:
                 own = [{"truth": row} for row in np.reshape(truths[family.name], (family.count, -1)).tolist()]
                 listed = {str(member): mark for member, mark in enumerate(own)} if family.shape else own[0]
-                model._x.families[k] = replace(family, extra={**family.extra, marks.KEY: listed})
-        return with_lesson(model, self.example.lesson)
+                extras[family.name] = {marks.KEY: listed}
+        return with_lesson(with_variable_extras(model, extras), self.example.lesson)
 
     @property
     def tree(self) -> tuple[str, str | tuple[str, ...] | None]:
@@ -52,11 +52,11 @@ class Origin:
 
     def fits(self, sketch: Sketch) -> bool:
         """Whether the sketch still has the example's nodes and numbers."""
-        return self._sketch.same_numbers(sketch)
+        return self.sketch.same_numbers(sketch)
 
     @cached_property
-    def _sketch(self) -> Sketch:
-        return sketch_of(self.model, np.zeros((len(self.model._x) + len(self.model._o), 2)))
+    def sketch(self) -> Sketch:
+        return sketch_of(self.model, np.zeros((node_count(self.model), 2)))
 
 
 def origin_of(name: str) -> Origin:

@@ -9,9 +9,9 @@ from typing import Any
 
 import xograph
 from xograph import Model, ModelError
-from xograph.graph.document import from_document
+from xograph.internal.graph import extra_of, from_document, with_extra
 
-from ...readers.lesson import keys_with, with_lesson
+from ...readers.lesson import with_lesson
 from ..editing import marks
 from ..editing.conversion import model_marks
 from .document import Document
@@ -49,8 +49,7 @@ def document_text(document: Document, settings: Settings, step: int = 0) -> str:
     """An attempt at a challenge goes with what it started from."""
     model, view = document.model, view_of(document, settings)
     if document.start and document.attempt is not None:
-        start = document.start.model.copy()
-        start._extra = keys_with(start._extra, "")
+        start = with_lesson(document.start.model, "")
         view["attempt"] = {"paragraph": document.attempt, "start": json.loads(xograph.dumps(start))}
     return xograph.dumps(_marked(model, model_marks(model) | view | ({"step": step} if step else {})))
 
@@ -95,6 +94,5 @@ def _attempted(document: Document, attempt: object) -> Document:
 
 
 def _marked(model: Model, own: dict[str, object]) -> Model:
-    twin = model.copy()
-    twin._extra = {key: value for key, value in {**model._extra, marks.KEY: own}.items() if key != marks.KEY or own}
-    return twin
+    extra = {**extra_of(model), marks.KEY: own}
+    return with_extra(model, {key: value for key, value in extra.items() if key != marks.KEY or own})

@@ -9,13 +9,9 @@ import numpy as np
 
 import xograph
 from xograph import STRATEGIES, Model, ModelError, Solution, Trace, XoTree
-from xograph.arrays import Floats
-from xograph.caching import cached_property
-from xograph.structure.strategies import root_names
-from xograph.sweeps.filtering import filter_tree
-from xograph.sweeps.limits import check_size
-from xograph.sweeps.solving import run_method
-from xograph.sweeps.tracing import trace_tree
+from xograph.internal.graph import dims_of
+from xograph.internal.solving import check_size, filter_tree, root_names, solve_tree, trace_tree, tree_for
+from xograph.internal.support import Floats, cached_property
 
 from ...player.animation import Animation, animate, look
 from ...player.manual_messages import Route
@@ -65,7 +61,7 @@ class SolvedModel:
         document, solution = self.document, self.trace.solution
         data = self.scene | self.animation.data()
         data["answer"] = [look(solution[name]) for name in document.model.variable_names if solution.consistent]
-        data["finite"] = bool(document.graph.variables) and not document.model._dims().any()
+        data["finite"] = bool(document.graph.variables) and not dims_of(document.model).any()
         data["compiles"] = self.settings.method == "rts"
         data["byHand"] = self.settings.method == BY_HAND
         data["merged"], data["joined"] = document.aggregation.merged, document.aggregation.fill_edges
@@ -82,7 +78,7 @@ class SolvedModel:
         back = [fields.switched(node, on=True) for node in sketch.relations if marks.withheld(node) is not None]
         if not back:
             return None
-        return run_method(replace(self.trace.tree, _model=model_of(sketch.having(*back))), "auto")[0]
+        return solve_tree(tree_for(self.trace.tree, model_of(sketch.having(*back))), "auto")
 
     @cached_property
     def rivals(self) -> dict[str, XoTree]:
@@ -96,7 +92,7 @@ class SolvedModel:
 
 def solve_document(document: Document, settings: Settings, like: SolvedModel | None = None) -> SolvedModel:
     """`like` has the same graph and settings, so its tree will do, and its scene too unless a node has moved."""
-    tree = replace(like.trace.tree, _model=document.model) if like else _tree(document, settings)
+    tree = tree_for(like.trace.tree, document.model) if like else _tree(document, settings)
     _check_drawable(tree)
     by_hand = settings.method == BY_HAND
     trace = trace_tree(tree, "two-filter" if by_hand else settings.method)

@@ -8,10 +8,9 @@ import numpy as np
 
 import xograph
 from xograph import Model, ModelError, XoTree
-from xograph.caching import cached_property
-from xograph.graph.checks import MAX_DIM
-from xograph.graph.document import FORMAT, from_document
-from xograph.structure.pattern import pattern_of
+from xograph.internal.graph import FORMAT, from_document, pattern_of
+from xograph.internal.support import cached_property
+from xograph.internal.validation import MAX_DIM
 
 from .sketch import Key, Sketch, Variable, Weighing, names_of
 

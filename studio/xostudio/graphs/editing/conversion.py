@@ -7,11 +7,19 @@ from typing import Any
 import numpy as np
 
 from xograph import Model
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
-from xograph.errors import quote
-from xograph.graph.document import FORMAT, Entry, from_document
-from xograph.graph.families import Family, Tables, Variables
+from xograph.internal.graph import (
+    FORMAT,
+    Entry,
+    Family,
+    Noise,
+    Tables,
+    Variables,
+    extra_of,
+    from_document,
+    observations_of,
+    variables_of,
+)
+from xograph.internal.support import Floats, quote
 
 from . import marks
 from .sketch import Node, Relation, Sketch, Variable, Weighing, weighing
@@ -20,22 +28,22 @@ Seats = dict[str, tuple[str, int]]  # for each variable, the entry that holds it
 
 
 def model_marks(model: Model) -> dict[str, Any]:
-    return marks.checked(model._extra.get(marks.KEY, {}), marks.ON_MODELS, "The model")
+    return marks.checked(extra_of(model).get(marks.KEY, {}), marks.ON_MODELS, "The model")
 
 
 def sketch_of(model: Model, points: Floats) -> Sketch:
     """`points` has a row for each variable, then for each observation."""
     places = iter(map(tuple, np.round(points).tolist()))
     nodes: list[Node] = []
-    for x in model._x.families:
+    for x in variables_of(model).families:
         for k, common in enumerate(_members(x, "Variable")):
             variable = Variable(at=next(places), dim=x.dim, states=x.states, label=x.label, **common)
             nodes.append(variable if x.times is None else variable.marked(time=float(x.times[k])))
-    for o in model._o.families:
+    for o in observations_of(model).families:
         for k, common in enumerate(_members(o, "Observation")):
             A: dict[str, Floats] = {}
             for term in o.terms:
-                name = model._x.find(term.variable)[0].member(term.members[k])
+                name = variables_of(model).find(term.variable)[0].member(term.members[k])
                 A[name] = A.get(name, 0) + term.A[k % len(term.A)]
             if isinstance(o, Tables):
                 stack, logarithmic = o.weighting
@@ -43,7 +51,7 @@ def sketch_of(model: Model, points: Floats) -> Sketch:
                 continue
             noise = Noise(o.noise.kind, o.noise.values[k % len(o.noise.values)])
             nodes.append(Relation(at=next(places), z=o.z[k], A=A, noise=noise, **common))
-    return Sketch({node.key: node for node in nodes}, model.title, model.note, model._extra)
+    return Sketch({node.key: node for node in nodes}, model.title, model.note, extra_of(model))
 
 
 def _members(family: Family, noun: str) -> Iterator[dict[str, Any]]:

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.linalg import qr
 
 from xograph import Estimate, aggregate
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
-from xograph.sweeps.limits import check_size
-from xograph.sweeps.solving import run_method
+from xograph.internal.graph import Noise
+from xograph.internal.solving import check_size, solve_tree
+from xograph.internal.support import Floats
 
 from . import tables
 from .conversion import model_of
@@ -41,7 +40,7 @@ def anchored(sketch: Sketch, names: list[str], known: Known, before: Sketch) -> 
         return sketch
     tree = aggregate(model_of(sketch))
     check_size(tree)
-    directions = list(run_method(tree, "filter")[0].free_directions)
+    directions = list(solve_tree(tree, "filter").free_directions)
     for relation in map(sketch.relation, names):
         moving = [k for k, direction in enumerate(directions) if direction.keys() & relation.A.keys()]
         if not moving or not relation.marks.get("draft"):

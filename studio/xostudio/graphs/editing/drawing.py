@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from xograph import ModelError
-from xograph.algebra.noise import Noise
-from xograph.errors import quote
-from xograph.graph.checks import checked_name
-from xograph.graph.linear import mixture
+from xograph.internal.graph import Noise
+from xograph.internal.support import quote
+from xograph.internal.validation import checked_name, mixture
 
 from ...player.placement import free_spot
 from . import tables

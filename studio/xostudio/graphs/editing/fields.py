@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from xograph import ModelError, Observation
-from xograph.algebra.checks import checked_noise
-from xograph.algebra.estimate import nullable
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
-from xograph.errors import counted, quote
+from xograph.internal.graph import Noise, nullable
+from xograph.internal.support import Floats, counted, quote
+from xograph.internal.validation import checked_noise
 
 from ...readers.matrix import read_matrix
 from . import marks, tables

@@ -6,8 +6,8 @@ from dataclasses import replace
 import networkx as nx
 
 from xograph import ModelError
-from xograph.errors import quote
-from xograph.graph.linear import mixture
+from xograph.internal.support import quote
+from xograph.internal.validation import mixture
 
 from .drafts import anchored, drafted
 from .sketch import Sketch

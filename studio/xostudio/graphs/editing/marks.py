@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 
 from xograph import ModelError
-from xograph.algebra.checks import checked_noise, numbers
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
-from xograph.errors import quote
-from xograph.graph.checks import checked_text
+from xograph.internal.graph import Noise
+from xograph.internal.support import Floats, quote
+from xograph.internal.validation import checked_noise, checked_text, numbers
 
 from .sketch import Relation, Variable
 

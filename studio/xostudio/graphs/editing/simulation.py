@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import xograph
-from xograph.algebra.estimate import nullable
+from xograph.internal.graph import nullable, observations_of
 
 from . import fields, marks
 from .conversion import model_of
@@ -18,7 +18,7 @@ def simulated(sketch: Sketch, seed: str) -> Sketch:
     off = {node.name for node in real.relations if marks.withheld(node) is not None}
     real = real.having(*(fields.switched(real.relation(name), on=True) for name in off))
     result = xograph.simulate(model_of(real), number)
-    readings = (z for family in result.model._o.families for z in family.z)
+    readings = (z for family in observations_of(result.model).families for z in family.z)
     nodes: list[Node] = [node.marked(truth=result.truth[node.name].tolist()) for node in real.variables]
     for node, z in zip(real.relations, readings, strict=True):
         if not np.array_equal(z, node.z, equal_nan=True):

@@ -9,10 +9,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from xograph import ModelError
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
-from xograph.errors import quote
-from xograph.graph.families import Family
+from xograph.internal.graph import Family, Noise
+from xograph.internal.support import Floats, quote
 
 Point = tuple[float, float]
 Numbers = tuple[object, Floats]

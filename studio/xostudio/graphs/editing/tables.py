@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from xograph import ModelError
-from xograph.algebra.estimate import nullable
-from xograph.algebra.table import check_table_size, checked_states, checked_weighting
-from xograph.arrays import Floats
-from xograph.errors import quote
+from xograph.internal.graph import nullable
+from xograph.internal.support import Floats, quote
+from xograph.internal.validation import check_table_size, checked_states, checked_weighting
 
 from ...readers.matrix import read_matrix
 from . import marks

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xograph import ModelError
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
-from xograph.errors import quote, suggest
+from xograph.internal.graph import Noise
+from xograph.internal.support import Floats, quote, suggest
 
 from .drawing import Made
 from .fields import whole_number

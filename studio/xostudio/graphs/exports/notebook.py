@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from xograph import Model, ModelError
-from xograph.errors import counted, quote, suggest
-from xograph.structure.strategies import root_names
+from xograph.internal.solving import root_names
+from xograph.internal.support import counted, quote, suggest
 
 from ...formatting import shortened
 from ..documents.persistence import opened

@@ -12,10 +12,9 @@ from unicodedata import normalize
 import numpy as np
 
 from xograph import METHODS, STRATEGIES, Model, ModelError
-from xograph.arrays import Floats, Ints
-from xograph.errors import quote, suggest
-from xograph.graph.families import Observations, Tables, Term, Variables
-from xograph.structure.strategies import Root, root_names
+from xograph.internal.graph import Observations, Tables, Term, Variables, observations_of, variables_of
+from xograph.internal.solving import Root, root_names
+from xograph.internal.support import Floats, Ints, quote, suggest
 
 Groups = tuple[list[list[str]], list[list[str]]]
 WIDTH = 100
@@ -57,10 +56,10 @@ def python_script(
     script = _Script(model)
     script.call("model = xograph.Model", _texts(title=model.title, note=model.note))
     script.lines.append("")
-    for variables in model._x.families:
+    for variables in variables_of(model).families:
         script.variable(variables)
     script.lines.append("")
-    for observations in model._o.families:
+    for observations in observations_of(model).families:
         if isinstance(observations, Tables):
             script.weigh(observations)
         else:
@@ -84,7 +83,7 @@ class _Script:
     def __init__(self, model: Model) -> None:
         self.lines: list[str] = []
         self.taken = set(_RESERVED)
-        self.families = {family.name: family for family in model._x.families}
+        self.families = {family.name: family for family in variables_of(model).families}
         # Names that Python can use as they stand choose first.
         self.names = {name: self.fresh(name) for name in sorted(self.families, key=lambda n: not n.isidentifier())}
 

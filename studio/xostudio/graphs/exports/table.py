@@ -7,8 +7,8 @@ from math import isfinite
 import numpy as np
 
 from xograph import Decision, Model, Solution
-from xograph.arrays import Floats
-from xograph.graph.families import Variables
+from xograph.internal.graph import Variables, variables_of
+from xograph.internal.support import Floats
 
 from ...formatting import FINITE_STATUSES
 
@@ -19,9 +19,9 @@ _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*+[=+\-@\uff1d\uff0b\uff0d\u
 
 def estimates_csv(model: Model, solution: Solution) -> bytes:
     """One row for each component of each variable, in UTF-8 with the mark that Excel needs. Unknown is empty."""
-    timed = any(family.times is not None for family in model._x.families)
+    timed = any(family.times is not None for family in variables_of(model).families)
     lines = [",".join(["variable", "component", *["time"] * timed, "status", "estimate", "sd", "lower_95", "upper_95"])]
-    for family in model._x.families:
+    for family in variables_of(model).families:
         if family.states:
             lines += [_finite_line(family, k, solution, timed) for k in range(family.count)]
             continue

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from unicodedata import category, east_asian_width, normalize
 
 from xograph import ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from ...formatting import shortened
 

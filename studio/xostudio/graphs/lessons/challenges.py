@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import xograph
 from xograph import ModelError
-from xograph.errors import counted, quote, suggest
+from xograph.internal.support import counted, quote, suggest
 
 from ...formatting import listed, shortened
 from ...readers.lesson import Fault, Paragraph
@@ -47,7 +47,7 @@ def standing(paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> Standin
             assert found
             allowed[naming.one_of(found[1], (*_DONE, "controls"), "allowance")] = int(found[2] or 1)
     start = (document.start or document).sketch
-    start = document.lineage._sketch if "controls" in allowed and document.lineage else start
+    start = document.lineage.sketch if "controls" in allowed and document.lineage else start
     checks = [Check(False, foul) for foul in _fouls(start, document.sketch, allowed)]
     goals: list[Check] = []
     for line, _, rest in paragraph.body.cued("goal"):

@@ -7,7 +7,7 @@ from math import isclose
 from typing import Any
 
 from xograph import STRATEGIES, ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from ...formatting import number_text
 from ...readers.lesson import CHANGES, Cue, Fault

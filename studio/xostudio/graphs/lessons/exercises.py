@@ -5,7 +5,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from ...readers.lesson import Cue, Fault, Paragraph
 from . import naming

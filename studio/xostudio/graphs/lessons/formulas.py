@@ -7,7 +7,8 @@ from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
 from xograph import ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.graph import variables_of
+from xograph.internal.support import quote, suggest
 
 from ...formatting import number_text
 from ..documents.solved import SolvedModel
@@ -125,7 +126,7 @@ class _Reader:
         found = _NAME.match(self.text, self.at)
         if not found:
             word = re.split(r"[(*/+|]", self.text[self.at :])[0].strip() or self.peek()
-            variable = word in self.facts.solved.document.model._x
+            variable = word in variables_of(self.facts.solved.document.model)
             cure = f"Write, say, estimate({word})." if variable else suggest(word, _NAMES.values())
             raise ModelError(f"There is no quantity {quote(word)}. {cure}")
         self.at = found.end()

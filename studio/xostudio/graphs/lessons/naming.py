@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from xoexamples.example import Control
 from xograph import ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from ..documents.document import Document
 from ..editing.sketch import Key

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from xograph import ModelError
-from xograph.progress import report
+from xograph.internal.support import report
 
 from ..editing.sketch import Sketch
 

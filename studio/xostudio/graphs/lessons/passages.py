@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from xograph import ModelError
-from xograph.errors import quote, suggest
+from xograph.internal.support import quote, suggest
 
 from ...player.animation import STAGES
 from ...readers.lesson import Fault, Paragraph, Passage

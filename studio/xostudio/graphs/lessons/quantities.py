@@ -11,12 +11,10 @@ import numpy as np
 
 import xograph
 from xoexamples.example import Solved
-from xograph import STRATEGIES, Decision, Estimate, Linear, ModelError, Solution
-from xograph.algebra.estimate import STATUSES
-from xograph.analysis.weights import Weights
-from xograph.errors import quote
-from xograph.structure.pattern import pattern_of
-from xograph.sweeps.solving import run_method, unchecked_rts
+from xograph import STRATEGIES, Decision, Estimate, Linear, ModelError, Solution, Weights
+from xograph.internal.graph import observations_of, pattern_of, variables_of
+from xograph.internal.solving import STATUSES, all_means, free_count, solve_tree, totals_withheld, unchecked_rts
+from xograph.internal.support import quote
 
 from ...formatting import estimate_text, listed
 from ...player.animation import look
@@ -76,7 +74,7 @@ def _solution(solved: SolvedModel, source: str = "") -> Solution:
     if source == "rts":
         return remembered(solved, source, lambda: unchecked_rts(tree))
     method = {"filtered": "filter", "": shown.method, "smoothed": shown.method}.get(source, source)
-    return shown if method == shown.method else remembered(solved, method, lambda: run_method(tree, method)[0])
+    return shown if method == shown.method else remembered(solved, method, lambda: solve_tree(tree, method))
 
 
 def _estimate(query: Query) -> Estimate:
@@ -89,7 +87,7 @@ def _worked_estimate(solved: SolvedModel, text: str, source: str) -> Estimate:
         return solution[name]
     combination = read_combination(text, model)
     if part := _component(combination):
-        whole, k = solution[model._x.find(part[0])[0].member(part[1])], slice(part[2], part[2] + 1)
+        whole, k = solution[variables_of(model).find(part[0])[0].member(part[1])], slice(part[2], part[2] + 1)
         return Estimate(whole.status[k], whole.mean[k], whole.covariance[k, k])
     if source not in ("", "smoothed"):
         raise ModelError(f"{quote(source)} takes one variable or one component, not a combination. Remove it.")
@@ -164,7 +162,7 @@ def _share(query: Query) -> float | None:
 
 
 def _gap(solved: SolvedModel) -> float | None:
-    gaps = abs(_solution(solved, "rts")._marginals.mean - _solution(solved, "two-filter")._marginals.mean)
+    gaps = abs(all_means(_solution(solved, "rts")) - all_means(_solution(solved, "two-filter")))
     return None if np.isnan(gaps).all() else np.nanmax(gaps)
 
 
@@ -173,8 +171,8 @@ def _fit(solved: SolvedModel, figure: Callable[[Solution], float]) -> float | No
     return None if np.isnan(value) else value
 
 
-def _count(solved: SolvedModel, name: str) -> int | None:
-    return None if solved.trace.solution._totals_withheld else getattr(solved.trace.solution, name)
+def _count(solved: SolvedModel, count: Callable[[Solution], int]) -> int | None:
+    return None if totals_withheld(solved.trace.solution) else count(solved.trace.solution)
 
 
 def _of_tree(figure: str, query: Query) -> int:
@@ -212,13 +210,13 @@ _OF_ESTIMATES: dict[str, Callable[[Query], Any]] = {
 _OF_MODELS: dict[str, Callable[[Query], Any]] = {
     "chi-square": lambda query: _fit(query.solved, lambda fit: _cleared(fit.chi_square, NEGLIGIBLE)),
     "log-likelihood": lambda query: _fit(query.solved, lambda fit: _cleared(fit.log_likelihood)),
-    "dof": lambda query: _count(query.solved, "dof"),
-    "parity checks": lambda query: _count(query.solved, "parity_checks"),
-    "free directions": lambda query: _count(query.solved, "_free"),
+    "dof": lambda query: _count(query.solved, lambda fit: fit.dof),
+    "parity checks": lambda query: _count(query.solved, lambda fit: fit.parity_checks),
+    "free directions": lambda query: _count(query.solved, free_count),
     "consistent": lambda query: query.solved.trace.solution.consistent,
     "conflicts": lambda query: listed(query.solved.trace.solution.conflicts, 8) or "none",
-    "variables": lambda query: len(query.solved.document.model._x),
-    "observations": lambda query: len(query.solved.document.model._o),
+    "variables": lambda query: len(variables_of(query.solved.document.model)),
+    "observations": lambda query: len(observations_of(query.solved.document.model)),
     "cycles": lambda query: pattern_of(query.solved.document.model).cycle_count,
     "smoother gap": lambda query: _gap(query.solved),
 }

@@ -10,7 +10,8 @@ import numpy as np
 
 from xoexamples.charts import SDS
 from xograph import Estimate, Model, Solution
-from xograph.arrays import Floats, Ints
+from xograph.internal.graph import dims_of, observations_of, variables_of
+from xograph.internal.support import Floats, Ints
 
 from ...formatting import component
 from ..documents.solved import SolvedModel
@@ -47,8 +48,8 @@ class Axis:
 def views(solved: SolvedModel) -> dict[str, Axis]:
     """One for each component of each series, then one for all other variables."""
     model, names = solved.document.model, solved.document.graph.names
-    dims, views, rest = model._dims(), {}, []
-    for family, first in zip(model._x.families, model._x.starts, strict=False):
+    dims, views, rest = dims_of(model), {}, []
+    for family, first in zip(variables_of(model).families, variables_of(model).starts, strict=False):
         members = first + np.arange(family.count)
         if len(family.shape) != 1 or family.count < 2:
             rest += members.tolist() * (not family.states)
@@ -74,7 +75,7 @@ def views(solved: SolvedModel) -> dict[str, Axis]:
     elif rest or not len(dims):
         slots = np.array([(v, index) for v in rest for index in range(dims[v])], int).reshape(-1, 2)
         labels = [component(names[v], index, dims[v]) for v, index in slots]
-        measures = {model._x.locate(v)[0].label for v in rest}
+        measures = {variables_of(model).locate(v)[0].label for v in rest}
         y_label = measures.pop() if len(measures) == 1 else ""
         views["other variables" if views else "all components"] = Axis(
             slots[:, 0], slots[:, 1], np.arange(len(slots), dtype=float), labels, False, False, "", y_label
@@ -92,7 +93,7 @@ def _series(members: Ints, index: int, x: Floats, names: list[str], dims: Ints, 
 
 def _is_chain(solved: SolvedModel, variables: list[int]) -> bool:
     """Variables written out one by one, as x0, x1, ..., each sharing an observation with the next."""
-    graph, dims = solved.document.graph, solved.document.model._dims()
+    graph, dims = solved.document.graph, dims_of(solved.document.model)
     stems = {(match[1] if (match := re.fullmatch(r"(.*?)\d+\]?", graph.names[v])) else v, dims[v]) for v in variables}
     if len(stems) != 1 or len(variables) * dims[variables[0]] < 6:
         return False
@@ -143,10 +144,11 @@ def _band(estimate: Estimate, index: int) -> Band:
 
 def direct_readings(model: Model) -> Iterator[tuple[int, int, float]]:
     """Each row that measures one scalar by itself, as the variable, the component and the value."""
-    for family in model._o.families:
+    for family in observations_of(model).families:
         for k, z in enumerate(family.z):
             blocks = [
-                (model._x.first(term.variable) + term.members[k], term.A[k % len(term.A)]) for term in family.terms
+                (variables_of(model).first(term.variable) + term.members[k], term.A[k % len(term.A)])
+                for term in family.terms
             ]
             direct = ~np.isnan(z) & (sum(np.count_nonzero(A, axis=1) for _, A in blocks) == 1)
             for v, A in blocks:

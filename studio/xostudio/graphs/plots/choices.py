@@ -6,7 +6,8 @@ from weakref import WeakKeyDictionary
 
 from xoexamples.charts import View
 from xoexamples.example import Solved
-from xograph.sweeps.solving import run_method
+from xograph.internal.graph import variables_of
+from xograph.internal.solving import solve_tree
 
 from ..documents.solved import SolvedModel
 from . import bands
@@ -24,7 +25,7 @@ def own_views(solved: SolvedModel) -> list[View]:
     if origin is None or origin.example.views is None:
         return []
     if solved not in _known:
-        filtered = run_method(solved.trace.tree, "filter")[0]
+        filtered = solve_tree(solved.trace.tree, "filter")
         _known[solved] = list(
             origin.example.views(Solved(origin.values, solved.document.model, filtered, solved.trace.solution))
         )
@@ -32,7 +33,7 @@ def own_views(solved: SolvedModel) -> list[View]:
 
 
 def choices(solved: SolvedModel) -> dict[str, Choice]:
-    register = solved.document.model._x
+    register = variables_of(solved.document.model)
     maps: dict[str, Choice] = {}
     planes: dict[str, Choice] = {}
     loose: list[int] = []

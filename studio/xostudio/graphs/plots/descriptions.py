@@ -1,7 +1,7 @@
 """Each plot in words, for those who cannot see it."""
 
 from xoexamples.charts import View
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from ...formatting import listed, shortened, value_text
 from ..documents.solved import SolvedModel

@@ -4,7 +4,7 @@ import numpy as np
 
 from xoexamples.charts import Chart, Colour, Mark, Moment, View
 from xograph import Estimate
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from ..documents.solved import SolvedModel
 from ..editing import marks

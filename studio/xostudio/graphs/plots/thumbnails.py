@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xoexamples.charts import SDS, Chart, Mark, band
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from ...player.animation import look
 from ..documents.gallery import Entry

@@ -7,7 +7,8 @@ import numpy as np
 
 from xoexamples.charts import Chart, Colour, Kind, Mark, Moment, View
 from xograph import Decision
-from xograph.arrays import Flags, Ints
+from xograph.internal.solving import back_pointers, is_finite_step
+from xograph.internal.support import Flags, Ints
 
 from ...formatting import number_text, shortened
 from ..documents.solved import SolvedModel
@@ -77,11 +78,12 @@ class Trellis:
         """In the filter's order: a column, the one that the filter came from, and each state's best predecessor."""
         tree = self._solved.trace.tree
         for step in self._solved.trace.steps:
-            if step.kind == "filter" and step._decoding and step.target is not None and not tree._is_x[step.node]:
+            at_link = step.kind == "filter" and tree.nodes[step.node].kind == "o"
+            if at_link and is_finite_step(step) and step.target is not None:
                 ends = [tree.nodes[node].members for node in (step.target, *step.sources)]
                 columns = [self._number.get(name, -2) for members in ends for name in members]
                 if len(columns) == 2 and abs(columns[0] - columns[1]) == 1:
-                    pointers = step._decoding.back_pointers(step._output).log_table
+                    pointers = back_pointers(step).log_table
                     yield columns[0], columns[1], pointers.argmax(axis=1)
 
     def _survivors(self) -> Iterator[Mark]:

@@ -1,11 +1,13 @@
 """The Model tab, and the Text tab."""
 
-from xograph.errors import counted
+from xograph.internal.solving import free_count, totals_withheld
+from xograph.internal.support import counted
 
 from ...formatting import number_text, shortened
 from ..documents.lesson_progress import unstaged
 from ..documents.origin import Origin
 from ..documents.solved import Settings
+from ..editing.sketch import Weighing
 from ..lessons.context import awaited, original
 from ..state import GraphState
 from .markup import Child, Element, Sheet, button, buttons, entry, hint, row, slider, tag
@@ -21,7 +23,7 @@ FIRST_STEPS = (
 
 def model_sheet(state: GraphState) -> Sheet:
     """Beside a lesson, which says more than the note, the controls and figures come first."""
-    document, own, free = state.solved.document, unstaged(state.solved).document, state.solved.trace.solution._free
+    document, own, solution = state.solved.document, unstaged(state.solved).document, state.solved.trace.solution
     source = document.lineage if document.lineage and document.lineage.example.controls else None
     reset, controls = None, None
     if source and not (own.origin and own.origin.values == source.example.defaults):
@@ -31,11 +33,8 @@ def model_sheet(state: GraphState) -> Sheet:
         whose = "the lesson's" if own.origin else "your own"
         off = hint(f"The example's controls are off while the numbers are {whose}.")
         controls = _controls(source, state.solved.settings) if document.origin else off
-    loose = (
-        f"The data leave {counted(free, 'direction')} free."
-        if free and not state.solved.trace.solution._totals_withheld
-        else ""
-    )
+    free = 0 if totals_withheld(solution) else free_count(solution)
+    loose = f"The data leave {counted(free, 'direction')} free." if free else ""
     note = tag("p.note", shortened(document.model.note, 5000) or loose)
     figures = _figures(state) if document.graph.names else tag("ol", *(tag("li", step) for step in FIRST_STEPS))
     taught = bool(document.lesson.paragraphs)
@@ -55,10 +54,12 @@ def _figures(state: GraphState) -> Element:
         ("cost", f"{tree.cost:,}", "The sum over nodes of their unknowns cubed, or of their tables' entries"),
         ("rounds", f"{tree.rounds:,}", "Rounds of the filter when independent branches move at once"),
     ]
-    fitted = solution.consistent and not solution._totals_withheld
+    fitted = solution.consistent and not totals_withheld(solution)
     if fitted:
         figures += [("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data")]
-    if fitted and (tree._pattern.dims.any() or not tree._model._has_finite):
+    sketch = state.solved.document.sketch
+    finite = any(x.states for x in sketch.variables) or any(isinstance(o, Weighing) for o in sketch.relations)
+    if fitted and (any(x.dim for x in sketch.variables) or not finite):
         figures += [
             ("chi-square", _number(solution.chi_square, 2), f"About {solution.dof:,} is to be expected"),
             ("innovations", f"{solution.dof:,}", "The degrees of freedom"),

@@ -4,7 +4,7 @@ import numpy as np
 
 import xograph
 from xograph import Observation, Table
-from xograph.algebra.primitives import Evidence
+from xograph.internal.graph import Factor, factor_of
 
 from ...player.animation import Animation
 from ...player.captions import Narrator
@@ -63,7 +63,7 @@ def _picked(animation: Animation, picked: tuple[int, ...], position: int) -> Wor
 
 
 def _observations(solved: SolvedModel, names: tuple[str, ...]) -> Sheet:
-    sketch, parts = solved.document.sketch, [solved.document.model._evidence(name) for name in names]
+    sketch, parts = solved.document.sketch, [factor_of(solved.document.model, name) for name in names]
     whole = xograph.combine(*parts)
     if isinstance(whole, Table):
         body: list[Child] = [tag("h3", "As written")]
@@ -120,7 +120,7 @@ def _worked(message: Message, narrator: Narrator, solved: SolvedModel) -> list[C
     return body
 
 
-def _shown(evidence: Evidence, scaled: bool = False) -> Element:
+def _shown(evidence: Factor, scaled: bool = False) -> Element:
     return weights(evidence, scaled) if isinstance(evidence, Table) else mathml.rows(evidence, scaled=scaled)
 
 

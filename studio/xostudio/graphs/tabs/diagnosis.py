@@ -3,8 +3,7 @@
 import numpy as np
 
 from xograph import Decision
-from xograph.arrays import Floats
-from xograph.errors import counted
+from xograph.internal.support import Floats, counted
 
 from ...formatting import component, decision_text, estimate_text, listed, number_text, shortened, value_text
 from ..editing import marks

@@ -5,7 +5,7 @@ from math import ceil, floor, log10
 import numpy as np
 
 from xograph import Estimate
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from ...formatting import number_text, shortened
 from ..plots.plane import RADIUS, correlation, outline

@@ -1,8 +1,8 @@
 """The Inspect tab: the numbers of what is selected."""
 
 from xograph import Decision
-from xograph.errors import counted
-from xograph.sweeps.filtering import seen_text
+from xograph.internal.solving import seen_text
+from xograph.internal.support import counted
 
 from ...formatting import estimate_text, listed, number_text, shortened
 from ...readers.combination import written

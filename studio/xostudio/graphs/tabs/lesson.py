@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from xograph import ModelError
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from ...readers.lesson import Fault, Paragraph, Passage
 from ..documents.lesson_progress import Guess, unstaged

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from xograph import CanonicalForm, Estimate, Observation
-from xograph.algebra.noise import Noise
-from xograph.arrays import Floats
+from xograph.internal.graph import Noise
+from xograph.internal.support import Floats
 
 from ...formatting import number_text, shortened
 from .markup import Child, Element, tag

@@ -4,6 +4,7 @@ import numpy as np
 
 import xograph
 from xograph import Linear, ModelError
+from xograph.internal.graph import variables_of
 
 from ...formatting import estimate_text, number_text
 from ...readers.combination import read_combination
@@ -95,7 +96,7 @@ def _joint(state: GraphState) -> Child:
 
 
 def _truth(state: GraphState, combination: Linear) -> np.ndarray | None:
-    total, register = combination.constant[0], state.solved.document.model._x
+    total, register = combination.constant[0], variables_of(state.solved.document.model)
     for term in combination.terms:
         truth = marks.truth(state.sketch.variable(register.find(term.variable)[0].member(term.members[0])))
         if truth is None:

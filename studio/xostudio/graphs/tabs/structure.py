@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 import xograph
-from xograph.errors import counted
+from xograph.internal.graph import factor_of
+from xograph.internal.support import counted
 
 from ...formatting import braced
 from ...player.captions import Narrator
@@ -69,7 +70,7 @@ def _stacks(state: GraphState, group: Sequence[Key]) -> list[Child]:
     )
     shown: list[Child] = []
     for stack in stacks[:MOST_STACKS]:
-        rows = xograph.combine(*map(model._evidence, names_of(stack, "o")))
+        rows = xograph.combine(*(factor_of(model, name) for name in names_of(stack, "o")))
         columns = [names_of(each, "x") for each in dict.fromkeys(groups[f"x:{name}"] for name in rows.dims)]
         whole = xograph.combine(rows, silent(model, (name for each in columns for name in each)))
         picture = weights(whole) if isinstance(whole, xograph.Table) else mathml.rows(whole, columns)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from ...formatting import listed
 from ..choices import Interview, matched

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xograph.arrays import Floats
-from xograph.errors import quote
+from xograph.internal.support import Floats, quote
 
 from ..choices import Interview
 from ..clock import DAY, Dates

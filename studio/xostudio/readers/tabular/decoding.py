@@ -4,7 +4,7 @@ import codecs
 import re
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from ..choices import Interview
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xograph import ModelError
-from xograph.errors import quote
+from xograph.internal.support import quote
 
 from ..choices import Interview
 from .grid import (

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xograph import ModelError
-from xograph.progress import report
+from xograph.internal.support import report
 
 from ...formatting import shortened
 from ..choices import Reading

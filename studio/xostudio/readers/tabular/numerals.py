@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from .shapes import LONGEST, Mask, by_shape, shape_of
 

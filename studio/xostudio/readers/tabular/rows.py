@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xograph.arrays import Floats
-from xograph.errors import counted, quote
+from xograph.internal.support import Floats, counted, quote
 
 from ...formatting import listed, shortened
 from ..choices import Interview

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xograph import ModelError
-from xograph.caching import cached_property
-from xograph.errors import counted, quote
+from xograph.internal.support import cached_property, counted, quote
 
 from ...formatting import shortened
 from ..choices import Interview

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xograph.arrays import Floats
+from xograph.internal.support import Floats
 
 from ..choices import Interview
 from ..clock import DAY, MICROSECONDS

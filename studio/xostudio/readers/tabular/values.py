@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from xograph.arrays import Floats
-from xograph.errors import counted, quote
+from xograph.internal.support import Floats, counted, quote
 
 from ..choices import Interview
 from .grid import NUMBER, preview

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from xograph import ModelError
-from xograph.errors import counted
+from xograph.internal.support import counted
 
 from ..choices import Interview
 from .decoding import EXPORT, refuse
