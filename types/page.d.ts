@@ -29,6 +29,7 @@ interface WindowEventMap {
   "xograph-presenting": CustomEvent<boolean>; // presenting has started or stopped
   "xograph-turn": CustomEvent<number>; // a request to turn the lesson by so many paragraphs
   "xograph-picture": CustomEvent<{ kind: "svg" | "png"; stem: string }>; // a request to save the drawing
+  fullscreenchange: Event; // the browser's own, which bubbles up from the document
 }
 
 /** Adds a listener to the window for as long as a component is on the page. */

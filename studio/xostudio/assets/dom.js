@@ -20,15 +20,20 @@ export function svg(tag, attributes = {}, ...children) {
 /** @param {string} name @param {string} path in a box of 24 @param {(event: MouseEvent) => void} action */
 export function iconButton(name, path, action) {
   const icon = svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: path }));
-  const button = html("button", { type: "button", class: "icon", "aria-label": name, title: name }, icon);
-  button.addEventListener("click", action);
-  return button;
+  return textButton(icon, action, { class: "icon", "aria-label": name, title: name });
 }
 
 /** @param {Node | string} name @param {(event: MouseEvent) => void} [action] @param {Attributes} [attributes] */
 export function textButton(name, action, attributes = {}) {
   const button = html("button", { type: "button", ...attributes }, name);
   if (action) button.addEventListener("click", action);
+  return button;
+}
+
+/** A toolbar's button. @param {string} name @param {string} tip @param {string} [path] in a box of 20 @param {() => void} [action] */
+export function toolButton(name, tip, path, action) {
+  const button = textButton(name, action, { title: tip });
+  if (path) button.prepend(svg("svg", { viewBox: "0 0 20 20", "aria-hidden": "true" }, svg("path", { d: path })));
   return button;
 }
 
@@ -46,7 +51,7 @@ export function popover(button, name, ...children) {
 
 /** The element that an event began at, even in a shadow root. @param {Event} event */
 export function originOf(event) {
-  return /** @type {HTMLElement & { type?: string }} */ (event.composedPath()[0]);
+  return /** @type {Element & { type?: string }} */ (event.composedPath()[0]);
 }
 
 /** Whether a key belongs to the control that has the focus. @param {KeyboardEvent} event */
@@ -59,6 +64,12 @@ export function typing(event) {
 export function unclaimed(event) {
   const inDialog = event.composedPath().some((each) => each instanceof HTMLDialogElement);
   return !(event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented || typing(event) || inDialog);
+}
+
+/** Runs `action`, if there is one, in place of the key's usual effect. @param {KeyboardEvent} event @param {() => void} [action] */
+export function runShortcut(event, action) {
+  if (action) event.preventDefault();
+  action?.();
 }
 
 /** @param {string} name @param {Blob} blob */

@@ -1,4 +1,4 @@
-// From numbers to pixels and to text. What is NaN stays transparent, so that the hatching behind it shows.
+// Colour maps and number formats for images. What is NaN stays transparent, so that the hatching behind it shows.
 import { clamp } from "xostudio/assets/dom.js";
 
 // 256 colours that run evenly through `stops`, which are in hexadecimal.
@@ -11,10 +11,12 @@ function ramp(stops) {
   });
 }
 
+/** @param {string[]} stops */
 export function gradient(stops) {
   return `linear-gradient(to right, ${stops.map((hex) => `#${hex}`)})`;
 }
 
+/** @param {Float32Array} values @param {ImageResult} shown */
 export function shaded(values, { rows, columns, channels, black, white }) {
   const image = new ImageData(columns, rows);
   const [data, gain] = [image.data, 255 / (white - black)];
@@ -26,6 +28,7 @@ export function shaded(values, { rows, columns, channels, black, white }) {
   return image;
 }
 
+/** @param {Float32Array} sd @param {ImageResult} shown */
 export function coloured(sd, { rows, columns, top, colours }) {
   const [image, shades] = [new ImageData(columns, rows), ramp(colours)];
   for (let k = 0; k < sd.length; k++) {
@@ -36,19 +39,19 @@ export function coloured(sd, { rows, columns, top, colours }) {
   return image;
 }
 
-// The coarse reading over a pixel, or NaN.
+/** The coarse reading over a pixel, or NaN. @param {ImageResult} shown @param {number} row @param {number} column @param {number} channel */
 export function coarseAt({ coarse, columns, channels, block }, row, column, channel) {
   return coarse ? coarse[(Math.floor(row / block) * Math.ceil(columns / block) + Math.floor(column / block)) * channels + channel] : NaN;
 }
 
-// The fine readings, laid over the coarse ones.
+/** The fine readings, laid over the coarse ones. @param {ImageResult} shown */
 export function layered(shown) {
   const { fine, coarse, columns, channels } = shown;
   const under = (k, pixel = Math.floor(k / channels)) => coarseAt(shown, Math.floor(pixel / columns), pixel % columns, k % channels);
   return coarse ? fine.map((value, k) => (Number.isNaN(value) ? under(k) : value)) : fine;
 }
 
-// To the decimal place of `step`.
+/** A number as text, to the decimal place of `step`. @param {number} value @param {number} step */
 export function figure(value, step) {
   const places = -Math.floor(Math.log10(step));
   const text = places > 6 || Math.abs(value) >= 1e7 ? Number(value.toPrecision(4)).toExponential() : value.toFixed(clamp(places, 0, 6));

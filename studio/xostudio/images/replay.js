@@ -1,9 +1,10 @@
-// What the engine knew after each round of its sweeps, from the patches that it estimated, in their order.
+// Replaying a sweep: the estimate after each round, built from the square patches that the engine estimated.
 const PATCH = 5; // numbers: top, left, side, mean and standard deviation
 const TINT = { front: 0.95, passed: 0.22 };
 
 // Adds the `mean` and `sd` of that round, and `marks`, which has a letter for each pixel: "f" if the filter has
 // reached it and "s" if the smoother has, as a capital if it was in this very round.
+/** @param {ImageResult} shown @param {number} position */
 export function sweptTo(shown, position) {
   const { rows, columns, patches, frames } = shown;
   const [mean, sd] = [0, 1].map(() => new Float32Array(rows * columns).fill(NaN));
@@ -25,7 +26,7 @@ export function sweptTo(shown, position) {
   return { ...shown, mean, sd, marks };
 }
 
-// `tones` has the red, green and blue of "f" and of "s". A front that covers most of the image is left sheer.
+/** A front that covers most of the image is left sheer. @param {ImageData} image @param {string[]} marks @param {{ f: number[], s: number[] }} tones in RGB */
 export function tinted(image, marks, tones) {
   const inFront = (mark) => mark === "F" || mark === "S";
   const front = marks.filter(inFront).length > marks.length / 2 ? 2 * TINT.passed : TINT.front;

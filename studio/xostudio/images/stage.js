@@ -1,51 +1,48 @@
-// The input, the estimate and the map of errors side by side, with a row's profile and the sweep's timeline below.
+// The images page's Panel component: the input, estimate and error panes, a row's profile and the sweep's timeline.
 import { clamp, html, motion } from "xostudio/assets/dom.js";
-import { Transport } from "xostudio/player/transport.js";
-import { Bars } from "xostudio/images/toolbars.js";
-import { Lens } from "xostudio/images/viewport.js";
+import { coarseAt, coloured, figure, gradient, layered, shaded } from "xostudio/images/colormaps.js";
+import { watchPointers } from "xostudio/images/gestures.js";
 import { Pane } from "xostudio/images/pane.js";
 import { Profile } from "xostudio/images/profile.js";
-import { coarseAt, coloured, figure, gradient, layered, shaded } from "xostudio/images/colormaps.js";
 import { sweptTo, tinted } from "xostudio/images/replay.js";
-import { watchTouches } from "xostudio/images/gestures.js";
+import { Toolbars } from "xostudio/images/toolbars.js";
+import { Viewport } from "xostudio/images/viewport.js";
+import { Transport } from "xostudio/player/transport.js";
 
 const PLANES = ["fine", "coarse", "truth", "mean", "sd", "sample", "patches"];
 const WIDE = 1.7; // the shape from which two pictures fill a row
 
 // Bokeh's own kind of array cannot be sliced.
-function plain(array) {
+function asFloat32Array(array) {
   return array && new Float32Array(array.buffer, array.byteOffset, array.length);
 }
 
-function keyed(kind, words) {
+function legendEntry(kind, words) {
   return html("span", { class: "keyed" }, html("i", { class: kind }), words);
 }
 
-class Stage {
+export class Stage {
+  showsTruth = false;
+  previews = [];
+
+  /** @param {PanelModel<ImagePlanes & { about: string }>} model */
   constructor(model) {
-    Object.assign(this, { model, about: null, hovered: null, showsTruth: false, previews: [] });
+    this.model = model;
     this.panes = ["input", "estimate", "error"].map((name) => new Pane(name, (pane) => this.enlarge(pane)));
     this.profile = new Profile((share) => this.hover(share === null ? null : [share, this.point[0]]));
-    this.bars = new Bars(this);
-    this.transport = new Transport(
-      (position) => (this.transport.display(position), this.draw()),
-      () => {},
-    );
-    this.transport.speed.value = 2;
+    this.toolbars = new Toolbars(this);
+    this.transport = new Transport({ go: (position) => this.step(position), speed: 2 });
     this.caption = html("p", { class: "caption", "data-role": "caption", "aria-live": "polite" });
     this.timeline = html("div", { class: "timeline" }, this.caption, this.transport.bar);
     this.grid = html("div", { class: "pictures" }, ...this.panes.map((pane) => pane.element), this.profile.element);
-    this.element = html("div", { class: "player empty" }, this.bars.top, this.bars.below, this.grid, this.timeline);
-    this.lens = new Lens(
-      this.element,
-      () => this.enlarged ?? this.panes[0],
-      () => this.showRow(),
-    );
-    for (const pane of this.panes) watchTouches(pane, this);
+    this.element = html("div", { class: "player empty" }, this.toolbars.top, this.toolbars.below, this.grid, this.timeline);
+    this.viewport = new Viewport(this.element, { pane: () => this.enlarged ?? this.panes[0], moved: () => this.showRow() });
+    for (const pane of this.panes) watchPointers(pane, this);
   }
 
-  get brush() {
-    return this.bars.brush;
+  step(position) {
+    this.transport.display(position);
+    this.draw();
   }
 
   send(...action) {
@@ -54,14 +51,16 @@ class Stage {
 
   load() {
     const [before, { model, transport }] = [this.about, this];
-    const about = (this.about = { ...JSON.parse(model.about), ...Object.fromEntries(PLANES.map((name) => [name, plain(model[name])])) });
+    /** @type {ImageResult} */
+    const about = { ...JSON.parse(model.about), ...Object.fromEntries(PLANES.map((name) => [name, asFloat32Array(model[name])])) };
+    this.about = about;
     const { rows, columns, frames, source, order } = about;
     if (`${about.point}` !== `${before?.point}` || source !== before.source) this.point = about.point;
     this.previews.shift()?.remove();
     this.showsTruth &&= Boolean(about.truth);
     this.element.classList.remove("empty");
     this.element.classList.toggle("sweeping", Boolean(frames));
-    this.element.style.setProperty("--shape", columns / rows);
+    this.element.style.setProperty("--shape", String(columns / rows));
     this.grid.classList.toggle("wide", columns / rows >= WIDE);
     if (!frames) transport.pause();
     else if (order !== before?.order || JSON.stringify(frames) !== JSON.stringify(before.frames)) {
@@ -70,24 +69,24 @@ class Stage {
       if (motion(1)) transport.playOrPause();
     }
     this.draw();
-    if (source === before?.source) this.lens.settle();
-    else this.lens.reset();
+    if (source === before?.source) this.viewport.constrain();
+    else this.viewport.reset();
   }
 
   draw() {
     const [{ about, showsTruth }, [input, estimate, error], { position }] = [this, this.panes, this.transport];
-    const shown = (this.shown = about.frames ? sweptTo(about, position) : about);
+    const swept = about.frames && sweptTo(about, position);
+    const shown = swept || about;
+    this.shown = shown;
     const { frames, black, white, top, draw } = shown;
     const seen = shaded(showsTruth ? shown.truth : layered(shown), shown);
-    input.show(showsTruth ? "Original" : "Input", frames ? tinted(seen, shown.marks, this.tones()) : seen);
+    input.show(showsTruth ? "Original" : "Input", frames ? tinted(seen, swept.marks, this.tones()) : seen);
     estimate.show(frames ? "Estimate so far" : shown.sample ? `Sample ${draw}` : "Estimate", shaded(shown.sample ?? shown.mean, shown));
     error.show(frames ? "Error so far" : "Error sd", coloured(shown.sd, shown));
-    const sweepKeys = frames ? [keyed("filtered", "filtered"), keyed("smoothed", "smoothed")] : [];
-    input.key.replaceChildren(keyed("hatched", frames ? "none" : "no reading, or unknown"), ...sweepKeys);
-    estimate.showScale(
-      "linear-gradient(to right, #000, #fff)",
-      [black, white].map((value) => figure(value, (white - black) / 100)),
-    );
+    const sweepKeys = frames ? [legendEntry("filtered", "filtered"), legendEntry("smoothed", "smoothed")] : [];
+    input.key.replaceChildren(legendEntry("hatched", frames ? "none" : "no reading, or unknown"), ...sweepKeys);
+    const limits = [black, white].map((value) => figure(value, (white - black) / 100));
+    estimate.showScale(gradient(["000", "fff"]), limits);
     const ticks = [0, 1, 2, 3, 4].map((k) => `${Number(((k * top) / 4).toPrecision(3))}${frames && k === 4 ? "+" : ""}`);
     const roomy = ticks.filter((_, k) => k % 2 === 0 || ticks.every((text) => text.length < 5));
     error.showScale(gradient(shown.colours), shown.sd.some(Number.isFinite) || frames ? roomy : []);
@@ -96,27 +95,27 @@ class Stage {
       if (this.caption.textContent !== caption) this.caption.textContent = caption;
       this.caption.dataset.stage = stage;
     }
-    this.bars.show(shown, showsTruth);
-    if (this.lens.across) this.showRow();
+    this.toolbars.show(shown, showsTruth);
+    if (this.viewport.across) this.showRow();
   }
 
   // A canvas cannot use the palette's variables, so they are read from elements that do.
   tones() {
     const tone = (name) => {
-      this.panes[0].plate.style.color = `var(--${name})`;
-      return getComputedStyle(this.panes[0].plate).color.match(/\d+/g).slice(0, 3).map(Number);
+      this.panes[0].picture.style.color = `var(--${name})`;
+      return getComputedStyle(this.panes[0].picture).color.match(/\d+/g).slice(0, 3).map(Number);
     };
     return { f: tone("filter"), s: tone("smooth") };
   }
 
-  // The row and the column at these shares of the height and the width.
+  /** The row and the column at these shares of the height and the width. @param {number[]} shares */
   pixel([down, across]) {
     const { rows, columns } = this.about;
     return [clamp(Math.floor(down * rows), 0, rows - 1), clamp(Math.floor(across * columns), 0, columns - 1)];
   }
 
   showRow() {
-    this.profile.show(this.shown, this.pixel(this.point)[0], this.lens.across);
+    this.profile.show(this.shown, this.pixel(this.point)[0], this.viewport.across);
     this.showPixel();
   }
 
@@ -136,7 +135,7 @@ class Stage {
       pane.readout.textContent = readouts[k];
       pane.mark(this.profile.row, [row, column]);
     });
-    this.bars.place.textContent = `row ${row}, column ${column}`;
+    this.toolbars.place.textContent = `row ${row}, column ${column}`;
     this.profile.mark(column);
   }
 
@@ -145,6 +144,7 @@ class Stage {
     this.showPixel();
   }
 
+  /** @param {Point} shares */
   choose([across, down]) {
     [this.point, this.hovered] = [[down, across].map((share) => clamp(share, 0, 1)), null];
     this.showRow();
@@ -175,9 +175,9 @@ class Stage {
     this.grid.classList.toggle("single", Boolean(this.enlarged));
     for (const pane of this.panes) {
       pane.element.hidden = Boolean(this.enlarged) && pane !== chosen;
-      pane.enlarger.ariaPressed = pane === this.enlarged;
+      pane.enlarger.ariaPressed = String(pane === this.enlarged);
     }
-    this.lens.settle();
+    this.viewport.constrain();
   }
 }
 
@@ -185,15 +185,23 @@ export function render({ model }) {
   const [stage, listening] = [new Stage(model), new AbortController()];
   // The planes of one answer are set one by one.
   let pending = false;
+  const flush = () => {
+    pending = false;
+    if (model.about) stage.load();
+  };
   const load = () => {
-    if (!pending) queueMicrotask(() => ((pending = false), model.about && stage.load()));
+    if (!pending) queueMicrotask(flush);
     pending = true;
   };
   model.on("about", load);
   model.on("after_render", load);
-  const resizing = new ResizeObserver(() => stage.about && stage.lens.settle());
+  const resizing = new ResizeObserver(() => stage.about && stage.viewport.constrain());
   resizing.observe(stage.grid);
   window.addEventListener("keydown", (event) => stage.about?.frames && stage.transport.key(event), { signal: listening.signal });
-  model.on("remove", () => (listening.abort(), resizing.disconnect(), stage.transport.pause()));
+  model.on("remove", () => {
+    listening.abort();
+    resizing.disconnect();
+    stage.transport.pause();
+  });
   return stage.element;
 }

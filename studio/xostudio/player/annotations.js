@@ -1,27 +1,26 @@
-// What is drawn round the nodes: groups and fill edges made by hand, figures beside nodes, and the connecting handle.
+// Annotations round the nodes: groups and fill edges made by hand, badges, the connecting handle and drag previews.
 import { svg } from "xostudio/assets/dom.js";
 import { RADIUS } from "xostudio/player/symbols.js";
 
 const MOST_BADGES = 300;
 
 export class Annotations {
-  constructor() {
-    this.under = svg("g", { class: "by-hand-groups" });
-    this.over = svg("g", { class: "annotations" });
-  }
+  under = svg("g", { class: "by-hand-groups" });
+  over = svg("g", { class: "annotations" });
 
+  /** @param {import("xostudio/player/drawing.js").Drawing} drawing */
   draw(drawing) {
     const { animation, world, marks, pose, position } = drawing;
     if (this.under.parentNode !== world) {
       world.prepend(this.under);
       world.append(this.over);
     }
-    const spots = (keys) => keys.map((key) => drawing.spot(key));
-    const groups = animation.merged.map((keys) => svg("path", { class: "merged", d: spanning(spots(keys)) }));
-    const fills = animation.joined.map((keys) => svg("path", { class: "fill new", d: drawing.fillPath(...keys.map((key) => drawing.numbers.get(key))) }));
+    const groups = animation.merged.map((keys) => svg("path", { class: "merged", d: spanningTree(keys.map((key) => drawing.spot(key))) }));
+    const fills = animation.joined.map(([a, b]) => svg("path", { class: "fill new", d: drawing.fillPath(drawing.numbers.get(a), drawing.numbers.get(b)) }));
     this.under.replaceChildren(...(position === 0 ? [...groups, ...fills] : []));
 
     const badges = Object.entries(marks.badges ?? {}).filter(([key]) => drawing.numbers.has(key));
+    /** @type {SVGElement[]} */
     const parts = (badges.length > MOST_BADGES ? [] : badges).map(([key, text]) => {
       const [x, y] = drawing.spot(key);
       return svg("text", { class: "badge", x: x + 15, y: y - RADIUS - 8 }, text);
@@ -43,7 +42,7 @@ export class Annotations {
 }
 
 // The shortest lines that join all the points. A thick stroke along them shows a group.
-function spanning(points) {
+function spanningTree(points) {
   const rest = points.slice(1).map((point) => ({ point, from: points[0], gap: Infinity }));
   let [latest, path] = [points[0], ""];
   while (rest.length) {

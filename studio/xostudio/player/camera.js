@@ -1,5 +1,5 @@
-// Which part of the drawing is in view. It follows the action until the user drags or zooms.
-import { between, clamp, tween, unclaimed } from "xostudio/assets/dom.js";
+// The camera: the pan and zoom of the drawing. It follows the action until the user drags or zooms.
+import { between, clamp, originOf, runShortcut, tween, unclaimed } from "xostudio/assets/dom.js";
 
 const MARGIN = 24;
 const LARGEST = 1.5;
@@ -8,19 +8,26 @@ const BUSHY = 0.5; // the same for one that is not long, whose branches move at 
 const FOLLOWING = 1;
 
 export class Camera {
-  // `moved(box)` is told the part in view whenever it changes.
+  view = [0, 0, 1]; // the centre's x and y, and the scale
+  manual = false;
+  magnified = 1;
+  stop = () => {};
+
+  /** @param {SVGSVGElement} surface @param {SVGGElement} world @param {(inView: Box) => void} moved */
   constructor(surface, world, moved) {
-    Object.assign(this, { surface, world, moved, view: [0, 0, 1], subject: null, manual: false, magnified: 1, stop: () => {} });
+    this.surface = surface;
+    this.world = world;
+    this.moved = moved;
     this.watcher = new ResizeObserver(([{ contentRect }]) => {
       this.size = [contentRect.width, contentRect.height];
       this.magnified = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16; // the drawing keeps pace with the type
-      this.manual ? this.glide(this.view, 0) : this.aim(this.subject, 0);
+      this.manual ? this.moveTo(this.view, 0) : this.aim(this.subject, 0);
     });
     this.watcher.observe(surface);
     surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
 
-  // Boxes are [left, top, right, bottom]. `whole` is the drawing, and `parts` are at work, the main one first.
+  /** @param {{ whole: Box, parts: Box[], empty?: boolean }} subject the drawing, and its active parts, the main one first @param {number} milliseconds */
   aim(subject, milliseconds) {
     this.subject = subject;
     if (!subject || !this.size?.[0]) return;
@@ -29,7 +36,7 @@ export class Camera {
     const [legible, following] = [LEGIBLE * this.magnified, FOLLOWING * this.magnified];
     const fit = subject.empty ? following : this.scaleFor(whole);
     const long = whole[2] - whole[0] > 5 * (whole[3] - whole[1]);
-    if (!this.manual && (fit >= (long ? legible : BUSHY) || (!parts.length && !long))) return this.glide([...middle(whole), fit], milliseconds);
+    if (!this.manual && (fit >= (long ? legible : BUSHY) || (!parts.length && !long))) return this.moveTo([...middle(whole), fit], milliseconds);
     const all = parts.length ? union(parts) : [whole[0], whole[1], whole[0], whole[3]];
     const part = !this.manual && this.scaleFor(all) >= legible ? all : (parts[0] ?? all);
     const scale = this.manual ? this.view[2] : Math.min(this.scaleFor(part), clamp(this.scaleFor([0, whole[1], 1, whole[3]]), legible, following));
@@ -38,7 +45,7 @@ export class Camera {
       const [low, high] = [whole[axis] + reach, whole[axis + 2] - reach];
       return low < high ? clamp(value, low, high) : (low + high) / 2;
     });
-    this.glide([...centre, scale], milliseconds);
+    this.moveTo([...centre, scale], milliseconds);
   }
 
   sees(box) {
@@ -46,6 +53,7 @@ export class Camera {
     return middle(box).every((value, axis) => Math.abs(value - this.view[axis]) * this.view[2] < this.size[axis] / 2 - margin);
   }
 
+  /** @param {Box} box */
   scaleFor([left, top, right, bottom]) {
     const [width, height] = this.size.map((side) => Math.max(side - 2 * MARGIN, 1));
     return Math.min(width / (right - left), height / (bottom - top), LARGEST * this.magnified);
@@ -60,25 +68,26 @@ export class Camera {
     const { whole } = this.subject;
     if (this.scaleFor(whole) >= LEGIBLE * this.magnified) return this.follow();
     this.manual = true;
-    this.glide([...middle(whole), this.scaleFor(whole)], 250);
+    this.moveTo([...middle(whole), this.scaleFor(whole)], 250);
   }
 
-  zoom(factor, [dx, dy] = [0, 0]) {
-    const [x, y, old] = this.view;
+  zoom(factor, about = [0, 0]) {
+    const [[x, y, old], [dx, dy]] = [this.view, about];
     const scale = clamp(old * factor, Math.min(this.scaleFor(this.subject.whole), 0.2), 4);
-    this.take([x + dx / old - dx / scale, y + dy / old - dy / scale, scale]);
+    this.setView([x + dx / old - dx / scale, y + dy / old - dy / scale, scale]);
   }
 
-  take(view) {
+  setView(view) {
     this.manual = true;
-    this.glide(view, 0);
+    this.moveTo(view, 0);
   }
 
-  glide(target, milliseconds) {
+  moveTo(target, milliseconds) {
     this.stop();
     const from = this.view;
     this.stop = tween(`${from}` === `${target}` ? 0 : milliseconds, (share) => {
-      const [x, y, scale] = (this.view = between(from, target, share));
+      this.view = between(from, target, share);
+      const [x, y, scale] = this.view;
       this.world.setAttribute("transform", `translate(${this.size[0] / 2} ${this.size[1] / 2}) scale(${scale}) translate(${-x} ${-y})`);
       const [dx, dy] = this.size.map((side) => side / 2 / scale);
       this.moved([x - dx, y - dy, x + dx, y + dy]);
@@ -90,22 +99,22 @@ export class Camera {
     return this.fromCentre([clientX, clientY]).map((offset, axis) => this.view[axis] + offset / this.view[2]);
   }
 
+  /** @param {Point} onPage */
   fromCentre([x, y]) {
     const box = this.surface.getBoundingClientRect();
     return [x - box.left - box.width / 2, y - box.top - box.height / 2];
   }
 
+  /** @param {number[]} step in the screen's pixels */
   pan([dx, dy]) {
     const [x, y, scale] = this.view;
-    this.take([x - dx / scale, y - dy / scale, scale]);
+    this.setView([x - dx / scale, y - dy / scale, scale]);
   }
 
   key(event) {
     const closer = () => this.zoom(1.25);
     const action = { f: () => this.fit(), 0: () => this.follow(), "+": closer, "=": closer, "-": () => this.zoom(0.8) }[event.key.toLowerCase()];
-    if (!action || !unclaimed(event) || event.composedPath()[0].tagName === "SELECT") return;
-    event.preventDefault();
-    action();
+    if (unclaimed(event) && originOf(event).tagName !== "SELECT") runShortcut(event, action);
   }
 
   // Within another page, such as a notebook, the wheel scrolls that page until the canvas has been clicked.
@@ -117,10 +126,12 @@ export class Camera {
   }
 }
 
+/** @param {Box} box */
 function middle([left, top, right, bottom]) {
   return [(left + right) / 2, (top + bottom) / 2];
 }
 
+/** @param {Box[]} boxes */
 export function union(boxes) {
   const outer = (a, b) => a.map((value, k) => (k < 2 ? Math.min : Math.max)(value, b[k]));
   return boxes.length ? boxes.reduce(outer) : [0, 0, 1, 1];

@@ -1,19 +1,20 @@
-// The page's player: a player with tools to draw, in step with the server.
+// The player's Panel component: it adds the editing tools, and exchanges state with the server.
 import { download, keepInAddress } from "xostudio/assets/dom.js";
 import { Editor } from "xostudio/player/editor.js";
 import { Gestures } from "xostudio/player/gestures.js";
-import { Presenter } from "xostudio/player/presenter.js";
 import { Player } from "xostudio/player/player.js";
+import { Presenter } from "xostudio/player/presenter.js";
 import { snapshot } from "xostudio/player/snapshot.js";
 import { Tools } from "xostudio/player/tools.js";
 
+/** @param {{ model: PanelModel<{ animation: string, overlay: string, spotlight: number, position: number, hovered: number }, PlayerCues> }} context */
 export function render({ model }) {
   const player = new Player({ stepped, pointed: (node) => (model.hovered = node) });
   const { camera, surface, transport } = player;
-  const editor = new Editor({ player, send, changed: () => tools.update() });
+  const editor = new Editor(player, send, () => tools.update());
   const tools = new Tools(editor);
   const presenter = new Presenter(player);
-  new Gestures(surface, camera, editor);
+  new Gestures(editor);
   Object.assign(surface, { role: "application", ariaLabel: "The graph. The up and down arrows go through its nodes." });
   player.top.after(tools.element);
 
@@ -32,22 +33,23 @@ export function render({ model }) {
   }
 
   function load() {
+    /** @type {{ animation: GraphAnimation, start: number, cues: PlayerCues }} */
     const { animation, start, cues } = JSON.parse(model.animation);
     const before = player.drawing;
     if (cues.fit === true || animation.frames[start].pose !== before?.pose) camera.manual = false;
     player.load(animation);
-    editor.load(player.drawing);
+    editor.load();
     Object.assign(player.marks, JSON.parse(model.overlay));
     player.show(start, cues.animate ? 600 : 0, cues.animate);
     tools.update();
-    obey(cues, before);
+    applyCues(cues, before);
   }
 
-  // What the server asks for once. Unless `fit` is true, it widens the view only for nodes that are new or have moved.
-  function obey({ select, heard, seek, fit, look }, before = player.drawing) {
+  /** Unless `fit` is true, the view widens only for nodes that are new or have moved. @param {PlayerCues} cues */
+  function applyCues({ select, heard, seek, fit, look }, before = player.drawing) {
     const { drawing } = player;
     if (seek !== undefined) transport.seek(seek);
-    if (select) editor.adopt(select, heard);
+    if (select) editor.selectFromServer(select, heard);
     const outside = (node) => !camera.sees([...drawing.spot(node), ...drawing.spot(node)]);
     if (look) player.look(look);
     if (!camera.size || drawing.pose !== 0) return;
@@ -58,9 +60,10 @@ export function render({ model }) {
 
   model.on("animation", load);
   model.on("overlay", annotate);
-  model.on("msg:custom", (cues) => obey(cues));
+  model.on("msg:custom", applyCues);
   model.on("spotlight", () => player.light(model.spotlight));
   const listening = new AbortController();
+  /** @type {Listen} */
   const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
   listen("keydown", (event) => {
     for (const each of [presenter, ...(presenter.on ? [] : [editor]), camera, transport]) if (!event.defaultPrevented) each.key(event);

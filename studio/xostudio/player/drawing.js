@@ -1,15 +1,22 @@
-// One animation's graph in SVG. `show` draws any frame from any other, so stepping back and scrubbing need nothing more.
+// The SVG drawing of an animation's graph. `show` draws any frame from any other, so stepping back and scrubbing need nothing more.
 import { between, motion, svg, tween } from "xostudio/assets/dom.js";
 import { union } from "xostudio/player/camera.js";
-import { HALF_SIDE, RADIUS, arrowhead, body, token } from "xostudio/player/symbols.js";
+import { arrowhead, body, HALF_SIDE, RADIUS, token } from "xostudio/player/symbols.js";
 
 const GATHERED_FROM = { x: 1, o: 2 }; // the first pose in which each kind of node is in its aggregate
 const TREE = 3;
 
 export class Drawing {
-  // `marks` is what the editor and the open tab point out.
+  /** @type {number | null} */
+  pose = null;
+  classes = new Map();
+  stop = () => {};
+
+  /** @param {SVGGElement} world @param {GraphAnimation} animation @param {Marks} marks */
   constructor(world, animation, marks) {
-    Object.assign(this, { world, animation, marks, pose: null, stop: () => {}, classes: new Map() });
+    this.world = world;
+    this.animation = animation;
+    this.marks = marks;
     this.edges = animation.edges.map(() => svg("line", { class: "edge" }));
     this.fills = animation.fills.map(([a, b]) => svg("path", { class: "fill", d: this.fillPath(a, b) }));
     this.branches = animation.groups.map((group, g) => group.parent !== null && this.branch(g));
@@ -29,6 +36,7 @@ export class Drawing {
     const layers = { edges: this.edges, fills: this.fills, branches: this.branches, arrows: this.arrows, boxes: this.boxes, glyphs: this.glyphs };
     world.replaceChildren(...Object.entries(layers).map(([name, elements]) => layer(name, elements)), this.tokens);
     this.passed = animation.groups.map(() => []); // for the branch above each tree node: when which message went by
+    /** @type {Record<string, number>[]} */
     this.reached = animation.groups.map(() => ({})); // for each tree node: when each stage gets there
     animation.frames.forEach((frame, position) => {
       for (const [g] of frame.active) this.reached[g][frame.stage] = position;
@@ -39,14 +47,14 @@ export class Drawing {
     });
   }
 
+  /** @param {Glyph} glyph */
   glyph({ node, copy, label, style, group }) {
     const { name, kind, time } = this.animation.nodes[node];
     const element = svg("g", { [copy ? "data-copy" : "data-node"]: name, "data-kind": kind }, ...body(kind));
     const below = (kind === "x" ? RADIUS : HALF_SIDE) + 12;
     element.append(svg("text", { class: style, y: style === "outside" ? below : 0 }, label), svg("title", {}, name));
     if (time && this.animation.groups[group].members === 1) element.append(svg("text", { class: "time", y: -RADIUS - 18 }, time));
-    Object.assign(element, { graphNode: node, treeNode: group });
-    return element;
+    return Object.assign(element, { graphNode: node, treeNode: group });
   }
 
   branch(g) {
@@ -56,7 +64,7 @@ export class Drawing {
 
   // The filter has compiled the tree to a directed one, in which each branch points away from the root.
   arrow(g) {
-    const { end, at } = course(this.animation.groups[this.animation.groups[g].parent], this.animation.groups[g]);
+    const { end, at } = branchGeometry(this.animation.groups[this.animation.groups[g].parent], this.animation.groups[g]);
     const element = arrowhead();
     element.style.transform = at(end);
     return element;
@@ -67,7 +75,8 @@ export class Drawing {
     const { nodes, glyphs } = this.animation;
     const [[x1, y1], [x2, y2]] = [a, b].map((node) => glyphs[nodes[node].glyph].at[0]);
     const [dx, dy, length] = [x2 - x1, y2 - y1, Math.hypot(x2 - x1, y2 - y1)];
-    const blocks = ({ at: [[x, y]] }) => {
+    const blocks = (glyph) => {
+      const [x, y] = glyph.at[0];
       const along = ((x - x1) * dx + (y - y1) * dy) / length;
       return along > RADIUS && along < length - RADIUS && Math.abs((x - x1) * dy - (y - y1) * dx) < RADIUS * length;
     };
@@ -77,7 +86,8 @@ export class Drawing {
   }
 
   show(position, milliseconds, forward) {
-    const frame = (this.frame = this.animation.frames[position]);
+    const frame = this.animation.frames[position];
+    this.frame = frame;
     this.position = position;
     if (frame.pose !== this.pose) this.move(frame.pose, this.pose === null ? 0 : milliseconds);
     this.paint();
@@ -90,13 +100,13 @@ export class Drawing {
     return this.animation.glyphs[this.animation.nodes[this.numbers.get(key)].glyph].at[this.pose];
   }
 
-  // Moves nodes at once while they are dragged, ahead of the server's new animation.
+  /** Moves nodes at once while they are dragged, ahead of the server's new animation. @param {Map<NodeKey, Point>} places */
   shift(places) {
     for (const glyph of this.animation.glyphs) glyph.at[0] = places.get(this.keys[glyph.node]) ?? glyph.at[0];
     this.move(0, 0);
   }
 
-  // The edge or branch that passes within `reach` of a point, as its number.
+  /** The number of the edge or branch that passes within `reach` of a point. @param {Point} point @param {number} reach */
   lineAt([x, y], reach) {
     const { glyphs, groups, edges } = this.animation;
     const ends = this.pose === TREE ? groups.map((group) => [group, groups[group.parent] ?? group]) : edges.map((edge) => edge.map((k) => glyphs[k]));
@@ -120,18 +130,18 @@ export class Drawing {
 
   paint() {
     const { animation, frame, position } = this;
-    const looks = (this.looks = new Map(animation.conflicts.map((node) => [node, "conflict"])));
+    const looks = new Map(animation.conflicts.map((node) => [node, "conflict"]));
+    this.looks = looks;
     for (const [when, node, phase, look] of animation.looks) if (when <= position) looks.set(node, `${phase} ${look}`);
     const { selected, cursor, target, edge, picked = [], lit: classes = {}, shades = {}, cycles = [], answer } = this.marks;
-    if (answer && position === 0) animation.answer.forEach((look, node) => looks.set(node, `smoothed ${look}`));
+    if (answer && position === 0) for (const [node, look] of animation.answer.entries()) looks.set(node, `smoothed ${look}`);
     // A cycle is a round of aggregates, and so of lists of nodes.
     const rounds = position
       ? frame.cycles.map((cycle) => cycle.map((node) => [node]))
       : cycles.map((cycle) => cycle.map((keys) => keys.map((key) => this.numbers.get(key))));
     const lit = new Set(frame.cycles.flat());
-    const links = new Set(
-      rounds.flatMap((round) => round.flatMap((side, k) => side.flatMap((a) => round.at(k - 1).flatMap((b) => [`${a} ${b}`, `${b} ${a}`])))),
-    );
+    const pairs = (these, those) => these.flatMap((a) => those.flatMap((b) => [`${a} ${b}`, `${b} ${a}`]));
+    const links = new Set(rounds.flatMap((round) => round.flatMap((side, k) => pairs(side, round.at(k - 1)))));
     const active = new Map(frame.active);
     const moving = new Map(frame.moves.map(([kind, a, b]) => [animation.groups[a].parent === b ? a : b, kind]));
 
@@ -149,17 +159,14 @@ export class Drawing {
     animation.edges.forEach(([x, o], k) => {
       this.style(this.edges[k], "edge", { lit: links.has(`${animation.glyphs[x].node} ${animation.glyphs[o].node}`), selected: k === edge });
     });
-    this.fills.forEach((fill, k) => this.style(fill, "fill", { old: k < frame.fills[0], new: k >= frame.fills[0] && k < frame.fills[1] }));
+    for (const [k, fill] of this.fills.entries()) this.style(fill, "fill", { old: k < frame.fills[0], new: k >= frame.fills[0] && k < frame.fills[1] });
     animation.groups.forEach((group, g) => {
       const flags = { formed: frame.pose >= GATHERED_FROM[group.kind], single: group.members === 1, active: active.has(g), selected: picked.join() === `${g}` };
       this.style(this.boxes[g], `box ${group.kind} ${active.get(g) ?? ""}`, flags);
       const trail = this.passed[g].findLast(([when]) => when <= position)?.[1] ?? "";
       if (this.arrows[g]) this.style(this.arrows[g], `arrowhead ${trail}`, { waiting: frame.stage !== "Smooth" || moving.has(g) });
-      if (this.branches[g])
-        this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, {
-          moving: moving.has(g),
-          selected: picked.length === 2 && picked.includes(g) && picked.includes(group.parent),
-        });
+      const onRoute = picked.length === 2 && picked.includes(g) && picked.includes(group.parent);
+      if (this.branches[g]) this.style(this.branches[g], `branch ${moving.get(g) ?? trail}`, { moving: moving.has(g), selected: onRoute });
     });
   }
 
@@ -181,8 +188,8 @@ export class Drawing {
     this.stop = tween(`${from}` === `${target}` ? 0 : milliseconds, (share) => {
       this.places = target.map((points, k) => points.map((point, j) => between(from[k][j], point, share)));
       const [spots, anchors, centres] = this.places;
-      spots.forEach((spot, k) => this.glyphs[k].setAttribute("transform", `translate(${spot})`));
-      centres.forEach((centre, g) => this.boxes[g].setAttribute("transform", `translate(${centre})`));
+      for (const [k, spot] of spots.entries()) this.glyphs[k].setAttribute("transform", `translate(${spot})`);
+      for (const [g, centre] of centres.entries()) this.boxes[g].setAttribute("transform", `translate(${centre})`);
       edges.forEach(([x, o], k) => {
         const line = this.edges[k];
         [line.x1.baseVal.value, line.y1.baseVal.value] = anchors[x];
@@ -192,53 +199,45 @@ export class Drawing {
     });
   }
 
-  // A message travels along its edge and comes to rest just short of its target, so a still frame shows it too.
+  /** A message travels along its edge and stops just short of its target, so a still frame shows it too. @param {Move} move @param {number} milliseconds */
   message([kind, source, target, leg], milliseconds) {
-    const { start, end, at } = course(this.animation.groups[source], this.animation.groups[target]);
+    const { start, end, at } = branchGeometry(this.animation.groups[source], this.animation.groups[target]);
     const element = Object.assign(token(kind), { route: [source, target], offered: kind === "offer" });
     element.setAttribute("data-route", `${source} ${target}`);
     // Offers stand beside the branch, so that one can point each way.
     element.style.transform = element.offered ? `${at((start + end) / 2)} translateY(15px)` : at(Math.max(end - 24, (start + end) / 2));
     if (motion(milliseconds)) {
       const waits = leg && this.frame.moves.some((move) => !move[3]);
-      const timing = { duration: milliseconds / 2, delay: waits ? milliseconds / 2 : 0, easing: "ease-out", fill: "backwards" };
-      element.animate([{ transform: at(start - 12), opacity: 0 }, { opacity: 1, offset: 0.25 }, { opacity: 1 }], timing);
+      const keyframes = [{ transform: at(start - 12), opacity: 0 }, { opacity: 1, offset: 0.25 }, { opacity: 1 }];
+      element.animate(keyframes, { duration: milliseconds / 2, delay: waits ? milliseconds / 2 : 0, easing: "ease-out", fill: "backwards" });
     }
     return element;
   }
 
   variables() {
     const shown = this.animation.glyphs.filter((glyph) => !glyph.copy && this.animation.nodes[glyph.node].kind === "x");
-    return shown.map((glyph) => [glyph.at[this.pose][0], this.looks.get(glyph.node) ?? ""]);
+    return shown.map((glyph) => ({ x: glyph.at[this.pose][0], look: this.looks.get(glyph.node) ?? "" }));
   }
 
   // What the camera should show: the whole drawing, and the parts at work or under the pointer.
   subject(pointedAt = -1) {
     const { glyphs, groups, nodes, fills } = this.animation;
     const { pose, active, cycles, offers, fills: fresh } = this.frame;
-    const around = ([x, y], [width, height]) => [x - width, y - height, x + width, y + height];
-    const glyphBox = (glyph) => around(glyph.at[pose], glyph.style !== "outside" ? [44, 46] : [Math.max(44, 4.5 * glyph.label.length), 46]);
+    const around = (centre, width, height) => [centre[0] - width, centre[1] - height, centre[0] + width, centre[1] + height];
+    const glyphBox = (glyph) => around(glyph.at[pose], glyph.style === "outside" ? Math.max(44, 4.5 * glyph.label.length) : 44, 46);
+    const treeBox = ({ at, size }) => around(at[pose], size[0] / 2 + 60, size[1] / 2 + 60);
     const nodeBox = (node) => glyphBox(glyphs[nodes[node].glyph]);
     const whole = union(glyphs.map(glyphBox));
     if (!glyphs.length) return { whole, parts: [], empty: true };
     if (pointedAt >= 0) return { whole, parts: [nodeBox(pointedAt)] };
-    if (pose === TREE)
-      return {
-        whole,
-        parts: [...active, ...offers].map(([g]) =>
-          around(
-            groups[g].at[pose],
-            groups[g].size.map((side) => side / 2 + 60),
-          ),
-        ),
-      };
+    if (pose === TREE) return { whole, parts: [...active, ...offers].map(([g]) => treeBox(groups[g])) };
     const named = fresh[1] ? fills.slice(...fresh).flat() : cycles.flat();
     return { whole, parts: named.length && named.length <= 40 ? named.map(nodeBox) : [] };
   }
 }
 
-// How far along a branch the rims of its two nodes lie, and the transform that puts a mark at any distance.
-function course(from, to) {
+/** How far along a branch its nodes' rims lie, and the transform that puts a mark at any distance. @param {TreeNode} from @param {TreeNode} to */
+function branchGeometry(from, to) {
   const [dx, dy] = [0, 1].map((axis) => to.at[TREE][axis] - from.at[TREE][axis]);
   const length = Math.hypot(dx, dy);
   const boxRim = (group) => Math.min(...halfSize(group).map((half, axis) => (half * length) / Math.abs(axis ? dy : dx)));
@@ -251,7 +250,7 @@ function halfSize({ kind, members, size }) {
   return members === 1 ? Array(2).fill(kind === "x" ? RADIUS : HALF_SIDE) : size.map((side) => side / 2);
 }
 
-// An aggregate's outline. For a node on its own it is only the halo that shows it at work.
+/** An aggregate's outline. For a node on its own it is only the halo that shows it at work. @param {TreeNode} group @param {boolean} timed */
 function groupBox(group, timed) {
   const [width, height] = halfSize(group).map((half) => half + (group.members === 1 ? 6 : 0));
   const rx = group.kind === "x" ? Math.min(width, 31) : group.members ? 8 : 3;

@@ -1,25 +1,37 @@
-// The selection, and the commands on it. Buttons, keys and gestures all come here; the server makes the edits.
-import { typing } from "xostudio/assets/dom.js";
+// The editor: the selection and the commands on it. Buttons, keys and gestures all come here; the server makes the edits.
+import { originOf, runShortcut, typing } from "xostudio/assets/dom.js";
 
 const NUDGE = 10;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 export class Editor {
-  // `send(action, ...arguments)` reaches the server, and `changed()` the buttons.
-  constructor({ player, send, changed }) {
-    const { camera, marks, transport } = player;
-    Object.assign(this, { player, camera, marks, send, changed, tool: null, selections: 0 });
-    Object.assign(this, { say: (text) => player.say(text), toModel: () => transport.seek(0, 0) });
-    marks.selected = new Set();
+  /** @type {"connect" | "select" | null} */
+  tool = null;
+  selections = 0;
+
+  /** @param {import("xostudio/player/player.js").Player} player @param {(action: string, ...rest: unknown[]) => void} send @param {() => void} changed */
+  constructor(player, send, changed) {
+    this.player = player;
+    this.camera = player.camera;
+    this.marks = player.marks;
+    this.send = send;
+    this.changed = changed;
+    this.marks.selected = new Set();
   }
 
-  load(drawing) {
+  toModel() {
+    this.player.transport.seek(0, 0);
+  }
+
+  load() {
+    const { drawing } = this.player;
     this.drawing = drawing;
     const kept = [...this.marks.selected].filter((key) => drawing.numbers.has(key));
     Object.assign(this.marks, { selected: new Set(kept), edge: null });
     if (!drawing.numbers.has(this.marks.cursor)) this.marks.cursor = null;
   }
 
+  /** @param {Marks} marks */
   mark(marks = {}) {
     this.player.mark(marks);
     this.changed();
@@ -30,13 +42,14 @@ export class Editor {
   }
 
   // The server's own choice, such as a node that it has just made. A later choice by the user wins.
-  adopt(keys, heard) {
+  selectFromServer(keys, heard) {
     if (heard < this.selections) return;
     const selected = new Set(keys.filter((key) => this.drawing.numbers.has(key)));
     const same = [...selected].join() === this.keys.join();
     this.mark({ selected, picked: same ? this.marks.picked : [] });
   }
 
+  /** @param {NodeKey[]} keys @param {Marks} marks */
   select(keys, marks = {}) {
     this.mark({ selected: new Set(keys), edge: null, picked: [], ...marks });
     if (marks.picked) this.send("pick", marks.picked, keys, ++this.selections);
@@ -56,16 +69,16 @@ export class Editor {
 
   addVariable(at) {
     this.toModel();
-    this.edit("add_variable", at ?? this.vacancy());
+    this.edit("add_variable", at ?? this.freeSpot());
   }
 
   addObservation() {
     this.toModel();
-    this.edit("add_observation", this.vacancy());
+    this.edit("add_observation", this.freeSpot());
   }
 
   // The first place in view with room for an observation beside it, reading along rows.
-  vacancy() {
+  freeSpot() {
     const [x, y, scale] = this.camera.view;
     const [across, down] = this.camera.size.map((side) => Math.max(side / 2 / scale - 70, 0));
     const spots = this.drawing.keys.map((key) => this.drawing.spot(key));
@@ -80,13 +93,13 @@ export class Editor {
   connect() {
     if (this.keys.length > 1) return this.edit("connect", this.keys);
     this.use("connect");
-    if (this.tool) this.say("Tap or click one node and then another to join them, or drag between them.");
+    if (this.tool) this.player.say("Tap or click one node and then another to join them, or drag between them.");
   }
 
   use(tool) {
     this.toModel();
     this.tool = this.tool === tool ? null : tool;
-    if (this.tool === "select") this.say("Drag a box round the nodes to select, or tap them one by one.");
+    if (this.tool === "select") this.player.say("Drag a box round the nodes to select, or tap them one by one.");
     this.mark(tool === "connect" ? { from: null } : {});
   }
 
@@ -96,14 +109,10 @@ export class Editor {
     this.edit("disconnect", ...animation.edges[this.marks.edge].map((glyph) => keys[animation.glyphs[glyph].node].slice(2)));
   }
 
-  shift(places) {
-    this.drawing.shift(new Map([...places].filter(([key]) => this.drawing.numbers.has(key))));
-  }
-
-  nudge([dx, dy]) {
+  nudge(direction) {
     this.toModel();
-    const places = this.keys.map((key) => [key, this.drawing.spot(key).map((value, axis) => value + NUDGE * (axis ? dy : dx))]);
-    this.shift(places);
+    const places = new Map(this.keys.map((key) => [key, this.drawing.spot(key).map((value, axis) => value + NUDGE * direction[axis])]));
+    this.drawing.shift(places);
     this.mark();
     this.unsent = { ...this.unsent, ...Object.fromEntries(places) };
     clearTimeout(this.timer);
@@ -124,11 +133,11 @@ export class Editor {
     const cursor = keys.at((now + step) % keys.length);
     this.mark({ cursor });
     this.camera.aim(this.drawing.subject(numbers.get(cursor)), 200);
-    this.say(`${cursor[0] === "x" ? "Variable" : "Observation"} ${cursor.slice(2)}: Enter selects it, and Shift+Enter adds it to the selection.`);
+    this.player.say(`${cursor[0] === "x" ? "Variable" : "Observation"} ${cursor.slice(2)}: Enter selects it, and Shift+Enter adds it to the selection.`);
   }
 
   key(event) {
-    const [origin] = event.composedPath();
+    const origin = originOf(event);
     if (typing(event) || origin.tagName === "SELECT" || (origin.type === "range" && event.key in ARROWS) || event.altKey) return;
     const { cursor } = this.marks;
     const [name, arrow] = [event.key.length === 1 ? event.key.toLowerCase() : event.key, ARROWS[event.key]];
@@ -156,10 +165,7 @@ export class Editor {
       this.tool = null;
       this.select([], { cursor: null });
     }
-    const action = (event.ctrlKey || event.metaKey ? withControl : alone)[name];
-    if (!action) return;
-    event.preventDefault();
-    action();
+    runShortcut(event, (event.ctrlKey || event.metaKey ? withControl : alone)[name]);
   }
 
   // A plain click on a node, or Enter.

@@ -1,4 +1,4 @@
-// The key under the canvas. It lists only what the current stage of this animation can show.
+// The legend under the canvas. It lists only what the current stage of this animation can show.
 import { html, svg } from "xostudio/assets/dom.js";
 import { arrowhead, body, token } from "xostudio/player/symbols.js";
 
@@ -19,20 +19,15 @@ function line(text, classes) {
   return entry(text, 14, svg("path", { class: classes, d: "M-14 0H14" }));
 }
 
+/** @param {GraphAnimation} animation @param {string} stage @param {boolean} answer whether the first frame shows it */
 export function legend(animation, stage, answer) {
   const word = (look) => (animation.finite && FINITE_WORDS[look]) || look.replace("-", " ");
   const frames = animation.frames.filter((frame) => frame.stage === stage);
   const conflict = animation.conflicts.length ? [node("contradiction", "o", "conflict")] : [];
   if (stage !== "Filter" && stage !== "Smooth") {
     const entries = [node("variable", "x"), node("observation", "o"), ...conflict];
-    if (stage === "Model" && answer) {
-      const looks = new Set(animation.answer);
-      entries.push(
-        ...LOOKS.slice(1)
-          .filter((look) => looks.has(look))
-          .map((look) => node(word(look), "x", `smoothed ${look}`)),
-      );
-    }
+    const answered = stage === "Model" && answer ? LOOKS.slice(1).filter((look) => animation.answer.includes(look)) : [];
+    entries.push(...answered.map((look) => node(word(look), "x", `smoothed ${look}`)));
     if (animation.nodes.some((each) => each.missing)) entries.push(node("missing reading", "o", "missing"));
     if (frames.some((frame) => frame.cycles.length)) entries.push(line("cycle", "edge lit"));
     if (frames.some((frame) => frame.fills[1])) entries.push(line("fill edge", "fill new"));
@@ -42,10 +37,9 @@ export function legend(animation, stage, answer) {
   const kinds = new Set(frames.flatMap((frame) => frame.moves.map((move) => move[0])));
   const looks = new Set(animation.looks.map((look) => look[3]));
   const phase = stage === "Filter" ? "filtered" : "smoothed";
+  const sent = Object.keys(MESSAGES).filter((kind) => kinds.has(kind));
   return [
-    ...Object.keys(MESSAGES)
-      .filter((kind) => kinds.has(kind))
-      .map((kind) => entry((animation.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
+    ...sent.map((kind) => entry((animation.finite && FINITE_WORDS[kind]) || MESSAGES[kind], 15, token(kind))),
     ...(animation.compiles && stage === "Smooth" && kinds.size
       ? [entry("compiled", 14, svg("path", { class: "branch filter", d: "M-14 0H4" }), svg("g", { transform: "translate(14)" }, arrowhead()))]
       : []),

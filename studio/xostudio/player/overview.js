@@ -1,10 +1,10 @@
-// A strip above a graph that is wider than the view: one mark for each variable, and a frame round the part in view.
+// The minimap above a graph that is wider than the view: one mark for each variable, and a frame round the part in view.
 import { clamp, html } from "xostudio/assets/dom.js";
 
 const MOST_MARKS = 120;
 
 export class Overview {
-  // `look(x)` is to bring that place of the drawing into view.
+  /** @param {(x: number) => void} look brings that place of the drawing into view */
   constructor(look) {
     this.marks = html("div", { class: "marks" });
     this.frame = html("div", { class: "frame" });
@@ -19,19 +19,21 @@ export class Overview {
     this.element.addEventListener("pointermove", point);
   }
 
-  // `variables` are pairs of a place and a look.
+  /** @param {Box} whole @param {{ x: number, look: string }[]} variables */
   draw([left, , right], variables) {
-    Object.assign(this, { left, width: right - left });
-    const slots = new Map(variables.map(([x, look]) => [Math.round((MOST_MARKS * (x - left)) / this.width), [x, look]]));
+    this.left = left;
+    this.width = right - left;
+    const slots = new Map(variables.map((each) => [Math.round((MOST_MARKS * (each.x - left)) / this.width), each]));
     while (this.marks.children.length < slots.size) this.marks.append(html("i"));
     while (this.marks.children.length > slots.size) this.marks.lastChild.remove();
-    [...slots.values()].forEach(([x, look], k) => {
-      const mark = this.marks.children[k];
+    [...slots.values()].forEach(({ x, look }, k) => {
+      const mark = /** @type {HTMLElement} */ (this.marks.children[k]);
       if (mark.className !== look) mark.className = look;
       mark.style.left = `${(100 * (x - left)) / this.width}%`;
     });
   }
 
+  /** @param {Box} inView */
   follow([left, , right]) {
     const [from, to] = [left, right].map((x) => clamp((x - this.left) / this.width, 0, 1));
     this.element.classList.toggle("needed", to - from < 0.95);

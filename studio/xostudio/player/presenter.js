@@ -1,5 +1,5 @@
 // Presentation mode: large type, the whole screen, and a clicker's keys. presenting.css arranges the page round it.
-import { html, iconButton, textButton, unclaimed } from "xostudio/assets/dom.js";
+import { html, iconButton, originOf, runShortcut, textButton, unclaimed } from "xostudio/assets/dom.js";
 import { COMMON_ICONS } from "xostudio/assets/icons.js";
 
 const CLICKS = { PageDown: 1, ArrowRight: 1, ArrowDown: 1, PageUp: -1, ArrowLeft: -1, ArrowUp: -1 };
@@ -14,24 +14,23 @@ const PACES = {
 const [USUAL_PACE, BY_PARAGRAPH] = ["key steps", "paragraphs"];
 
 export class Presenter {
+  on = false;
+  used = false;
+
+  /** @param {import("xostudio/player/player.js").Player} player */
   constructor(player) {
-    Object.assign(this, { player, on: false, used: false });
+    this.player = player;
     this.pace = html("select", { "aria-label": "A click goes through", title: "A click goes through" });
     this.pace.append(...[...Object.keys(PACES), BY_PARAGRAPH].map((name) => html("option", {}, name)));
     this.pace.value = USUAL_PACE;
-    this.pace.addEventListener("change", () => (this.arrange(), this.refocus()));
-    this.plot = textButton("Plot", () => (this.switchPlot(), this.refocus()), { "aria-pressed": "true", title: "Show or hide the plot (G)" });
+    this.pace.addEventListener("change", () => this.arrange());
+    this.pace.addEventListener("change", () => this.refocus());
+    this.plot = textButton("Plot", () => this.switchPlot(), { "aria-pressed": "true", title: "Show or hide the plot (G)" });
+    this.plot.addEventListener("click", () => this.refocus());
     this.curtain = html("div", { class: "curtain", "data-role": "curtain", role: "img", "aria-label": "The screen is blanked. Press any key." });
     this.curtain.addEventListener("click", () => this.curtain.remove());
-    player.top.append(
-      html(
-        "div",
-        { class: "presenter" },
-        this.pace,
-        this.plot,
-        iconButton("Stop presenting", COMMON_ICONS.close, () => this.switch(false)),
-      ),
-    );
+    const stop = iconButton("Stop presenting", COMMON_ICONS.close, () => this.switch(false));
+    player.top.append(html("div", { class: "presenter" }, this.pace, this.plot, stop));
     // The plot and the lesson are no part of the player, so the page lays them over the room that it keeps for each.
     this.slots = { plot: html("div", { class: "plot-slot" }), lesson: html("div", { class: "lesson-slot" }) };
     player.middle.append(this.slots.plot);
@@ -49,7 +48,7 @@ export class Presenter {
     }
   }
 
-  // The browser grants the whole screen only to a click or a key, and keeps for itself the Escape that ends it.
+  /** The browser grants the whole screen only to a click or a key, and keeps for itself the Escape that ends it. @param {Listen} listen */
   listen(listen) {
     listen("xograph-present", () => this.start());
     listen("fullscreenchange", () => document.fullscreenElement || this.switch(false));
@@ -62,7 +61,8 @@ export class Presenter {
   }
 
   switch(on) {
-    Object.assign(this, { on, used: true });
+    this.on = on;
+    this.used = true;
     this.player.camera.manual = false;
     this.arrange();
     this.curtain.remove();
@@ -77,13 +77,13 @@ export class Presenter {
   }
 
   switchPlot() {
-    this.plot.ariaPressed = this.plot.ariaPressed !== "true";
+    this.plot.ariaPressed = String(this.plot.ariaPressed !== "true");
     this.arrange();
   }
 
   arrange() {
     const taught = ["reading", "folded"].includes(document.body.dataset.lesson);
-    this.pace.lastChild.hidden = this.pace.lastChild.disabled = !taught;
+    Object.assign(this.pace.lastChild, { hidden: !taught, disabled: !taught });
     if (!taught && this.pace.value === BY_PARAGRAPH) this.pace.value = USUAL_PACE;
     const states = { presenting: true, plotted: this.plot.ariaPressed === "true", teaching: this.pace.value === BY_PARAGRAPH };
     for (const [name, holds] of Object.entries(states)) {
@@ -95,29 +95,26 @@ export class Presenter {
     if (pace === BY_PARAGRAPH) return window.dispatchEvent(new CustomEvent("xograph-turn", { detail: direction }));
     const { transport } = this.player;
     const from = transport.goal ?? transport.position;
-    const stops = transport.spans.flatMap(({ start, count }) =>
-      Array.from({ length: count }, (_, k) => start + k).filter((at) => PACES[pace](at - start, count)),
-    );
-    transport.hurry((direction > 0 ? stops.find((at) => at > from) : stops.findLast((at) => at < from)) ?? from);
+    const stops = transport.spans.flatMap(({ start, count }) => [...Array(count).keys()].filter((k) => PACES[pace](k, count)).map((k) => start + k));
+    transport.fastForward((direction > 0 ? stops.find((at) => at > from) : stops.findLast((at) => at < from)) ?? from);
   }
 
   // A clicker's start button sends F5, or Shift+F5, and Escape by turns. Until the first start, F5 reloads as ever.
   key(event) {
     const { key, shiftKey } = event;
-    const [origin] = event.composedPath();
     if (!unclaimed(event) || key === "Shift") return;
-    const inMenu = origin.tagName === "SELECT" && !/^(Page|Arrow(Left|Right)|F5|Escape)/.test(key);
-    const action = this.curtain.isConnected ? () => this.curtain.remove() : !inMenu && this.actions(shiftKey)[key.toLowerCase()];
-    if (!action) return;
-    event.preventDefault();
-    action();
+    const inMenu = originOf(event).tagName === "SELECT" && !/^(Page|Arrow(Left|Right)|F5|Escape)/.test(key);
+    if (this.curtain.isConnected) runShortcut(event, () => this.curtain.remove());
+    else if (!inMenu) runShortcut(event, this.actions(shiftKey)[key.toLowerCase()]);
   }
 
   actions(shifted) {
-    const starts = { p: () => this.start(), f5: (shifted || this.used) && (() => this.start()) };
+    const starts = { p: () => this.start(), f5: shifted || this.used ? () => this.start() : undefined };
     if (!this.on) return starts;
-    const { transport } = this.player;
-    const blank = () => (transport.pause(), document.body.append(this.curtain));
+    const blank = () => {
+      this.player.transport.pause();
+      document.body.append(this.curtain);
+    };
     const clicks = Object.entries(CLICKS).map(([key, direction]) => [key.toLowerCase(), () => this.click(direction, shifted ? "every step" : this.pace.value)]);
     const leave = () => this.switch(false);
     return { ...starts, ...Object.fromEntries(clicks), p: leave, escape: leave, b: blank, ".": blank, g: () => this.switchPlot() };

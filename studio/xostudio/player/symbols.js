@@ -1,4 +1,4 @@
-// The marks that the drawing and its legend share. Each kind differs in shape or pattern as well as in colour.
+// The SVG symbols that the drawing and its legend share. Each kind differs in shape or pattern as well as in colour.
 import { svg } from "xostudio/assets/dom.js";
 
 export const RADIUS = 24;
@@ -17,6 +17,7 @@ export function patterns() {
   return svg("defs", {}, svg("pattern", hatch, svg("rect", { width: 7, height: 7 }), svg("path", { d: "M1 0V7" })));
 }
 
+/** @param {NodeKind} kind */
 export function body(kind) {
   const square = (name, half, rx) => svg("rect", { class: name, x: -half, y: -half, width: 2 * half, height: 2 * half, rx });
   if (kind === "o") return [square("halo", HALF_SIDE + 6, 9), square("body", HALF_SIDE, 4)];
@@ -29,6 +30,7 @@ export function arrowhead() {
   return svg("path", { class: "arrowhead", d: "M0 0L-14 -7V7Z" });
 }
 
+/** A message's symbol. @param {string} kind */
 export function token(kind) {
   const arrow = kind === "smooth" ? [svg("path", { class: "chevron", d: "M-3 -6L4 0L-3 6" })] : [];
   return svg("g", { class: `token ${kind}` }, svg("path", { d: TOKENS[kind] }), ...arrow);

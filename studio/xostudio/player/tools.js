@@ -1,5 +1,5 @@
-// The row of drawing tools. Each button's tip gives its key.
-import { html, popover, svg, textButton } from "xostudio/assets/dom.js";
+// The toolbar for editing the graph. Each button's tip gives its key.
+import { html, popover, textButton, toolButton } from "xostudio/assets/dom.js";
 
 const TOOL_ICONS = {
   Variable: "M3 10a7 7 0 1 0 14 0a7 7 0 1 0 -14 0M7 10h6M10 7v6",
@@ -10,15 +10,12 @@ const TOOL_ICONS = {
   Duplicate: "M7 7h10v10H7zM13 7V3H3v10h4",
   Delete: "M3 5.5h14M7.5 5.5V3h5v2.5M5 5.5L6 17h8l1 -11.5",
 };
-const STAMP_SIZES = { chain: [6, "variables"], ring: [6, "variables"], grid: [3, "along a side"], tree: [3, "levels"] };
+const STAMP_SIZES = { chain: ["6", "variables"], ring: ["6", "variables"], grid: ["3", "along a side"], tree: ["3", "levels"] };
 
 export class Tools {
+  /** @param {import("xostudio/player/editor.js").Editor} editor */
   constructor(editor) {
-    const tool = (name, tip, action) => {
-      const button = textButton(name, action, { title: tip });
-      if (name in TOOL_ICONS) button.prepend(svg("svg", { viewBox: "0 0 20 20", "aria-hidden": "true" }, svg("path", { d: TOOL_ICONS[name] })));
-      return button;
-    };
+    const tool = (name, tip, action) => toolButton(name, tip, TOOL_ICONS[name], action);
     this.editor = editor;
     this.connect = tool("Connect", "Join the selected nodes, or drag one node onto another (C)", () => editor.connect());
     this.select = tool("Select", "Select with a box (B, or Shift and drag)", () => editor.use("select"));
@@ -26,17 +23,14 @@ export class Tools {
     this.duplicate = tool("Duplicate", "Duplicate the selection (Ctrl+D)", () => editor.edit("duplicate"));
     this.remove = tool("Delete", "Delete the selected nodes or edge (Delete)", () => editor.remove());
     const [stamp, simulate] = [tool("Stamp", "Insert a chain, ring, grid or tree"), tool("Simulate", "Draw a truth and data from the model")];
-    const groups = [
-      [
-        tool("Variable", "Add a variable (V, or double-click the canvas)", () => editor.addVariable()),
-        tool("Observation", "Add an observation of the selected variables (O)", () => editor.addObservation()),
-        this.connect,
-        this.select,
-      ],
-      [this.rename, this.duplicate, this.remove],
-      [stamp, this.stamps(stamp), tool("Lay out", "Arrange the nodes automatically (L)", () => editor.send("tidy")), simulate, this.simulation(simulate)],
+    const variable = tool("Variable", "Add a variable (V, or double-click the canvas)", () => editor.addVariable());
+    const observation = tool("Observation", "Add an observation of the selected variables (O)", () => editor.addObservation());
+    const layOut = tool("Lay out", "Arrange the nodes automatically (L)", () => editor.send("tidy"));
+    const parts = [
+      html("div", {}, variable, observation, this.connect, this.select),
+      html("div", { class: "brief" }, this.rename, this.duplicate, this.remove),
+      html("div", {}, stamp, this.stamps(stamp), layOut, simulate, this.simulation(simulate)),
     ];
-    const parts = groups.map((group) => html("div", group.includes(this.rename) ? { class: "brief" } : {}, ...group));
     this.element = html("div", { class: "tools", role: "toolbar", "aria-label": "Drawing tools" }, ...parts);
   }
 
@@ -56,7 +50,7 @@ export class Tools {
     const seed = html("input", { value: 1, inputmode: "numeric" });
     const draw = () => this.editor.send("simulate", seed.value);
     const another = () => {
-      seed.value = (parseInt(seed.value) || 0) + 1;
+      seed.value = String((parseInt(seed.value, 10) || 0) + 1);
       draw();
     };
     const words = "Draws a truth from the model, then new readings of it. The plot shows the truth as crosses.";
@@ -66,8 +60,8 @@ export class Tools {
 
   update() {
     const { tool, keys, marks } = this.editor;
-    this.connect.ariaPressed = tool === "connect";
-    this.select.ariaPressed = tool === "select";
+    this.connect.ariaPressed = String(tool === "connect");
+    this.select.ariaPressed = String(tool === "select");
     this.rename.disabled = keys.length !== 1;
     this.duplicate.disabled = !keys.length;
     this.remove.disabled = !keys.length && marks.edge === null;

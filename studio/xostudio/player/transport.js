@@ -1,5 +1,5 @@
 // The timeline's controls: stages, buttons, scrubber, speed and keys.
-import { clamp, html, iconButton, motion, textButton, unclaimed } from "xostudio/assets/dom.js";
+import { clamp, html, iconButton, motion, originOf, runShortcut, textButton, unclaimed } from "xostudio/assets/dom.js";
 
 const ICONS = {
   first: "M5 5h2.5v14H5zM19 5v14L8.5 12z",
@@ -11,12 +11,17 @@ const ICONS = {
 };
 const SPEEDS = [0.5, 1, 2, 4, 10];
 const STAGE_TIME = 24000; // a stage of many frames plays each faster, to last about this long
-const HURRY = [20, 80]; // the most frames shown on the way to a far one, and the milliseconds of each
+const FAST_FORWARD = [20, 80]; // the most frames shown on the way to a far one, and the milliseconds of each
 
 export class Transport {
-  // `go(position, milliseconds)` is to show a frame, animated over that time. `paused()` is told when play stops.
-  constructor(go, paused) {
-    Object.assign(this, { go, paused, position: 0, frames: [], timer: null, goal: null });
+  position = 0;
+  timer = null;
+  goal = null; // of a fast-forward
+
+  /** @param {{ go: (position: number, milliseconds: number) => void, paused?: () => void, speed?: number }} options `go` is to show a frame */
+  constructor({ go, paused, speed = 1 }) {
+    this.go = go;
+    this.paused = paused;
     this.stages = html("nav", { class: "stages", "aria-label": "Stages" });
     this.first = iconButton("Go to the start", ICONS.first, () => this.seek(0));
     this.back = iconButton("Previous step", ICONS.back, () => this.seek(this.position - 1));
@@ -28,51 +33,50 @@ export class Transport {
     this.scrubber.addEventListener("input", () => this.seek(Number(this.scrubber.value), 150));
     this.counter = html("span", { class: "counter", "data-role": "counter" });
     this.speed = html("select", { "aria-label": "Speed", title: "Speed" }, ...SPEEDS.map((s) => html("option", { value: s }, `${s}×`)));
-    this.speed.value = 1;
+    this.speed.value = String(speed);
     const parts = [this.first, this.back, this.toggle, this.on, this.last, this.scrubber, this.counter, this.speed];
     this.bar = html("div", { class: "transport" }, ...parts);
   }
 
+  /** @param {{ frames: TimelineFrame[], stages: string[] }} timeline */
   load({ frames, stages }) {
     this.pause();
     this.frames = frames;
-    this.scrubber.max = frames.length - 1;
+    this.scrubber.max = String(frames.length - 1);
     this.spans = stages.map((stage) => ({
       stage,
       start: frames.findIndex((frame) => frame.stage === stage),
       count: frames.filter((frame) => frame.stage === stage).length,
     }));
-    const buttons = this.spans.map(({ stage, start, count }) =>
-      Object.assign(
-        textButton(stage, () => this.seek(start), { "data-stage": stage }),
-        { disabled: !count },
-      ),
-    );
+    this.buttons = this.spans.map(({ stage, start }) => textButton(stage, () => this.seek(start), { "data-stage": stage }));
+    for (const [k, button] of this.buttons.entries()) button.disabled = !this.spans[k].count;
     const stop = ({ stage, start, count }) => `var(--${stage.toLowerCase()}) 0 ${(100 * (start + count - 0.5)) / Math.max(frames.length - 1, 1)}%`;
     const stops = this.spans.filter(({ count }) => count).map(stop);
-    this.stages.replaceChildren(...buttons);
+    this.stages.replaceChildren(...this.buttons);
     this.scrubber.style.setProperty("--track", `linear-gradient(to right, ${stops})`);
   }
 
   display(position) {
     const [end, { stage }] = [this.frames.length - 1, this.frames[position]];
-    this.position = this.scrubber.value = position;
+    this.position = position;
+    this.scrubber.value = String(position);
     this.scrubber.setAttribute("aria-valuetext", `${stage}, step ${position + 1} of ${end + 1}`);
     this.counter.textContent = `${position + 1} / ${end + 1}`;
     for (const button of [this.first, this.back]) button.classList.toggle("spent", position === 0);
     for (const button of [this.on, this.last]) button.classList.toggle("spent", position === end);
-    for (const button of this.stages.children) button.setAttribute("aria-current", button.dataset.stage === stage && "step");
+    for (const button of this.buttons) button.ariaCurrent = button.dataset.stage === stage ? "step" : "false";
   }
 
-  seek(position, milliseconds = 750 / this.speed.value) {
+  /** @param {number} position */
+  seek(position, milliseconds = 750 / Number(this.speed.value)) {
     this.pause();
     const target = clamp(position, 0, this.frames.length - 1);
     if (target !== this.position) this.go(target, milliseconds);
   }
 
   // Runs quickly through the frames on the way forward, so that a sweep is still seen to sweep.
-  hurry(goal) {
-    const [from, [most, pace]] = [this.position, HURRY];
+  fastForward(goal) {
+    const [from, [most, pace]] = [this.position, FAST_FORWARD];
     const count = Math.min(goal - from, most);
     if (!motion(pace) || count < 2) return this.seek(goal);
     this.pause();
@@ -93,8 +97,9 @@ export class Transport {
     this.label("Pause", ICONS.pause);
     const advance = (position) => {
       const { count } = this.spans.find(({ stage }) => stage === this.frames[position].stage);
-      const pace = clamp(STAGE_TIME / count, 330, 2200) / this.speed.value;
-      this.go(position, Math.min(pace, 1000 / this.speed.value));
+      const speed = Number(this.speed.value);
+      const pace = clamp(STAGE_TIME / count, 330, 2200) / speed;
+      this.go(position, Math.min(pace, 1000 / speed));
       if (position === this.frames.length - 1) this.pause();
       else this.timer = setTimeout(() => advance(position + 1), pace);
     };
@@ -105,7 +110,7 @@ export class Transport {
     clearTimeout(this.timer);
     this.timer = this.goal = null;
     this.label("Play", ICONS.play);
-    this.paused();
+    this.paused?.();
   }
 
   label(name, icon) {
@@ -115,7 +120,7 @@ export class Transport {
 
   // Keys work anywhere on the page, except in a control that has its own use for them.
   key(event) {
-    const [origin] = event.composedPath();
+    const origin = originOf(event);
     const { tagName, type } = origin;
     if (type === "range" && origin !== this.scrubber && /^(Arrow|Home|End)/.test(event.key)) return;
     const sideways = event.key === "ArrowLeft" || event.key === "ArrowRight";
@@ -129,10 +134,8 @@ export class Transport {
       Home: () => this.seek(0),
       End: () => this.seek(Infinity),
       " ": () => this.playOrPause(),
-      ...(tagName !== "SELECT" && Object.fromEntries([...this.stages.children].map((button, k) => [k + 1, () => button.click()]))),
+      ...(tagName !== "SELECT" && Object.fromEntries(this.buttons.map((button, k) => [k + 1, () => button.click()]))),
     };
-    if (!(event.key in actions)) return;
-    event.preventDefault();
-    actions[event.key]();
+    runShortcut(event, actions[event.key]);
   }
 }
