@@ -288,3 +288,12 @@ def test_the_tour_draws_a_model_that_is_unknown_and_then_estimated(page):
     enter(page, "Title", "Two lengths")
     tab(page, "Model")
     expect(role(page, "facts").locator("h2")).to_have_text("Two lengths")
+
+
+def test_a_click_on_an_aggregates_outline_picks_it(page):
+    visit(page, "/?example=five-variables")
+    click(page, "Go to the end")
+    expect(page.locator(".world.settled")).to_be_attached()
+    outline = page.locator(".box.x:not(.single)").first
+    outline.locator("rect").click(position={"x": 4, "y": outline.locator("rect").bounding_box()["height"] / 2})
+    expect(outline).to_have_class(re.compile("selected"))
