@@ -12,7 +12,7 @@ from xostudio.graphs.plots.charts import view_data
 from xostudio.graphs.plots.choices import choices
 from xostudio.graphs.session import Session
 from xostudio.graphs.state import GraphState
-from xostudio.graphs.tabs.registry import sheet_of
+from xostudio.graphs.tabs.registry import open_tab
 
 
 class User:
@@ -45,7 +45,7 @@ def words(element):
 
 
 def said(state):
-    return " ".join(map(words, sheet_of(state).body))
+    return " ".join(map(words, open_tab(state).body))
 
 
 def draw_every_plot(solved):

@@ -11,9 +11,10 @@ from xograph import ModelError
 from xograph.internal.support import report
 
 from ..shell.session import Visit
+from ..shell.state import Mistake
 from .actions import ACTIONS
 from .plots.choices import own_views
-from .state import GraphState, Mistake
+from .state import GraphState
 from .tabs.registry import as_json
 
 

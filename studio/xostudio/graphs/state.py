@@ -8,6 +8,7 @@ from xograph import Estimate, Model
 from xograph.internal.solving import fits_model
 
 from ..readers.lesson import Paragraph
+from ..shell.state import PageState
 from .documents.document import Document
 from .documents.gallery import BUILT_IN, Gallery
 from .documents.lesson_progress import Reading, unstaged
@@ -24,14 +25,8 @@ class Version(NamedTuple):
     selection: tuple[Key, ...]
 
 
-class Mistake(NamedTuple):
-    field: str
-    typed: str
-    message: str
-
-
 @dataclass(frozen=True, eq=False)
-class GraphState:
+class GraphState(PageState):
     solved: SolvedModel
     position: int = 0  # the frame on view
     tab: str = "Model"
@@ -45,8 +40,6 @@ class GraphState:
     tuned: bool = False  # one of the example's controls has been moved
     renaming: int = 0  # counts requests to put the cursor in the name
     typing: str = ""  # the field whose edits so far are one step to undo
-    mistake: Mistake | None = None
-    problem: str = ""
     past: tuple[Version, ...] = ()
     future: tuple[Version, ...] = ()
     gallery: Gallery = BUILT_IN

@@ -5,8 +5,8 @@ import numpy as np
 from xoexamples.images import SAMPLES
 
 from ..formatting import number_text, shortened
-from ..graphs.tabs.markup import Child, Element, button, hint, menu, slider, tag
 from ..readers.picture import fitted, size_text
+from ..shell.markup import Child, Element, button, hint, menu, slider, tag
 from .fitting import NO_NOISE, is_noiseless
 from .models import PRIORS
 from .outcome import Outcome

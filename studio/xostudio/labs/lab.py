@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from xograph import Model
 
-from ..graphs.tabs.markup import Child
+from ..shell.markup import Child
 
 S = TypeVar("S")  # the state: the data and the user's choices. Immutable and light, as each step to undo keeps one
 R = TypeVar("R")  # the result: what is worked out from a state. Only the latest is kept

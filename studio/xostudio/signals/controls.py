@@ -5,7 +5,7 @@ import numpy as np
 from xograph.internal.solving import totals_withheld
 
 from ..formatting import number_text
-from ..graphs.tabs.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
+from ..shell.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
 from .dynamics import predictors
 from .estimates import Estimates
 from .models import KINDS, MOST_ORDER, Level, levels_of, most_harmonics

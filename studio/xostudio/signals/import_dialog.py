@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from xograph.internal.support import counted
 
 from ..formatting import shortened
-from ..graphs.tabs.markup import Child, Element, button, buttons, hint, menu, table, tag
 from ..readers.choices import Question, Reading
+from ..shell.markup import Child, Element, button, buttons, hint, menu, table, tag
 
 MOST_BUTTONS = 12
 _LABELS = {

@@ -10,10 +10,10 @@ from typing import Any
 from xoexamples.signals import SAMPLES
 from xograph import ModelError
 
-from ..graphs.tabs.markup import Child, tag
 from ..labs.lab import Download, Lab
 from ..readers.series import MAX_BYTES, Ambiguous, Choices, read_series
 from ..shell.jobs import heavy
+from ..shell.markup import Child, tag
 from . import persistence, study
 from .controls import controls
 from .estimates import Estimates

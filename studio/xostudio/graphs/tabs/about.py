@@ -4,13 +4,14 @@ from xograph.internal.solving import free_count, totals_withheld
 from xograph.internal.support import counted
 
 from ...formatting import number_text, shortened
+from ...shell.markup import Child, Element, button, buttons, entry, hint, row, slider, tag
 from ..documents.lesson_progress import unstaged
 from ..documents.origin import Origin
 from ..documents.solved import Settings
 from ..editing.sketch import Weighing
 from ..lessons.context import awaited, original
 from ..state import GraphState
-from .markup import Child, Element, Sheet, button, buttons, entry, hint, row, slider, tag
+from .content import TabContent
 
 MOST_TEXT = 2_000_000  # characters
 FIRST_STEPS = (
@@ -21,7 +22,7 @@ FIRST_STEPS = (
 )
 
 
-def model_sheet(state: GraphState) -> Sheet:
+def model_tab(state: GraphState) -> TabContent:
     """Beside a lesson, which says more than the note, the controls and figures come first."""
     document, own, solution = state.solved.document, unstaged(state.solved).document, state.solved.trace.solution
     source = document.lineage if document.lineage and document.lineage.example.controls else None
@@ -43,7 +44,7 @@ def model_sheet(state: GraphState) -> Sheet:
     rename = tag("button.link", "Title", type="button", do=("select", []), title="Change the title and the note")
     links = None if document.example or reset else rename, None if taught else offer, reset
     title = tag("div.title", tag("h2", shortened(document.title, 120)), *links)
-    return Sheet([tag("div", title, *body, data_role="facts")])
+    return TabContent([tag("div", title, *body, data_role="facts")])
 
 
 def _figures(state: GraphState) -> Element:
@@ -99,17 +100,17 @@ def title_fields(state: GraphState) -> list[Child]:
     ]
 
 
-def text_sheet(state: GraphState) -> Sheet:
+def text_tab(state: GraphState) -> TabContent:
     text = state.solved.document.text
     if len(text) > MOST_TEXT:
-        return Sheet(
+        return TabContent(
             [
                 hint("This model's text is too long to edit here. Save it, and use an editor."),
                 buttons(button("Save the file", "save")),
             ]
         )
     field = entry(state, "The model as text", text, "retype", style="lines.source", live=True, data_role="text")
-    return Sheet([field])
+    return TabContent([field])
 
 
 def _number(value: float, places: int) -> str:

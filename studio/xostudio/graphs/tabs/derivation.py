@@ -9,18 +9,19 @@ from xograph.internal.graph import Factor, factor_of
 from ...player.animation import Animation
 from ...player.captions import Narrator
 from ...player.messages import Message, Work, arrival, message_of
+from ...shell.markup import Child, Element, hint, tag
 from ..documents.solved import SolvedModel
 from ..editing.sketch import Relation
 from ..state import GraphState
 from . import mathml
-from .markup import Child, Element, Sheet, hint, tag
+from .content import TabContent
 from .tables import weight_text, weights
 
 MOST_INPUTS = 8
 TITLES = {"filter": "Filter", "merge": "Merge", "backward": "Backward filter", "smooth": "Smoother"}
 
 
-def working_sheet(state: GraphState) -> Sheet:
+def maths_tab(state: GraphState) -> TabContent:
     """Of what was clicked, or else of the step on view."""
     solved, nodes = state.solved, state.solved.trace.tree.nodes
     narrator, work = Narrator(solved.document.graph, solved.trace), None
@@ -30,7 +31,7 @@ def working_sheet(state: GraphState) -> Sheet:
         if work is None and nodes[state.picked[0]].kind == "o" and nodes[state.picked[0]].members:
             return _observations(solved, nodes[state.picked[0]].members)
         if work is None:
-            return Sheet([hint("No message has passed here yet.")])
+            return TabContent([hint("No message has passed here yet.")])
     elif len(state.selection) == 1:
         node = solved.document.sketch[state.selection[0]]
         if isinstance(node, Relation):
@@ -40,11 +41,11 @@ def working_sheet(state: GraphState) -> Sheet:
         work = max(steps, key=lambda step: (nodes[step.node].kind == "x", step.kind == "smooth", step.kind == "merge"))
         feeders = [step for step in steps if step.target == work.node and nodes[step.node].kind == "o"][:1]
     if work is None:
-        return Sheet([hint("Click any node or message to see its mathematics, or step through the sweeps.")])
+        return TabContent([hint("Click any node or message to see its mathematics, or step through the sweeps.")])
     messages = [message_of(step, narrator.name) for step in (*feeders, work)]
     if feeders and len(messages[-1].inputs) < 2:  # it only passes the first one on
         messages.pop()
-    return Sheet(
+    return TabContent(
         [tag("div", *(tag("section", *_worked(each, narrator, solved)) for each in messages), data_role="maths")]
     )
 
@@ -62,7 +63,7 @@ def _picked(animation: Animation, picked: tuple[int, ...], position: int) -> Wor
     return reached[-1] if reached else fitting[0][1] if fitting else None
 
 
-def _observations(solved: SolvedModel, names: tuple[str, ...]) -> Sheet:
+def _observations(solved: SolvedModel, names: tuple[str, ...]) -> TabContent:
     sketch, parts = solved.document.sketch, [factor_of(solved.document.model, name) for name in names]
     whole = xograph.combine(*parts)
     if isinstance(whole, Table):
@@ -71,7 +72,7 @@ def _observations(solved: SolvedModel, names: tuple[str, ...]) -> Sheet:
             _labelled(mathml.name(name), _shown(part)) for name, part in zip(names[:MOST_INPUTS], parts, strict=False)
         ]
         body += [tag("h3", "Their product"), _shown(whole)] * (len(parts) > 1)
-        return Sheet([tag("div", *body, data_role="maths")])
+        return TabContent([tag("div", *body, data_role="maths")])
     written = [
         _labelled(mathml.name(node.name), mathml.equation(node.z, node.A, node.noise))
         for node in map(sketch.relation, names[:MOST_INPUTS])
@@ -80,7 +81,7 @@ def _observations(solved: SolvedModel, names: tuple[str, ...]) -> Sheet:
     if len(parts) > 1:
         body += [tag("h3", "The stack"), mathml.rows(whole)]
     body += [tag("h3", "Its canonical form"), mathml.blocks(xograph.canonical(whole))]
-    return Sheet([tag("div", *body, hint("u is noise of unit variance."), data_role="maths")])
+    return TabContent([tag("div", *body, hint("u is noise of unit variance."), data_role="maths")])
 
 
 def _worked(message: Message, narrator: Narrator, solved: SolvedModel) -> list[Child]:

@@ -6,37 +6,38 @@ from xograph import Decision
 from xograph.internal.support import Floats, counted
 
 from ...formatting import component, decision_text, estimate_text, listed, number_text, shortened, value_text
+from ...shell.markup import Child, bar, button, buttons, hint, switch, table, tag
 from ..editing import marks
 from ..editing.sketch import Weighing
 from ..state import GraphState
-from .markup import Child, Sheet, bar, button, buttons, hint, node_link, switch, table, tag
+from .content import TabContent, node_link
 from .tables import weight_text
 
 MOST_ROWS = 8
 FULL_SHADE = 3.0  # standard deviations
 
 
-def diagnosis_sheet(state: GraphState) -> Sheet:
+def diagnosis_tab(state: GraphState) -> TabContent:
     if not state.sketch.nodes:
-        return Sheet([hint("There is nothing to diagnose yet.")])
-    sheet, off = Sheet([]), [node for node in state.sketch.relations if marks.withheld(node) is not None]
+        return TabContent([hint("There is nothing to diagnose yet.")])
+    content, off = TabContent([]), [node for node in state.sketch.relations if marks.withheld(node) is not None]
     kinds, consistent = {bool(node.states) for node in state.sketch.variables}, state.solved.trace.solution.consistent
     continuous = kinds != {True} and not state.solved.trace.solution.warnings
     if state.solved.trace.solution.warnings:
-        sheet.body.append(hint("Free directions and residuals are withheld too."))
+        content.body.append(hint("Free directions and residuals are withheld too."))
     if continuous:
-        _directions(state, sheet)
+        _directions(state, content)
     if not consistent:
-        _conflicts(state, sheet)
+        _conflicts(state, content)
     if consistent and continuous:
-        _misfits(state, sheet)
+        _misfits(state, content)
     if consistent and True in kinds:
-        _close_calls(state, sheet)
+        _close_calls(state, content)
     if off:
         rows = [(node_link(node.key), _off(state, node.name)) for node in off[:MOST_ROWS]]
-        sheet.body += [tag("h3", "Switched off"), table(("Observation", ""), rows, "switched-off"), *effect(state)]
-        sheet.body.append(buttons(button("Switch all on", "switch_off", [node.name for node in off], False)))
-    return sheet
+        content.body += [tag("h3", "Switched off"), table(("Observation", ""), rows, "switched-off"), *effect(state)]
+        content.body.append(buttons(button("Switch all on", "switch_off", [node.name for node in off], False)))
+    return content
 
 
 def effect(state: GraphState) -> list[Child]:
@@ -71,7 +72,7 @@ def _off(state: GraphState, name: str) -> Child:
     return switch("Off", state.sketch.relation(name).missing, "switch_off", [name])
 
 
-def _conflicts(state: GraphState, sheet: Sheet) -> None:
+def _conflicts(state: GraphState, content: TabContent) -> None:
     names = state.solved.trace.solution.conflicts
     rows = [
         (
@@ -83,36 +84,38 @@ def _conflicts(state: GraphState, sheet: Sheet) -> None:
         )
         for name in names[: 2 * MOST_ROWS]
     ]
-    sheet.body[:0] = [tag("h3", "Contradiction"), table(("Observation", "", ""), rows, "conflicts")]
+    content.body[:0] = [tag("h3", "Contradiction"), table(("Observation", "", ""), rows, "conflicts")]
 
 
-def _close_calls(state: GraphState, sheet: Sheet) -> None:
+def _close_calls(state: GraphState, content: TabContent) -> None:
     found = {name: each for name, each in state.known.items() if isinstance(each, Decision)}
     ranked = sorted((name for name, each in found.items() if each.margin < np.inf), key=lambda name: found[name].margin)
     odds = {name: weight_text(found[name].margin) for name in ranked}
-    sheet.badges |= {f"x:{name}": f"{text}:1" for name, text in odds.items()}
+    content.badges |= {f"x:{name}": f"{text}:1" for name, text in odds.items()}
     rows = [(node_link(f"x:{name}"), decision_text(found[name]), f"{odds[name]} to 1") for name in ranked[:MOST_ROWS]]
-    sheet.body.append(tag("h3", "Closest calls"))
+    content.body.append(tag("h3", "Closest calls"))
     if rows:
-        sheet.body.append(hint("The odds of the best configuration, against the best in which this variable differs."))
-    sheet.body.append(
+        content.body.append(
+            hint("The odds of the best configuration, against the best in which this variable differs.")
+        )
+    content.body.append(
         table(("Variable", "", "odds"), rows, "margins") if rows else hint("None: every state is certain.")
     )
 
 
-def _directions(state: GraphState, sheet: Sheet) -> None:
+def _directions(state: GraphState, content: TabContent) -> None:
     directions = state.solved.trace.solution.free_directions
-    sheet.body.append(tag("h3", "Free directions"))
+    content.body.append(tag("h3", "Free directions"))
     if not directions:
-        sheet.body.append(hint("None: the observations notice every move of the variables."))
+        content.body.append(hint("None: the observations notice every move of the variables."))
         return
     chosen = min(state.direction, len(directions) - 1)
     direction = directions[chosen]
     steps = [(name, k, step) for name, steps in direction.items() for k, step in enumerate(steps.tolist()) if step]
     sign = np.sign(steps[0][2])
     parts = [shortened(component(name, k, len(direction[name]))) for name, k, _ in steps]
-    sheet.lit = dict.fromkeys((f"x:{name}" for name in direction), "free")
-    sheet.badges |= {f"x:{name}": _steps(sign * steps) for name, steps in direction.items()}
+    content.lit = dict.fromkeys((f"x:{name}" for name in direction), "free")
+    content.badges |= {f"x:{name}": _steps(sign * steps) for name, steps in direction.items()}
     if len(steps) == 1:
         words = f"{parts[0]} can take any value, and no observation would notice."
     else:
@@ -126,32 +129,34 @@ def _directions(state: GraphState, sheet: Sheet) -> None:
         tag("span.hint", f"{chosen + 1} of {len(directions):,}"),
         button("Another direction", "show_direction", (chosen + 1) % len(directions)),
     ]
-    sheet.body.append(tag("p", words, data_role="direction"))
-    sheet.body.append(buttons(button("Add that reading", "pin", *steps[pin][:2]), *turning * (len(directions) > 1)))
+    content.body.append(tag("p", words, data_role="direction"))
+    content.body.append(buttons(button("Add that reading", "pin", *steps[pin][:2]), *turning * (len(directions) > 1)))
 
 
 def _steps(steps: Floats) -> str:
     return ", ".join("+" * (step > 0) + number_text(step, 2) for step in steps[:3].tolist()) + ", …" * (len(steps) > 3)
 
 
-def _misfits(state: GraphState, sheet: Sheet) -> None:
+def _misfits(state: GraphState, content: TabContent) -> None:
     solution, residuals = state.solved.trace.solution, state.solved.residuals
     worst = {name: rows[np.nanargmax(abs(rows))] for name, rows in residuals.items() if np.isfinite(rows).any()}
-    sheet.body.append(tag("h3", "Standardised residuals"))
+    content.body.append(tag("h3", "Standardised residuals"))
     if not worst:
-        sheet.body.append(hint("None: no noisy reading is checked by another. Add an observation that closes a loop."))
+        content.body.append(
+            hint("None: no noisy reading is checked by another. Add an observation that closes a loop.")
+        )
         return
     ranked = sorted(worst, key=lambda name: -abs(worst[name]))
-    sheet.shades = {f"o:{name}": abs(value) / max(FULL_SHADE, abs(worst[ranked[0]])) for name, value in worst.items()}
+    content.shades = {f"o:{name}": abs(value) / max(FULL_SHADE, abs(worst[ranked[0]])) for name, value in worst.items()}
     texts = {name: f"{round(worst[name], 1) + 0:+.1f}".replace("-", "−") for name in ranked}
     if not solution.free_directions:  # whose steps have the canvas
-        sheet.badges |= {f"o:{name}": text for name, text in texts.items()}
+        content.badges |= {f"o:{name}": text for name, text in texts.items()}
     rows = [
-        (node_link(f"o:{name}"), bar(sheet.shades[f"o:{name}"], texts[name]), _off(state, name))
+        (node_link(f"o:{name}"), bar(content.shades[f"o:{name}"], texts[name]), _off(state, name))
         for name in ranked[:MOST_ROWS]
     ]
     fit = f"The chi-square is {number_text(solution.chi_square, 3)} from {counted(solution.dof, 'innovation')}."
-    sheet.body += [
+    content.body += [
         hint(f"{fit} A residual beyond ±3 is suspect."),
         table(("Observation", "residual", ""), rows, "residuals"),
     ]

@@ -8,8 +8,8 @@ from xograph import Estimate
 from xograph.internal.support import Floats
 
 from ...formatting import number_text, shortened
+from ...shell.markup import Child, Element, tag
 from ..plots.plane import RADIUS, correlation, outline
-from .markup import Child, Element, tag
 
 HALF = np.array([110.0, 75.0])  # of the frame
 FLIP = np.array([1, -1])

@@ -7,25 +7,26 @@ from xograph.internal.support import counted
 from ...formatting import estimate_text, listed, number_text, shortened
 from ...readers.combination import written
 from ...readers.matrix import matrix_text
+from ...shell.markup import Child, Element, button, buttons, entry, hint, row, switch, tag
 from ..documents.solved import BY_HAND
 from ..editing import marks
 from ..editing.sketch import Key, Node, Relation, Variable, Weighing
 from ..state import GraphState
 from . import mathml, tables
 from .about import title_fields
+from .content import TabContent, node_link
 from .diagnosis import effect
-from .markup import Child, Element, Sheet, button, buttons, entry, hint, node_link, row, switch, tag
 
 NOISES = {"sigma": "σ", "cov": "cov", "G": "G"}
 MOST_MATRICES = 24
 
 
-def inspector_sheet(state: GraphState) -> Sheet:
+def inspector_tab(state: GraphState) -> TabContent:
     nodes = [state.sketch[key] for key in state.selection]
     if not nodes:
-        return Sheet([hint("Click a node to edit its numbers."), *title_fields(state)])
+        return TabContent([hint("Click a node to edit its numbers."), *title_fields(state)])
     if len(nodes) > 1:
-        return Sheet(_several(state, nodes))
+        return TabContent(_several(state, nodes))
     node = nodes[0]
     body = _variable(state, node) if isinstance(node, Variable) else _relation(state, state.sketch.relation(node.name))
     body.append(
@@ -34,7 +35,7 @@ def inspector_sheet(state: GraphState) -> Sheet:
     if node.family and node.family.count > 1:
         kin = [key for key, other in state.sketch.nodes.items() if other.family is node.family]
         body.append(buttons(button(f"Select all {len(kin):,} of {shortened(node.family.name)}", "select", kin)))
-    return Sheet([tag("div", *body, key=node.key, data_role="inspector")])
+    return TabContent([tag("div", *body, key=node.key, data_role="inspector")])
 
 
 def _name(state: GraphState, node: Node) -> Element:

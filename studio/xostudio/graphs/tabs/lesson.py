@@ -8,6 +8,7 @@ from xograph import ModelError
 from xograph.internal.support import counted
 
 from ...readers.lesson import Fault, Paragraph, Passage
+from ...shell.markup import Child, Element, button, buttons, entry, hint, tag
 from ..documents.lesson_progress import Guess, unstaged
 from ..editing.sketch import Key
 from ..lessons.challenges import standing
@@ -18,7 +19,6 @@ from ..lessons.exercises import Answer, answer
 from ..lessons.formulas import Facts
 from ..lessons.passages import pointers, runs, timeline, title
 from ..state import GraphState
-from .markup import Child, Element, button, buttons, entry, hint, tag
 
 MOST_FAULTS, MOST_MISTAKES = 3, 30
 UNFIT = "This exercise does not fit the model as it stands."

@@ -9,7 +9,7 @@ from xograph.internal.graph import Noise
 from xograph.internal.support import Floats
 
 from ...formatting import number_text, shortened
-from .markup import Child, Element, tag
+from ...shell.markup import Child, Element, tag
 
 MOST_WRITTEN = 6  # rows or columns; a larger matrix becomes a heat map
 MOST_CELLS = 64  # along a heat map's side
@@ -159,7 +159,7 @@ def moments(variables: Sequence[str], estimate: Estimate) -> Element:
 
 
 def _bracketed(cells: Sequence[Sequence[Child]]) -> Element:
-    """The style sheet draws the brackets, which then need no mathematical font."""
+    """The style content draws the brackets, which then need no mathematical font."""
     return tag("mtable", *(tag("mtr", *(tag("mtd", cell) for cell in each)) for each in cells))
 
 

@@ -8,21 +8,24 @@ from xograph.internal.graph import variables_of
 
 from ...formatting import estimate_text, number_text
 from ...readers.combination import read_combination
+from ...shell.markup import Child, bar, button, buttons, entry, hint, row, table, tag
 from ..editing import marks
 from ..state import GraphState
+from .content import TabContent, node_link
 from .ellipse import ellipse
-from .markup import Child, Sheet, bar, button, buttons, entry, hint, node_link, row, table, tag
 
 MOST_ROWS = 12
 
 
-def question_sheet(state: GraphState) -> Sheet:
+def question_tab(state: GraphState) -> TabContent:
     if not state.solved.trace.solution.consistent:
-        return Sheet([hint("Contradictory data give no estimates."), buttons(button("See why", "tab", "Diagnose"))])
+        return TabContent(
+            [hint("Contradictory data give no estimates."), buttons(button("See why", "tab", "Diagnose"))]
+        )
     if state.sketch.variables and all(node.states for node in state.sketch.variables):
         words = "Finite variables have no combinations or ellipses. Inspect one to see how its states compare."
-        return Sheet([hint(words), buttons(button("See the closest calls", "tab", "Diagnose"))])
-    sheet = Sheet([])
+        return TabContent([hint(words), buttons(button("See the closest calls", "tab", "Diagnose"))])
+    content = TabContent([])
     field = entry(state, "Combination", state.question, "ask", live=True, placeholder="such as x2 - x1")
     answer: list[Child] = [row("Estimate of", field)]
     first, second = (
@@ -32,7 +35,9 @@ def question_sheet(state: GraphState) -> Sheet:
     joint: list[Child] = [row("Ellipse of", first, tag("span.label", "and"), second)]
     try:
         answer += (
-            _answer(state, sheet) if state.question else [hint("Type a combination, or click an estimate in the plot.")]
+            _answer(state, content)
+            if state.question
+            else [hint("Type a combination, or click an estimate in the plot.")]
         )
     except ModelError as error:  # an edit has taken away one of its variables
         answer.append(tag("p.mistake", str(error)))
@@ -43,11 +48,11 @@ def question_sheet(state: GraphState) -> Sheet:
     except ModelError as error:
         joint.append(tag("p.mistake", str(error)))
     parts = [tag("section", *answer, key="answer"), tag("section", *joint, key="joint")]
-    sheet.body += parts[::-1] if all(state.pair) and not state.question else parts
-    return sheet
+    content.body += parts[::-1] if all(state.pair) and not state.question else parts
+    return content
 
 
-def _answer(state: GraphState, sheet: Sheet) -> list[Child]:
+def _answer(state: GraphState, content: TabContent) -> list[Child]:
     solution, combination = state.solved.trace.solution, read_combination(state.question, state.solved.document.model)
     weights = xograph.weights(solution, combination) if combination.dim == 1 else None
     estimate, truth = weights.estimate if weights else solution.estimate(combination), _truth(state, combination)
@@ -66,8 +71,8 @@ def _answer(state: GraphState, sheet: Sheet) -> list[Child]:
         ]
     ranked = sorted(weights.gains, key=lambda name: (-weights.shares[name], -abs(weights.gains[name]).max()))
     top = max(weights.shares.values(), default=0) or 1
-    sheet.shades = {f"o:{name}": 0.15 + 0.85 * (weights.shares[name] / top) ** 0.5 for name in ranked}
-    sheet.badges = {f"o:{name}": f"{share:.0%}" for name, share in weights.shares.items() if share >= 0.005}
+    content.shades = {f"o:{name}": 0.15 + 0.85 * (weights.shares[name] / top) ** 0.5 for name in ranked}
+    content.badges = {f"o:{name}": f"{share:.0%}" for name, share in weights.shares.items() if share >= 0.005}
     rows = [
         (
             node_link(f"o:{name}"),

@@ -9,28 +9,29 @@ from xograph.internal.support import counted
 from ...formatting import braced
 from ...player.captions import Narrator
 from ...player.messages import silent
+from ...shell.markup import Child, Element, button, buttons, hint, table, tag
 from ..documents.solved import BY_HAND
 from ..editing.sketch import Key, names_of
 from ..state import GraphState
 from . import mathml
-from .markup import Child, Element, Sheet, button, buttons, hint, table, tag
+from .content import TabContent
 from .tables import weights
 
 MOST_CYCLES, MOST_STACKS, MOST_OFFERS = 3, 4, 12
 
 
-def structure_sheet(state: GraphState) -> Sheet:
+def structure_tab(state: GraphState) -> TabContent:
     if not state.sketch.nodes:
-        return Sheet([hint("Draw a graph first.")])
-    sheet, relay = Sheet([]), tag("section", *_relay(state), key="relay")
-    parts = [tag("section", *_by_hand(state, sheet), key="hand"), tag("section", *_comparison(state), key="compare")]
-    sheet.body += [relay, *parts] if state.solved.settings.method == BY_HAND else [*parts, relay]
-    return sheet
+        return TabContent([hint("Draw a graph first.")])
+    content, relay = TabContent([]), tag("section", *_relay(state), key="relay")
+    parts = [tag("section", *_by_hand(state, content), key="hand"), tag("section", *_comparison(state), key="compare")]
+    content.body += [relay, *parts] if state.solved.settings.method == BY_HAND else [*parts, relay]
+    return content
 
 
-def _by_hand(state: GraphState, sheet: Sheet) -> list[Child]:
+def _by_hand(state: GraphState, content: TabContent) -> list[Child]:
     hand, chosen = state.solved.document.aggregation, state.selection
-    sheet.cycles = [list(cycle) for cycle in hand.cycles]
+    content.cycles = [list(cycle) for cycle in hand.cycles]
     grouped = any(len(hand.groups[key]) > 1 for key in chosen)
     apart = any(len({hand.groups[key] for key in chosen if key[0] == kind}) > 1 for kind in "xo")
     if hand.cycles:

@@ -9,11 +9,11 @@ from xograph import Decision, Table
 
 from ...formatting import number_text, shortened
 from ...readers.matrix import matrix_text
+from ...shell.markup import Child, Element, bar, entry, hint, row, switch, table, tag
 from ..editing import marks, tables
 from ..editing.sketch import Variable, Weighing
 from ..state import GraphState
 from . import mathml
-from .markup import Child, Element, bar, entry, hint, row, switch, table, tag
 
 MOST_COLUMNS, MOST_ROWS = 8, 16  # beyond which a table is a heat map
 MOST_SCORES = 8

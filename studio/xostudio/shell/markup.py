@@ -1,35 +1,19 @@
-"""Pages as plain data, `[tag, attributes, *children]`. A string is always text, so no name can become markup."""
+"""HTML as plain data, `[tag, attributes, *children]`. A string is always text, so no name can become markup."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
-from ...formatting import shortened
-from ..editing.sketch import Key
-from ..state import GraphState
+from .state import PageState
 
 Element = list[Any]
 Child = Element | str | None
 
 
-@dataclass
-class Sheet:
-    """A tab's content, and what it asks the canvas to point out."""
-
-    body: list[Child]
-    lit: dict[Key, str] = field(default_factory=dict)  # a class for each node
-    shades: dict[Key, float] = field(default_factory=dict)  # from 0 to 1
-    badges: dict[Key, str] = field(default_factory=dict)
-    cycles: list[list[Sequence[Key]]] = field(default_factory=list)  # each a round of aggregates
-
-
 def tag(name: str, *children: Child, **attributes: Any) -> Element:
     """`name` may end in classes, as in "p.note". Attributes that are None or False are left out."""
     name, *classes = name.split(".")
-    kept = {
-        key.replace("_", "-"): value for key, value in attributes.items() if value is not None and value is not False
-    }
-    return [name, kept | ({"class": " ".join(classes)} if classes else {}), *filter(None, children)]
+    given = {key.replace("_", "-"): each for key, each in attributes.items() if each is not None and each is not False}
+    return [name, given | ({"class": " ".join(classes)} if classes else {}), *filter(None, children)]
 
 
 def hint(text: str) -> Element:
@@ -37,9 +21,9 @@ def hint(text: str) -> Element:
 
 
 def notices(alerts: Iterable[str], notes: Iterable[str]) -> list[Element]:
-    """What is wrong with a solution, and then how it was come by."""
-    told = [tag("p.alert", text, role="alert") for text in alerts]
-    return told + [tag("p.alert.mild", text, role="status") for text in notes]
+    """A solution's warnings, and then its notes."""
+    warnings = [tag("p.alert", text, role="alert") for text in alerts]
+    return warnings + [tag("p.alert.mild", text, role="status") for text in notes]
 
 
 def button(text: str, *action: Any, enabled: bool = True, main: bool = False) -> Element:
@@ -50,16 +34,12 @@ def buttons(*children: Child) -> Element:
     return tag("div.buttons", *children)
 
 
-def node_link(key: Key) -> Element:
-    return tag("button.link", shortened(key[2:], 20), type="button", do=("select", [key]))
-
-
 def switch(text: str, on: bool, *action: Any) -> Element:
     return tag("label.switch", tag("input", type="checkbox", role="switch", checked=on, do=action), text)
 
 
 def entry(
-    state: GraphState | None,
+    state: PageState | None,
     label: str,
     value: str,
     *action: Any,
@@ -69,7 +49,7 @@ def entry(
 ) -> Element:
     """A text field, whose text is the action's last argument. It keeps a mistake as typed, and explains it below.
 
-    A `live` one also acts while the user types. Without a state, as in a lab, a mistake is explained above the page.
+    A `live` one also acts while the user types. Without a state, a mistake is explained above the page.
     """
     identity = "\n".join(map(str, action))
     wrong = state.mistake if state and state.mistake and state.mistake.field == identity else None
