@@ -75,7 +75,7 @@ export class Drawing {
     const { nodes, glyphs } = this.animation;
     const [[x1, y1], [x2, y2]] = [a, b].map((node) => glyphs[nodes[node].glyph].at[0]);
     const [dx, dy, length] = [x2 - x1, y2 - y1, Math.hypot(x2 - x1, y2 - y1)];
-    const blocks = (glyph) => {
+    const blocks = (/** @type {Glyph} */ glyph) => {
       const [x, y] = glyph.at[0];
       const along = ((x - x1) * dx + (y - y1) * dy) / length;
       return along > RADIUS && along < length - RADIUS && Math.abs((x - x1) * dy - (y - y1) * dx) < RADIUS * length;
@@ -224,8 +224,8 @@ export class Drawing {
     const { glyphs, groups, nodes, fills } = this.animation;
     const { pose, active, cycles, offers, fills: fresh } = this.frame;
     const around = (centre, width, height) => [centre[0] - width, centre[1] - height, centre[0] + width, centre[1] + height];
-    const glyphBox = (glyph) => around(glyph.at[pose], glyph.style === "outside" ? Math.max(44, 4.5 * glyph.label.length) : 44, 46);
-    const treeBox = ({ at, size }) => around(at[pose], size[0] / 2 + 60, size[1] / 2 + 60);
+    const glyphBox = (/** @type {Glyph} */ glyph) => around(glyph.at[pose], glyph.style === "outside" ? Math.max(44, 4.5 * glyph.label.length) : 44, 46);
+    const treeBox = (/** @type {TreeNode} */ { at, size }) => around(at[pose], size[0] / 2 + 60, size[1] / 2 + 60);
     const nodeBox = (node) => glyphBox(glyphs[nodes[node].glyph]);
     const whole = union(glyphs.map(glyphBox));
     if (!glyphs.length) return { whole, parts: [], empty: true };
