@@ -4,11 +4,12 @@ python run.py [ARGUMENTS]        the `xograph` command; with no arguments, the s
 python run.py test [ARGUMENTS]   pytest
 python run.py versions           a short suite on the lowest declared versions, and on the newest
 python run.py benchmark          the engine against its peers
-python run.py lint               ruff and mypy
+python run.py lint               ruff and mypy; Biome and tsc for the JavaScript, which need Node.js
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -41,6 +42,16 @@ def install(extra: str) -> None:
     stamp.touch()
 
 
+def lint_scripts() -> int:
+    """Installs package.json's tools into `node_modules`. There is no lock file, which would name a registry's host."""
+    npm = shutil.which("npm")  # the full path, because on Windows it is npm.cmd
+    if not npm:
+        sys.exit("Checking the JavaScript needs Node.js 18 or newer, with npm. Install it from https://nodejs.org.")
+    if subprocess.call([npm, "install", "--no-package-lock", "--include=dev", "--no-audit", "--no-fund"], cwd=ROOT):
+        sys.exit("npm could not install Biome and TypeScript. Check the connection, and run this again.")
+    return max(subprocess.call([npm, "run", "--silent", check], cwd=ROOT) for check in ("lint", "types"))
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"xograph studio needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
@@ -56,7 +67,8 @@ def main(arguments: list[str]) -> int:
         return run(ROOT / "tests" / "benchmarks" / "engine.py", *arguments[1:])
     if arguments == ["lint"]:
         install("lint")
-        return max(run("-m", "ruff", "check"), run("-m", "ruff", "format", "--check"), run("-m", "mypy"))
+        python = max(run("-m", "ruff", "check"), run("-m", "ruff", "format", "--check"), run("-m", "mypy"))
+        return max(python, lint_scripts())
     install("")
     command = [str(PYTHON), "-P", "-m", "xostudio", *arguments]
     if os.name == "posix":

@@ -24,7 +24,8 @@ def wheel(folder):
 def git_url(folder):
     if not shutil.which("git"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("git is not installed")
-    clone = shutil.copytree(ROOT, folder / "clone", ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache"))
+    ignored = shutil.ignore_patterns(".git", ".venv", ".*_cache", "node_modules")
+    clone = shutil.copytree(ROOT, folder / "clone", ignore=ignored)
     for command in (
         ["init"],
         ["add", "."],
