@@ -1,4 +1,4 @@
-"""Numbers and lists of names, as people read them."""
+"""Formatting numbers, estimates and lists of names for display."""
 
 from collections.abc import Sequence
 from math import floor, isfinite, log10

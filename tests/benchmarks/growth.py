@@ -11,7 +11,7 @@ from peers import NOISE, ROUGHNESS, estimates, picture, system, timed
 
 import xograph
 from xograph import models
-from xograph.structure.cache import forget
+from xograph.structure.cache import clear_structure_cache
 
 
 def chain(steps, n=4, prior=True, **changes):
@@ -83,7 +83,7 @@ def measured(name, size):
     """The best time; the memory in MB before the model, and at its peak; and the best time outside the kernel."""
     prepare, sizes = SHAPES[name]
     estimates(prepare(sizes[0] // 4)())
-    forget()
+    clear_structure_cache()
     process, done, build = psutil.Process(), threading.Event(), prepare(size)
     peaks = [process.memory_info().rss]
 
@@ -94,7 +94,7 @@ def measured(name, size):
     threading.Thread(target=watch).start()
     times, working = [], []
     while len(times) < 2 or (len(times) < 5 and sum(times) < 8):
-        forget()
+        clear_structure_cache()
         before = process.cpu_times().user
         times.append(timed(lambda: estimates(build()))[0])
         working.append(process.cpu_times().user - before)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 import xograph
 from xograph import models
-from xograph.structure.cache import forget
+from xograph.structure.cache import clear_structure_cache
 
 NOISE, ROUGHNESS = 0.1, 0.05
 
@@ -135,7 +135,7 @@ def races(wanted=""):
         ours()
         times = []
         for _ in range(turns):
-            forget()
+            clear_structure_cache()
             (fresh, mine), again, (peer, other) = timed(ours), timed(ours)[0], timed(theirs)
             times.append((peer, fresh, again))
         gap = max(np.abs(np.ravel(a) - np.ravel(b)).max() / np.abs(b).max() for a, b in zip(mine, other, strict=False))

@@ -131,7 +131,7 @@ def test_regular_models_take_it_on_one_thread_or_two(name, monkeypatch):
     model, solutions = BUILDERS[name](), []
     with forced(True):
         for shared in np.inf, 0:
-            cache.forget()
+            cache.clear_structure_cache()
             monkeypatch.setattr(fronts, "SHARED_WORK", shared)
             solutions.append(xograph.solve(model))
         assert all(map(is_quick, solutions))
@@ -161,8 +161,8 @@ def test_a_structure_is_reused_for_new_numbers_and_only_for_its_own_graph(monkey
         return model
 
     made = []
-    monkeypatch.setattr(xograph.quick.route, "plan", lambda *given: made.append(1) or fronts.plan(*given))
-    cache.forget()
+    monkeypatch.setattr(xograph.cholesky.route, "plan", lambda *given: made.append(1) or fronts.plan(*given))
+    cache.clear_structure_cache()
     for model in linked(0, [1, 2, 3, 4], 1), linked(0, [5, np.nan, 1, 0], 3), linked(3, [1, 2, 3, 4], 1):
         assert_agree(model, xograph.solve(model))
         assert xograph.aggregate(model)._model._o.families[0].z is model._o.families[0].z
@@ -170,8 +170,8 @@ def test_a_structure_is_reused_for_new_numbers_and_only_for_its_own_graph(monkey
 
 
 def test_a_graph_past_the_limit_is_refused_before_any_arithmetic(monkeypatch):
-    monkeypatch.setattr(xograph.quick.route, "MAX_WORK", 1000)
-    cache.forget()
+    monkeypatch.setattr(xograph.cholesky.route, "MAX_WORK", 1000)
+    cache.clear_structure_cache()
     heard = []
     with pytest.raises(xograph.ModelError, match="so densely connected"):
         xograph.solve(membrane(np.eye(9), noise=1, roughness=1), progress=lambda *report: heard.append(report))

@@ -30,7 +30,7 @@ class Enough(Exception):
 def test_slices_give_the_same_answer_and_each_is_a_chance_to_cancel(name, monkeypatch):
     model, heard, threads = MODELS[name](), [], threading.active_count()
     monkeypatch.setattr(fronts, "SHARED_WORK", 0)
-    cache.forget()
+    cache.clear_structure_cache()
     whole = xograph.solve(model)
     for module in factor, finite, gaussian:
         monkeypatch.setattr(module, "SLICE", 1000)

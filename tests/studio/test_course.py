@@ -8,7 +8,7 @@ from pytest import approx
 from acting import User
 from xoexamples import EXAMPLES
 from xostudio.graphs.documents.gallery import BUILT_IN
-from xostudio.graphs.lessons.challenges import standing
+from xostudio.graphs.lessons.challenges import check_challenge
 from xostudio.graphs.lessons.checking import mistakes, worked
 from xostudio.graphs.lessons.context import facts_of
 
@@ -71,7 +71,7 @@ def challenged(name):
 
 def met(user):
     assert not user.state.problem
-    return standing(user.state.paragraph, facts_of(user.state), []).met
+    return check_challenge(user.state.paragraph, facts_of(user.state), []).met
 
 
 def test_only_a_comparison_with_b_makes_every_parcel_estimable():

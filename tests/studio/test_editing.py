@@ -205,12 +205,12 @@ def test_restating_a_noise_or_switching_to_and_fro_keeps_the_answer(seed):
     user = User(random_problem(seed, units=2).model())
     sketch = user.state.sketch
     for change in (
-        lambda node: fields.restated(node, "cov"),
-        lambda node: fields.restated(fields.restated(node, "cov"), "G"),
+        lambda node: fields.with_noise_kind(node, "cov"),
+        lambda node: fields.with_noise_kind(fields.with_noise_kind(node, "cov"), "G"),
         lambda node: fields.made_exact(fields.made_exact(node, True), node.exact),
         lambda node: fields.switched(fields.switched(node, on=False), on=not node.missing),
     ):
-        assert_same_answer(xograph.solve(model_of(sketch.having(*map(change, sketch.relations)))), user.solution)
+        assert_same_answer(xograph.solve(model_of(sketch.with_nodes(*map(change, sketch.relations)))), user.solution)
 
 
 def test_a_seed_means_one_thing_and_the_real_readings_come_back():
@@ -239,7 +239,7 @@ def test_hints_lead_to_a_tree_that_gives_the_same_answer(start):
             user.hint()
             user.merge()
     tree = user.sweep_by_hand().solved.trace.tree
-    assert tree.strategy == "by hand" and tree.largest <= user.state.solved.rivals["layers"].largest
+    assert tree.strategy == "by hand" and tree.largest <= user.state.solved.trees_by_strategy["layers"].largest
     assert_same_answer(user.solution, want)
 
 

@@ -14,7 +14,7 @@ from teaching import chain, column, reader, ring, saved, seen, transcript
 from xoexamples import EXAMPLES
 from xostudio.graphs.documents.persistence import opened
 from xostudio.graphs.lessons.checking import mistakes, worked
-from xostudio.graphs.lessons.formulas import Facts
+from xostudio.graphs.lessons.formulas import Evaluator
 from xostudio.readers.lesson import MAX_LETTERS, MAX_PARAGRAPHS, read_lesson, with_lesson
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "lessons.md").read_text(encoding="utf-8")
@@ -27,7 +27,7 @@ def solved_of(model, text=""):
 
 def facts(model):
     solved = solved_of(model)
-    return Facts(solved, lambda: solved)
+    return Evaluator(solved, lambda: solved)
 
 
 def test_the_manuals_lesson_has_no_mistake():

@@ -24,7 +24,7 @@ from ..graph.batches import Batch, batches
 from ..graph.model import Model
 from ..progress import report
 from ..structure import orders
-from ..structure.cache import remembered
+from ..structure.cache import cached_structure
 from ..structure.cliques import MOST_EDGES, cliques
 from ..structure.fronts import plan
 from ..structure.tree import XoTree
@@ -87,7 +87,7 @@ class Problem:
         self._inflation, self._amplification = slack * INFLATION, slack * AMPLIFICATION
         size = self._size = int(self._dims.sum())
         self._layout = (
-            remembered(model, "fronts", lambda: _layout(found, self._dims, None))
+            cached_structure(model, "fronts", lambda: _layout(found, self._dims, None))
             if order is None
             else _layout(found, self._dims, order)
         )

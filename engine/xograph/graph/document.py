@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, integers
 from ..errors import ModelError, counted, quote
 from .checks import checked_name, checked_position, checked_shape, checked_variables
 from .families import Observations, Term, Variables
-from .linear import mixture
+from .linear import mixed_kinds_error
 from .model import Model
 
 FORMAT = "xograph/1"
@@ -200,7 +200,7 @@ def _members(term: Entry, place: str, model: Model, count: int, keys: Keys) -> t
 
 def _matrices(value: object, place: str, name: str, family: Variables, rows: int, count: int | None) -> Floats:
     if family.states:
-        raise mixture(place, name, finite=True)
+        raise mixed_kinds_error(place, name, finite=True)
     try:
         return matrices(value, place, f"A[{quote(name)}]", rows, family.dim, count)
     except ModelError as error:

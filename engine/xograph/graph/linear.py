@@ -137,7 +137,7 @@ class Linear:
     def _check_continuous(self, place: str = "") -> None:
         for term in self.terms:
             if not term.A.shape[2]:
-                raise mixture(place or self._place(), term.variable, finite=True)
+                raise mixed_kinds_error(place or self._place(), term.variable, finite=True)
 
     def _numbers(self, value: object, key: str) -> Floats:
         return numbers(value, self._place(), key, missing=True)
@@ -164,7 +164,7 @@ class Linear:
         return f"An expression in {quote(self.terms[0].variable)}" if self.terms else "An expression"
 
 
-def mixture(place: str, name: str, finite: bool) -> ModelError:
+def mixed_kinds_error(place: str, name: str, finite: bool) -> ModelError:
     kind, role = ("finite", "a linear relation") if finite else ("continuous", "a table")
     return ModelError(
         f"{place}: {quote(name)} is {kind}, so it cannot be in {role}. Finite and continuous variables cannot share "

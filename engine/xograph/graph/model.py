@@ -20,7 +20,7 @@ from ..errors import ModelError, counted, quote
 from ..printing import Block, Printable
 from .checks import MAX_UNKNOWNS, checked_name, checked_position, checked_text, checked_variables
 from .families import Observations, Register, Tables, Term, Variables
-from .linear import Linear, identity, mixture
+from .linear import Linear, identity, mixed_kinds_error
 from .listing import node_tables
 
 
@@ -220,7 +220,7 @@ class Model(Printable):
         """Each axis is a family of variables, and the member of it that each observation reads."""
         place, families = f"Observation {quote(name)}", [self._x.find(variable)[0] for variable, _ in axes]
         if continuous := [family.name for family in families if not family.states]:
-            raise mixture(place, continuous[0], finite=False)
+            raise mixed_kinds_error(place, continuous[0], finite=False)
         sizes = [(family.name, len(family.states)) for family in families]
         weighting = checked_weighting(place, sizes, prod(shape) if shape else None, table, log_table)
         for (one, first), (other, second) in combinations(axes, 2):

@@ -13,7 +13,7 @@ from ..errors import ModelError, quote
 from .checks import checked_name, checked_position, checked_shape, checked_variables
 from .document import FORMAT, Entry, from_document
 from .families import Family, Tables, Variables
-from .linear import mixture
+from .linear import mixed_kinds_error
 from .model import Model, check_model
 
 _NOISES = ("sigma", "cov", "G")
@@ -128,7 +128,7 @@ def _bipartite_entries(graph: nx.Graph) -> tuple[list[Entry], list[Entry]]:
             o["over"].append((data["axis"], x["name"]))
             continue
         if "states" in x:
-            raise mixture(place, x["name"], finite=True)
+            raise mixed_kinds_error(place, x["name"], finite=True)
         if data.get("A") is None:
             raise ModelError(f"{place} has no A. Give it the matrix that multiplies the variable, as in A=[[1]].")
         if o["z"] is not None:  # else the observation is refused for that

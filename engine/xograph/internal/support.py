@@ -6,17 +6,17 @@ from ..compiling import compiling_elsewhere, forced
 from ..errors import counted, quote, suggest
 from ..printing import printable
 from ..progress import report, watched
-from ..structure.cache import forget
+from ..structure.cache import clear_structure_cache
 
 __all__ = [
     "Flags",
     "Floats",
     "Ints",
     "cached_property",
+    "clear_structure_cache",
     "compiling_elsewhere",
     "counted",
     "forced",
-    "forget",
     "printable",
     "quote",
     "report",

@@ -3,7 +3,7 @@
 from ..algebra.checks import LARGEST, checked_noise, numbers
 from ..algebra.table import check_table_size, checked_states, checked_weighting
 from ..graph.checks import MAX_DIM, checked_name, checked_text
-from ..graph.linear import mixture
+from ..graph.linear import mixed_kinds_error
 
 __all__ = [
     "LARGEST",
@@ -14,6 +14,6 @@ __all__ = [
     "checked_states",
     "checked_text",
     "checked_weighting",
-    "mixture",
+    "mixed_kinds_error",
     "numbers",
 ]

@@ -26,7 +26,7 @@ _entries: list[_Entry] = []
 _lock = threading.Lock()
 
 
-def remembered(model: Model, purpose: Hashable, make: Callable[[], T]) -> T:
+def cached_structure(model: Model, purpose: Hashable, make: Callable[[], T]) -> T:
     """What `make` gave for a model with this graph. It must hold none of that model's numbers."""
     variables = tuple((f.name, f.shape, f.dim, len(f.states)) for f in model._x.families)
     observations = tuple(
@@ -45,6 +45,6 @@ def remembered(model: Model, purpose: Hashable, make: Callable[[], T]) -> T:
     return entry.value
 
 
-def forget() -> None:
+def clear_structure_cache() -> None:
     with _lock:
         _entries.clear()

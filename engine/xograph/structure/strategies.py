@@ -13,7 +13,7 @@ from ..errors import ModelError, quote, suggest
 from ..graph.families import Register
 from ..graph.model import Model, check_model
 from . import orders
-from .cache import remembered
+from .cache import cached_structure
 from .cutset import cutset
 from .forest import own_tree
 from .junction import junction_tree
@@ -39,7 +39,7 @@ def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree
         raise ModelError(f"There is no strategy {quote(strategy)}. {suggest(strategy, STRATEGIES)}")
     check_model(model)
     chosen = integers([graph_node(model, name) for name in root_names(root)])
-    tree = remembered(
+    tree = cached_structure(
         model, (strategy, *chosen.tolist()), lambda: replace(_grown(model, strategy, chosen), _model=Model())
     )
     return replace(tree, _model=model.copy())

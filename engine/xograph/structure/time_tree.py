@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, joined, spans
 from ..errors import ModelError
 from ..graph.model import Model
-from .cache import remembered
+from .cache import cached_structure
 from .cliques import MOST_EDGES
 from .forest import own_tree
 from .pattern import Pattern, as_lists, components, last_of_each, pattern_of, relation, rooted, undirected
@@ -44,7 +44,7 @@ def time_tree(model: Model) -> XoTree:
     if _is_plain_chain(model):
         return replace(aggregate(model), _times=np.arange(len(model._x), dtype=float))
     times = tuple(None if family.times is None else family.times.tobytes() for family in model._x.families)
-    tree = remembered(model, (TIME, times), lambda: _grown(model))
+    tree = cached_structure(model, (TIME, times), lambda: _grown(model))
     return aggregate(model) if tree is None else replace(tree, _model=model.copy())
 
 

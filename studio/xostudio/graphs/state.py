@@ -11,7 +11,7 @@ from ..readers.lesson import Paragraph
 from ..shell.state import PageState
 from .documents.document import Document
 from .documents.gallery import BUILT_IN, Gallery
-from .documents.lesson_progress import Reading, unstaged
+from .documents.lesson_progress import LessonProgress, unstaged
 from .documents.solved import Settings, SolvedModel, solve_document
 from .editing.sketch import Key, Sketch
 
@@ -43,7 +43,7 @@ class GraphState(PageState):
     past: tuple[Version, ...] = ()
     future: tuple[Version, ...] = ()
     gallery: Gallery = BUILT_IN
-    reading: Reading = field(default_factory=Reading)
+    reading: LessonProgress = field(default_factory=LessonProgress)
     cues: Mapping[str, Any] = field(default_factory=dict)  # for the page to carry out once
 
     @property
@@ -71,7 +71,7 @@ class GraphState(PageState):
         if self.paragraph and self.paragraph.kind != "prose":
             return not self.predicting
         document = unstaged(self.solved).document
-        fresh = document.example or (self.paragraph and not document.departed)
+        fresh = document.example or (self.paragraph and not document.modified)
         return not fresh or self.tab != "Model" or self.tuned
 
     @property
@@ -99,7 +99,7 @@ class GraphState(PageState):
         reading = self.reading
         if solved.document.lesson_text != self.solved.document.lesson_text:
             place = reading.place if reading.writing else solved.document.attempt or 0
-            reading = Reading(place, writing=reading.writing)
+            reading = LessonProgress(place, writing=reading.writing)
         state = replace(self, solved=solved, position=position, reading=reading).selecting(self.selection)
         return replace(state, picked=self.picked if same_tree else ())
 
@@ -125,7 +125,7 @@ class GraphState(PageState):
 
     def opening(self, solved: SolvedModel, position: int = 0) -> "GraphState":
         lasting = ("Text",) if solved.document.lesson.paragraphs else ("Text", "Diagnose", "Structure")
-        tab, reading = self.tab if self.tab in lasting else "Model", Reading(solved.document.attempt or 0)
+        tab, reading = self.tab if self.tab in lasting else "Model", LessonProgress(solved.document.attempt or 0)
         fresh = GraphState(solved, position, tab, heard=self.heard, gallery=self.gallery, reading=reading)
         return fresh.remembering(self).cued(select=(), fit=True)
 

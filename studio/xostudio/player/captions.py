@@ -1,4 +1,4 @@
-"""One plain sentence for each step."""
+"""The captions of the animation: one sentence for each frame."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,14 +7,14 @@ from xograph.internal.solving import TIME, defies_time, is_finite_step
 from xograph.internal.support import counted
 
 from ..formatting import braced, estimate_text, listed, shortened
-from .fills import Batch
+from .fills import FillBatch
 from .graph import Graph
-from .messages import arrival
+from .messages import destination
 
 LONG_CYCLE = 8
 
 
-class Narrator:
+class Captions:
     def __init__(self, graph: Graph, trace: Trace) -> None:
         self._graph, self._trace, self._nodes = graph, trace, trace.tree.nodes
         self._has_children = {node.parent for node in self._nodes}
@@ -40,7 +40,7 @@ class Narrator:
             return "Variables that share an observation count as joined, so no cycle here needs a fill edge."
         return "No path leads back to where it began, so there is nothing to triangulate."
 
-    def fill(self, batch: Batch) -> str:
+    def fill(self, batch: FillBatch) -> str:
         names, count = self._graph.names, len(batch.edges)
         pairs = [f"{shortened(names[a])} to {shortened(names[b])}" for a, b in batch.edges]
         if count == 1:
@@ -82,7 +82,7 @@ class Narrator:
         feeders = {step.node: step for step in steps}
         main = max(ends, key=lambda s: (self._is_merge(s, feeders), bool(s.estimates), len(s.sources)))
         sentence = self._smoothing(main) if main.kind == "smooth" else self._filtering(main, feeders)
-        others = [self.name(arrival(step)) for step in ends if step is not main]
+        others = [self.name(destination(step)) for step in ends if step is not main]
         if others and self._trace.solution.consistent:
             named = listed(others, 3)
             if len(named) > 24:
@@ -136,7 +136,7 @@ class Narrator:
         return all(self._graph.node("o", name) in self._graph.missing for name in self._nodes[node].members)
 
     def _smoothing(self, step: Step) -> str:
-        node = arrival(step)
+        node = destination(step)
         here, link = self.name(node), self._nodes[node].parent
         if is_finite_step(step) and not self._trace.solution.consistent:
             return f"No configuration is possible, so there is nothing to bring back to {here}"

@@ -1,4 +1,4 @@
-"""Which fill edges appear together, and which of them are drawn."""
+"""Grouping the fill edges into frames, and thinning those of large cliques for drawing."""
 
 from math import ceil
 from typing import NamedTuple
@@ -14,7 +14,7 @@ MOST_FRAMES = 10
 Edge = tuple[int, int]
 
 
-class Batch(NamedTuple):
+class FillBatch(NamedTuple):
     """One frame's fill edges, between nodes of the graph. `nodes` are the tree nodes that need them."""
 
     nodes: list[int]
@@ -22,11 +22,11 @@ class Batch(NamedTuple):
     drawn: list[Edge]
 
 
-def fill_batches(tree: XoTree, points: Floats) -> list[Batch]:
+def fill_batches(tree: XoTree, points: Floats) -> list[FillBatch]:
     needs = fill_by_node(tree)
     size = max(1, ceil(len(needs) / MOST_FRAMES))
     return [
-        Batch(
+        FillBatch(
             [node for node, _ in part],
             [edge for _, edges in part for edge in edges],
             [edge for _, edges in part for edge in (_outline(edges, points) if is_partition(tree) else edges)],

@@ -1,10 +1,10 @@
-"""A model as the pictures need it: numbered nodes, the variables first, and the edges between them."""
+"""`Graph`: a model's numbered nodes, variables first, with their edges and positions, for layout and drawing."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from xograph import Model
+from xograph import Model, XoTree
 from xograph.internal.graph import Observations, Tables, observations_of, pattern_of, variables_of
 from xograph.internal.support import Flags, Floats, cached_property
 
@@ -27,6 +27,15 @@ class Graph:
     @cached_property
     def _numbers(self) -> dict[tuple[str, str], int]:
         return {(self.kind(node), name): node for node, name in enumerate(self.names)}
+
+
+def tree_neighbours(tree: XoTree) -> list[list[int]]:
+    beside: list[list[int]] = [[] for _ in tree.nodes]
+    for node, (_, _, parent) in enumerate(tree.nodes):
+        if parent is not None:
+            beside[node].append(parent)
+            beside[parent].append(node)
+    return beside
 
 
 def _missing(family: Observations) -> Flags:

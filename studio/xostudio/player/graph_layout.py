@@ -1,4 +1,4 @@
-"""Places for the nodes of a graph with cycles."""
+"""Layout of a graph with cycles, and removal of overlaps."""
 
 import networkx as nx
 import numpy as np
@@ -20,7 +20,7 @@ def place_graph(graph: Graph, sizes: Floats) -> Floats:
     network = nx.empty_graph(len(graph.names))
     network.add_edges_from(graph.edges)
     given = ~np.isnan(graph.positions[:, 0])
-    points = _completed(network, graph.positions, given) if given.any() else _islands(network)
+    points = _completed(network, graph.positions, given) if given.any() else _component_layout(network)
     return separated(_to_scale(points, graph), sizes)
 
 
@@ -74,25 +74,27 @@ def _completed(network: nx.Graph, positions: Floats, given: np.ndarray) -> Float
     lost = np.flatnonzero(np.isnan(points[:, 0]))
     if len(lost):
         points[lost] = (
-            _islands(network.subgraph(lost.tolist())) * step + np.nanmax(points, axis=0) * (1, 0) + (2 * step, 0)
+            _component_layout(network.subgraph(lost.tolist())) * step
+            + np.nanmax(points, axis=0) * (1, 0)
+            + (2 * step, 0)
         )
     return points
 
 
-def _islands(network: nx.Graph) -> Floats:
+def _component_layout(network: nx.Graph) -> Floats:
     """Islands side by side, in rows. Edges are about 1 long."""
-    islands = [sorted(nodes) for nodes in nx.connected_components(network)]
-    layouts = [_by_distance(network.subgraph(nodes), nodes) for nodes in islands]
-    corners = shelved([np.ptp(points, axis=0) + 1.2 for points in layouts])
+    components = [sorted(nodes) for nodes in nx.connected_components(network)]
+    layouts = [_by_distance(network.subgraph(nodes), nodes) for nodes in components]
+    corners = shelf_packed([np.ptp(points, axis=0) + 1.2 for points in layouts])
     placed = {
         node: point
-        for nodes, points, corner in zip(islands, layouts, corners, strict=True)
+        for nodes, points, corner in zip(components, layouts, corners, strict=True)
         for node, point in zip(nodes, points - points.min(axis=0) + corner, strict=True)
     }
     return np.array([placed[node] for node in sorted(placed)]).reshape(-1, 2)
 
 
-def shelved(sizes: list[Floats]) -> list[Floats]:
+def shelf_packed(sizes: list[Floats]) -> list[Floats]:
     """Top left corners that put boxes in rows, in about a screen's proportions."""
     width = np.sqrt(1.7 * sum(size.prod() for size in sizes))
     corners, left, top, bottom = [], 0.0, 0.0, 0.0
@@ -104,11 +106,11 @@ def shelved(sizes: list[Floats]) -> list[Floats]:
     return corners
 
 
-def _by_distance(island: nx.Graph, nodes: list[int]) -> Floats:
+def _by_distance(component: nx.Graph, nodes: list[int]) -> Floats:
     """Classical scaling on distances to a few pivots, refined by Kamada and Kawai's springs where that is quick."""
     if len(nodes) < 3:
         return np.column_stack([np.arange(len(nodes)), np.zeros(len(nodes))])
-    adjacency = nx.to_scipy_sparse_array(island, nodes).astype(float)
+    adjacency = nx.to_scipy_sparse_array(component, nodes).astype(float)
     pivots = np.unique(np.linspace(0, len(nodes) - 1, PIVOTS).astype(int))
     squares = shortest_path(adjacency, unweighted=True, indices=pivots).T ** 2
     left, values, _ = np.linalg.svd(
@@ -119,12 +121,11 @@ def _by_distance(island: nx.Graph, nodes: list[int]) -> Floats:
     points /= np.linalg.norm(points[i] - points[j], axis=1).mean() or 1.0
     points += np.random.default_rng(0).normal(scale=0.05, size=points.shape)  # nodes with equal distances must part
     if len(nodes) <= STRESS_LIMIT:
-        layout = nx.kamada_kawai_layout(island, pos=dict(zip(nodes, points, strict=True)))
+        layout = nx.kamada_kawai_layout(component, pos=dict(zip(nodes, points, strict=True)))
         points = np.array([layout[node] for node in nodes])
         points /= np.linalg.norm(points[i] - points[j], axis=1).mean()
     turns = np.multiply.outer(np.exp(1j * np.radians(np.arange(180))), (points - points.mean(axis=0)) @ [1, 1j])
-    best = turns[
-        np.argmin(np.maximum(np.ptp(turns.real, axis=1), 1.7 * np.ptp(turns.imag, axis=1)))
-    ]  # to fill a screen
+    extents = np.maximum(np.ptp(turns.real, axis=1), 1.7 * np.ptp(turns.imag, axis=1))
+    best = turns[np.argmin(extents)]  # the rotation that fills a screen best
     points = np.column_stack([best.real, best.imag])
     return points * np.where(points[0] > 0, -1, 1)

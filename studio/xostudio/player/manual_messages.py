@@ -1,26 +1,23 @@
-"""Messages sent by hand. A node may send to a neighbour once it has heard from all its others."""
+"""Message passing by hand. A node may send to a neighbour once it has heard from all its others."""
 
 import xograph
 from xograph import Estimate, XoTree
 from xograph.internal.graph import Factor, factor_of
 from xograph.internal.solving import tree_model
 
-from .captions import Narrator
-from .messages import Input, Message, silent
+from .captions import Captions
+from .graph import tree_neighbours
+from .messages import Input, Message, uninformative
 
 Route = tuple[int, int]  # from one tree node to the next
 
 
-class Relay:
-    """An o-node with one edge needs no turn: its x-node has its rows from the start."""
+class ManualMessages:
+    """The messages sent so far. A leaf o-node sends none: its x-node has its rows from the start."""
 
-    def __init__(self, tree: XoTree, narrator: Narrator) -> None:
-        self._tree, self._narrator = tree, narrator
-        beside: list[list[int]] = [[] for _ in tree.nodes]
-        for node, (_, _, parent) in enumerate(tree.nodes):
-            if parent is not None:
-                beside[node].append(parent)
-                beside[parent].append(node)
+    def __init__(self, tree: XoTree, captions: Captions) -> None:
+        self._tree, self._captions = tree, captions
+        beside = tree_neighbours(tree)
         leaf = [node.kind == "o" and len(others) == 1 for node, others in zip(tree.nodes, beside, strict=True)]
         self._readings = [[other for other in others if leaf[other]] for others in beside]
         self._peers = [
@@ -51,7 +48,7 @@ class Relay:
         return message
 
     def belief(self, node: int) -> Message:
-        """All that an x-node has heard."""
+        """The combination of all the messages and observations that an x-node has so far."""
         return self._gathered("filter" if self.awaited(node) else "smooth", node, None)
 
     def estimates(self, belief: Message) -> dict[str, Estimate]:
@@ -63,11 +60,11 @@ class Relay:
     def _gathered(self, kind: str, node: int, target: int | None) -> Message:
         nodes, model = self._tree.nodes, tree_model(self._tree)
         inputs = [
-            Input(f"from {self._narrator.name(peer)}", self._sent[peer, node])
+            Input(f"from {self._captions.name(peer)}", self._sent[peer, node])
             for peer in self._peers[node]
             if peer != target and (peer, node) in self._sent
         ]
         holders = self._readings[node] if nodes[node].kind == "x" else [node]
         inputs += [Input(name, factor_of(model, name), True) for holder in holders for name in nodes[holder].members]
         x_node = node if nodes[node].kind == "x" or target is None else target
-        return Message(kind, node, target, inputs, silent(model, nodes[x_node].members))
+        return Message(kind, node, target, inputs, uninformative(model, nodes[x_node].members))

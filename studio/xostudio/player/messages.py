@@ -1,4 +1,4 @@
-"""A message with all that went into it, whether a sweep sent it or the user did."""
+"""`Message`: one message with its labelled inputs, whether a sweep sent it or the user did."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -21,35 +21,35 @@ class Input(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Message:
-    """Tree node `node` combines `inputs`, extracts the variables of `room`, and reduces."""
+    """Tree node `node` combines `inputs`, extracts the variables of `target_scope`, and reduces."""
 
     kind: str
     node: int
     target: int | None
     inputs: list[Input]
-    room: Factor  # on the variables to keep, and silent
+    target_scope: Factor  # on the variables to keep, and silent
 
     @property
     def keep(self) -> tuple[str, ...]:
-        return tuple(self.room.dims)
+        return tuple(self.target_scope.dims)
 
     @cached_property
     def stack(self) -> Factor:
-        return xograph.combine(*(each.rows for each in self.inputs), self.room)
+        return xograph.combine(*(each.rows for each in self.inputs), self.target_scope)
 
 
-Work = Step | Message
+StepOrMessage = Step | Message
 
 
-def silent(model: Model, names: Iterable[str]) -> Factor:
-    """Says nothing about these variables: combining with it gives them columns, or axes."""
+def uninformative(model: Model, names: Iterable[str]) -> Factor:
+    """A factor that says nothing about these variables. Combining with it gives them columns, or axes."""
     families = {name: variables_of(model).find(name)[0] for name in names}
     if states := {name: family.states for name, family in families.items() if family.states}:
         return Table(states, np.ones([len(each) for each in states.values()]))
     return Observation([], {name: np.zeros((0, family.dim)) for name, family in families.items()}, sigma=1)
 
 
-def message_of(work: Work, name: Callable[[int], str]) -> Message:
+def message_of(work: StepOrMessage, name: Callable[[int], str]) -> Message:
     if isinstance(work, Message):
         return work
     model, messages, senders, own, set_aside = step_sources(work)
@@ -62,9 +62,9 @@ def message_of(work: Work, name: Callable[[int], str]) -> Message:
         Input(label, rows, len(labels) <= k < len(labels) + len(own))
         for k, (label, rows) in enumerate(zip(names, work.inputs, strict=True))
     ]
-    return Message(work.kind, work.node, work.target, inputs, silent(model, work.output.dims))
+    return Message(work.kind, work.node, work.target, inputs, uninformative(model, work.output.dims))
 
 
-def arrival(step: Work) -> int:
+def destination(step: StepOrMessage) -> int:
     """The x-node whose estimates a step gives, or else the node where it works."""
     return step.target if step.kind == "smooth" and step.target is not None else step.node

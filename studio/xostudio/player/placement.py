@@ -1,4 +1,4 @@
-"""Finding room on the canvas for a new node."""
+"""Finding a free position on the canvas for a new node."""
 
 from collections.abc import Sequence
 

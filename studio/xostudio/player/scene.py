@@ -1,4 +1,4 @@
-"""Everything that the canvas draws, and where it stands in each of the four poses."""
+"""The canvas's glyphs, groups and edges, with their positions in each of the four stages of aggregation."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from xograph import XoTree
 from xograph.internal.support import Floats
 
-from .graph import Graph
+from .graph import Graph, tree_neighbours
 from .graph_layout import place_graph, separated
 from .placement import free_spot
 from .shapes import arrange, label
@@ -48,7 +48,7 @@ def members_of(graph: Graph, tree: XoTree) -> Members:
 def model_points(graph: Graph, plain_tree: XoTree | None) -> Floats:
     """`plain_tree` is the graph itself, if it has no cycles."""
     if plain_tree is None or not np.isnan(graph.positions).all():
-        return place_graph(graph, _rooms(graph))
+        return place_graph(graph, _node_sizes(graph))
     members = members_of(graph, plain_tree)
     return place_tree(plain_tree, members.size, members.rank)[members.group][np.argsort(members.node)]
 
@@ -79,11 +79,7 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
             {"node": node, "group": group, "copy": copy, "label": text, "style": style, "at": _rounded(spots[:, k])}
         )
 
-    beside: list[list[int]] = [[] for _ in tree.nodes]
-    for group, (_, _, above) in enumerate(tree.nodes):
-        if above is not None:
-            beside[group].append(above)
-            beside[above].append(group)
+    beside = tree_neighbours(tree)
     edges = [
         (next(glyph_in[x, g] for g in beside[members.group[first[o]]] if (x, g) in glyph_in), first[o])
         for x, o in graph.edges
@@ -99,11 +95,11 @@ def scene(graph: Graph, tree: XoTree, points: Floats) -> Data:
         for g, (kind, names, above) in enumerate(tree.nodes)
     ]
     nodes = [{"name": name, "kind": graph.kind(node), "glyph": first[node]} for node, name in enumerate(graph.names)]
-    return restated({"nodes": nodes, "glyphs": glyphs, "groups": groups, "edges": edges}, graph)
+    return with_node_states({"nodes": nodes, "glyphs": glyphs, "groups": groups, "edges": edges}, graph)
 
 
-def restated(drawn: Data, graph: Graph) -> Data:
-    """With what can change while the layout stays."""
+def with_node_states(drawn: Data, graph: Graph) -> Data:
+    """The scene with each node's time and missing flag, which can change while the layout stays."""
     states = ({"time": graph.times.get(node, ""), "missing": node in graph.missing} for node in range(len(graph.names)))
     return drawn | {"nodes": [node | state for node, state in zip(drawn["nodes"], states, strict=True)]}
 
@@ -122,7 +118,7 @@ def _poses(graph: Graph, tree: XoTree, members: Members, points: Floats) -> tupl
     loose = ~is_x[members.group]
     bodies = separated(
         np.vstack([centres[MODEL, is_x], spots[MODEL, loose]]),
-        np.vstack([members.size[is_x], _rooms(graph)[members.node[loose]]]),
+        np.vstack([members.size[is_x], _node_sizes(graph)[members.node[loose]]]),
     )
     centres[X_GATHERED] = centres[MODEL]
     centres[X_GATHERED, is_x] = bodies[: is_x.sum()]
@@ -135,7 +131,7 @@ def _poses(graph: Graph, tree: XoTree, members: Members, points: Floats) -> tupl
     return centres, spots
 
 
-def _rooms(graph: Graph) -> Floats:
+def _node_sizes(graph: Graph) -> Floats:
     return np.reshape([label(name, graph.kind(node)).room for node, name in enumerate(graph.names)], (-1, 2))
 
 

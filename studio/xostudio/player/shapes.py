@@ -1,4 +1,4 @@
-"""How much room nodes and aggregates take, in the canvas's units."""
+"""Sizes and labels of nodes and aggregates, in the canvas's units."""
 
 from math import ceil, sqrt
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Places for the nodes of a tree: branches run sideways to the root, and readings hang below their variables.
+"""Layout of a tree: branches run sideways to the root, and readings go below their variables.
 
 A tree that would be too small to read that way is packed closer, or grown to one side of its root.
 """
@@ -11,12 +11,12 @@ import numpy as np
 from xograph import XoTree
 from xograph.internal.support import Floats
 
-from .graph_layout import shelved
+from .graph_layout import shelf_packed
 
 MOST_HANGING, BESIDE = 3, 11.0  # readings below one node, and the gap between them
 CANVAS = np.array([600.0, 380.0])  # about what a laptop gives the drawing beside a lesson, in pixels
-LEAST_HIGH = 56.0  # of a packed x-node, so that there is room for the ring round one that is at work
-LEGIBLE, WORTH_IT = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
+MIN_HEIGHT = 56.0  # of a packed x-node, so that there is room for the ring round one that is at work
+LEGIBLE, MIN_GAIN = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
 LONG, TOO_SMALL = 5, 0.65  # a drawing this many times as wide as it is high is not shown whole below this scale
 MOST_RESTYLED = 100  # nodes
 
@@ -46,12 +46,12 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
         return usual
     if span(usual)[0] > LONG * span(usual)[1] and scale(usual) < TOO_SMALL:
         return usual
-    rooms = np.maximum(sizes, [(0, LEAST_HIGH * (node.kind == "x")) for node in tree.nodes])
-    best, to_beat = usual, WORTH_IT * scale(usual)
+    rooms = np.maximum(sizes, [(0, MIN_HEIGHT * (node.kind == "x")) for node in tree.nodes])
+    best, to_beat = usual, MIN_GAIN * scale(usual)
     for style in PACKED:
         points = _placed(tree, rooms, rank, style)
         if scale(points) > to_beat:
-            best, to_beat = points, WORTH_IT * scale(points)
+            best, to_beat = points, MIN_GAIN * scale(points)
     return best
 
 
@@ -77,27 +77,27 @@ def _placed(tree: XoTree, sizes: Floats, rank: Floats, style: Style) -> Floats:
             extent[node, 0] = max(sizes[node, 0], (sizes[hung, 0] + BESIDE).sum() - along)
             extent[node, 2] += drop + sizes[hung, 1].max()
 
-    points, islands = np.zeros((len(parent), 2)), []
+    points, components = np.zeros((len(parent), 2)), []
     for root in (node for node, above in enumerate(parent) if above is None):
         below = branches[root]
         own = rank[root] if not np.isnan(rank[root]) else np.inf if len(below) != 1 else -np.inf
         cut = (len(below) + 1) // 2 if len(below) > 1 else int(bool(below) and middle[below[0]] <= own)
-        cut, island = cut * style.both_sides, [root]
+        cut, component = cut * style.both_sides, [root]
         for direction, side in (-1, below[:cut]), (1, below[cut:]):
             branches[root] = side
-            island += _place_side(root, direction, branches, extent, points, style)
-        for node in island.copy():
+            component += _place_side(root, direction, branches, extent, points, style)
+        for node in component.copy():
             widths = sizes[hanging[node], 0] + BESIDE
             for reading, offset in zip(hanging[node], np.cumsum(widths) - (widths + widths.sum()) / 2, strict=True):
                 points[reading] = points[node] + (offset, drop + (sizes[node, 1] + sizes[hanging[node], 1].max()) / 2)
-                island.append(reading)
-        islands.append(island)
-    lows = [(points[island] - sizes[island] / 2).min(axis=0) for island in islands]
-    highs = [(points[island] + sizes[island] / 2).max(axis=0) + along for island in islands]
-    for island, low, corner in zip(
-        islands, lows, shelved([b - a for a, b in zip(lows, highs, strict=True)]), strict=True
+                component.append(reading)
+        components.append(component)
+    lows = [(points[component] - sizes[component] / 2).min(axis=0) for component in components]
+    highs = [(points[component] + sizes[component] / 2).max(axis=0) + along for component in components]
+    for component, low, corner in zip(
+        components, lows, shelf_packed([b - a for a, b in zip(lows, highs, strict=True)]), strict=True
     ):
-        points[island] += corner - low
+        points[component] += corner - low
     return points
 
 

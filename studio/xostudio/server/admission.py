@@ -1,4 +1,4 @@
-"""Who gets a page: a visitor who has given the password, if there is one, while there is room."""
+"""Access control: a page needs the password, if there is one, and a free place under the visitor limit."""
 
 import secrets
 import weakref

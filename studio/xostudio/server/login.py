@@ -1,4 +1,4 @@
-"""The class password: its form, and the signed cookie that it earns."""
+"""Logging in and out: the password form and its signed cookie."""
 
 import hmac
 import re

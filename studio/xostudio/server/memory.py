@@ -1,4 +1,4 @@
-"""Giving memory back once visitors have left."""
+"""Returning memory to the system once visitors have left."""
 
 import ctypes
 import gc
@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from bokeh.server.server import Server
 
-from xograph.internal.support import forget
+from xograph.internal.support import clear_structure_cache
 
 
-class Tidier:
+class MemoryReleaser:
     """To be called every few seconds."""
 
     def __init__(self, server: Server) -> None:
@@ -23,7 +23,7 @@ class Tidier:
         if self._most and present <= self._most // 2:
             self._most = present
             if not present:
-                forget()
+                clear_structure_cache()
             gc.collect()
             _trim()
 

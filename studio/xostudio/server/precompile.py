@@ -44,7 +44,7 @@ def exercise() -> None:
         glr(xograph.models.state_space([0, 1, 2], A=1, C=1, Q=1, R=1), {"bias": Failure({"y": 1})})
 
 
-def _end_with_the_server() -> None:
+def _exit_with_parent() -> None:
     """The server holds the other end of the standard input, and never writes to it."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
@@ -53,5 +53,5 @@ def _end_with_the_server() -> None:
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(10)
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
     exercise()

@@ -31,20 +31,20 @@ from ..signals.view import page as signals_page
 from .addresses import Public, announcement, origins, own_url
 from .admission import Admission
 from .login import LoginHandler, LogoutHandler
-from .memory import Tidier
+from .memory import MemoryReleaser
 from .precompile import warm_up
 from .throttle import Throttle
 from .visitors import CONNECT_TIMEOUT, Visitors
 
 PORTS = range(5006, 5106)
 WARM_UP_DELAY = 8  # seconds, so that the first picture has the machine to itself
-SWITCH = 0.001  # seconds that the server's own thread waits for the interpreter, each time that it has let go
-SWEEP = 5000  # milliseconds between looks for visitors who have left
+SWITCH_INTERVAL = 0.001  # seconds that the server's own thread waits for the interpreter, each time that it has let go
+CLEANUP_INTERVAL = 5000  # milliseconds between looks for visitors who have left
 
 
 @dataclass(frozen=True)
 class ServerConfig:
-    """Who can come in, and where."""
+    """Where the server listens, and whom it admits."""
 
     host: str
     port: int | None
@@ -56,11 +56,11 @@ class ServerConfig:
 def serve(first: GraphState, config: ServerConfig, open_browser: bool) -> None:
     """Runs until Ctrl-C."""
     for logger in "bokeh.server.views.ws", "asyncio":
-        logging.getLogger(logger).addFilter(_is_news)
+        logging.getLogger(logger).addFilter(_worth_logging)
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     settings.perform_document_validation.set_value(False)  # a check of our code, which each visitor would wait for
-    sys.setswitchinterval(SWITCH)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     server = _listening(first, config)
     server.start()
     signal.signal(signal.SIGINT, lambda *_: loop.call_soon_threadsafe(loop.stop))
@@ -70,15 +70,15 @@ def serve(first: GraphState, config: ServerConfig, open_browser: bool) -> None:
         address = config.public.url if config.public else own_url(config.host, server.port or 0)
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     loop.call_later(WARM_UP_DELAY, warm_up)
-    PeriodicCallback(Tidier(server), SWEEP).start()
+    PeriodicCallback(MemoryReleaser(server), CLEANUP_INTERVAL).start()
     loop.run_forever()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second one does not wait for work to reach its next report
     stopping.set()
     server.unlisten()
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """A visitor who closes the page in the middle of an update is not."""
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """False for the error that a visitor causes by closing the page in the middle of an update."""
     error = record.exc_info[1] if record.exc_info else None
     return not isinstance(error, WebSocketClosedError) and "connection was closed" not in record.getMessage()
 
@@ -103,7 +103,7 @@ def _options(config: ServerConfig) -> dict[str, Any]:
     """Sessions are signed, so a visitor cannot choose one. Processes that share a secret honour each other's."""
     secret = os.environ.get("XOGRAPH_SECRET") or secrets.token_hex(32)
     options: dict[str, Any] = {"sign_sessions": True, "secret_key": secret.encode(), "liveness": "alive"}
-    options["check_unused_sessions_milliseconds"] = SWEEP
+    options["check_unused_sessions_milliseconds"] = CLEANUP_INTERVAL
     options["unused_session_lifetime_milliseconds"] = 1000 * CONNECT_TIMEOUT
     options["auth_provider"] = Admission(Visitors(config.max_visitors), needs_password=bool(config.password))
     if config.public:

@@ -6,11 +6,11 @@ from zlib import crc32
 
 from ..documents.document import Document
 from ..documents.example_controls import tuned
-from ..documents.lesson_progress import Guess, Reading
+from ..documents.lesson_progress import Guess, LessonProgress
 from ..documents.origin import saved_origin
 from ..documents.persistence import settings_of, view_of
 from ..editing import marks
-from ..lessons.changes import remade
+from ..lessons.changes import solved_again
 from ..lessons.context import own_work
 from ..state import TABS, GraphState
 from .lessons import MOST_SAID, turn_to
@@ -55,7 +55,7 @@ def _identity(document: Document) -> str:
     return f"{document.example or document.work} {crc32(document.lesson_text.encode())}"
 
 
-def _reading(document: Document, mark: dict[str, Any]) -> Reading:
+def _reading(document: Document, mark: dict[str, Any]) -> LessonProgress:
     kinds = [paragraph.kind for paragraph in document.lesson.paragraphs]
 
     def kind(place: object) -> str | None:
@@ -69,7 +69,7 @@ def _reading(document: Document, mark: dict[str, Any]) -> Reading:
         match each:
             case [place, str() | None as said, bool(right)] if kind(place) == "exercise":
                 answered[place] = Guess(said and said[:MOST_SAID].encode("utf-8", "replace").decode(), right)
-    return Reading(
+    return LessonProgress(
         mark["place"] if kind(mark.get("place")) else 0,
         guesses=answered,
         met=frozenset(place for place in listed("met") if kind(place) == "challenge"),
@@ -86,5 +86,5 @@ def _set(state: GraphState, view: dict[str, Any]) -> GraphState:
     for name, _, values in wanted.example.controls if wanted else ():
         assert wanted
         document, settings = tuned(document, settings, name, values.index(wanted.values[name]))
-    solved = remade(state.solved, document, settings_of(view))
+    solved = solved_again(state.solved, document, settings_of(view))
     return state if solved is state.solved else state.showing(solved).cued(fit=True)

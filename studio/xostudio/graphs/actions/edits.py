@@ -12,7 +12,7 @@ from xograph.internal.validation import checked_text
 
 from ..documents.solved import solve_document
 from ..editing import aggregation, drawing, fields, kinds, simulation, tables, templates
-from ..editing.sketch import Key, Point, Relation, Weighing, names_of
+from ..editing.sketch import Key, Point, Relation, TableNode, names_of
 from ..state import GraphState, Version
 from .registry import action
 
@@ -81,7 +81,7 @@ def duplicate(state: GraphState) -> GraphState:
 
 @action
 def stamp(state: GraphState, kind: str, size: str) -> GraphState:
-    sketch, made = templates.stamp(state.sketch, kind, size)
+    sketch, made = templates.add_template(state.sketch, kind, size)
     return _drawn(state, (sketch, made if state.sketch.nodes else [])).cued(fit=True)
 
 
@@ -96,7 +96,7 @@ def rename(state: GraphState, key: Key, name: str) -> GraphState:
 @action
 def annotate(state: GraphState, key: Key, text: str) -> GraphState:
     return state.edited(
-        state.sketch.having(state.sketch[key].marked(note=checked_text(text, "The node", "note") or None))
+        state.sketch.with_nodes(state.sketch[key].marked(note=checked_text(text, "The node", "note") or None))
     )
 
 
@@ -137,7 +137,7 @@ def set_noise(state: GraphState, names: list[str], kind: str, text: str) -> Grap
 
 @action
 def restate(state: GraphState, name: str, kind: str) -> GraphState:
-    return _each(state, [name], lambda node: fields.restated(node, kind))
+    return _each(state, [name], lambda node: fields.with_noise_kind(node, kind))
 
 
 @action
@@ -148,7 +148,7 @@ def make_exact(state: GraphState, names: list[str], exact: bool) -> GraphState:
 @action
 def switch_off(state: GraphState, names: list[str], off: bool) -> GraphState:
     return state.edited(
-        state.sketch.having(*(fields.switched(state.sketch.relation(name), on=not off) for name in names))
+        state.sketch.with_nodes(*(fields.switched(state.sketch.relation(name), on=not off) for name in names))
     )
 
 
@@ -164,12 +164,12 @@ def set_states(state: GraphState, name: str, text: str) -> GraphState:
 
 @action
 def set_table(state: GraphState, name: str, text: str) -> GraphState:
-    return state.edited(state.sketch.having(tables.set_table(_weighing(state, name), text)))
+    return state.edited(state.sketch.with_nodes(tables.set_table(_weighing(state, name), text)))
 
 
 @action
 def set_weight(state: GraphState, name: str, entry: int, text: str) -> GraphState:
-    return state.edited(state.sketch.having(tables.set_weight(_weighing(state, name), entry, text)))
+    return state.edited(state.sketch.with_nodes(tables.set_weight(_weighing(state, name), entry, text)))
 
 
 @action
@@ -179,7 +179,7 @@ def pin(state: GraphState, name: str, index: int) -> GraphState:
     whole, row = sketch.relation(key[2:]), slice(index, index + 1)
     noise = whole.noise._replace(values=whole.noise.values[row])
     reading = replace(whole, z=whole.z[row], A={name: np.array(whole.A[name][row])}, noise=noise)
-    return _drawn(state, (sketch.having(reading), [key]))
+    return _drawn(state, (sketch.with_nodes(reading), [key]))
 
 
 @action
@@ -214,20 +214,20 @@ def split(state: GraphState) -> GraphState:
     return state.edited(aggregation.split(state.sketch, state.selection)).at(0)
 
 
-def _drawn(state: GraphState, made: drawing.Made) -> GraphState:
+def _drawn(state: GraphState, made: drawing.Edited) -> GraphState:
     tab = "Inspect" if state.tab == "Model" and made[1] else state.tab
     return replace(state.edited(made[0]).selecting(made[1]).at(0), tab=tab, renaming=0)
 
 
 def _each(state: GraphState, names: list[str], change: Callable[[Relation], Relation]) -> GraphState:
     """Of those that have rows."""
-    nodes = [node for node in map(state.sketch.relation, names) if not isinstance(node, Weighing)]
-    return state.edited(state.sketch.having(*map(change, nodes))) if nodes else state
+    nodes = [node for node in map(state.sketch.relation, names) if not isinstance(node, TableNode)]
+    return state.edited(state.sketch.with_nodes(*map(change, nodes))) if nodes else state
 
 
-def _weighing(state: GraphState, name: str) -> Weighing:
+def _weighing(state: GraphState, name: str) -> TableNode:
     node = state.sketch.relation(name)
-    if not isinstance(node, Weighing):
+    if not isinstance(node, TableNode):
         raise ModelError(f"{quote(name)} has no table. Choose an observation of finite variables.")
     return node
 

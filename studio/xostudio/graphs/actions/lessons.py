@@ -10,11 +10,11 @@ from xograph.internal.validation import checked_text
 from ...readers.lesson import Paragraph, keys_with, lesson_text
 from ..documents.lesson_progress import Guess
 from ..documents.solved import SolvedModel
-from ..lessons.challenges import standing
-from ..lessons.changes import obstacles, remade, staged, taken_back
+from ..lessons.challenges import check_challenge
+from ..lessons.changes import change_faults, reverted, solved_again, staged
 from ..lessons.context import facts_of, original
 from ..lessons.exercises import answer
-from ..lessons.formulas import Facts
+from ..lessons.formulas import Evaluator
 from ..lessons.passages import pointers, timeline
 from ..lessons.starter import starter
 from ..state import GraphState
@@ -77,10 +77,10 @@ def predict(state: GraphState, place: int, said: str | None) -> GraphState:
         return state
     if paragraph.changes and not state.reading.staged:
         return predict(turn_to(state, place), place, said)
-    faults = obstacles(asked.document, paragraph.suppositions)
+    faults = change_faults(asked.document, paragraph.suppositions)
     stages = [staged(asked, paragraph.suppositions, faults)] if paragraph.suppositions else []
     after = stages[0] if stages else asked
-    found = answer(paragraph, Facts(after, lambda: asked), faults)
+    found = answer(paragraph, Evaluator(after, lambda: asked), faults)
     if faults or found is None:
         raise ModelError(f"This exercise cannot be checked. {faults[0]}")
     said = said if said is None else checked_text(said, "The answer", "it")[:MOST_SAID]
@@ -106,7 +106,7 @@ def put_back(state: GraphState) -> GraphState:
     """The model as it was opened. The reader's place and answers stay."""
     left = _left(state)
     start = left.solved.document.start
-    solved = original(left) or (remade(left.solved, start, left.solved.settings) if start else left.solved)
+    solved = original(left) or (solved_again(left.solved, start, left.solved.settings) if start else left.solved)
     back = replace(_showing(left, solved), tuned=False).cued(fit=True)
     back = turn_to(back, back.reading.place) if back.paragraph else back
     return back if solved is left.solved else back.remembering(left)
@@ -158,14 +158,14 @@ def _left(state: GraphState) -> GraphState:
     reading, solved, paragraph = state.reading, state.solved, state.paragraph
     if paragraph is None or paragraph.kind != "challenge":
         for stage in reversed(reading.staged):
-            solved = taken_back(stage, solved)
+            solved = reverted(stage, solved)
         return _reading(_showing(state, solved), staged=())
-    met = reading.met | ({reading.place} if standing(paragraph, facts_of(state), []).met else set())
+    met = reading.met | ({reading.place} if check_challenge(paragraph, facts_of(state), []).met else set())
     attempted = solved.document.attempt is not None
     if reading.staged:
         solved = reading.staged[0].base
     elif attempted and solved.document.start:
-        solved = remade(solved, solved.document.start, solved.settings)
+        solved = solved_again(solved, solved.document.start, solved.settings)
     left = _reading(_showing(state, solved), staged=(), met=met)
     return left.remembering(state) if attempted else left
 

@@ -1,4 +1,4 @@
-"""An open model, with its drawing."""
+"""`Document`: an open model with its layout, its lesson and the example that it came from."""
 
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -56,7 +56,7 @@ class Document:
         return self.model.title or self.name
 
     @property
-    def departed(self) -> bool:
+    def modified(self) -> bool:
         """Whether it has a lesson, and has been changed since its `start`."""
         return self.start is not None and self.start.model is not self.model
 
@@ -101,9 +101,9 @@ class Document:
         model = model_of(change) if isinstance(change, Sketch) else change
         document = Document(model, self.name) if self.example else Document(model, self.name, work=self.work)
         start = (self.start or self) if self.lesson_text and self.lesson_text == document.lesson_text else None
-        return document.with_(start=start).coming_from(self.lineage)
+        return document.with_(start=start).with_origin(self.lineage)
 
-    def coming_from(self, origin: Origin | None) -> "Document":
+    def with_origin(self, origin: Origin | None) -> "Document":
         if origin is None:
             return self
         fits = len(observations_of(self.model)) == len(observations_of(origin.model)) and origin.fits(self.sketch)

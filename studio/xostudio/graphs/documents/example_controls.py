@@ -1,4 +1,4 @@
-"""An example with one of its controls moved."""
+"""Rebuilding an example's model when one of its controls changes."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from .document import Document
 from .origin import Origin
 from .solved import Settings
 
-KEPT = ("note", "group", "fill")
+USER_MARKS = ("note", "group", "fill")
 
 
 def tunable(document: Document) -> Origin:
@@ -20,7 +20,7 @@ def tunable(document: Document) -> Origin:
 
 
 def tuned(old: Document, settings: Settings, name: str, place: int) -> tuple[Document, Settings]:
-    """What the user has moved, noted or merged stays, for as long as the nodes do. The lesson stays in any case."""
+    """Sets a control. Positions, notes and merges are kept if the graph is unchanged, and the lesson always is."""
     before = tunable(old)
     origin = before.tuned(name, place)
     if origin.picks_tree(name) or (settings.strategy, settings.root) == before.tree != origin.tree:
@@ -32,12 +32,11 @@ def tuned(old: Document, settings: Settings, name: str, place: int) -> tuple[Doc
     new = replace(old, model=model, origin=origin, lineage=origin, places=None, start=old.start or old)
     if new.same_graph(old):
         new = replace(new, places=old.points)
-        new = (
-            new if as_built else new.edited(_dressed(new.sketch, old.sketch)).with_(example=old.example, work=old.work)
-        )
+        if not as_built:
+            new = new.edited(_with_user_marks(new.sketch, old.sketch)).with_(example=old.example, work=old.work)
     return new, settings
 
 
-def _dressed(fresh: Sketch, worn: Sketch) -> Sketch:
-    nodes = (node.marked(**{mark: worn[key].marks.get(mark) for mark in KEPT}) for key, node in fresh.nodes.items())
-    return worn.only(nodes)
+def _with_user_marks(new: Sketch, old: Sketch) -> Sketch:
+    nodes = (node.marked(**{mark: old[key].marks.get(mark) for mark in USER_MARKS}) for key, node in new.nodes.items())
+    return old.only(nodes)

@@ -1,4 +1,4 @@
-"""The models on offer: the built-in course, or a teacher's folder."""
+"""The gallery: the built-in examples, or the model files in a teacher's folder."""
 
 import sys
 import textwrap
@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import xograph
-from xoexamples import EXAMPLES
+from xoexamples import EXAMPLES, Example
 from xoexamples.course import COURSE
 from xograph import ModelError
 from xograph.internal.support import quote, suggest
@@ -16,7 +16,7 @@ from xograph.internal.support import quote, suggest
 from ...formatting import shortened
 from ...readers.lesson import read_lesson
 from .document import Document
-from .folder import Listed, listing
+from .folder import ModelFile, model_files
 from .persistence import opened
 from .solved import BLANK, SolvedModel, solved_example
 
@@ -61,28 +61,19 @@ def _has_challenge(lesson: str) -> bool:
     return any(paragraph.kind == "challenge" for paragraph in read_lesson(lesson).paragraphs)
 
 
-BUILT_IN = Gallery(
-    "The course",
-    {
-        example.name: Entry(
-            example.name,
-            example.title,
-            line,
-            chapter,
-            _has_challenge(example.lesson),
-            partial(solved_example, example.name),
-        )
-        for chapter, units in COURSE.items()
-        for example, line in units
-    },
-    "nile",
-)
+def _built_in(example: Example, line: str, chapter: str) -> Entry:
+    solved = partial(solved_example, example.name)
+    return Entry(example.name, example.title, line, chapter, _has_challenge(example.lesson), solved)
+
+
+_ENTRIES = [_built_in(example, line, chapter) for chapter, units in COURSE.items() for example, line in units]
+BUILT_IN = Gallery("The course", {entry.name: entry for entry in _ENTRIES}, "nile")
 
 
 def gallery_of(folder: Path) -> Gallery:
     """Reads every model file once, now. One that does not open is named on standard error, and left out."""
     entries = {}
-    for file in listing(folder):
+    for file in model_files(folder):
         try:
             entries[file.name] = _entry(file)
         except ModelError as error:
@@ -92,7 +83,7 @@ def gallery_of(folder: Path) -> Gallery:
     return Gallery(shortened(folder.resolve().name, 60) or "Lessons", entries, next(iter(entries)))
 
 
-def _entry(file: Listed) -> Entry:
+def _entry(file: ModelFile) -> Entry:
     solved = opened(file.name, xograph.load(file.path))[0]
     solved = replace(solved, document=solved.document.with_(example=file.name))
     sentence, stop, _ = " ".join(solved.document.model.note.split()).partition(". ")

@@ -1,4 +1,4 @@
-"""How far a visitor has got with the lesson."""
+"""A visitor's progress through a lesson: the open paragraph, its temporary changes, and the answers given."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ class Guess(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class LessonProgress:
     place: int = 0  # the open paragraph
     staged: tuple[Staged, ...] = ()  # by its changes, then by those that its exercise asks about
     guesses: Mapping[int, Guess] = field(default_factory=dict)  # by paragraph

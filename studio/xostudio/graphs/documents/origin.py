@@ -1,4 +1,4 @@
-"""Which example a model is, and how its controls stand."""
+"""`Origin`: the example that a model was built from, with the values of its controls."""
 
 from dataclasses import dataclass
 from typing import Any

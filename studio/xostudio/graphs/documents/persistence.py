@@ -1,4 +1,4 @@
-"""A solved model as a model file or a link, and back. Its settings travel under the file's key "studio"."""
+"""Saving and opening a solved model as a file or a share link. Its settings go under the file's key "studio"."""
 
 import base64
 import json
@@ -25,7 +25,7 @@ VIEW = ("strategy", "method", "root", "centred", "sent", "step", "example", "con
 
 
 def view_of(document: Document, settings: Settings) -> dict[str, Any]:
-    """How the toolbar and an example's controls stand."""
+    """The toolbar's settings that differ from the defaults, and the values of an example's controls."""
     defaults = asdict(Settings())
     view = {key: value for key, value in asdict(settings).items() if value != defaults[key]}
     origin = document.lineage if document.lesson_text else document.origin
@@ -46,20 +46,20 @@ def file_text(solved: SolvedModel, step: int = 0) -> str:
 
 
 def document_text(document: Document, settings: Settings, step: int = 0) -> str:
-    """An attempt at a challenge goes with what it started from."""
+    """The model file's text. An attempt at a challenge is saved with the model that it started from."""
     model, view = document.model, view_of(document, settings)
     if document.start and document.attempt is not None:
         start = with_lesson(document.start.model, "")
         view["attempt"] = {"paragraph": document.attempt, "start": json.loads(xograph.dumps(start))}
-    return xograph.dumps(_marked(model, model_marks(model) | view | ({"step": step} if step else {})))
+    return xograph.dumps(_with_marks(model, model_marks(model) | view | ({"step": step} if step else {})))
 
 
 def opened(name: str, model: Model) -> tuple[SolvedModel, int]:
     """The solved model, and the step at which it was saved."""
     view = model_marks(model)
-    document = Document(_marked(model, {key: value for key, value in view.items() if key not in VIEW}), name)
-    document = document.coming_from(saved_origin(view.get("example"), view.get("controls", {})))
-    document = _attempted(document, view.get("attempt"))
+    document = Document(_with_marks(model, {key: value for key, value in view.items() if key not in VIEW}), name)
+    document = document.with_origin(saved_origin(view.get("example"), view.get("controls", {})))
+    document = _with_attempt(document, view.get("attempt"))
     solved = solve_document(document, settings_of(view).fitted(document))
     return solved, min(view.get("step", 0), len(solved.animation.frames) - 1)
 
@@ -82,17 +82,17 @@ def linked_model(code: str) -> Model:
     return xograph.loads(data)
 
 
-def _attempted(document: Document, attempt: object) -> Document:
-    """One that does not fit the lesson is passed over."""
+def _with_attempt(document: Document, attempt: object) -> Document:
+    """Restores a saved attempt at a challenge, unless it does not fit the lesson."""
     challenges = [k for k, paragraph in enumerate(document.lesson.paragraphs) if paragraph.kind == "challenge"]
     if isinstance(attempt, dict) and attempt.get("paragraph") in challenges:
         with suppress(ModelError):
             start = Document(with_lesson(from_document(attempt.get("start")), document.lesson_text), document.name)
             _ = start.sketch  # which checks its marks
-            return document.with_(start=start.coming_from(document.lineage), attempt=int(attempt["paragraph"]))
+            return document.with_(start=start.with_origin(document.lineage), attempt=int(attempt["paragraph"]))
     return document
 
 
-def _marked(model: Model, own: dict[str, object]) -> Model:
+def _with_marks(model: Model, own: dict[str, object]) -> Model:
     extra = {**extra_of(model), marks.KEY: own}
     return with_extra(model, {key: value for key, value in extra.items() if key != marks.KEY or own})

@@ -1,4 +1,4 @@
-"""A model with its settings, solved and cut into frames. Immutable, so visitors can share one."""
+"""`SolvedModel`: a document with its settings, trace and animation. It is immutable, so visitors can share one."""
 
 import json
 from contextlib import suppress
@@ -15,7 +15,7 @@ from xograph.internal.support import Floats, cached_property
 
 from ...player.animation import Animation, animate, look
 from ...player.manual_messages import Route
-from ...player.scene import Data, restated, scene
+from ...player.scene import Data, scene, with_node_states
 from ..editing import fields, marks
 from ..editing.conversion import model_of
 from .document import MAX_EDGES, Document
@@ -78,10 +78,10 @@ class SolvedModel:
         back = [fields.switched(node, on=True) for node in sketch.relations if marks.withheld(node) is not None]
         if not back:
             return None
-        return solve_tree(tree_for(self.trace.tree, model_of(sketch.having(*back))), "auto")
+        return solve_tree(tree_for(self.trace.tree, model_of(sketch.with_nodes(*back))), "auto")
 
     @cached_property
-    def rivals(self) -> dict[str, XoTree]:
+    def trees_by_strategy(self) -> dict[str, XoTree]:
         """Each strategy's tree from the same root."""
         trees = {}
         for strategy in (*STRATEGIES[1:], BY_HAND):
@@ -91,14 +91,16 @@ class SolvedModel:
 
 
 def solve_document(document: Document, settings: Settings, like: SolvedModel | None = None) -> SolvedModel:
-    """`like` has the same graph and settings, so its tree will do, and its scene too unless a node has moved."""
+    """`like` has the same graph and settings, so its tree is reused, and its scene too unless a node has moved."""
     tree = tree_for(like.trace.tree, document.model) if like else _tree(document, settings)
     _check_drawable(tree)
     by_hand = settings.method == BY_HAND
     trace = trace_tree(tree, "two-filter" if by_hand else settings.method)
     frames = animate(document.graph, trace, document.points, settings.sent if by_hand else None)
     still = like and np.array_equal(like.document.points, document.points)
-    drawn = restated(like.scene, document.graph) if like and still else scene(document.graph, tree, document.points)
+    drawn = (
+        with_node_states(like.scene, document.graph) if like and still else scene(document.graph, tree, document.points)
+    )
     return SolvedModel(document, settings, trace, frames, drawn)
 
 
@@ -113,8 +115,7 @@ def solved_example(name: str) -> SolvedModel:
 
 def _tree(document: Document, settings: Settings) -> XoTree:
     if settings.strategy == BY_HAND:
-        hand = document.aggregation
-        tree = xograph.merge_nodes(document.model, variables=hand.names("x"), observations=hand.names("o"))
+        tree = document.aggregation.tree(document.model)
         tree = tree.rooted_at(root_names(settings.root)[-1]) if settings.root else tree
     else:
         if settings.strategy == "auto" and not settings.root and not settings.centred:

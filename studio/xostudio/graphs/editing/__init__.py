@@ -1,1 +1,1 @@
-"""A model as something to change: single nodes, and edits that each return a new sketch."""
+"""Editing a model. A `Sketch` holds it node by node, and each edit returns a new sketch."""

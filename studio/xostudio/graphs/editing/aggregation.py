@@ -12,7 +12,7 @@ from xograph.internal.graph import FORMAT, from_document, pattern_of
 from xograph.internal.support import cached_property
 from xograph.internal.validation import MAX_DIM
 
-from .sketch import Key, Sketch, Variable, Weighing, names_of
+from .sketch import Key, Sketch, TableNode, Variable, names_of
 
 MOST_ROOTS = 16  # that a hint tries
 
@@ -53,6 +53,10 @@ class Aggregation:
         """As `merge_nodes` takes them."""
         return [names_of(group, kind) for group in self._distinct if group[0][0] == kind and len(group) > 1]
 
+    def tree(self, model: Model) -> XoTree:
+        """The sketch's model with these aggregates. Raises `ModelError` if a cycle remains."""
+        return xograph.merge_nodes(model, variables=self.names("x"), observations=self.names("o"))
+
     @property
     def cycle_count(self) -> int:
         return pattern_of(self._outline).cycle_count
@@ -68,7 +72,7 @@ class Aggregation:
         on_cycles = list(dict.fromkeys(group[0] for cycle in self.cycles for group in cycle))
         roots = on_cycles[:: -(-len(on_cycles) // MOST_ROOTS)]
         trees = (xograph.aggregate(self._outline, "layers", root) for root in roots)
-        best = min(trees, key=_rank)
+        best = min(trees, key=_sort_key)
         node = min((node for node in best.nodes if len(node.members) > 1), key=lambda node: node.kind != "x")
         return [key for first in node.members for key in self.groups[first]]
 
@@ -81,7 +85,7 @@ class Aggregation:
         """A model with no readings and one node for each aggregate, named by the key of its first member."""
         sketch, groups = self.sketch, self.groups
         dims = {
-            group[0]: min(sum(_bulk(sketch.variable(key[2:])) for key in group), MAX_DIM)
+            group[0]: min(sum(_node_weight(sketch.variable(key[2:])) for key in group), MAX_DIM)
             for group in self._distinct
             if group[0][0] == "x"
         }
@@ -94,17 +98,17 @@ class Aggregation:
         return from_document({"format": FORMAT, "variables": variables, "observations": observations})
 
 
-def _bulk(variable: Variable) -> int:
+def _node_weight(variable: Variable) -> int:
     return variable.dim or max(len(variable.states) - 1, 1).bit_length()
 
 
-def _check_alike(sketch: Sketch, keys: Iterable[Key]) -> None:
+def _check_same_kind(sketch: Sketch, keys: Iterable[Key]) -> None:
     nodes = [sketch[key] for key in keys]
-    if len({bool(node.states) if isinstance(node, Variable) else isinstance(node, Weighing) for node in nodes}) > 1:
+    if len({bool(node.states) if isinstance(node, Variable) else isinstance(node, TableNode) for node in nodes}) > 1:
         raise ModelError("Finite and continuous nodes cannot share an aggregate. Select nodes of one kind.")
 
 
-def _rank(tree: XoTree) -> tuple[int, ...]:
+def _sort_key(tree: XoTree) -> tuple[int, ...]:
     """Between equals, merging variables goes first, as in the paper."""
     return tree.largest, tree.fill_count, tree.cost, sum(node.kind == "x" for node in tree.nodes)
 
@@ -115,9 +119,9 @@ def merge(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
     number = 1 + max((node.marks.get("group", 0) for node in sketch.nodes.values()), default=0)
     for kind in "xo":
         members = {member for key in keys if sketch[key].kind == kind for member in groups[key]}
-        _check_alike(sketch, members)
+        _check_same_kind(sketch, members)
         if len(members) > 1:
-            sketch = sketch.having(*(sketch[key].marked(group=number, fill=None) for key in members))
+            sketch = sketch.with_nodes(*(sketch[key].marked(group=number, fill=None) for key in members))
     if sketch is before:
         raise ModelError("Merging takes nodes of one kind. Select two variables, or two observations.")
     return sketch
@@ -126,11 +130,11 @@ def merge(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
 def add_fill_edge(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
     if len(keys) != 2 or keys[0][0] != keys[1][0]:
         raise ModelError("A fill edge joins two nodes of one kind. Select two variables, or two observations.")
-    _check_alike(sketch, keys)
+    _check_same_kind(sketch, keys)
     first, second = (sketch[key] for key in keys)
     if first.name in second.marks.get("fill", []):
         return sketch
-    return sketch.having(first.marked(fill=list(dict.fromkeys([*first.marks.get("fill", []), second.name]))))
+    return sketch.with_nodes(first.marked(fill=list(dict.fromkeys([*first.marks.get("fill", []), second.name]))))
 
 
 def merge_fill_edges(sketch: Sketch) -> Sketch:
@@ -143,4 +147,4 @@ def split(sketch: Sketch, keys: Sequence[Key]) -> Sketch:
     """Takes apart the aggregates that these nodes are in."""
     groups = Aggregation(sketch).groups
     members = {member for key in keys for member in groups[sketch[key].key]}
-    return sketch.having(*(sketch[key].marked(group=None, fill=None) for key in members))
+    return sketch.with_nodes(*(sketch[key].marked(group=None, fill=None) for key in members))

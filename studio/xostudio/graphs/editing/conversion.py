@@ -1,4 +1,4 @@
-"""From a model to a sketch and back. A family whose members still fit together stays a family."""
+"""Conversion between a `Model` and a `Sketch`. A family whose members are still alike stays a family."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -22,9 +22,9 @@ from xograph.internal.graph import (
 from xograph.internal.support import Floats, quote
 
 from . import marks
-from .sketch import Node, Relation, Sketch, Variable, Weighing, weighing
+from .sketch import Node, Relation, Sketch, TableNode, Variable, table_node
 
-Seats = dict[str, tuple[str, int]]  # for each variable, the entry that holds it and its index there
+MemberIndex = dict[str, tuple[str, int]]  # for each variable, the entry that holds it and its index there
 
 
 def model_marks(model: Model) -> dict[str, Any]:
@@ -47,7 +47,7 @@ def sketch_of(model: Model, points: Floats) -> Sketch:
                 A[name] = A.get(name, 0) + term.A[k % len(term.A)]
             if isinstance(o, Tables):
                 stack, logarithmic = o.weighting
-                nodes.append(weighing(list(A), stack[k % len(stack)], logarithmic, at=next(places), **common))
+                nodes.append(table_node(list(A), stack[k % len(stack)], logarithmic, at=next(places), **common))
                 continue
             noise = Noise(o.noise.kind, o.noise.values[k % len(o.noise.values)])
             nodes.append(Relation(at=next(places), z=o.z[k], A=A, noise=noise, **common))
@@ -64,52 +64,56 @@ def _members(family: Family, noun: str) -> Iterator[dict[str, Any]]:
 
 
 def model_of(sketch: Sketch) -> Model:
-    seats: Seats = {}
+    member_index: MemberIndex = {}
     variables = [
         entry
         for _, run in groupby(sketch.variables, lambda node: node.family)
-        for entry in _variable_entries(list(run), seats)
+        for entry in _variable_entries(list(run), member_index)
     ]
     observations = [
         entry
         for _, run in groupby(sketch.relations, lambda node: node.family)
-        for entry in _observation_entries(list(run), seats)
+        for entry in _observation_entries(list(run), member_index)
     ]
     own = dict(sketch.extra.get(marks.KEY, {}), placed=True)
     head: Entry = {"format": FORMAT, "title": sketch.title, "note": sketch.note, **sketch.extra, marks.KEY: own}
     return from_document({**head, "variables": variables, "observations": observations})
 
 
-def _variable_entries(run: list[Variable], seats: Seats) -> list[Entry]:
-    family = _whole(run)
+def _variable_entries(run: list[Variable], member_index: MemberIndex) -> list[Entry]:
+    family = _intact_family(run)
     if not isinstance(family, Variables) or len({(node.dim, node.states, node.label) for node in run}) > 1:
-        seats.update({node.name: (node.name, 0) for node in run})
-        return [_single(node) | _size(node) | {"label": node.label} for node in run]
-    seats.update({node.name: (family.name, k) for k, node in enumerate(run)})
+        member_index.update({node.name: (node.name, 0) for node in run})
+        return [_node_entry(node) | _size(node) | {"label": node.label} for node in run]
+    member_index.update({node.name: (family.name, k) for k, node in enumerate(run)})
     timeless = [node.marked(time=None) for node in run]
     shown = {"label": run[0].label, "times": family.times, "time_label": family.time_label}
-    return [_gathered(family, timeless) | _size(run[0]) | shown]
+    return [_family_entry(family, timeless) | _size(run[0]) | shown]
 
 
 def _size(node: Variable) -> Entry:
     return {"states": node.states} if node.states else {"dim": node.dim}
 
 
-def _observation_entries(run: list[Relation], seats: Seats) -> list[Entry]:
-    family, first = _whole(run), run[0]
+def _observation_entries(run: list[Relation], member_index: MemberIndex) -> list[Entry]:
+    family, first = _intact_family(run), run[0]
     forms = {
         (
             _weights_key(node),
             node.noise.kind,
             node.noise.values.shape,
-            *((seats[name][0], A.shape) for name, A in node.A.items()),
+            *((member_index[name][0], A.shape) for name, A in node.A.items()),
         )
         for node in run
     }
     if family is None or len(forms) > 1 or not first.A:
-        return [_single(node) | _numbers(node) for node in run]
+        return [_node_entry(node) | _numbers(node) for node in run]
     terms = [
-        {"variable": seats[names[0]][0], "index": [seats[name][1] for name in names], "A": _shared(blocks)}
+        {
+            "variable": member_index[names[0]][0],
+            "index": [member_index[name][1] for name in names],
+            "A": _shared(blocks),
+        }
         for names, blocks in zip(
             zip(*(node.A for node in run), strict=True),
             zip(*(node.A.values() for node in run), strict=True),
@@ -118,32 +122,32 @@ def _observation_entries(run: list[Relation], seats: Seats) -> list[Entry]:
     ]
     if key := _weights_key(first):
         over = [{"variable": term["variable"], "index": term["index"]} for term in terms]
-        return [_gathered(family, run) | {"over": over, key: _shared([_numbers(node)[key] for node in run])}]
+        return [_family_entry(family, run) | {"over": over, key: _shared([_numbers(node)[key] for node in run])}]
     noise: Entry = {first.noise.kind: _shared([node.noise.values for node in run])}
-    return [_gathered(family, run) | {"z": np.array([node.z for node in run]), "terms": terms, **noise}]
+    return [_family_entry(family, run) | {"z": np.array([node.z for node in run]), "terms": terms, **noise}]
 
 
 def _numbers(node: Relation) -> Entry:
-    if isinstance(node, Weighing):
+    if isinstance(node, TableNode):
         return {"over": list(node.A), _weights_key(node): node.table}
     return {"z": node.z, "A": dict(node.A), node.noise.kind: node.noise.values}
 
 
 def _weights_key(node: Relation) -> str:
-    return ("log_table" if node.logarithmic else "table") if isinstance(node, Weighing) else ""
+    return ("log_table" if node.logarithmic else "table") if isinstance(node, TableNode) else ""
 
 
-def _whole(run: Sequence[Node]) -> Family | None:
+def _intact_family(run: Sequence[Node]) -> Family | None:
     family = run[0].family
     named = family and len(run) == family.count and all(node.name == family.member(k) for k, node in enumerate(run))
     return family if named else None
 
 
-def _single(node: Node) -> Entry:
+def _node_entry(node: Node) -> Entry:
     return {"name": node.name, "position": np.array(node.at), **node.extra, **_marks(node.marks)}
 
 
-def _gathered(family: Family, run: Sequence[Node]) -> Entry:
+def _family_entry(family: Family, run: Sequence[Node]) -> Entry:
     return {
         "name": family.name,
         "shape": family.shape,

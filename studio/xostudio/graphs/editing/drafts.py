@@ -1,4 +1,4 @@
-"""Sensible numbers for observations that the user has drawn but not yet filled in."""
+"""Drafts: default numbers for observations that the user has drawn but not yet filled in."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,11 +16,11 @@ from . import tables
 from .conversion import model_of
 from .sketch import Relation, Sketch
 
-Known = Mapping[str, Estimate]  # the estimates before the edit
-MISFITS = (0.3, -0.2, 0.5, -0.4, 0.1)  # in standard deviations
+Estimates = Mapping[str, Estimate]  # the estimates before the edit
+RESIDUALS = (0.3, -0.2, 0.5, -0.4, 0.1)  # in standard deviations
 
 
-def drafted(sketch: Sketch, relation: Relation, known: Known) -> Relation:
+def drafted(sketch: Sketch, relation: Relation, known: Estimates) -> Relation:
     """A reading of one variable, or the last of several less the others, near what is believed so far."""
     dims = {node.name: node.dim for node in sketch.variables if node.name in relation.A}
     if not all(dims.values()):
@@ -33,8 +33,8 @@ def drafted(sketch: Sketch, relation: Relation, known: Known) -> Relation:
     return Relation(z=z, A=A, noise=noise, **place).marked(draft=True)
 
 
-def anchored(sketch: Sketch, names: list[str], known: Known, before: Sketch) -> Sketch:
-    """If all that was observed was estimable `before`, these drafts read directly whatever they would leave free."""
+def anchored(sketch: Sketch, names: list[str], known: Estimates, before: Sketch) -> Sketch:
+    """Adds rows to the named drafts, so that a model that was estimable `before` has no free direction now."""
     observed = {name for relation in before.relations for name in relation.A}
     if any("unknown" in known[name].status for name in observed if name in known):
         return sketch
@@ -54,7 +54,7 @@ def anchored(sketch: Sketch, names: list[str], known: Known, before: Sketch) -> 
         sigma = float(relation.noise.values.max(initial=0))
         z = np.append(relation.z, _readings(sketch, added, len(pins), sigma, known))
         A = {name: np.vstack([relation.A[name], added[name]]) for name in widths}
-        sketch = sketch.having(replace(relation, z=z, A=A, noise=Noise("sigma", np.full(len(z), sigma))))
+        sketch = sketch.with_nodes(replace(relation, z=z, A=A, noise=Noise("sigma", np.full(len(z), sigma))))
         directions = [direction for k, direction in enumerate(directions) if k not in moving]
     return sketch
 
@@ -65,10 +65,10 @@ def _scale(estimates: list[Estimate]) -> float:
     return 1.0 if abs(power) < 2 else float(f"1e{power}")
 
 
-def _readings(sketch: Sketch, A: Mapping[str, Floats], rows: int, sigma: float, known: Known) -> Floats:
+def _readings(sketch: Sketch, A: Mapping[str, Floats], rows: int, sigma: float, known: Estimates) -> Floats:
     """A variable with no estimate is taken to be its place in the list: 1 for the first, 2 for the second."""
     places = {node.name: k for k, node in enumerate(sketch.variables, 1)}
-    z = sigma * np.take(MISFITS, len(sketch.nodes) + np.arange(rows), mode="wrap")
+    z = sigma * np.take(RESIDUALS, len(sketch.nodes) + np.arange(rows), mode="wrap")
     for name, block in A.items():
         guess = sigma * (places[name] + np.arange(block.shape[1]))
         if name in known and len(known[name].mean) == len(guess):

@@ -1,4 +1,4 @@
-"""Edits to a node's numbers, from what was typed. A mistake is explained in the terms of the field it was made in."""
+"""Edits to a node's numbers, from typed text. An error is worded for the field that it was made in."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,20 +12,20 @@ from xograph.internal.validation import checked_noise
 
 from ...readers.matrix import read_matrix
 from . import marks, tables
-from .drafts import Known, anchored, drafted
-from .sketch import Relation, Sketch, Weighing
+from .drafts import Estimates, anchored, drafted
+from .sketch import Relation, Sketch, TableNode
 
 MOST_ROWS = 200  # and components, that the inspector makes
 
 
-def set_dim(sketch: Sketch, name: str, text: str, known: Known) -> Sketch:
+def set_dim(sketch: Sketch, name: str, text: str, known: Estimates) -> Sketch:
     """Drafts that touch it are made afresh. Other matrices lose their last columns, or gain zeros."""
     dim = whole_number(text, "The size", 1, MOST_ROWS)
     if sketch.variable(name).states:
         raise ModelError(f"{quote(name)} is finite. Change its states, or switch off Finite.")
     if dim == sketch.variable(name).dim:
         return sketch
-    sized = sketch.having(replace(sketch.variable(name), dim=dim).marked(truth=None))
+    sized = sketch.with_nodes(replace(sketch.variable(name), dim=dim).marked(truth=None))
     touching = [relation for relation in sketch.relations if name in relation.A]
     changed = [
         drafted(sized, relation, known)
@@ -33,7 +33,7 @@ def set_dim(sketch: Sketch, name: str, text: str, known: Known) -> Sketch:
         else replace(relation, A={**relation.A, name: _resized(relation.A[name], len(relation.z), dim)})
         for relation in touching
     ]
-    return anchored(sized.having(*changed), [relation.name for relation in touching], known, sketch)
+    return anchored(sized.with_nodes(*changed), [relation.name for relation in touching], known, sketch)
 
 
 def set_rows(relation: Relation, text: str) -> Relation:
@@ -51,7 +51,7 @@ def set_rows(relation: Relation, text: str) -> Relation:
     A = {name: _resized(block, rows, block.shape[1]) for name, block in relation.A.items()}
     whole = switched(relation, on=True)
     z = np.append(whole.z[:rows], np.zeros(more))
-    return switched(_typed(whole, z=z, A=A, noise=Noise(kind, values)), on=not relation.missing)
+    return switched(_user_edited(whole, z=z, A=A, noise=Noise(kind, values)), on=not relation.missing)
 
 
 def set_readings(relation: Relation, text: str) -> Relation:
@@ -60,7 +60,7 @@ def set_readings(relation: Relation, text: str) -> Relation:
     z = _vector(read_matrix(text, missing=True, shape=(rows, 1) if column else (1, rows)))
     if z.shape != (rows,):
         raise ModelError(f"z is {_size(z)}, but there {_rows(rows)}. Give {counted(rows, 'reading')}, or change Rows.")
-    return _typed(relation, z=z).marked(withheld=None, measured=None)
+    return _user_edited(relation, z=z).marked(withheld=None, measured=None)
 
 
 def set_matrix(relation: Relation, variable: str, text: str) -> Relation:
@@ -75,7 +75,7 @@ def set_matrix(relation: Relation, variable: str, text: str) -> Relation:
             f"This is {_size(A)}. Make it {rows} × {dim}: one row for each reading in z, and one column for each "
             f"component of {quote(variable)}."
         )
-    return _typed(relation, A={**relation.A, variable: A})
+    return _user_edited(relation, A={**relation.A, variable: A})
 
 
 def set_noise(relation: Relation, kind: str, text: str) -> Relation:
@@ -91,10 +91,10 @@ def set_noise(relation: Relation, kind: str, text: str) -> Relation:
         raise ModelError(f"This is {_size(values)}, but there {_rows(rows)}. Give {wanted}.")
     given = [values if each == kind else None for each in ("sigma", "cov", "G")]
     checked = checked_noise(f"In {quote(relation.name)}", rows, None, *given)
-    return _typed(relation, noise=Noise(checked.kind, checked.values[0])).marked(relaxed=None)
+    return _user_edited(relation, noise=Noise(checked.kind, checked.values[0])).marked(relaxed=None)
 
 
-def restated(relation: Relation, kind: str) -> Relation:
+def with_noise_kind(relation: Relation, kind: str) -> Relation:
     """The same noise, written another way."""
     old, values = relation.noise
     if kind == old:
@@ -102,12 +102,12 @@ def restated(relation: Relation, kind: str) -> Relation:
     cov = np.diag(values**2) if old == "sigma" else values if old == "cov" else values @ values.T
     sd = np.sqrt(np.diagonal(cov))
     if kind == "cov":
-        return _typed(relation, noise=Noise("cov", cov))
+        return _user_edited(relation, noise=Noise("cov", cov))
     if np.count_nonzero(cov) == np.count_nonzero(sd):
-        return _typed(relation, noise=Noise("sigma", sd) if kind == "sigma" else Noise("G", np.diag(sd)))
+        return _user_edited(relation, noise=Noise("sigma", sd) if kind == "sigma" else Noise("G", np.diag(sd)))
     if kind == "sigma":
         raise ModelError("These noises are correlated, which sigma cannot say. Make the matrix diagonal first.")
-    return _typed(relation, noise=Noise("G", _root(cov)))
+    return _user_edited(relation, noise=Noise("G", _noise_factor(cov)))
 
 
 def made_exact(relation: Relation, exact: bool) -> Relation:
@@ -115,18 +115,18 @@ def made_exact(relation: Relation, exact: bool) -> Relation:
     if exact == relation.exact:
         return relation
     if exact:
-        return _typed(relation, noise=Noise(kind, np.zeros_like(values))).marked(relaxed={kind: values.tolist()})
-    return _typed(relation, noise=marks.relaxed(relation)).marked(relaxed=None)
+        return _user_edited(relation, noise=Noise(kind, np.zeros_like(values))).marked(relaxed={kind: values.tolist()})
+    return _user_edited(relation, noise=marks.relaxed(relation)).marked(relaxed=None)
 
 
 def switched(relation: Relation, on: bool) -> Relation:
     """Off, every reading is missing, and is kept in a mark. With none kept, switching on gives zeros."""
-    if isinstance(relation, Weighing):
+    if isinstance(relation, TableNode):
         return tables.switched(relation, on)
     if on != relation.missing:
         return relation
     if not on:
-        return _typed(relation, z=np.full(len(relation.z), np.nan)).marked(withheld=nullable(relation.z))
+        return _user_edited(relation, z=np.full(len(relation.z), np.nan)).marked(withheld=nullable(relation.z))
     z = marks.withheld(relation)
     return replace(relation, z=np.zeros(len(relation.z)) if z is None else z).marked(withheld=None)
 
@@ -138,7 +138,7 @@ def whole_number(text: str, noun: str, least: int, most: int) -> int:
     return int(digits)
 
 
-def _typed(relation: Relation, **changes: Any) -> Relation:
+def _user_edited(relation: Relation, **changes: Any) -> Relation:
     return replace(relation, **changes).marked(draft=None)
 
 
@@ -147,7 +147,7 @@ def _vector(values: Floats) -> Floats:
     return values.ravel() if 1 in values.shape else values
 
 
-def _root(cov: Floats) -> Floats:
+def _noise_factor(cov: Floats) -> Floats:
     """The engine's own factor, which keeps a singular covariance singular."""
     rows = Observation(np.zeros(len(cov)), {"noise": np.eye(len(cov))}, cov=cov)
     return np.linalg.solve(rows.A["noise"], np.diag(np.sqrt(rows.variance))) + 0.0

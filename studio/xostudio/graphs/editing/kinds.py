@@ -1,4 +1,4 @@
-"""Finite or continuous. All that is joined together is of one kind."""
+"""Switching variables between finite and continuous. A connected component is all of one kind."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ import networkx as nx
 
 from xograph import ModelError
 from xograph.internal.support import quote
-from xograph.internal.validation import mixture
+from xograph.internal.validation import mixed_kinds_error
 
 from .drafts import anchored, drafted
 from .sketch import Sketch
@@ -20,28 +20,28 @@ def converted(sketch: Sketch, name: str, finite: bool) -> Sketch:
         return sketch
     graph = nx.Graph((node.key, f"x:{each}") for node in sketch.relations for each in node.A)
     graph.add_node(f"x:{name}")
-    island = nx.node_connected_component(graph, f"x:{name}")
-    relations = [node for node in sketch.relations if node.key in island]
+    component = nx.node_connected_component(graph, f"x:{name}")
+    relations = [node for node in sketch.relations if node.key in component]
     if typed := [node.name for node in relations if not node.marks.get("draft")]:
         raise ModelError(
             f"{quote(name)} is joined to {quote(typed[0])}, whose numbers would be lost. Disconnect it, or add a new "
             "variable and change that."
         )
     before, states = sketch.only(()), FIRST_STATES * finite
-    variables = [node for node in sketch.variables if node.key in island]
-    sketch = sketch.having(
+    variables = [node for node in sketch.variables if node.key in component]
+    sketch = sketch.with_nodes(
         *(replace(node, dim=int(not finite), states=states).marked(truth=None) for node in variables)
     )
-    sketch = sketch.having(*(drafted(sketch, relation, {}) for relation in relations))
+    sketch = sketch.with_nodes(*(drafted(sketch, relation, {}) for relation in relations))
     return anchored(sketch, [relation.name for relation in relations], {}, before)
 
 
 def matched(sketch: Sketch, names: Sequence[str]) -> Sketch:
-    """These variables are to share an observation. Among finite ones, one that nothing observes yet becomes finite."""
+    """Prepares variables to share an observation: beside a finite one, any that is unobserved becomes finite."""
     variables = list(map(sketch.variable, names))
     states = next((node.states for node in variables if node.states), ())
     observed = {name for relation in sketch.relations for name in relation.A}
-    strays = [node for node in variables if states and not node.states]
-    if stuck := [node.name for node in strays if node.name in observed or node.dim > 1]:
-        raise mixture("These cannot be joined", stuck[0], finite=False)
-    return sketch.having(*(replace(node, dim=0, states=states).marked(truth=None) for node in strays))
+    continuous = [node for node in variables if states and not node.states]
+    if fixed := [node.name for node in continuous if node.name in observed or node.dim > 1]:
+        raise mixed_kinds_error("These cannot be joined", fixed[0], finite=False)
+    return sketch.with_nodes(*(replace(node, dim=0, states=states).marked(truth=None) for node in continuous))

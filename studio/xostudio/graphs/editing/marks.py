@@ -1,6 +1,6 @@
-"""What the studio keeps in a model file under the key "studio". None of it changes the answer.
+"""Marks: the studio's metadata, kept in a model file under the key "studio". They never change the solution.
 
-A mark that no longer fits its node, after an edit to the file's text, is passed over.
+A mark that no longer fits its node, after an edit to the file's text, is ignored.
 """
 
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""A model, node by node. Immutable, so undoing an edit is keeping the sketch from before it."""
+"""`Sketch`, the editable form of a model: one object a node. It is immutable, so undo keeps the earlier sketch."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,7 +12,8 @@ from xograph import ModelError
 from xograph.internal.graph import Family, Noise
 from xograph.internal.support import Floats, quote
 
-Point = tuple[float, float]
+from ...player.placement import Point
+
 Numbers = tuple[object, Floats]
 Key = str  # "x:name" or "o:name", since a variable and an observation may share a name
 
@@ -32,19 +33,19 @@ class Node:
 
     @property
     def numbers(self) -> Numbers:
-        """All that bears on the answer: its form, and its values end to end."""
+        """All that affects the solution: the node's structure, and its values as one flat array."""
         raise NotImplementedError
 
     @property
     def place(self) -> dict[str, Any]:
-        """All but its numbers, for making a node of another class in its stead."""
+        """The fields that all nodes have, for making a node of another class to replace this one."""
         return {each.name: getattr(self, each.name) for each in fields(Node)}
 
     def same_numbers(self, other: "Node") -> bool:
-        return _alike([(self.numbers, other.numbers)])
+        return _all_close([(self.numbers, other.numbers)])
 
     def marked(self, **marks: Any) -> Self:
-        """None takes a mark away."""
+        """A copy with these marks set. None removes a mark."""
         return replace(self, marks={key: value for key, value in {**self.marks, **marks}.items() if value is not None})
 
 
@@ -76,7 +77,7 @@ class Relation(Node):
 
     @property
     def readings(self) -> Floats:
-        """What switching it off withholds."""
+        """The values that are set aside while the observation is switched off."""
         return self.z
 
     @property
@@ -89,7 +90,7 @@ class Relation(Node):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Weighing(Relation):
+class TableNode(Relation):
     """An observation of finite variables. It has no rows, and its table has an axis for each name in `A`, in order."""
 
     table: Floats
@@ -112,15 +113,17 @@ class Weighing(Relation):
         return bool((self.table == (not self.logarithmic)).all())
 
 
-def weighing(over: Sequence[str], table: Floats, logarithmic: bool, **node: Any) -> Weighing:
+def table_node(over: Sequence[str], table: Floats, logarithmic: bool, **node: Any) -> TableNode:
     A, nothing = dict.fromkeys(over, np.zeros((0, 0))), np.zeros(0)
-    return Weighing(
+    return TableNode(
         z=nothing, A=A, noise=Noise("sigma", nothing), table=np.asarray(table), logarithmic=logarithmic, **node
     )
 
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
+    """A model as single nodes with positions, by key."""
+
     nodes: Mapping[Key, Node] = field(default_factory=dict)
     title: str = ""
     note: str = ""
@@ -149,17 +152,18 @@ class Sketch:
         assert isinstance(node, Relation)
         return node
 
-    def having(self, *nodes: Node) -> "Sketch":
+    def with_nodes(self, *nodes: Node) -> "Sketch":
         """Adds these nodes, or puts them in place of those with their names."""
         return replace(self, nodes={**self.nodes, **{node.key: node for node in nodes}})
 
     def only(self, nodes: Iterable[Node]) -> "Sketch":
+        """The sketch with just these nodes."""
         return replace(self, nodes={node.key: node for node in nodes})
 
     def same_numbers(self, other: "Sketch") -> bool:
         """Whether the two differ only in what cannot change the answer. Another machine may round differently."""
         same_nodes = self.nodes.keys() == other.nodes.keys()
-        return same_nodes and _alike([(node.numbers, other[key].numbers) for key, node in self.nodes.items()])
+        return same_nodes and _all_close([(node.numbers, other[key].numbers) for key, node in self.nodes.items()])
 
     def unused(self, stem: str) -> Iterator[str]:
         """Names that carry on from the highest number after `stem`."""
@@ -169,7 +173,7 @@ class Sketch:
         return (name for name in names if f"x:{name}" not in self.nodes and f"o:{name}" not in self.nodes)
 
 
-def _alike(pairs: Sequence[tuple[Numbers, Numbers]]) -> bool:
+def _all_close(pairs: Sequence[tuple[Numbers, Numbers]]) -> bool:
     if any(form != twin for (form, _), (twin, _) in pairs):
         return False
     mine, theirs = (np.concatenate([np.zeros(0), *(pair[side][1] for pair in pairs)]) for side in (0, 1))

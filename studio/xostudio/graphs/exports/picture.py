@@ -1,4 +1,4 @@
-"""One frame of the canvas, for TikZ."""
+"""Converting one frame of the animation to the nodes, edges and boxes of a TikZ picture."""
 
 from ...player.animation import Animation, look
 from ...player.scene import ALL_GATHERED, MODEL, X_GATHERED, Data
@@ -20,15 +20,8 @@ def tikz_of(scene: Data, animation: Animation, position: int) -> str:
     nodes = []
     for glyph in (glyph for glyph in glyphs if pose != MODEL or not glyph["copy"]):
         node, state = scene["nodes"][glyph["node"]], looks.get(glyph["node"])
-        style = (
-            "copy"
-            if glyph["copy"]
-            else "missing"
-            if node["missing"]
-            else state
-            if state in ("exact", "unknown")
-            else ""
-        )
+        style = state if state in ("exact", "unknown") else ""
+        style = "copy" if glyph["copy"] else "missing" if node["missing"] else style
         x, y = glyph["at"][pose]
         nodes.append(Node(node["name"], node["kind"], x, y, style))
     if pose > ALL_GATHERED:

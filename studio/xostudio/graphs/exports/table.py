@@ -1,4 +1,4 @@
-"""The estimates as a table for a spreadsheet."""
+"""CSV export of estimates and of series."""
 
 import re
 from collections.abc import Mapping, Sequence

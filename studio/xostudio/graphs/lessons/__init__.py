@@ -1,1 +1,1 @@
-"""What a lesson says of the model on show: its numbers, its cues, its exercises and its challenges."""
+"""Evaluating a lesson on the open model: its formulas, cues, exercises and challenges."""

@@ -1,11 +1,10 @@
-"""Goals on the canvas, and the edits that are allowed on the way to them."""
+"""Checking a challenge: whether its goals are met, and whether the reader's edits are allowed."""
 
 import re
 from collections.abc import Iterator
 from operator import eq, ge, gt, le, lt
 from typing import NamedTuple
 
-import xograph
 from xograph import ModelError
 from xograph.internal.support import counted, quote, suggest
 
@@ -13,10 +12,10 @@ from ...formatting import listed, shortened
 from ...readers.lesson import Fault, Paragraph
 from ..documents.solved import SolvedModel
 from ..editing import fields
-from ..editing.sketch import Relation, Sketch, Weighing
+from ..editing.sketch import Relation, Sketch, TableNode
 from . import naming
-from .changes import noting
-from .formulas import Facts, difference, number, value_text
+from .changes import collecting_faults
+from .formulas import Evaluator, difference, number, value_text
 from .optimum import smallest_largest_node
 from .quantities import Word
 
@@ -31,58 +30,58 @@ class Check(NamedTuple):
     words: str
 
 
-class Standing(NamedTuple):
+class ChallengeResult(NamedTuple):
     """One check for each goal, then one for each rule that has been broken."""
 
     checks: list[Check]
     met: bool
 
 
-def standing(paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> Standing:
+def check_challenge(paragraph: Paragraph, facts: Evaluator, faults: list[Fault]) -> ChallengeResult:
     document, earlier = facts.solved.document, len(faults)
     allowed: dict[str, int] = {}
     for line, _, rest in paragraph.body.cued("allow"):
-        with noting(faults, line):
+        with collecting_faults(faults, line):
             found = re.fullmatch(r"(.*?)\s*([0-9]{0,9})", rest)
             assert found
             allowed[naming.one_of(found[1], (*_DONE, "controls"), "allowance")] = int(found[2] or 1)
     start = (document.start or document).sketch
     start = document.lineage.sketch if "controls" in allowed and document.lineage else start
-    checks = [Check(False, foul) for foul in _fouls(start, document.sketch, allowed)]
+    checks = [Check(False, violation) for violation in _violations(start, document.sketch, allowed)]
     goals: list[Check] = []
     for line, _, rest in paragraph.body.cued("goal"):
-        with noting([] if checks else faults, line):  # a goal may name what the reader has just deleted
+        with collecting_faults([] if checks else faults, line):  # a goal may name what the reader has just deleted
             goals.append(_check(rest, facts))
-    return Standing(goals + checks, len(faults) == earlier and all(check.holds for check in goals + checks))
+    return ChallengeResult(goals + checks, len(faults) == earlier and all(check.holds for check in goals + checks))
 
 
-def _fouls(start: Sketch, now: Sketch, allowed: dict[str, int]) -> Iterator[str]:
+def _violations(start: Sketch, now: Sketch, allowed: dict[str, int]) -> Iterator[str]:
     done: dict[str, list[str]] = {}
     rows = 0
     for key in {**start.nodes, **now.nodes}:
         old, new = start.nodes.get(key), now.nodes.get(key)
         if old and new and new.same_numbers(old):
             continue
-        deed = "new" if old is None else "deleted" if new is None else "changed"
+        edit = "new" if old is None else "deleted" if new is None else "changed"
         if isinstance(new, Relation) and old is None:
-            deed, rows = "add", rows + max(len(new.z), 1)
+            edit, rows = "add", rows + max(len(new.z), 1)
         elif isinstance(old, Relation):
             if new.same_numbers(fields.switched(old, on=False)) if new else "off" in allowed:
-                deed = "off"
-            elif new and not isinstance(old, Weighing) and new.same_numbers(fields.made_exact(old, True)):
-                deed = "exact"
-        done.setdefault(deed, []).append(shortened(key[2:]))
-    for deed, names in done.items():
-        most, verb = allowed.get(deed, 0), _DONE.get(deed, deed.replace("new", "added"))
+                edit = "off"
+            elif new and not isinstance(old, TableNode) and new.same_numbers(fields.made_exact(old, True)):
+                edit = "exact"
+        done.setdefault(edit, []).append(shortened(key[2:]))
+    for edit, names in done.items():
+        most, verb = allowed.get(edit, 0), _DONE.get(edit, edit.replace("new", "added"))
         if not most:
             yield f"Not allowed: you have {verb} {listed(names)}."
-        elif deed == "add" and rows > most:
+        elif edit == "add" and rows > most:
             yield f"You have added {counted(rows, 'row')}, in {listed(names)}, and may add only {most:,}."
         elif len(names) > most:
             yield f"You have {verb} {listed(names)}, and the limit is {most:,}."
 
 
-def _check(text: str, facts: Facts) -> Check:
+def _check(text: str, facts: Evaluator) -> Check:
     solved, goal = facts.solved, " ".join(text.lower().split())
     if goal in ("tree", "smallest tree"):
         return _tree(solved, smallest_largest_node(solved.document.sketch) if goal != "tree" else None)
@@ -102,19 +101,17 @@ def _check(text: str, facts: Facts) -> Check:
 
 
 def _tree(solved: SolvedModel, best: int | None) -> Check:
-    hand = solved.document.aggregation
-    if cycles := hand.cycle_count:
+    aggregation = solved.document.aggregation
+    if cycles := aggregation.cycle_count:
         return Check(False, f"{counted(cycles, 'cycle')} {'remains' if cycles == 1 else 'remain'}.")
-    largest = xograph.merge_nodes(
-        solved.document.model, variables=hand.names("x"), observations=hand.names("o")
-    ).largest
+    largest = aggregation.tree(solved.document.model).largest
     words = f"It is a tree, and its largest node handles {counted(largest, 'unknown')}"
     if best is None:
         return Check(True, f"{words}.")
     return Check(largest <= best, f"{words}. " + ("None does better." if largest <= best else f"The best has {best}."))
 
 
-def _compared(formula: str, sign: str, bound: str, facts: Facts) -> Check:
+def _compared(formula: str, sign: str, bound: str, facts: Evaluator) -> Check:
     left, right, relation = facts.value(formula), facts.value(bound), _RELATIONS[sign]
     if relation is eq and (isinstance(left, Word) or isinstance(right, Word)):
         holds = value_text(left) == value_text(right)

@@ -1,4 +1,4 @@
-"""The cues that change the model or the toolbar, and how they are taken back."""
+"""Applying and reverting the cues that change the model or the toolbar's settings."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ from ..documents.example_controls import tunable, tuned
 from ..documents.lesson_progress import Staged
 from ..documents.solved import Settings, SolvedModel, solve_document
 from ..editing import fields
-from ..editing.sketch import Relation, Weighing
+from ..editing.sketch import Relation, TableNode
 from . import naming
 
 SETTINGS = ("strategy", "smoother", "root")
@@ -26,20 +26,20 @@ _FORMS = {"set": ("=", "step = 100"), "noise": ("*×", "o1 * 2"), "reading": ("=
 
 
 @contextmanager
-def noting(faults: list[Fault], line: int) -> Iterator[None]:
-    """What is at fault is passed over."""
+def collecting_faults(faults: list[Fault], line: int) -> Iterator[None]:
+    """Records a `ModelError` as a fault on this line of the lesson, and carries on."""
     try:
         yield
     except ModelError as error:
         faults.append(Fault(line, str(error)))
 
 
-def obstacles(document: Document, cues: Sequence[Cue]) -> list[Fault]:
+def change_faults(document: Document, cues: Sequence[Cue]) -> list[Fault]:
     """Why these changes cannot be made, found without making them."""
     faults: list[Fault] = []
     for cue in cues:
-        with noting(faults, cue.line):
-            (_move if cue.word == "set" else _setting if cue.word in SETTINGS else _edited)(cue, document)
+        with collecting_faults(faults, cue.line):
+            (_control_position if cue.word == "set" else _setting if cue.word in SETTINGS else _edited)(cue, document)
     return faults
 
 
@@ -48,35 +48,36 @@ def staged(solved: SolvedModel, cues: Sequence[Cue], faults: list[Fault], start:
     document, settings = start or solved.document, solved.settings
     replaced: dict[str, Relation] = {}
     for cue in sorted(cues, key=lambda cue: cue.word != "set"):
-        with noting(faults, cue.line):
+        with collecting_faults(faults, cue.line):
             if cue.word == "set":
-                document, settings = tuned(document, settings, *_move(cue, document))
+                document, settings = tuned(document, settings, *_control_position(cue, document))
             elif cue.word in SETTINGS:
                 settings = replace(settings, **_setting(cue, document), sent=())
             else:
                 nodes = _edited(cue, document)
                 replaced = {node.name: document.sketch.relation(node.name) for node in nodes} | replaced
-                document = _having(document, nodes)
+                document = _with_nodes(document, nodes)
     document = document.with_(start=None) if start else document
     made = solved
-    with noting(faults, cues[0].line if cues else 0):
-        made = remade(solved, document, settings)
+    with collecting_faults(faults, cues[0].line if cues else 0):
+        made = solved_again(solved, document, settings)
     return Staged(
         made.document, made.settings, made.trace, made.animation, made.scene, solved, tuple(replaced.values())
     )
 
 
-def taken_back(stage: Staged, solved: SolvedModel) -> SolvedModel:
+def reverted(stage: Staged, solved: SolvedModel) -> SolvedModel:
     """`solved` without the stage's changes. Whatever the visitor has changed since then stays."""
-    return stage.base if solved is stage else remade(solved, *without(stage, solved.document, solved.settings))
+    return stage.base if solved is stage else solved_again(solved, *without(stage, solved.document, solved.settings))
 
 
 def without(stage: Staged, document: Document, settings: Settings) -> tuple[Document, Settings]:
+    """The document and settings with the stage's changes undone, except where the visitor has changed them since."""
     if document is stage.document and settings == stage.settings:
         return stage.base.document, stage.base.settings
     left, now = stage.document.sketch, document.sketch.nodes
     untouched = (old for old in stage.replaced if old.key in now and now[old.key].same_numbers(left[old.key]))
-    document = _having(document, [replace(old, at=now[old.key].at) for old in untouched])
+    document = _with_nodes(document, [replace(old, at=now[old.key].at) for old in untouched])
     first, second = stage.base.document.lineage, stage.document.lineage
     for name, _, values in first.example.controls if first and second else ():
         assert first and second
@@ -87,8 +88,8 @@ def without(stage: Staged, document: Document, settings: Settings) -> tuple[Docu
     return document, replace(settings, **back)
 
 
-def remade(solved: SolvedModel, document: Document, settings: Settings) -> SolvedModel:
-    """With as much of this solved model as will still do."""
+def solved_again(solved: SolvedModel, document: Document, settings: Settings) -> SolvedModel:
+    """Solves the document, reusing the tree and the scene of `solved` where they still fit."""
     settings = settings.fitted(document)
     if document is solved.document and settings == solved.settings:
         return solved
@@ -98,11 +99,11 @@ def remade(solved: SolvedModel, document: Document, settings: Settings) -> Solve
     return solve_document(document, settings if alike else replace(settings, sent=()))
 
 
-def _having(document: Document, nodes: Sequence[Relation]) -> Document:
+def _with_nodes(document: Document, nodes: Sequence[Relation]) -> Document:
     """An example stays an example, and so is not kept as the visitor's work."""
     if not nodes:
         return document
-    return document.edited(document.sketch.having(*nodes)).with_(example=document.example, work=document.work)
+    return document.edited(document.sketch.with_nodes(*nodes)).with_(example=document.example, work=document.work)
 
 
 def _sides(cue: Cue) -> list[str]:
@@ -113,7 +114,7 @@ def _sides(cue: Cue) -> list[str]:
     return sides
 
 
-def _move(cue: Cue, document: Document) -> tuple[str, int]:
+def _control_position(cue: Cue, document: Document) -> tuple[str, int]:
     name, text = _sides(cue)
     control = naming.control(name, document)
     tunable(document)
@@ -141,7 +142,7 @@ def _setting(cue: Cue, document: Document) -> dict[str, Any]:
 def edited_keys(cues: Sequence[Cue], document: Document) -> list[str]:
     keys: list[str] = []
     for cue in (cue for cue in cues if cue.word in EDITS):
-        with noting([], cue.line):
+        with collecting_faults([], cue.line):
             keys += naming.nodes(_sides(cue)[0] if cue.word in _FORMS else cue.rest, document, "o")
     return keys
 
@@ -154,7 +155,7 @@ def _edited(cue: Cue, document: Document) -> list[Relation]:
     nodes = [sketch.relation(key[2:]) for key in naming.nodes(names, document, "o")]
     if cue.word in ("off", "on"):
         return [fields.switched(node, on=cue.word == "on") for node in nodes]
-    if table := next((node for node in nodes if isinstance(node, Weighing)), None):
+    if table := next((node for node in nodes if isinstance(node, TableNode)), None):
         raise ModelError(f"{quote(table.name)} is a table, with no readings or noise. Switch it off instead.")
     if cue.word == "exact":
         return [fields.made_exact(node, True) for node in nodes]

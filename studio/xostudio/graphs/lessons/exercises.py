@@ -1,4 +1,4 @@
-"""Predict, then see. The right answer is always the engine's."""
+"""Prediction exercises: their choices and their right answers, which the engine computes."""
 
 import re
 from math import isfinite
@@ -9,12 +9,12 @@ from xograph.internal.support import quote
 
 from ...readers.lesson import Cue, Fault, Paragraph
 from . import naming
-from .changes import noting, typed_number
-from .formulas import Facts, difference, number, value_text
+from .changes import collecting_faults, typed_number
+from .formulas import Evaluator, difference, number, value_text
 from .quantities import UNKNOWN, Word
 
 USUAL_TOLERANCE = 0.1
-EQUAL, UNTOLD = "They are equal", "It cannot be told"
+EQUAL, UNDECIDABLE = "They are equal", "It cannot be told"
 TRENDS = ("It rises", "It falls", "It stays the same", "It becomes unknown")
 TRENDS_OF_UNKNOWN = ("It stays unknown", "It becomes known")
 
@@ -41,10 +41,10 @@ class Answer(NamedTuple):
         )
 
 
-def answer(paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> Answer | None:
+def answer(paragraph: Paragraph, facts: Evaluator, faults: list[Fault]) -> Answer | None:
     """`facts` are those after the exercise's changes. Its choices depend only on those before."""
     (ask,), options = paragraph.body.cued("ask"), paragraph.body.cued("choice")
-    with noting(faults, ask.line):
+    with collecting_faults(faults, ask.line):
         if ask.rest.lower() in ("largest", "larger", "smallest", "smaller"):
             return _extreme(options, facts, 1 if ask.rest[0] in "lL" else -1, faults)
         if options:
@@ -57,7 +57,7 @@ def answer(paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> Answer | 
     return None
 
 
-def _value(text: str, facts: Facts) -> Answer:
+def _value(text: str, facts: Evaluator) -> Answer:
     found = re.fullmatch(r'(.*)\swithin\s([^")]+)', text)
     value = facts.value(found[1] if found else text)
     if isinstance(value, Word):
@@ -74,7 +74,7 @@ def _value(text: str, facts: Facts) -> Answer:
     return Answer((UNKNOWN,), (), f"It is {value_text(value)}.", True, value, tolerance)
 
 
-def _trend(formula: str, facts: Facts) -> Answer:
+def _trend(formula: str, facts: Evaluator) -> Answer:
     old, new = number(facts._replace(solved=facts.before()).value(formula)), number(facts.value(formula))
     if old is None:
         right = TRENDS_OF_UNKNOWN[new is not None]
@@ -83,32 +83,34 @@ def _trend(formula: str, facts: Facts) -> Answer:
         return Answer(TRENDS, (TRENDS[3],), f"{TRENDS[3]}. It was {value_text(old)}.")
     if not (step := difference(new, old)):
         return Answer(TRENDS, (TRENDS[2],), f"{TRENDS[2]}, at {value_text(new)}.")
-    right, (first, second) = TRENDS[step < 0], _told_apart([old, new])
+    right, (first, second) = TRENDS[step < 0], _distinct_texts([old, new])
     return Answer(TRENDS, (right,), f"{right}, from {first} to {second}.")
 
 
-def _extreme(options: list[Cue], facts: Facts, sign: int, faults: list[Fault]) -> Answer | None:
+def _extreme(options: list[Cue], facts: Evaluator, sign: int, faults: list[Fault]) -> Answer | None:
     if len(options) < 2:
         raise ModelError("There is nothing to compare. Add two or more lines such as @choice The first: sd(x1).")
     values: dict[str, float | None] = {}
     for line, _, rest in options:
-        with noting(faults, line):
+        with collecting_faults(faults, line):
             *words, formula = naming.split(rest, ":")
             label = ": ".join(words) or formula
-            if label in (*values, EQUAL, UNTOLD):
+            if label in (*values, EQUAL, UNDECIDABLE):
                 raise ModelError(f"There is a choice {quote(label)} already. Word this one differently.")
             values[label] = number(facts.value(formula))
     if len(values) < len(options):
         return None
     known = {label: sign * value for label, value in values.items() if value is not None}
     right = tuple(label for label, value in known.items() if not difference(value, max(known.values())))
-    right = (UNTOLD,) if len(known) < len(values) else (EQUAL,) if len(right) == len(values) else right
-    verdict = right[0] if right[0] in (EQUAL, UNTOLD) else "The answer is " + " or ".join(f"“{each}”" for each in right)
-    figures = "\n".join(map("{}: {}".format, values, _told_apart(list(values.values()))))
-    return Answer((*values, EQUAL, UNTOLD), right, f"{verdict}.\n{figures}")
+    right = (UNDECIDABLE,) if len(known) < len(values) else (EQUAL,) if len(right) == len(values) else right
+    verdict = (
+        right[0] if right[0] in (EQUAL, UNDECIDABLE) else "The answer is " + " or ".join(f"“{each}”" for each in right)
+    )
+    figures = "\n".join(map("{}: {}".format, values, _distinct_texts(list(values.values()))))
+    return Answer((*values, EQUAL, UNDECIDABLE), right, f"{verdict}.\n{figures}")
 
 
-def _told_apart(values: list[float | None]) -> list[str]:
+def _distinct_texts(values: list[float | None]) -> list[str]:
     """With enough digits for those that differ to read differently."""
     pairs = [(a, b) for a in values for b in values if a is not None and b is not None and difference(a, b)]
     enough = (n for n in range(4, 13) if all(value_text(a, n) != value_text(b, n) for a, b in pairs))

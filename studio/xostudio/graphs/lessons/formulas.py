@@ -1,4 +1,4 @@
-"""What stands in a lesson's braces: quantities, and arithmetic on them."""
+"""Parsing and evaluating the formulas in a lesson's braces: quantities, and arithmetic on them."""
 
 import re
 from collections.abc import Callable
@@ -13,10 +13,10 @@ from xograph.internal.support import quote, suggest
 from ...formatting import number_text
 from ..documents.solved import SolvedModel
 from .naming import QUOTED, outside_quotes
-from .quantities import QUANTITIES, SOURCES, UNKNOWN, Value, Word, measured
+from .quantities import QUANTITIES, SOURCES, UNKNOWN, Value, Word, evaluate
 
-MAX_LETTERS, MAX_DEPTH = 300, 20
-ALIKE = 1e-10  # numbers that differ by less, for their size, differ by rounding
+MAX_LENGTH, MAX_DEPTH = 300, 20
+RTOL = 1e-10  # numbers that differ by less, for their size, differ by rounding
 _OPERATORS = {"+": add, "-": sub, "−": sub, "*": mul, "×": mul, "/": truediv, "÷": truediv}
 _FUNCTIONS: dict[str, Callable[[float], Value]] = {"abs": abs, "sqrt": lambda x: sqrt(x) if x >= 0 else None}
 _NAMES = {re.sub("[- ]", "", name): name for name in (*QUANTITIES, *SOURCES, *_FUNCTIONS, "before")}
@@ -25,16 +25,16 @@ _NAME = re.compile(rf"({'|'.join(_SPELLINGS)})(?!\w)", re.IGNORECASE | re.ASCII)
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
-class Facts(NamedTuple):
-    """The solved model that a formula speaks of, and how to get the one from before the paragraph's changes."""
+class Evaluator(NamedTuple):
+    """Evaluates formulas on `solved`. `before` gives the solved model without the paragraph's changes."""
 
     solved: SolvedModel
     before: Callable[[], SolvedModel]
 
     def value(self, formula: str) -> Value:
-        if len(formula) > MAX_LETTERS:
-            raise ModelError(f"A formula has up to {MAX_LETTERS} characters. Shorten it.")
-        reader = _Reader(formula, self)
+        if len(formula) > MAX_LENGTH:
+            raise ModelError(f"A formula has up to {MAX_LENGTH} characters. Shorten it.")
+        reader = _Parser(formula, self)
         value = reader.sum(0)
         if reader.peek():
             raise ModelError(
@@ -43,7 +43,7 @@ class Facts(NamedTuple):
         return value
 
     def text(self, formula: str) -> str:
-        """It may end in a bar and a number of decimals."""
+        """The value as text. The formula may end in a bar and a number of decimals."""
         found = re.fullmatch(r"(.*)\|\s*([0-9]|1[0-5])\s*", formula)
         value = self.value(found[1] if found else formula)
         if found and isinstance(value, int | float) and isfinite(value):
@@ -72,15 +72,15 @@ def number(value: Value) -> float | None:
 
 
 def difference(first: float, second: float) -> float:
-    """Zero if it is mere rounding."""
+    """`first - second`, or zero if they agree to within `RTOL`."""
     gap = first - second
-    return type(gap)() if first == second or abs(gap) < ALIKE * max(abs(first), abs(second)) else gap
+    return type(gap)() if first == second or abs(gap) < RTOL * max(abs(first), abs(second)) else gap
 
 
-class _Reader:
+class _Parser:
     """Recursive descent. A quantity's argument is handed on as text."""
 
-    def __init__(self, text: str, facts: Facts) -> None:
+    def __init__(self, text: str, facts: Evaluator) -> None:
         self.text, self.facts, self.at = text, facts, 0
 
     def sum(self, depth: int) -> Value:
@@ -118,7 +118,7 @@ class _Reader:
                 raise ModelError(f"{quote(name)} is out of place. Write, say, before filtered sd(x).")
             solved, source = (self.facts.before(), source) if name == "before" else (solved, name)
             name = self.name()
-        return measured(solved, name, self.argument(), source)
+        return evaluate(solved, name, self.argument(), source)
 
     def name(self) -> str:
         if not self.peek():

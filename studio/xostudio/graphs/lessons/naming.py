@@ -1,4 +1,4 @@
-"""How a lesson names nodes, controls and the choices in a menu."""
+"""Resolving the names in a lesson to nodes, controls and menu choices."""
 
 import json
 import re

@@ -74,5 +74,5 @@ def _search(sizes: tuple[int, ...], neighbours: tuple[int, ...]) -> int:
         )
 
     everything, candidates = len(weight) - 1, sorted(set(weight))
-    islands = list(pieces(everything))
-    return candidates[bisect_left(candidates, True, key=lambda most: all(fits(0, each, most) for each in islands))]
+    components = list(pieces(everything))
+    return candidates[bisect_left(candidates, True, key=lambda most: all(fits(0, each, most) for each in components))]

@@ -1,4 +1,4 @@
-"""A passage as it reads on one solved model: its words with their numbers, and where it points."""
+"""Rendering a passage: its text with formulas evaluated, and the frame, nodes, plot and tab that it selects."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,15 +14,15 @@ from ..editing.sketch import Key
 from ..plots.choices import choices, first_choice
 from ..state import TABS
 from . import naming
-from .changes import edited_keys, noting
-from .formulas import Facts
-from .quantities import remembered
+from .changes import collecting_faults, edited_keys
+from .formulas import Evaluator
+from .quantities import cached
 
 TITLE_LETTERS = 28
 
 
-class Run(NamedTuple):
-    """`style` is "", "em", "strong" or "code". A `live` one is the engine's."""
+class TextRun(NamedTuple):
+    """A stretch of text. `style` is "", "em", "strong" or "code"; `live` says that it is a formula's value."""
 
     text: str
     style: str = ""
@@ -30,7 +30,7 @@ class Run(NamedTuple):
 
 
 @dataclass
-class Pointers:
+class Focus:
     frame: int | None = None
     lit: list[Key] = field(default_factory=list)
     plot: str | None = None
@@ -44,24 +44,24 @@ def title(paragraph: Paragraph) -> str:
     return paragraph.title or start or "Look"
 
 
-def runs(passage: Passage, facts: Facts, faults: list[Fault]) -> list[Run]:
+def runs(passage: Passage, facts: Evaluator, faults: list[Fault]) -> list[TextRun]:
     found = []
     for text, style, line in passage.spans:
-        found.append(Run("?" if line else text, style, bool(line)))
+        found.append(TextRun("?" if line else text, style, bool(line)))
         if line:
-            with noting(faults, line):
-                found[-1] = Run(facts.text(text), style, True)
+            with collecting_faults(faults, line):
+                found[-1] = TextRun(facts.text(text), style, True)
     return found
 
 
-def pointers(solved: SolvedModel, place: int, answered: bool, faults: list[Fault]) -> Pointers:
-    """An answer keeps the question's lights and plot unless it has its own, and lights what the question changes."""
+def pointers(solved: SolvedModel, place: int, answered: bool, faults: list[Fault]) -> Focus:
+    """What a passage selects. An answer inherits the question's highlights and plot unless it has its own."""
     paragraph = solved.document.lesson.paragraphs[place]
-    found = Pointers(usual_frame(solved, place, answered), plot=_usual_plot(solved, place))
+    found = Focus(usual_frame(solved, place, answered), plot=_usual_plot(solved, place))
     for passage in (paragraph.body, paragraph.answer)[: 1 + answered]:
         found.lit = [] if passage.cued("light") else found.lit
         for line, word, rest in passage.cues:
-            with noting(faults, line):
+            with collecting_faults(faults, line):
                 if word == "light":
                     found.lit += naming.nodes(rest, solved.document)
                 elif word == "plot":
@@ -86,7 +86,7 @@ def usual_frame(solved: SolvedModel, place: int, answered: bool) -> int | None:
         if paragraph.kind != "prose":
             return None
         for cue in paragraph.body.cued("at"):
-            with noting([], cue.line):
+            with collecting_faults([], cue.line):
                 return frame(cue.rest, solved)
             return None
     return 0
@@ -96,18 +96,18 @@ def _usual_plot(solved: SolvedModel, place: int) -> str | None:
     """The last one chosen above. A lesson that never chooses leaves that to the reader."""
     paragraphs = solved.document.lesson.paragraphs
     for cue in (cue for paragraph in paragraphs[place::-1] for cue in paragraph.body.cued("plot")):
-        with noting([], cue.line):
+        with collecting_faults([], cue.line):
             return naming.one_of(cue.rest, _plots(solved), "plot")
     chooses = any(each.body.cued("plot") or each.answer.cued("plot") for each in paragraphs)
     return first_choice(solved, _plots(solved)) if chooses else None
 
 
 def _plots(solved: SolvedModel) -> list[str]:
-    return remembered(solved, "plots", lambda: list(choices(solved)))
+    return cached(solved, "plots", lambda: list(choices(solved)))
 
 
 def frame(text: str, solved: SolvedModel) -> int:
-    return remembered(solved, f"frame {text}", lambda: _frame(text, solved))
+    return cached(solved, f"frame {text}", lambda: _frame(text, solved))
 
 
 def _frame(text: str, solved: SolvedModel) -> int:

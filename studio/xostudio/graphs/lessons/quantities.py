@@ -1,4 +1,4 @@
-"""What a lesson can ask the engine."""
+"""The quantities that a lesson's formulas can use, such as `sd(x)` and `chi-square`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,18 +43,18 @@ class Query(NamedTuple):
     source: str
 
 
-_known: WeakKeyDictionary[SolvedModel, dict[object, Any]] = WeakKeyDictionary()
+_cache: WeakKeyDictionary[SolvedModel, dict[object, Any]] = WeakKeyDictionary()
 
 
-def remembered(solved: SolvedModel, key: object, work: Callable[[], T]) -> T:
-    """For as long as the solved model lives. A class shares an example's, and so works each number out once."""
-    known = _known.setdefault(solved, {})
+def cached(solved: SolvedModel, key: object, work: Callable[[], T]) -> T:
+    """Caches a value for the life of the solved model. Visitors share an example's, so each is computed once."""
+    known = _cache.setdefault(solved, {})
     if key not in known:
         known[key] = work()
     return known[key]
 
 
-def measured(solved: SolvedModel, name: str, argument: str, source: str) -> Value:
+def evaluate(solved: SolvedModel, name: str, argument: str, source: str) -> Value:
     if source and name not in _OF_ESTIMATES:
         raise ModelError(f"{quote(source)} goes with an estimate, as in {source} sd(x). Remove it.")
     if argument and name in _OF_MODELS:
@@ -72,16 +72,16 @@ def _solution(solved: SolvedModel, source: str = "") -> Solution:
     """By default the one on show. A lesson that names the RTS sweep gets its own numbers, even where it fails."""
     shown, tree = solved.trace.solution, solved.trace.tree
     if source == "rts":
-        return remembered(solved, source, lambda: unchecked_rts(tree))
+        return cached(solved, source, lambda: unchecked_rts(tree))
     method = {"filtered": "filter", "": shown.method, "smoothed": shown.method}.get(source, source)
-    return shown if method == shown.method else remembered(solved, method, lambda: solve_tree(tree, method))
+    return shown if method == shown.method else cached(solved, method, lambda: solve_tree(tree, method))
 
 
 def _estimate(query: Query) -> Estimate:
-    return remembered(query.solved, query[1:], lambda: _worked_estimate(*query))
+    return cached(query.solved, query[1:], lambda: _computed_estimate(*query))
 
 
-def _worked_estimate(solved: SolvedModel, text: str, source: str) -> Estimate:
+def _computed_estimate(solved: SolvedModel, text: str, source: str) -> Estimate:
     model, solution, name = solved.document.model, _solution(solved, source), naming.unquoted(text)
     if f"x:{name}" in solved.document.sketch.nodes:
         return solution[name]
@@ -118,7 +118,7 @@ def _decision(query: Query) -> Decision:
     return estimate
 
 
-def _cleared(value: float, scale: float = 1.0) -> float:
+def _chopped(value: float, scale: float = 1.0) -> float:
     return 0.0 if abs(value) < NEGLIGIBLE * scale else value
 
 
@@ -137,7 +137,7 @@ def _state(query: Query) -> Word:
 def _residual(query: Query) -> float | None:
     name = naming.node(query.argument, query.solved.document, "o")
     rows = query.solved.residuals.get(name, np.zeros(0)) if query.solved.trace.solution.consistent else np.zeros(0)
-    return _cleared(rows[np.nanargmax(abs(rows))]) if np.isfinite(rows).any() else None
+    return _chopped(rows[np.nanargmax(abs(rows))]) if np.isfinite(rows).any() else None
 
 
 def _weights(query: Query) -> tuple[str, Weights | None]:
@@ -145,7 +145,7 @@ def _weights(query: Query) -> tuple[str, Weights | None]:
     if len(parts) != 2:
         raise ModelError("A weight or a share takes an observation and an estimate. Write it as share(o1, x1).")
     name, combination = naming.node(parts[0], solved.document, "o"), read_combination(parts[1], solved.document.model)
-    found = remembered(solved, f"weights of {parts[1]}", lambda: xograph.weights(_solution(solved), combination))
+    found = cached(solved, f"weights of {parts[1]}", lambda: xograph.weights(_solution(solved), combination))
     return name, None if found.estimate.status == (UNKNOWN,) else found
 
 
@@ -194,13 +194,13 @@ def _figure(query: Query) -> Any:
     if origin is None or origin.example.figures is None:
         raise ModelError("A figure is an example's own, and needs that example's numbers. Open the example again.")
     found = Solved(origin.values, solved.document.model, _solution(solved, "filtered"), solved.trace.solution)
-    figures = remembered(solved, "figures", partial(origin.example.figures, found))
+    figures = cached(solved, "figures", partial(origin.example.figures, found))
     return figures[naming.one_of(query.argument, figures, "figure")]
 
 
 _OF_ESTIMATES: dict[str, Callable[[Query], Any]] = {
     "estimate": lambda query: estimate_text(_estimate(query)),
-    "mean": lambda query: _cleared(_scalar(query).mean[0], _scalar(query).sd[0]),
+    "mean": lambda query: _chopped(_scalar(query).mean[0], _scalar(query).sd[0]),
     "sd": lambda query: _scalar(query).sd[0],
     "variance": lambda query: _scalar(query).variance[0],
     "status": _status,
@@ -208,8 +208,8 @@ _OF_ESTIMATES: dict[str, Callable[[Query], Any]] = {
     "odds": lambda query: np.inf if _decision(query).margin > 700 else np.exp(_decision(query).margin),
 }
 _OF_MODELS: dict[str, Callable[[Query], Any]] = {
-    "chi-square": lambda query: _fit(query.solved, lambda fit: _cleared(fit.chi_square, NEGLIGIBLE)),
-    "log-likelihood": lambda query: _fit(query.solved, lambda fit: _cleared(fit.log_likelihood)),
+    "chi-square": lambda query: _fit(query.solved, lambda fit: _chopped(fit.chi_square, NEGLIGIBLE)),
+    "log-likelihood": lambda query: _fit(query.solved, lambda fit: _chopped(fit.log_likelihood)),
     "dof": lambda query: _count(query.solved, lambda fit: fit.dof),
     "parity checks": lambda query: _count(query.solved, lambda fit: fit.parity_checks),
     "free directions": lambda query: _count(query.solved, free_count),

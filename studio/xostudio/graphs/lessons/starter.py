@@ -1,4 +1,4 @@
-"""A first lesson for any model, for its author to change."""
+"""The starter text that the lesson editor offers for a model without a lesson."""
 
 from string import Template
 

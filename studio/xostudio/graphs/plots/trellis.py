@@ -13,7 +13,7 @@ from xograph.internal.support import Flags, Ints
 from ...formatting import number_text, shortened
 from ..documents.solved import SolvedModel
 from ..editing import marks
-from ..editing.sketch import Weighing
+from ..editing.sketch import TableNode
 from .phases import phases
 
 MOST_COLUMNS = 150
@@ -58,7 +58,7 @@ class Trellis:
         allowed: dict[int, Flags] = {}
         for node in self._solved.document.sketch.relations:
             columns = [self._number.get(name, -2) for name in node.A]
-            if isinstance(node, Weighing) and len(columns) == 2 and abs(columns[0] - columns[1]) == 1:
+            if isinstance(node, TableNode) and len(columns) == 2 and abs(columns[0] - columns[1]) == 1:
                 pairs = node.table > (-np.inf if node.logarithmic else 0)
                 allowed[min(columns)] = allowed.get(min(columns), True) & (
                     pairs if columns[0] < columns[1] else pairs.T

@@ -8,8 +8,8 @@ from ...shell.markup import Child, Element, button, buttons, entry, hint, row, s
 from ..documents.lesson_progress import unstaged
 from ..documents.origin import Origin
 from ..documents.solved import Settings
-from ..editing.sketch import Weighing
-from ..lessons.context import awaited, original
+from ..editing.sketch import TableNode
+from ..lessons.context import hidden_quantities, original
 from ..state import GraphState
 from .content import TabContent
 
@@ -59,14 +59,14 @@ def _figures(state: GraphState) -> Element:
     if fitted:
         figures += [("log-likelihood", _number(solution.log_likelihood, 4), "Of all the data")]
     sketch = state.solved.document.sketch
-    finite = any(x.states for x in sketch.variables) or any(isinstance(o, Weighing) for o in sketch.relations)
+    finite = any(x.states for x in sketch.variables) or any(isinstance(o, TableNode) for o in sketch.relations)
     if fitted and (any(x.dim for x in sketch.variables) or not finite):
         figures += [
             ("chi-square", _number(solution.chi_square, 2), f"About {solution.dof:,} is to be expected"),
             ("innovations", f"{solution.dof:,}", "The degrees of freedom"),
             ("parity checks", f"{solution.parity_checks:,}", "Exact relations that the data must obey"),
         ]
-    hidden = {name.replace("dof", "innovations") for name in awaited(state)}
+    hidden = {name.replace("dof", "innovations") for name in hidden_quantities(state)}
     cells = (
         tag("div", tag("dt", name), tag("dd", "?" if name in hidden else value), title=tip)
         for name, value, tip in figures
@@ -103,12 +103,8 @@ def title_fields(state: GraphState) -> list[Child]:
 def text_tab(state: GraphState) -> TabContent:
     text = state.solved.document.text
     if len(text) > MOST_TEXT:
-        return TabContent(
-            [
-                hint("This model's text is too long to edit here. Save it, and use an editor."),
-                buttons(button("Save the file", "save")),
-            ]
-        )
+        words = "This model's text is too long to edit here. Save it, and use an editor."
+        return TabContent([hint(words), buttons(button("Save the file", "save"))])
     field = entry(state, "The model as text", text, "retype", style="lines.source", live=True, data_role="text")
     return TabContent([field])
 

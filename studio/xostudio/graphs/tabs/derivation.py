@@ -7,8 +7,8 @@ from xograph import Observation, Table
 from xograph.internal.graph import Factor, factor_of
 
 from ...player.animation import Animation
-from ...player.captions import Narrator
-from ...player.messages import Message, Work, arrival, message_of
+from ...player.captions import Captions
+from ...player.messages import Message, StepOrMessage, destination, message_of
 from ...shell.markup import Child, Element, hint, tag
 from ..documents.solved import SolvedModel
 from ..editing.sketch import Relation
@@ -22,10 +22,10 @@ TITLES = {"filter": "Filter", "merge": "Merge", "backward": "Backward filter", "
 
 
 def maths_tab(state: GraphState) -> TabContent:
-    """Of what was clicked, or else of the step on view."""
+    """The derivation of what was clicked, or else of the current step."""
     solved, nodes = state.solved, state.solved.trace.tree.nodes
-    narrator, work = Narrator(solved.document.graph, solved.trace), None
-    feeders: list[Work] = []
+    captions, work = Captions(solved.document.graph, solved.trace), None
+    feeders: list[StepOrMessage] = []
     if state.picked:
         work = _picked(solved.animation, state.picked, state.position)
         if work is None and nodes[state.picked[0]].kind == "o" and nodes[state.picked[0]].members:
@@ -42,23 +42,25 @@ def maths_tab(state: GraphState) -> TabContent:
         feeders = [step for step in steps if step.target == work.node and nodes[step.node].kind == "o"][:1]
     if work is None:
         return TabContent([hint("Click any node or message to see its mathematics, or step through the sweeps.")])
-    messages = [message_of(step, narrator.name) for step in (*feeders, work)]
+    messages = [message_of(step, captions.name) for step in (*feeders, work)]
     if feeders and len(messages[-1].inputs) < 2:  # it only passes the first one on
         messages.pop()
     return TabContent(
-        [tag("div", *(tag("section", *_worked(each, narrator, solved)) for each in messages), data_role="maths")]
+        [tag("div", *(tag("section", *_derivation(each, captions, solved)) for each in messages), data_role="maths")]
     )
 
 
-def _picked(animation: Animation, picked: tuple[int, ...], position: int) -> Work | None:
+def _picked(animation: Animation, picked: tuple[int, ...], position: int) -> StepOrMessage | None:
     """The latest step that fits, or the first one if the timeline has not reached any."""
     steps = [(k, step) for k, frame in enumerate(animation.frames) for step in frame.steps]
     if len(picked) == 1:
-        fitting = [(k, step) for k, step in steps if picked[0] in (step.node, arrival(step))]
+        fitting = [(k, step) for k, step in steps if picked[0] in (step.node, destination(step))]
     else:
         fitting = [(k, step) for k, step in steps if (step.node, step.target) == picked]
         # In the RTS sweep an x-node passes on its own smoothed estimate.
-        fitting = fitting or [(k, step) for k, step in steps if step.kind == "smooth" and arrival(step) == picked[0]]
+        fitting = fitting or [
+            (k, step) for k, step in steps if step.kind == "smooth" and destination(step) == picked[0]
+        ]
     reached = [step for k, step in fitting if k <= position]
     return reached[-1] if reached else fitting[0][1] if fitting else None
 
@@ -84,13 +86,13 @@ def _observations(solved: SolvedModel, names: tuple[str, ...]) -> TabContent:
     return TabContent([tag("div", *body, hint("u is noise of unit variance."), data_role="maths")])
 
 
-def _worked(message: Message, narrator: Narrator, solved: SolvedModel) -> list[Child]:
-    here, keep = narrator.name(message.node), message.keep
-    title = f"at {here}" if message.target is None else f"from {here} to {narrator.name(message.target)}"
+def _derivation(message: Message, captions: Captions, solved: SolvedModel) -> list[Child]:
+    here, keep = captions.name(message.node), message.keep
+    title = f"at {here}" if message.target is None else f"from {here} to {captions.name(message.target)}"
     body: list[Child] = [tag("h2", f"{TITLES[message.kind]} {title}")]
     if not message.inputs:
         return [*body, hint("Nothing has come in, so this message says nothing.")]
-    if isinstance(message.room, Table) and message.kind == "smooth" and not solved.trace.solution.consistent:
+    if isinstance(message.target_scope, Table) and message.kind == "smooth" and not solved.trace.solution.consistent:
         return [*body, hint("No configuration is possible, so there is nothing to smooth.")]
     symbols, count = [], 0
     came: list[Child] = []

@@ -8,7 +8,7 @@ from xograph.internal.support import Floats, counted
 from ...formatting import component, decision_text, estimate_text, listed, number_text, shortened, value_text
 from ...shell.markup import Child, bar, button, buttons, hint, switch, table, tag
 from ..editing import marks
-from ..editing.sketch import Weighing
+from ..editing.sketch import TableNode
 from ..state import GraphState
 from .content import TabContent, node_link
 from .tables import weight_text
@@ -30,9 +30,9 @@ def diagnosis_tab(state: GraphState) -> TabContent:
     if not consistent:
         _conflicts(state, content)
     if consistent and continuous:
-        _misfits(state, content)
+        _residuals(state, content)
     if consistent and True in kinds:
-        _close_calls(state, content)
+        _margins(state, content)
     if off:
         rows = [(node_link(node.key), _off(state, node.name)) for node in off[:MOST_ROWS]]
         content.body += [tag("h3", "Switched off"), table(("Observation", ""), rows, "switched-off"), *effect(state)]
@@ -79,7 +79,7 @@ def _conflicts(state: GraphState, content: TabContent) -> None:
             node_link(f"o:{name}"),
             _off(state, name),
             button("Edit its table", "select", [f"o:{name}"])
-            if isinstance(node := state.sketch.relation(name), Weighing)
+            if isinstance(node := state.sketch.relation(name), TableNode)
             else button("Give it noise", "make_exact", [name], False, enabled=node.exact),
         )
         for name in names[: 2 * MOST_ROWS]
@@ -87,7 +87,7 @@ def _conflicts(state: GraphState, content: TabContent) -> None:
     content.body[:0] = [tag("h3", "Contradiction"), table(("Observation", "", ""), rows, "conflicts")]
 
 
-def _close_calls(state: GraphState, content: TabContent) -> None:
+def _margins(state: GraphState, content: TabContent) -> None:
     found = {name: each for name, each in state.known.items() if isinstance(each, Decision)}
     ranked = sorted((name for name, each in found.items() if each.margin < np.inf), key=lambda name: found[name].margin)
     odds = {name: weight_text(found[name].margin) for name in ranked}
@@ -137,7 +137,7 @@ def _steps(steps: Floats) -> str:
     return ", ".join("+" * (step > 0) + number_text(step, 2) for step in steps[:3].tolist()) + ", …" * (len(steps) > 3)
 
 
-def _misfits(state: GraphState, content: TabContent) -> None:
+def _residuals(state: GraphState, content: TabContent) -> None:
     solution, residuals = state.solved.trace.solution, state.solved.residuals
     worst = {name: rows[np.nanargmax(abs(rows))] for name, rows in residuals.items() if np.isfinite(rows).any()}
     content.body.append(tag("h3", "Standardised residuals"))

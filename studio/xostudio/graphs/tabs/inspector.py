@@ -10,7 +10,7 @@ from ...readers.matrix import matrix_text
 from ...shell.markup import Child, Element, button, buttons, entry, hint, row, switch, tag
 from ..documents.solved import BY_HAND
 from ..editing import marks
-from ..editing.sketch import Key, Node, Relation, Variable, Weighing
+from ..editing.sketch import Key, Node, Relation, TableNode, Variable
 from ..state import GraphState
 from . import mathml, tables
 from .about import title_fields
@@ -33,8 +33,8 @@ def inspector_tab(state: GraphState) -> TabContent:
         row("Note", entry(state, "Note", node.marks.get("note", ""), "annotate", node.key, style="words.lines"))
     )
     if node.family and node.family.count > 1:
-        kin = [key for key, other in state.sketch.nodes.items() if other.family is node.family]
-        body.append(buttons(button(f"Select all {len(kin):,} of {shortened(node.family.name)}", "select", kin)))
+        members = [key for key, other in state.sketch.nodes.items() if other.family is node.family]
+        body.append(buttons(button(f"Select all {len(members):,} of {shortened(node.family.name)}", "select", members)))
     return TabContent([tag("div", *body, key=node.key, data_role="inspector")])
 
 
@@ -80,13 +80,13 @@ def _observers(keys: list[Key]) -> Element:
     return row("Seen by", tag("span.links", *map(node_link, keys[:12]), " …" * (len(keys) > 12)))
 
 
-def _cut(variable: str, node: Relation) -> Element:
+def _disconnect_button(variable: str, node: Relation) -> Element:
     about = {"aria_label": f"Disconnect {variable}", "title": "Disconnect"}
     return tag("button.cut", "×", type="button", do=("disconnect", variable, node.name), **about)
 
 
-def _weighing(state: GraphState, node: Weighing) -> list[Child]:
-    links = (tag("span", node_link(f"x:{name}"), _cut(name, node)) for name in node.A)
+def _table_rows(state: GraphState, node: TableNode) -> list[Child]:
+    links = (tag("span", node_link(f"x:{name}"), _disconnect_button(name, node)) for name in node.A)
     return [
         row("Observation", _name(state, node)),
         *tables.table_fields(state, node),
@@ -96,7 +96,7 @@ def _weighing(state: GraphState, node: Weighing) -> list[Child]:
 
 def _relation(state: GraphState, node: Relation) -> list[Child]:
     return [
-        *(_weighing(state, node) if isinstance(node, Weighing) else _rows(state, node)),
+        *(_table_rows(state, node) if isinstance(node, TableNode) else _rows(state, node)),
         hint("These numbers are made up. Type or paste your own.") if node.marks.get("draft") else None,
         *(effect(state) if marks.withheld(node) is not None else []),
     ]
@@ -110,7 +110,7 @@ def _rows(state: GraphState, node: Relation) -> list[Child]:
         row(
             tag("span", "A for ", node_link(f"x:{name}")),
             entry(state, f"A for {name}", matrix_text(A), "set_matrix", node.name, name, live=True),
-            _cut(name, node),
+            _disconnect_button(name, node),
         )
         for name, A in list(node.A.items())[:MOST_MATRICES]
     ]
@@ -137,22 +137,17 @@ def _several(state: GraphState, nodes: list[Node]) -> list[Child]:
         tag("h2", listed([counted(*count) for count in counts if count[0]])),
         hint(listed([shortened(node.name) for node in nodes], 8)),
     ]
-    if any(isinstance(node, Weighing) for node in relations):
-        off = all(node.missing for node in relations)
-        body.append(switch("Missing", off, "switch_off", [node.name for node in relations]))
+    names = [node.name for node in relations]
+    missing = switch("Missing", all(node.missing for node in relations), "switch_off", names)
+    if any(isinstance(node, TableNode) for node in relations):
+        body.append(missing)
     elif relations:
-        names = [node.name for node in relations]
-        shared = {
-            sd for node in relations for sd in (node.noise.values.tolist() if node.noise.kind == "sigma" else [None])
-        }
-        text = matrix_text(relations[0].noise.values[:1]) if len(shared) == 1 and None not in shared else ""
+        noises = [node.noise for node in relations]
+        shared = {sd for kind, values in noises for sd in (values.tolist() if kind == "sigma" else [None])}
+        text = matrix_text(noises[0].values[:1]) if len(shared) == 1 and None not in shared else ""
         noise = entry(state, "Noise", text, "set_noise", names, "sigma", live=True, placeholder="one σ for all")
         exact = switch("Exact", all(node.exact for node in relations), "make_exact", names)
-        body.append(
-            row(
-                "Noise σ", noise, exact, switch("Missing", all(node.missing for node in relations), "switch_off", names)
-            )
-        )
+        body.append(row("Noise σ", noise, exact, missing))
     ellipse = sum(node.dim for node in nodes if isinstance(node, Variable)) == 2
     body.append(
         buttons(button("Merge into one node", "merge"), button("Error ellipse", "tab", "Question") if ellipse else None)

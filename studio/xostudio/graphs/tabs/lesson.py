@@ -1,4 +1,4 @@
-"""The lesson beside the canvas: every paragraph's title, and the open one in full."""
+"""The lesson column beside the canvas: every paragraph's title, the open one in full, and the editor."""
 
 from contextlib import suppress
 from functools import partial
@@ -11,12 +11,12 @@ from ...readers.lesson import Fault, Paragraph, Passage
 from ...shell.markup import Child, Element, button, buttons, entry, hint, tag
 from ..documents.lesson_progress import Guess, unstaged
 from ..editing.sketch import Key
-from ..lessons.challenges import standing
-from ..lessons.changes import obstacles
+from ..lessons.challenges import check_challenge
+from ..lessons.changes import change_faults
 from ..lessons.checking import mistakes
 from ..lessons.context import facts_after, facts_of, original
 from ..lessons.exercises import Answer, answer
-from ..lessons.formulas import Facts
+from ..lessons.formulas import Evaluator
 from ..lessons.passages import pointers, runs, timeline, title
 from ..state import GraphState
 
@@ -40,7 +40,7 @@ def lesson_column(state: GraphState) -> Column:
     faults = [fault for fault in state.solved.document.lesson.faults if paragraph.line <= fault.line < end]
     facts, found = facts_of(state), pointers(state.solved, place, place in state.reading.guesses, faults)
     own = state.reading.staged[0].base if state.reading.staged else state.solved
-    unmade = obstacles(own.document, paragraph.changes) if paragraph.kind != "challenge" else []
+    unmade = change_faults(own.document, paragraph.changes) if paragraph.kind != "challenge" else []
     faults += unmade
     content, met = [_prose(paragraph.body, facts, faults)], False
     if paragraph.changes and not state.reading.staged and state.solved.document.attempt is None:
@@ -55,17 +55,17 @@ def lesson_column(state: GraphState) -> Column:
     if faults and _can_put_back(state):
         content.append(buttons(button("Put the model back", "put_back")))
     items = [_item(state, k, each, content if k == place else None, met) for k, each in enumerate(paragraphs)]
-    stretch = _stretch(state)
-    data = {"mode": "reading", "body": items, "foot": _turning(state), "stretch": stretch, "step": state.position}
+    stretch = _step_range(state)
+    data = {"mode": "reading", "body": items, "foot": _navigation(state), "stretch": stretch, "step": state.position}
     return Column(data | {"place": place, "count": len(paragraphs), "subject": state.solved.document.name}, found.lit)
 
 
 def _can_put_back(state: GraphState) -> bool:
     own = unstaged(state.solved).document
-    return own.departed or (own.example is None and original(state) is not None)
+    return own.modified or (own.example is None and original(state) is not None)
 
 
-def _stretch(state: GraphState) -> tuple[int, int]:
+def _step_range(state: GraphState) -> tuple[int, int]:
     """The steps, from the first to before the second, at which the open paragraph stays open."""
     starts, end = timeline(state.solved, state.reading.place), len(state.solved.animation.frames)
     first = next((start for start, place in starts.items() if place == state.reading.place), 0)
@@ -93,7 +93,7 @@ def _item(state: GraphState, place: int, paragraph: Paragraph, content: list[Chi
     return tag("li", heading, opened, key=str(place))
 
 
-def _turning(state: GraphState) -> list[Child]:
+def _navigation(state: GraphState) -> list[Child]:
     place, document = state.reading.place, state.solved.document
     last = place + 1 == len(document.lesson.paragraphs)
     back = tag(
@@ -107,7 +107,7 @@ def _turning(state: GraphState) -> list[Child]:
     return [buttons(back, on("Next", do=("turn_by", 1), disabled=last, aria_label="Next paragraph"))]
 
 
-def _prose(passage: Passage, facts: Facts, faults: list[Fault]) -> Child:
+def _prose(passage: Passage, facts: Evaluator, faults: list[Fault]) -> Child:
     parts: list[Child] = []
     for text, style, live in runs(passage, facts, faults):
         part = tag("span.live", text) if live else text
@@ -115,9 +115,9 @@ def _prose(passage: Passage, facts: Facts, faults: list[Fault]) -> Child:
     return tag("p", *parts) if parts else None
 
 
-def _exercise(state: GraphState, paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> list[Child]:
+def _exercise(state: GraphState, paragraph: Paragraph, facts: Evaluator, faults: list[Fault]) -> list[Child]:
     place, guess = state.reading.place, state.reading.guesses.get(state.reading.place)
-    blocked = obstacles(facts.solved.document, paragraph.suppositions)
+    blocked = change_faults(facts.solved.document, paragraph.suppositions)
     after = facts_after(state, facts.solved) if guess else facts
     found = answer(paragraph, after, faults)
     faults += blocked
@@ -154,14 +154,16 @@ def _verdict(guess: Guess, found: Answer) -> Child:
     return tag("b", tag("small", f"You said “{guess.said}”, and the model has changed since."))
 
 
-def _challenge(state: GraphState, paragraph: Paragraph, facts: Facts, faults: list[Fault]) -> tuple[list[Child], bool]:
-    checks, met = standing(paragraph, facts, faults)
+def _challenge(
+    state: GraphState, paragraph: Paragraph, facts: Evaluator, faults: list[Fault]
+) -> tuple[list[Child], bool]:
+    checks, met = check_challenge(paragraph, facts, faults)
     lines = (
         tag("p.check", tag("b.right" if holds else "b.wrong", TICK if holds else CROSS), words)
         for holds, words in checks
     )
-    stages, attempted = state.reading.staged, state.solved.document.departed
-    aside = stages and not attempted and stages[0].base.document.departed and not stages[0].base.document.example
+    stages, attempted = state.reading.staged, state.solved.document.modified
+    aside = stages and not attempted and stages[0].base.document.modified and not stages[0].base.document.example
     return [
         tag("div.verdict", tag("b.right", "Solved") if met else None, *lines, role="status", data_role="verdict"),
         _prose(paragraph.answer, facts, faults) if met else None,
@@ -172,13 +174,9 @@ def _challenge(state: GraphState, paragraph: Paragraph, facts: Facts, faults: li
 
 def _editor(state: GraphState) -> dict[str, Any]:
     document, found = state.solved.document, mistakes(state.solved)
+    link = partial(tag, "button.link", type="button")
     listed = [
-        tag(
-            "p.fault",
-            tag("button.link", f"Line {line}", type="button", data_line=line),
-            f": {message}",
-            data_role="fault",
-        )
+        tag("p.fault", link(f"Line {line}", data_line=line), f": {message}", data_role="fault")
         for line, message in found[:MOST_MISTAKES]
     ]
     count = counted(len(document.lesson.paragraphs), "paragraph")

@@ -1,4 +1,4 @@
-"""The Question tab: any combination's estimate, what it rests on, and the error ellipse of two."""
+"""The Question tab: a linear combination's estimate, the observations' weights in it, and error ellipses."""
 
 import numpy as np
 

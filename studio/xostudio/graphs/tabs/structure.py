@@ -7,8 +7,8 @@ from xograph.internal.graph import factor_of
 from xograph.internal.support import counted
 
 from ...formatting import braced
-from ...player.captions import Narrator
-from ...player.messages import silent
+from ...player.captions import Captions
+from ...player.messages import uninformative
 from ...shell.markup import Child, Element, button, buttons, hint, table, tag
 from ..documents.solved import BY_HAND
 from ..editing.sketch import Key, names_of
@@ -23,29 +23,33 @@ MOST_CYCLES, MOST_STACKS, MOST_OFFERS = 3, 4, 12
 def structure_tab(state: GraphState) -> TabContent:
     if not state.sketch.nodes:
         return TabContent([hint("Draw a graph first.")])
-    content, relay = TabContent([]), tag("section", *_relay(state), key="relay")
+    content, sending = TabContent([]), tag("section", *_manual_messages(state), key="relay")
     parts = [tag("section", *_by_hand(state, content), key="hand"), tag("section", *_comparison(state), key="compare")]
-    content.body += [relay, *parts] if state.solved.settings.method == BY_HAND else [*parts, relay]
+    content.body += [sending, *parts] if state.solved.settings.method == BY_HAND else [*parts, sending]
     return content
 
 
 def _by_hand(state: GraphState, content: TabContent) -> list[Child]:
-    hand, chosen = state.solved.document.aggregation, state.selection
-    content.cycles = [list(cycle) for cycle in hand.cycles]
-    grouped = any(len(hand.groups[key]) > 1 for key in chosen)
-    apart = any(len({hand.groups[key] for key in chosen if key[0] == kind}) > 1 for kind in "xo")
-    if hand.cycles:
-        status = f"{counted(len(hand.cycles), 'cycle')} {'remains' if len(hand.cycles) == 1 else 'remain'}. "
+    aggregation, chosen = state.solved.document.aggregation, state.selection
+    content.cycles = [list(cycle) for cycle in aggregation.cycles]
+    grouped = any(len(aggregation.groups[key]) > 1 for key in chosen)
+    apart = any(len({aggregation.groups[key] for key in chosen if key[0] == kind}) > 1 for kind in "xo")
+    if aggregation.cycles:
+        status = (
+            f"{counted(len(aggregation.cycles), 'cycle')} {'remains' if len(aggregation.cycles) == 1 else 'remain'}. "
+        )
         status += f"Hint: merge {_name(chosen)}." if state.hinted else "Select x-nodes, or o-nodes, and merge them."
     else:
         status = (
-            "No cycle remains: it is a tree." if hand.merged or hand.fill_edges else "This graph is a tree already."
+            "No cycle remains: it is a tree."
+            if aggregation.merged or aggregation.fill_edges
+            else "This graph is a tree already."
         )
     routes = [
         " – ".join(map(_name, [*cycle[:10], cycle[0]]))
         if len(cycle) <= 10
         else " – ".join(map(_name, cycle[:6])) + " – …"
-        for cycle in hand.cycles[:MOST_CYCLES]
+        for cycle in aggregation.cycles[:MOST_CYCLES]
     ]
     return [
         tag("h3", "Aggregate by hand"),
@@ -53,12 +57,12 @@ def _by_hand(state: GraphState, content: TabContent) -> list[Child]:
         buttons(
             button("Merge", "merge", enabled=apart, main=state.hinted),
             button("Add a fill edge", "add_fill_edge", enabled=apart and len(chosen) == 2),
-            button("Merge along fill edges", "merge_fill_edges") if hand.fill_edges else None,
+            button("Merge along fill edges", "merge_fill_edges") if aggregation.fill_edges else None,
             button("Split", "split", enabled=grouped),
-            button("Hint", "hint") if hand.cycles else button("Sweep on this tree", "sweep_by_hand", main=True),
+            button("Hint", "hint") if aggregation.cycles else button("Sweep on this tree", "sweep_by_hand", main=True),
         ),
         tag("ul.routes", *(tag("li", route) for route in routes)) if routes else None,
-        *(_stacks(state, hand.groups[chosen[0]]) if grouped and not apart else []),
+        *(_stacks(state, aggregation.groups[chosen[0]]) if grouped and not apart else []),
     ]
 
 
@@ -73,7 +77,7 @@ def _stacks(state: GraphState, group: Sequence[Key]) -> list[Child]:
     for stack in stacks[:MOST_STACKS]:
         rows = xograph.combine(*(factor_of(model, name) for name in names_of(stack, "o")))
         columns = [names_of(each, "x") for each in dict.fromkeys(groups[f"x:{name}"] for name in rows.dims)]
-        whole = xograph.combine(rows, silent(model, (name for each in columns for name in each)))
+        whole = xograph.combine(rows, uninformative(model, (name for each in columns for name in each)))
         picture = weights(whole) if isinstance(whole, xograph.Table) else mathml.rows(whole, columns)
         shown.append(tag("div.labelled", tag("span", _name(stack)), picture))
     return [tag("div", *shown, data_role="stacked")]
@@ -85,7 +89,9 @@ def _name(keys: Sequence[Key]) -> str:
 
 def _comparison(state: GraphState) -> list[Child]:
     solved = state.solved
-    figures = {name: (tree.fill_count, tree.largest, tree.cost, tree.rounds) for name, tree in solved.rivals.items()}
+    figures = {
+        name: (tree.fill_count, tree.largest, tree.cost, tree.rounds) for name, tree in solved.trees_by_strategy.items()
+    }
     best = [min(column) for column in zip(*figures.values(), strict=True)]
     rows: list[Sequence[Child]] = [
         [_chooser(name, name == solved.trace.tree.strategy)]
@@ -104,12 +110,12 @@ def _chooser(strategy: str, current: bool) -> Element:
     )
 
 
-def _relay(state: GraphState) -> list[Child]:
+def _manual_messages(state: GraphState) -> list[Child]:
     solved, title = state.solved, tag("h3", "Send messages by hand")
     if solved.settings.method != BY_HAND:
         return [title, buttons(button("Start sending", "start_sending"))]
-    narrator, frame = Narrator(solved.document.graph, solved.trace), solved.animation.frames[state.position]
-    offers = [button(f"{narrator.name(a)} → {narrator.name(b)}", "send", a, b) for a, b in frame.offers[:MOST_OFFERS]]
+    captions, frame = Captions(solved.document.graph, solved.trace), solved.animation.frames[state.position]
+    offers = [button(f"{captions.name(a)} → {captions.name(b)}", "send", a, b) for a, b in frame.offers[:MOST_OFFERS]]
     return [
         title,
         hint(

@@ -1,4 +1,4 @@
-"""Weight tables and decisions, to read and to edit."""
+"""Markup that shows and edits weight tables and the scores of finite variables."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
@@ -11,7 +11,7 @@ from ...formatting import number_text, shortened
 from ...readers.matrix import matrix_text
 from ...shell.markup import Child, Element, bar, entry, hint, row, switch, table, tag
 from ..editing import marks, tables
-from ..editing.sketch import Variable, Weighing
+from ..editing.sketch import TableNode, Variable
 from ..state import GraphState
 from . import mathml
 
@@ -53,7 +53,7 @@ def states_field(state: GraphState, node: Variable) -> Element:
     return row("States", entry(state, "States", ", ".join(node.states), "set_states", node.name, style="words"))
 
 
-def table_fields(state: GraphState, node: Weighing) -> list[Child]:
+def table_fields(state: GraphState, node: TableNode) -> list[Child]:
     """While it is switched off, the table that it keeps is shown."""
     values, states = tables.switched(node, on=True).table, {name: state.sketch.variable(name).states for name in node.A}
     typed = np.where(values > -np.inf, values, np.nan)
