@@ -17,15 +17,9 @@ EXPORTS = {name: import_module(name).__all__ for name in ["xograph", "xograph.mo
 ALLOWED = {*EXPORTS, *(f"{module}.{name}" for module, names in EXPORTS.items() for name in names)}
 DOCUMENTED = {"_replace", "_asdict", "_fields", "_exit", "_send_msg"}  # by namedtuple, os and Panel
 
-# These still hold estimation, which belongs in the engine.
-EXCEPTIONS = {
-    *(f"studio/xostudio/signals/{name}.py" for name in ["dynamics", "estimates", "fitting", "models", "periods"]),
-    *(f"studio/xostudio/images/{name}.py" for name in ["fitting", "models", "restoring"]),
-}
 FILES = {
-    name: ast.parse(file.read_bytes())
+    file.relative_to(ROOT).as_posix(): ast.parse(file.read_bytes())
     for file in sorted([*(ROOT / "studio" / "xostudio").rglob("*.py"), *(ROOT / "examples").rglob("*.py")])
-    if (name := file.relative_to(ROOT).as_posix()) not in EXCEPTIONS
 }
 
 

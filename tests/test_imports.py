@@ -26,6 +26,7 @@ ORDERS = {
         "cholesky precise",
         "sweeps",
         "models analysis",
+        "fitting",
         "theory internal",
         "__init__",
     ],

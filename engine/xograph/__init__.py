@@ -28,6 +28,8 @@ from .analysis.misfit import standardised_residuals
 from .analysis.sampling import Simulation, simulate
 from .analysis.weights import Weights, weights
 from .errors import AccuracyWarning, ModelError
+from .fitting.image import ImageFit, fit_image
+from .fitting.series import SeriesFit, fit_series
 from .graph.files import dumps, load, loads, save
 from .graph.linear import Linear, stack
 from .graph.model import Model
@@ -47,10 +49,12 @@ __all__ = [
     "Decision",
     "DirectedTree",
     "Estimate",
+    "ImageFit",
     "Linear",
     "Model",
     "ModelError",
     "Observation",
+    "SeriesFit",
     "Simulation",
     "Solution",
     "Step",
@@ -69,6 +73,8 @@ __all__ = [
     "equivalent",
     "estimate",
     "extract",
+    "fit_image",
+    "fit_series",
     "from_networkx",
     "given",
     "interaction_graph",

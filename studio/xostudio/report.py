@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from xograph import Model, Solution
+from xograph import Model, SeriesFit, Solution
 from xograph.internal.graph import Tables, dims_of, observations_of
 from xograph.internal.solving import estimate_lines, seen_lines, totals_withheld, tree_model
 from xograph.internal.support import counted, printable
@@ -14,7 +14,7 @@ def alerts(solution: Solution) -> list[str]:
     return [*([] if solution.consistent else [contradiction(solution)]), *solution.warnings]
 
 
-def remarks(solution: Solution) -> list[str]:
+def remarks(solution: Solution | SeriesFit) -> list[str]:
     """What a command says beside the numbers, as the page does above them."""
     return [*solution.notes, *(f"warning: {warning}" for warning in solution.warnings)]
 

@@ -17,7 +17,7 @@ import chromium
 from driving import role, upload
 from imaging import saved, waves
 from serving import studio
-from xostudio.images.models import PRIORS
+from xograph.models.image_priors import PRIORS
 
 # Until the estimate's canvas is drawn anew, and then until the frame has been painted.
 SLIDE = """async (slider, [canvas, step]) => {

@@ -13,13 +13,14 @@ import pytest
 
 import xograph
 import xograph.theory
+from xograph.fitting.series_estimates import Band
 from xograph.structure.tree import FillEdge, TreeNode
 from xograph.sweeps.residuals import Innovations, Parities
 
 PINNED = Path(__file__).with_name("interface.txt")
 RELEASES = sorted(Path(__file__).parents[1].glob("released/*/interface.txt"))
 THEORIES = [f"xograph.theory.{found.name}" for found in pkgutil.iter_modules(xograph.theory.__path__) if found.ispkg]
-RETURNED = [FillEdge, Innovations, Parities, TreeNode]  # by public attributes, though they are not exported
+RETURNED = [Band, FillEdge, Innovations, Parities, TreeNode]  # by public attributes, though they are not exported
 MADE_BY_USERS = {"Boundary", "Estimate", "Failure", "Model", "Observation", "Process", "Table"}
 OPERATORS = "getitem iter len add radd sub rsub neg mul rmul truediv rmatmul"
 

@@ -10,8 +10,8 @@ from PIL import Image
 
 from imaging import deep_png, saved, waves
 from oracles.surfaces import posterior
+from xograph.models.image_priors import PRIORS
 from xostudio.cli import main
-from xostudio.images.models import PRIORS
 from xostudio.readers.image import read_image
 
 GREY = waves(20, 24).round()

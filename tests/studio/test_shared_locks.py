@@ -49,7 +49,7 @@ def test_two_long_solves_of_signals_do_not_block_a_third_visitor(monkeypatch):
         first, second, third = visitors = [LabSession(lab.LAB) for _ in range(3)]
         for visitor in visitors:
             await visitor.do("open_sample", "nile")
-        monkeypatch.setattr(xograph, "solve", long_solve)
+        monkeypatch.setattr("xograph.fitting.series_estimates.solve", long_solve)
         tasks = []
         try:
             for count, visitor in enumerate([first, second], 1):

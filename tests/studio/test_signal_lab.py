@@ -13,12 +13,11 @@ import xograph
 from xoexamples.signals import SAMPLES
 from xograph import ModelError
 from xograph.compiling import forced
+from xograph.internal.series import KINDS, Estimates, SeriesSpec
 from xostudio.labs.bench import Bench
 from xostudio.readers.series import Series
 from xostudio.signals import study as studies
-from xostudio.signals.estimates import Estimates
 from xostudio.signals.lab import LAB, State
-from xostudio.signals.models import KINDS
 from xostudio.signals.ticks import date_ticks, number_ticks
 
 
@@ -120,7 +119,7 @@ def test_a_long_series_is_thinned_with_its_extremes_and_a_zoom_brings_back_the_r
     values = rng.normal(size=50_000)
     values[[777, 31_234]], values[20_000:20_040] = (9, -11), np.nan
     series = Series(np.arange(50_000.0), values)
-    study = studies.Study(series, studies.readings_of(series), studies.Form(), {"reading": 1, "level": 0.1})
+    study = studies.Study(series, studies.readings_of(series), SeriesSpec(), {"reading": 1, "level": 0.1})
     result = LAB.solved(State("long", study), None)
     main, band = picture(result)["panels"][0], result.estimates.smoothed
     (dots, _), (drawn,) = main["dots"], main["bands"]

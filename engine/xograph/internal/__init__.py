@@ -6,5 +6,6 @@ private module of the engine, and read no private attribute.
 - `graph`: a model's nodes as they are stored, and the keys that its file carries for others.
 - `validation`: the checks of the model file, for values that are typed one at a time.
 - `solving`: solving on a tree that is already made, and the details of trees, solutions and steps.
+- `series`, `images`: the stages of `fit_series` and `fit_image`, which the pages run one at a time.
 - `support`: array types, the wording of messages, progress, and control of the compiler and the caches.
 """

@@ -10,10 +10,18 @@ import numpy as np
 
 from xoexamples.images import SAMPLES
 from xograph import ModelError
+from xograph.internal.images import (
+    DEFAULT_PRIOR,
+    MOST_BLOCK,
+    NO_NOISE_NOTE,
+    PRIORS,
+    ImageReadings,
+    fit_image_levels,
+    is_noiseless,
+    most_pixels,
+)
 
 from ..images.damage import Damage
-from ..images.fitting import NO_NOISE, fit_levels, is_noiseless, level_range
-from ..images.models import FIRST_PRIOR, PRIORS, Readings
 from ..images.restoring import restore, scores
 from ..images.writing import DEEPEST, FORMATS, error_file, image_file, scale_top
 from ..readers.image import MAX_BYTES, read_image
@@ -22,7 +30,6 @@ from .progress_line import ticker
 from .terminal import DONE, complain
 
 SCALED = 768  # the size of an image that was too large to keep whole
-MOST_BLOCK = 16
 
 
 def run(arguments: list[str]) -> int:
@@ -36,11 +43,11 @@ def run(arguments: list[str]) -> int:
         if not readings.count:
             raise ModelError(f"{options.image}: every pixel is a hole, so nothing can be estimated. Keep some.")
         given = options.noise, options.roughness
-        levels = fit_levels(readings, options.prior, level_range(picture), options.add_noise, *given)
+        levels = fit_image_levels(readings, options.prior, picture.level_range, options.add_noise, *given)
         if levels is None:
             raise ModelError(f"{options.image}: there are too few pixels to fit. Give --noise and --roughness.")
         if not options.noise and is_noiseless(levels):
-            complain(f"note: {NO_NOISE} If you see some, give --noise.")
+            complain(f"note: {NO_NOISE_NOTE} If you see some, give --noise.")
         restored = restore(readings, options.prior, levels, options.seed if options.sample else None)
     if restored.problem:
         raise ModelError(f"{options.image}: {restored.problem}")
@@ -74,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, metavar="FILE", required=True, help="the estimate: .png, .tif or .jpg")
     add("--errors", type=Path, metavar="FILE", help="the error standard deviations: numbers in .tif, else colours")
     add("--sample", type=Path, metavar="FILE", help="a draw from the posterior")
-    add("--prior", choices=PRIORS, default=FIRST_PRIOR, help=f"default: {FIRST_PRIOR}")
+    add("--prior", choices=PRIORS, default=DEFAULT_PRIOR, help=f"default: {DEFAULT_PRIOR}")
     add("--noise", type=level, metavar="SD", help="default: the most likely")
     add("--roughness", type=level, metavar="SD", help="default: the most likely")
     add("--mask", metavar="FILE", help="an image of the same size, white on the holes")
@@ -119,7 +126,7 @@ def _kind(path: Path) -> str:
 
 
 def _shape(shape: Shape, options: argparse.Namespace) -> Shape:
-    most = PRIORS[options.prior].most_pixels // (4 if options.coarse or options.fuse > 1 else 1)
+    most = most_pixels(options.prior, bool(options.coarse) or options.fuse > 1)
     if options.size:
         return fitted(shape, min(options.size, isqrt(most)))
     return shape if shape[0] * shape[1] <= most else fitted(shape, min(SCALED, isqrt(most)))
@@ -161,7 +168,7 @@ def _mask(picture: Picture, options: argparse.Namespace) -> np.ndarray:
     return marks > marks.max() / (2 if mask.shape == mask.full_shape else 16)
 
 
-def _with_coarse(readings: Readings, picture: Picture, name: str) -> Readings:
+def _with_coarse(readings: ImageReadings, picture: Picture, name: str) -> ImageReadings:
     if picture.shape != picture.full_shape:
         raise ModelError("An image that is scaled down no longer matches its coarse one. Crop both instead.")
     coarse = _picture(name, lambda shape: fitted(shape, min(max(picture.shape), 2048)))

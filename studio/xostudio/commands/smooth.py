@@ -5,8 +5,11 @@ import sys
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from xoexamples.signals import SAMPLES
-from xograph import AccuracyWarning, ModelError
+from xograph import AccuracyWarning, ModelError, SeriesFit, fit_series
+from xograph.internal.series import KINDS, Contradiction, TooFewReadings
 from xograph.internal.support import counted, quote
 
 from ..graphs.exports.table import series_csv
@@ -18,11 +21,6 @@ from ..readers.tabular.layouts import LAYOUTS
 from ..readers.tabular.numeric_dates import CODINGS
 from ..readers.tabular.times import CLOCKS
 from ..report import remarks
-from ..signals.dynamics import Form
-from ..signals.estimates import smooth
-from ..signals.fitting import Contradiction, Fitted, TooFew
-from ..signals.models import KINDS, form_for, levels_of
-from ..signals.timeline import timeline_of
 from .progress_line import ticker
 from .terminal import CONTRADICTION, DONE, complain
 
@@ -40,18 +38,30 @@ def run(arguments: list[str]) -> int:
         series = _series(options.file, Choices(**{key: getattr(options, key) for key in KEYS}))
     for note in series.notes:
         complain(note)
-    form, held = form_for(series, options.model, options.period, options.harmonics, options.order), dict(options.fix)
+    fixed = dict(options.fix)
     try:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning), ticker():
-            times, columns, fitted, solution = smooth(series, form, options.forecast, held)
+            fit = fit_series(
+                series.values,
+                options.model,
+                times=series.times,
+                period=options.period,
+                likely_periods=series.clock.calendar_periods,
+                harmonics=options.harmonics,
+                order=options.order,
+                fixed=fixed,
+                forecast=options.forecast,
+            )
     except Contradiction as error:
         complain(str(error))
         return CONTRADICTION
-    except TooFew as error:
-        flags = " ".join(f"--fix {name}=..." for name in levels_of(form, timeline_of(series.times)) if name not in held)
+    except TooFewReadings as error:
+        flags = " ".join(f"--fix {name}=..." for name in error.free)
         raise ModelError(f"{error} Or give the levels: {flags}") from None
-    print(series_csv(series.clock.labels(times), columns), end="", flush=True)
-    for line in *_summary(series, form, fitted, held), *remarks(solution):
+    observed = np.pad(series.values, (0, len(fit.times) - len(series.values)), constant_values=np.nan)
+    columns = {"observed": observed, "estimate": fit.smoothed.mean, "sd": fit.smoothed.sd}
+    print(series_csv(series.clock.labels(fit.times), columns), end="", flush=True)
+    for line in *_summary(series, fit, fixed), *remarks(fit):
         complain(line)
     return DONE
 
@@ -125,13 +135,12 @@ def _content(file: str) -> bytes:
         raise ModelError(f"Cannot read {quote(file)}: {error.strerror}. {cure}") from None
 
 
-def _summary(series: Series, form: Form, fitted: Fitted, held: dict[str, float]) -> list[str]:
-    step = f"{timeline_of(series.times).step:.6g}"
+def _summary(series: Series, fit: SeriesFit, fixed: dict[str, float]) -> list[str]:
+    step = f"{fit.step:.6g}"
     unit = f" {series.clock.unit}{'s' * (step != '1')}" if series.clock.unit else ""
-    settings = "".join(f", {name} {getattr(form, name):.6g}" for name in KINDS[form.kind].settings)
-    levels = " ".join(f"{name}={value:.6g}{' (fixed)' * (name in held)}" for name, value in fitted.levels.items())
+    settings = "".join(f", {name} {value:.6g}" for name, value in fit.settings.items())
+    levels = " ".join(f"{name}={value:.6g}{' (fixed)' * (name in fixed)}" for name, value in fit.parameters.items())
     return [
         f"Read {counted(len(series.times), 'row')} of {quote(series.name)} by {quote(series.time_name)}.",
-        f"Model {form.kind}{settings}. Levels, with variances for a step of {step}{unit}: {levels}",
-        *filter(None, [fitted.note]),
+        f"Model {fit.kind}{settings}. Levels, with variances for a step of {step}{unit}: {levels}",
     ]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from xoexamples.images import SAMPLES
+from xograph.internal.images import NO_NOISE_NOTE, is_noiseless
 
 from ..formatting import number_text, shortened
 from ..readers.picture import fitted, size_text
 from ..shell.markup import Child, Element, button, hint, menu, slider, tag
-from .fitting import NO_NOISE, is_noiseless
-from .models import PRIORS
 from .outcome import Outcome
+from .priors import PRIOR_INFO
 from .restoring import Scores
 from .scene import BLOCKS, MOST_ADDED, SHARES, SIZES, Scene
 
@@ -64,16 +64,16 @@ def _model(scene: Scene) -> list[Child]:
         )
         for key, level in scene.levels._asdict().items()
     )
-    priors = menu("Prior", {name: prior.title for name, prior in PRIORS.items()}, scene.prior, "choose_prior")
+    priors = menu("Prior", {name: prior.title for name, prior in PRIOR_INFO.items()}, scene.prior, "choose_prior")
     origin = (
         "Both levels are the most likely ones for these data." if is_fitted else "Fit finds the most likely levels."
     )
     if is_fitted and is_noiseless(scene.levels):
-        origin = f"{NO_NOISE} If you see some, raise the noise."
+        origin = f"{NO_NOISE_NOTE} If you see some, raise the noise."
     return [
         _heading("Model", button("Fit", "fit", enabled=not is_fitted)),
         tag("div.controls.model", priors, *sliders),
-        hint(f"{PRIORS[scene.prior].meaning} {origin}"),
+        hint(f"{PRIOR_INFO[scene.prior].meaning} {origin}"),
     ]
 
 
@@ -82,7 +82,7 @@ def _heading(title: str, action: Element) -> Element:
 
 
 def _sweeping(scene: Scene) -> Element:
-    size = size_text(fitted(scene.source.shape, PRIORS[scene.prior].replayed))
+    size = size_text(fitted(scene.source.shape, PRIOR_INFO[scene.prior].replayed))
     words = f"The sweep runs on a grey copy of {size} pixels. Until the smoother comes by, each pixel's error rests on "
     return tag("p.hint.scores", f"{words}the readings that have reached it.")
 

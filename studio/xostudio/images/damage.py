@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from xograph.internal.images import ImageReadings
 from xograph.internal.support import Flags, Floats
 
 from ..readers.picture import Shape
-from .models import Readings, block_means
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Damage:
     holes: Holes = Holes()  # in the fine pixels only
     seed: int = 0
 
-    def done_to(self, values: np.ndarray) -> Readings:
+    def done_to(self, values: np.ndarray) -> ImageReadings:
         """One seed gives the same noise at any strength, and a larger share keeps the pixels of a smaller one."""
         keeping, *noises = np.random.default_rng(self.seed).spawn(3)
 
@@ -64,4 +64,15 @@ class Damage:
 
         fine, shape = noisy(values, noises[0]), values.shape[:2]
         fine[self.holes.mask(shape) | (keeping.random(shape) >= self.kept)] = np.nan
-        return Readings(fine, noisy(block_means(values, self.block), noises[1]) if self.block > 1 else None, self.block)
+        return ImageReadings(
+            fine, noisy(_block_means(values, self.block), noises[1]) if self.block > 1 else None, self.block
+        )
+
+
+def _block_means(values: np.ndarray, side: int) -> np.ndarray:
+    """A block with a hole in it is a hole."""
+    for axis in 0, 1:
+        starts = np.arange(0, values.shape[axis], side)
+        sizes = np.diff(starts, append=values.shape[axis]).reshape(-1, *[1] * (2 - axis))
+        values = np.add.reduceat(values, starts, axis, float) / sizes
+    return values

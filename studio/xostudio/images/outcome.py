@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from xograph import Model
+from xograph.internal.images import ImageReadings, image_model
 
-from .models import PRIORS, Readings, model_of
+from .priors import PRIOR_INFO
 from .replay import Replay, replay
 from .restoring import Restored, Scores, restore, scores
 from .scene import Scene, started
@@ -18,7 +19,7 @@ WINDOW = 4  # the side of the window whose graph is drawn, unless a coarse pixel
 @dataclass(frozen=True, eq=False)
 class Outcome:
     scene: Scene
-    readings: Readings
+    readings: ImageReadings
     restored: Restored
     scores: Scores
     replay: Replay | None
@@ -57,7 +58,7 @@ def _replayed(scene: Scene) -> Replay | None:
     """On a small grey copy, spoilt in the same way."""
     if not scene.order:
         return None
-    grey = scene.source.within(PRIORS[scene.prior].replayed).values.mean(axis=2, keepdims=True)
+    grey = scene.source.within(PRIOR_INFO[scene.prior].replayed).values.mean(axis=2, keepdims=True)
     readings = replace(scene.damage, block=min(scene.damage.block, 2)).done_to(grey)
     return replay(readings, scene.prior, scene.levels, scene.order)
 
@@ -66,8 +67,8 @@ def window_model(scene: Scene) -> Model:
     """The first channel of a few pixels, among them the chosen one."""
     side = max(WINDOW, scene.damage.block)
     top, left = (int(place) for place in np.floor_divide(scene.pixel, side) * side)
-    model = model_of(scene.readings().window(top, left, side), 0, scene.prior, scene.levels)
+    model = image_model(scene.readings().window(top, left, side), 0, scene.prior, scene.levels)
     rows, columns = model["x"].shape
     model.title = f"{scene.title}: {columns} × {rows} pixels"
-    model.note = f"The window from row {top} and column {left}, on its own. {PRIORS[scene.prior].meaning}"
+    model.note = f"The window from row {top} and column {left}, on its own. {PRIOR_INFO[scene.prior].meaning}"
     return model

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from xograph.internal.images import PRIORS, ImageLevels
+
 from .damage import Damage
-from .models import PRIORS, Levels
 from .replay import ORDERS, replay
 from .restoring import restore
 
 
 def exercise() -> None:
-    readings, levels = Damage(added=1, block=4).done_to(np.zeros((8, 8, 1), np.float32)), Levels(1.0, 1.0)
+    readings, levels = Damage(added=1, block=4).done_to(np.zeros((8, 8, 1), np.float32)), ImageLevels(1.0, 1.0)
     for prior in PRIORS:
         restore(readings, prior, levels)
     for order in ORDERS:

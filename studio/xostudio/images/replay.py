@@ -7,11 +7,11 @@ import numpy as np
 
 import xograph
 from xograph import Model, Step, XoTree
+from xograph.internal.images import PRIORS, ImageLevels, ImageReadings, image_model
 from xograph.internal.solving import trace_tree
 from xograph.internal.support import counted
 
 from ..shell.jobs import heavy
-from .models import PRIORS, Levels, Readings, model_of
 
 ORDERS = {"rings": "Rings", "columns": "Columns", "dissection": "Dissection"}
 _WAYS = {  # what the filter does, and then the smoother
@@ -41,15 +41,15 @@ class Frame(NamedTuple):
 
 
 class Replay(NamedTuple):
-    readings: Readings
+    readings: ImageReadings
     frames: list[Frame]
     patches: np.ndarray  # a row for each estimate, in order: top, left, side, mean, sd. NaN is unknown
 
 
-def replay(readings: Readings, prior: str, levels: Levels, order: str) -> Replay:
+def replay(readings: ImageReadings, prior: str, levels: ImageLevels, order: str) -> Replay:
     """Of one channel, by the careful route. A quadtree is its own tree, whatever the order."""
     heavy()
-    model, order = model_of(readings, 0, prior, levels), "scales" if PRIORS[prior].is_tree else order
+    model, order = image_model(readings, 0, prior, levels), "scales" if PRIORS[prior].is_tree else order
     tree, rounds = _tree(model, order), defaultdict[tuple[bool, int], list[Step]](list)
     for step in trace_tree(tree, "two-filter").steps:
         if step.estimates:

@@ -1,23 +1,16 @@
-"""Estimates, errors and posterior samples, always by the engine's quick route.
+"""The restored image as the page and the command show it, and its scores against the original."""
 
-The careful route would take minutes on an image. The quick one normally vouches for nine digits, and a thin plate
-across a wide hole would miss that; a picture needs four.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass
 from math import log10
 from typing import NamedTuple
 
 import numpy as np
 
-from xograph.cholesky.route import Problem
-from xograph.cholesky.rows import Irregular
+from xograph.internal.images import ImageLevels, ImageReadings, image_estimates
 
 from ..shell.jobs import heavy
-from .models import PRIORS, Levels, Readings, model_of
+from .priors import PRIOR_INFO
 
-SLACK = 2.0**18
 BAND = 1.959964  # standard deviations either side that hold 95%
 NO_DATA = "No pixel is left, so nothing can be estimated."
 TOO_FEW = (
@@ -45,38 +38,19 @@ class Scores(NamedTuple):
     covered: float | None  # the share of the truth that lies in the 95% band
 
 
-def problems(readings: Readings, prior: str, levels: Levels) -> Iterator[Problem]:
-    """One for each channel. They share the first one's factor."""
-    model = model_of(readings, 0, prior, levels)
-    yield (first := Problem(model, np.arange(model._unknowns) if PRIORS[prior].is_tree else None, SLACK))
-    for channel in range(1, readings.fine.shape[2]):
-        yield first.with_readings(model_of(readings, channel, prior, levels))
-
-
-def restore(readings: Readings, prior: str, levels: Levels, seed: int | None = None) -> Restored:
+def restore(readings: ImageReadings, prior: str, levels: ImageLevels, seed: int | None = None) -> Restored:
     """With a `seed`, also a draw from the posterior."""
-    rows, columns, channels = shape = readings.fine.shape
-    count, rng = rows * columns, np.random.default_rng(seed)
-    mean, sd, sample = (np.full((*shape[:2], depth), np.nan, np.float32) for depth in (channels, 1, channels))
-    if not readings.count:
-        return Restored(mean, sd, problem=NO_DATA)
-    if count * PRIORS[prior].seconds * (1 + (readings.block > 2)) > 0.5e6:
-        heavy(bulky=True)
-    try:
-        with np.errstate(all="ignore"):
-            for channel, problem in enumerate(problems(readings, prior, levels)):
-                fit = problem.fit(covariances=not channel)
-                mean[..., channel].flat[:] = fit.mean[:count]
-                if not channel:
-                    sd.flat[:] = np.sqrt(fit.covariance[:count])
-                if seed is not None:
-                    sample[..., channel].flat[:] = (fit.mean + problem.errors(1, rng)[0])[:count]
-    except Irregular:
-        return Restored(mean * np.nan, sd * np.nan, problem=TOO_FEW)
-    return Restored(mean, sd, None if seed is None else sample)
+    rows, columns, channels = readings.fine.shape
+    if readings.count:
+        if rows * columns * PRIOR_INFO[prior].seconds * (1 + (readings.block > 2)) > 0.5e6:
+            heavy(bulky=True)
+        if found := image_estimates(readings, prior, levels, int(seed is not None), seed):
+            return Restored(found.mean, found.sd, None if seed is None else found.draws[0])
+    mean, sd = (np.full((rows, columns, depth), np.nan, np.float32) for depth in (channels, 1))
+    return Restored(mean, sd, problem=TOO_FEW if readings.count else NO_DATA)
 
 
-def scores(truth: np.ndarray, peak: float, readings: Readings, restored: Restored) -> Scores:
+def scores(truth: np.ndarray, peak: float, readings: ImageReadings, restored: Restored) -> Scores:
     if np.array_equal(truth, readings.fine, equal_nan=True):
         return Scores(False, None, None, None)
 

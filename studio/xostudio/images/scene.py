@@ -12,12 +12,11 @@ import numpy as np
 
 from xoexamples.images import SAMPLES
 from xograph import ModelError
+from xograph.internal.images import DEFAULT_PRIOR, PRIORS, ImageLevels, ImageReadings, fit_image_levels
 
 from ..readers.image import read_image
 from ..readers.picture import Picture, Shape, fitted
 from .damage import Damage, Holes
-from .fitting import fit_levels, level_range
-from .models import FIRST_PRIOR, PRIORS, Levels, Readings
 from .replay import ORDERS
 
 T = TypeVar("T")
@@ -40,13 +39,13 @@ class Scene:
     picture: Picture  # at that size
     damage: Damage
     prior: str
-    levels: Levels
-    fitted: tuple[Damage, Levels] | None = None  # the last fit, and the data that it was made on
+    levels: ImageLevels
+    fitted: tuple[Damage, ImageLevels] | None = None  # the last fit, and the data that it was made on
     draw: int = 0  # the number of the posterior sample on show, if any
     point: tuple[float, float] = 0.5, 0.5  # as shares of the height and the width
     order: str = ""  # of the sweep on show, if any
 
-    def readings(self) -> Readings:
+    def readings(self) -> ImageReadings:
         return self.damage.done_to(self.picture.values)
 
     @property
@@ -61,7 +60,7 @@ class Scene:
 
     def notches(self) -> np.ndarray:
         """Of the sliders for the noise and the roughness."""
-        least, most = level_range(self.source)
+        least, most = self.source.level_range
         return np.geomspace(least, most, round(NOTCHES * log10(most / least)) + 1)
 
 
@@ -82,18 +81,18 @@ def started(name: str) -> Scene:
 
 
 def opened(name: str, data: bytes) -> Scene:
-    return _scene(name, "", data, Damage(), FIRST_PRIOR)
+    return _scene(name, "", data, Damage(), DEFAULT_PRIOR)
 
 
 def _scene(title: str, sample: str, data: bytes, damage: Damage, prior: str) -> Scene:
     source = read_image(data, lambda shape: fitted(shape, SIZES[-1]))
-    guess = Levels(*(share * level_range(source)[1] for share in (0.02, 0.06)))
+    guess = ImageLevels(*(share * source.level_range[1] for share in (0.02, 0.06)))
     return _refitted(Scene(title, sample, source, FIRST_SIZE, source.within(FIRST_SIZE), damage, prior, guess))
 
 
 def _refitted(scene: Scene) -> Scene:
     """With too few readings, the levels stay."""
-    levels = fit_levels(scene.readings(), scene.prior, level_range(scene.source), scene.damage.added)
+    levels = fit_image_levels(scene.readings(), scene.prior, scene.source.level_range, scene.damage.added)
     return replace(scene, levels=levels or scene.levels, fitted=levels and (scene.damage, levels))
 
 
@@ -115,14 +114,14 @@ def choose_prior(scene: Scene, name: Any) -> Scene:
 def set_level(scene: Scene, which: Any, place: object) -> Scene:
     notches = scene.notches()
     level = float(notches[_whole(place, len(notches) - 1)])
-    return replace(scene, levels=scene.levels._replace(**{_one_of(which, Levels._fields): level}))
+    return replace(scene, levels=scene.levels._replace(**{_one_of(which, ImageLevels._fields): level}))
 
 
 def add_noise(scene: Scene, place: object) -> Scene:
     """The model is told of it: its noise's variance changes by as much."""
     added = _whole(place, MOST_ADDED) * scene.grey_level
     noise = sqrt(max(scene.levels.noise**2 - scene.damage.added**2, 0) + added**2)
-    noise = float(np.clip(noise, *level_range(scene.source)))
+    noise = float(np.clip(noise, *scene.source.level_range))
     return replace(_spoilt(scene, added=added), levels=scene.levels._replace(noise=noise))
 
 
@@ -175,14 +174,14 @@ def kept(scene: Scene) -> dict[str, Any]:
 
 def restored(scene: Scene, choices: dict[str, Any]) -> Scene:
     """What `kept` gave. Anything else is ignored, so that a page always opens."""
-    least, most = level_range(scene.source)
+    least, most = scene.source.level_range
     try:
         (added, share, block, seed), (rows, columns, packed) = choices["damage"], choices["holes"]
         holes = Holes((_whole(rows, 4 * SIZES[-1]), _whole(columns, 4 * SIZES[-1])), base64.b64decode(packed))
         holes.mask(scene.picture.shape)
         added = _numbers(added, 0, MOST_ADDED * scene.grey_level, ()).item()
         damage = Damage(added, _one_of(share, SHARES), _one_of(_whole(block), BLOCKS), holes, _whole(seed))
-        levels = Levels(*_numbers(choices["levels"], least, most, (2,)).tolist())
+        levels = ImageLevels(*_numbers(choices["levels"], least, most, (2,)).tolist())
         size, prior = _one_of(_whole(choices["size"]), SIZES), _one_of(choices["prior"], PRIORS)
         scene = replace(ACTIONS["point"](scene, choices["point"]), size=size, picture=scene.source.within(size))
     except (ValueError, TypeError, LookupError, zlib.error):

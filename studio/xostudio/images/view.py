@@ -8,13 +8,14 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
+from xograph.internal.images import PRIORS
+
 from ..assets import esm, text
 from ..labs.page import lab_page
 from ..labs.session import LabSession
 from ..readers.picture import size_text
 from .damage import Holes
 from .lab import LAB
-from .models import PRIORS
 from .outcome import Outcome
 from .replay import ORDERS
 from .scene import Scene

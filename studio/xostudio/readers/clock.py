@@ -9,6 +9,7 @@ from xograph.internal.support import Floats
 
 Dates = NDArray[np.datetime64]  # in microseconds
 DAY = 86_400 * 10**6
+YEAR = 365.25  # days
 MONTH = np.timedelta64(1, "M")
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
 MICROSECONDS = {"week": 7 * DAY, "day": DAY, "hour": DAY // 24, "minute": 60 * 10**6, "second": 10**6}
@@ -30,11 +31,12 @@ class Clock:
         return self.origin is not None
 
     @property
-    def per_year(self) -> float | None:
-        """How many units make a year."""
-        if self.unit in MONTHS:
-            return 12 / MONTHS[self.unit]
-        return 365.25 * DAY / MICROSECONDS[self.unit] if self.unit else None
+    def calendar_periods(self) -> list[float]:
+        """A year, a week and a day, in the unit, if that is known."""
+        if not self.unit:
+            return []
+        year = 12 / MONTHS[self.unit] if self.unit in MONTHS else YEAR * DAY / MICROSECONDS[self.unit]
+        return [year * (days / YEAR) for days in (YEAR, 7, 1)]
 
     def dates(self, times: ArrayLike) -> Dates:
         """The moment of any time, between readings or beyond them too. The clock must be `dated`."""

@@ -39,6 +39,13 @@ class Picture:
         low, high = (float(near.min()), float(near.max())) if low < high else self.extremes
         return (low, high) if low < high else (low - (abs(low) or 1), high + (abs(high) or 1))
 
+    @property
+    def level_range(self) -> tuple[float, float]:
+        """Of a noise or a roughness: from a fraction of one grey level to the whole range."""
+        black, white = self.limits
+        least = max((white - black) * 1e-5, 0.1 * (self.depth < 32))
+        return least, max(white - black, 100 * least)
+
     def within(self, size: int) -> "Picture":
         shape = fitted(self.shape, size)
         return replace(self, values=averaged(lambda top, bottom: self.values[top:bottom], self.shape, shape))

@@ -2,13 +2,20 @@
 
 import numpy as np
 
+from xograph.internal.series import (
+    KINDS,
+    MOST_ORDER,
+    Estimates,
+    NoiseParameter,
+    ar_coefficients,
+    most_harmonics,
+    parameters_of,
+)
 from xograph.internal.solving import totals_withheld
 
 from ..formatting import number_text
 from ..shell.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
-from .dynamics import predictors
-from .estimates import Estimates
-from .models import KINDS, MOST_ORDER, Level, levels_of, most_harmonics
+from .descriptions import description, parameter_label
 from .plots import step_words
 from .slider_steps import nearest_notch, notches
 from .study import Study, horizons
@@ -23,9 +30,9 @@ def controls(study: Study, estimates: Estimates) -> list[Child]:
     return [
         tag(
             "div.controls.single",
-            menu("Model", {name: each.title for name, each in KINDS.items()}, study.form.kind, "model"),
+            menu("Model", {name: description(name).title for name in KINDS}, study.form.kind, "model"),
         ),
-        hint(kind.about),
+        hint(description(study.form.kind).about),
         tag("div.controls", *(_setting(study, name) for name in kind.settings)) if kind.settings else None,
         *notices(alerts, solution.notes),
         *_levels(study),
@@ -49,12 +56,12 @@ def _setting(study: Study, name: str) -> Element:
 
 
 def _levels(study: Study) -> list[Child]:
-    def control(name: str, level: Level) -> Element:
+    def control(name: str, level: NoiseParameter) -> Element:
         values, value = notches(level, study.given), study.levels[name]
         text = number_text(value, 5 if value >= 1000 or 0.999 < abs(value) < 1 else 4)
-        return slider(level.words, text, nearest_notch(values, value), len(values), "slide", name)
+        return slider(parameter_label(name, level), text, nearest_notch(values, value), len(values), "slide", name)
 
-    sliders = {name: control(name, level) for name, level in levels_of(study.form, study.given.line).items()}
+    sliders = {name: control(name, level) for name, level in parameters_of(study.form, study.given.line).items()}
     lags = [name for name in sliders if name.startswith("lag")]
     heading = tag("h3", "Noise levels ", tag("small", f"step: {step_words(study)}"))
     return [
@@ -68,7 +75,7 @@ def _levels(study: Study) -> list[Child]:
 def _lags(sliders: list[Element], partials: list[float]) -> list[Child]:
     if len(partials) == 1:
         return [tag("div.controls", *sliders), hint("This share of a departure from the mean is left a step later.")]
-    coefficients = ", ".join(number_text(each, 3) for each in predictors(np.array(partials))[-1])
+    coefficients = ", ".join(number_text(each, 3) for each in ar_coefficients(np.array(partials))[-1])
     return [
         tag("div.controls", *sliders),
         hint(f"These partial autocorrelations give the coefficients {coefficients}."),

@@ -9,6 +9,7 @@ from typing import Any
 
 from xoexamples.signals import SAMPLES
 from xograph import ModelError
+from xograph.internal.series import Estimates
 
 from ..labs.lab import Download, Lab
 from ..readers.series import MAX_BYTES, Ambiguous, Choices, read_series
@@ -16,7 +17,6 @@ from ..shell.jobs import heavy
 from ..shell.markup import Child, tag
 from . import persistence, study
 from .controls import controls
-from .estimates import Estimates
 from .import_dialog import asking
 from .plots import picture
 from .study import Study

@@ -6,23 +6,17 @@ from typing import Any
 import numpy as np
 
 from xograph import Model
+from xograph.internal.series import KINDS, Estimates, checked_count, parameters_of, series_model, series_spec
 
 from ..graphs.exports.table import series_csv
 from . import study as studies
-from .estimates import Estimates, table_of
-from .models import KINDS, build, counted_setting, form_for, levels_of
+from .descriptions import description
 from .plots import barred
 from .study import Study
 
 GRAPHED = 16  # times of a chain, whose view scrolls. A ring or a tree has half as many
 IN_A_TURN = 10  # times, of a season
 MOST_GRAPHED = 60  # readings, and steps of a lattice
-_STATES = {
-    "trend": "Each state holds the signal and its slope.",
-    "season": "Each state holds the signal, its slope, and the turning pairs of the season.",
-    "multiscale": "The leaves come first in x, and the root last.",
-    "autoregressive": "Each state holds the latest values of the signal, and their mean.",
-}
 
 
 def kept(study: Study) -> dict[str, Any]:
@@ -37,9 +31,9 @@ def kept(study: Study) -> dict[str, Any]:
 
 def restored(study: Study, choices: dict[str, Any]) -> Study:
     """Each choice passes the same checks as when it was made."""
-    form = form_for(study.series, *choices["form"])
-    study = replace(study, form=form, levels={}, seed=counted_setting("The seed", choices["seed"], 0, 2**32))
-    for name in levels_of(form, study.given.line):
+    form = series_spec(study.given, *choices["form"])
+    study = replace(study, form=form, levels={}, seed=checked_count("The seed", choices["seed"], 0, 2**32))
+    for name in parameters_of(form, study.given.line):
         study = studies.with_level(study, name, choices["levels"][name])
     for name in studies.LAYERS:
         study = studies.with_layer(study, name, name in choices["layers"])
@@ -54,7 +48,9 @@ def restored(study: Study, choices: dict[str, Any]) -> Study:
 
 def estimates_csv(study: Study, estimates: Estimates) -> str:
     """The columns of `xograph smooth`, and then those of whatever else is on view."""
-    times, observed, places = table_of(study.series, estimates)
+    places = estimates.rows
+    times, ahead = estimates.readings.line.times[places], (0, len(places) - len(study.series.values))
+    observed = np.pad(study.series.values, ahead, constant_values=np.nan)
     layers = study.layers - barred(study, estimates).keys()
     bands = {"filtered": estimates.filtered} if "filtered" in layers else {}
     bands |= estimates.parts if "components" in layers else {}
@@ -63,7 +59,7 @@ def estimates_csv(study: Study, estimates: Estimates) -> str:
         columns |= {name.replace(" ", "_"): band.mean[places], f"{name} sd".replace(" ", "_"): band.sd[places]}
     if "innovations" in layers:
         name = "innovation" if KINDS[study.form.kind].in_order else "residual"
-        columns[name] = np.pad(estimates.surprises, (0, len(times) - len(estimates.surprises)), constant_values=np.nan)
+        columns[name] = np.pad(estimates.surprises, ahead, constant_values=np.nan)
     for k, draw in enumerate(estimates.draws(study.seed) if "samples" in layers else ()):
         columns[f"sample_{k + 1}"] = draw[places]
     return series_csv(study.series.clock.labels(times), columns)
@@ -75,7 +71,7 @@ def window_model(study: Study) -> Model:
     times = readings.line.times
     first = int(np.searchsorted(clock.axis(times), study.window[0])) if study.window else 0
     count = GRAPHED if kind.in_order else GRAPHED // 2
-    turn = study.form.period / readings.line.step if study.form.kind == "season" else 0
+    turn = study.form.period / readings.line.step if "harmonics" in kind.settings else 0
     stride = max(1, min(int(turn / max(IN_A_TURN, 2 * study.form.harmonics + 1)), len(times) // count))
     first = max(0, min(first, len(times) - count * stride))
     part = readings.part(first, first + count * stride, stride)
@@ -84,9 +80,10 @@ def window_model(study: Study) -> Model:
     rows = np.arange(0, len(part.values), len(part.values) // MOST_GRAPHED + 1)
     part = replace(part, at=part.at[rows], values=part.values[rows])
     across = f"{clock.unit}s from {clock.labels(0)[0]}" if clock.dated else study.series.time_name
-    model = build(part, study.form, study.levels, 0.0, (study.label, across))[0]
+    model = series_model(part, study.form, study.levels, 0.0, (study.label, across))[0]
     start, end = clock.labels(part.line.times[[0, -1]])
-    model.title = f"{kind.title}, {start} to {end}"
+    words = description(study.form.kind)
+    model.title = f"{words.title}, {start} to {end}"
     seen = f"one in {stride} of this window's readings" if stride > 1 else "this window's readings"
-    model.note = " ".join(filter(None, [kind.about, _STATES.get(study.form.kind), f"It sees only {seen}."]))
+    model.note = " ".join(filter(None, [words.about, words.states, f"It sees only {seen}."]))
     return model

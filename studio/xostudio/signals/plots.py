@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from xograph.internal.series import KINDS, Band, Estimates
 from xograph.internal.support import Floats, Ints
 
 from ..charts.decimation import MOST_WHOLE, extremes, scattered
 from ..formatting import number_text, shortened
 from ..graphs.exports.table import Z_95
-from .estimates import Band, Estimates
-from .models import KINDS
 from .study import LAYERS, Study
 from .ticks import date_ticks, number_ticks
 

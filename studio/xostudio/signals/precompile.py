@@ -2,20 +2,16 @@
 
 import numpy as np
 
+from xograph.internal.series import KINDS, Estimates, initial_parameters, series_readings, series_spec
 from xograph.internal.support import forced
-
-from ..readers.series import Series
-from .estimates import Estimates
-from .fitting import guessed
-from .models import KINDS, form_for, readings_of
 
 
 def exercise() -> None:
     """The longer series takes the quick route, in the models that can."""
     with forced(True):
         for count in 20, 300:
-            series = Series(np.arange(count, dtype=float), np.sin(np.arange(count)))
+            readings = series_readings(np.arange(count, dtype=float), np.sin(np.arange(count)))
             for kind in KINDS:
-                readings, form = readings_of(series), form_for(series, kind)
-                estimates = Estimates(readings, form, guessed(readings, form))
+                spec = series_spec(readings, kind)
+                estimates = Estimates(readings, spec, initial_parameters(readings, spec))
                 _ = estimates.smoothed, estimates.evidence, estimates.surprises, estimates.draws(0)

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from .dynamics import Levels
+from xograph.internal.series import Parameters
 
 
 class Opening(NamedTuple):
     kind: str
-    levels: Levels  # round numbers near the best, so that nobody waits for a fit
+    levels: Parameters  # round numbers near the best, so that nobody waits for a fit
     forecast: int
     layers: tuple[str, ...] = ()  # on view besides the smoothed band
     harmonics: int | None = None

@@ -4,13 +4,13 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from .models import Level, Readings
+from xograph.internal.series import NoiseParameter, SeriesReadings
 
 DECADE = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)
 NEAR_ONE = (0.995, 0.998, 0.999, 0.9999)
 
 
-def notches(level: Level, readings: Readings) -> list[float]:
+def notches(level: NoiseParameter, readings: SeriesReadings) -> list[float]:
     """For a variance: zero, then from too small to show up to far more than the readings change."""
     if level.bounds:
         low, high = level.bounds

@@ -11,14 +11,29 @@ import numpy as np
 
 from xoexamples.signals import SAMPLES, Sample
 from xograph import ModelError
+from xograph.internal.series import (
+    EXACT_NOTE,
+    KINDS,
+    MOST_FORECAST,
+    Estimates,
+    FittedParameters,
+    Parameters,
+    SeriesReadings,
+    SeriesSpec,
+    TooFewReadings,
+    check_parameters,
+    checked_count,
+    fit_parameters,
+    initial_parameters,
+    most_harmonics,
+    parameters_of,
+    series_readings,
+    series_spec,
+)
 from xograph.internal.support import quote
 
 from ..readers.series import Series, read_series
 from ..shell.jobs import heavy
-from .dynamics import Form, Levels
-from .estimates import Estimates
-from .fitting import EXACT, TooFew, check_levels, fit, guessed
-from .models import KINDS, MOST_FORECAST, Readings, counted_setting, form_for, levels_of, most_harmonics, readings_of
 from .presets import OPENINGS
 from .slider_steps import notches
 
@@ -33,9 +48,9 @@ BY_HAND = "If you know the levels, set a slider to see the bands."
 @dataclass(frozen=True, eq=False)
 class Study:
     series: Series
-    given: Readings  # all of the series' own
-    form: Form
-    levels: Levels
+    given: SeriesReadings  # all of the series' own
+    form: SeriesSpec
+    levels: Parameters
     note: str = ""  # on where the levels came from
     made_up: bool = False  # neither fitted nor set by the user, so nothing may rest on them
     forecast: int = 0  # steps
@@ -55,7 +70,7 @@ class Study:
         """All that the estimates depend on."""
         return self.given, self.form, self.levels, self.forecast, self.hidden, self.pins
 
-    def readings(self) -> Readings:
+    def readings(self) -> SeriesReadings:
         """On the line that is drawn. A pin takes the place of a reading that it agrees with."""
         readings = self.given.on(self.given.line.extended(self.forecast))
         if not (self.hidden or self.pins):
@@ -72,50 +87,61 @@ class Study:
         return replace(readings, values=values, pinned_at=pinned_at, pins=pins[:, 1])
 
 
+def readings_of(series: Series) -> SeriesReadings:
+    return series_readings(series.times, series.values, series.clock.calendar_periods)
+
+
 def of_sample(name: str) -> Study:
     series, (kind, levels, forecast, layers, harmonics) = read_series(SAMPLES[name].data()), OPENINGS[name]
-    study = Study(series, readings_of(series), form_for(series, kind, harmonics=harmonics), levels, forecast=forecast)
+    given = readings_of(series)
+    study = Study(series, given, series_spec(given, kind, harmonics=harmonics), levels, forecast=forecast)
     return replace(study, layers=study.layers.union(layers), sample=SAMPLES[name])
 
 
 def of_series(series: Series, kind: str = "level") -> Study:
-    return with_model(Study(series, readings_of(series), Form(), {}), kind)
+    return with_model(Study(series, readings_of(series), SeriesSpec(), {}), kind)
 
 
 def with_model(study: Study, kind: str) -> Study:
     """With levels fitted to as much of the series as can be done at once."""
-    form = form_for(study.series, kind)
+    form = series_spec(study.given, kind)
     if study.sample and OPENINGS[study.sample.name].kind == kind:
         opening = of_sample(study.sample.name)
         return replace(study, form=opening.form, levels=opening.levels, note="", made_up=False)
     readings = study.readings().compact()
-    guess, count = guessed(readings, form), len(readings.line.times)
+    guess, count = initial_parameters(readings, form), len(readings.line.times)
     most = QUICK_FIT * count // (Estimates(readings, form, guess).work * (len(guess) - 1))
     study = replace(study, form=form, levels=guess, made_up=False)
     if most < count:
         return replace(study, levels=_from_start(readings, form, most, guess), note=ROUGH)
     try:
-        levels, note = fit(readings, form)
-    except TooFew as error:
+        levels, note = _fit(readings, form)
+    except TooFewReadings as error:
         return replace(study, note=f"{error} {BY_HAND}", made_up=True)
     return replace(study, levels=levels, note=note or FITTED)
 
 
-def _from_start(readings: Readings, form: Form, count: int, guess: Levels) -> Levels:
+def _fit(readings: SeriesReadings, form: SeriesSpec) -> FittedParameters:
+    if not len(readings.known):
+        raise TooFewReadings("There is no reading to fit. Show some again.")
+    return fit_parameters(readings, form)
+
+
+def _from_start(readings: SeriesReadings, form: SeriesSpec, count: int, guess: Parameters) -> Parameters:
     """Fitted to so many times. No variance is left at zero, which the later readings might contradict."""
     first = int(readings.at[np.argmax(~np.isnan(readings.values))])
     try:
-        levels, note = fit(readings.part(first, first + max(count, 1)), form)
-    except TooFew:
+        levels, note = _fit(readings.part(first, first + max(count, 1)), form)
+    except TooFewReadings:
         return guess
-    return guess if note == EXACT else {name: value or guess[name] / 100 for name, value in levels.items()}
+    return guess if note == EXACT_NOTE else {name: value or guess[name] / 100 for name, value in levels.items()}
 
 
 def fitted(study: Study) -> Study:
     readings = study.readings().compact()
     if Estimates(readings, study.form, study.levels).work * len(study.levels) > QUICK_FIT:
         heavy()
-    levels, note = fit(readings, study.form)
+    levels, note = _fit(readings, study.form)
     return replace(study, levels=levels, note=note or FITTED, made_up=False)
 
 
@@ -126,22 +152,22 @@ def with_setting(study: Study, name: str, typed: object) -> Study:
         return study
     value = number(typed, f"The {name}")
     if name == "period":
-        form = form_for(study.series, form.kind, value, 1)
+        form = series_spec(study.given, form.kind, value, 1)
         form = replace(form, harmonics=min(study.form.harmonics, most_harmonics(value, line)))
     else:
-        form = form_for(study.series, form.kind, form.period, int(value), int(value))
-    levels = {each: study.levels.get(each, 0.0) for each in levels_of(form, line)}
+        form = series_spec(study.given, form.kind, form.period, int(value), int(value))
+    levels = {each: study.levels.get(each, 0.0) for each in parameters_of(form, line)}
     return study if form == study.form else _outdated(study, form=form, levels=levels)
 
 
 def with_level(study: Study, name: str, typed: object) -> Study:
     level = {str(name): number(typed, "The level")}
-    check_levels(level, levels_of(study.form, study.given.line))
+    check_parameters(level, parameters_of(study.form, study.given.line))
     return replace(study, levels={**study.levels, **level}, note="", made_up=False)
 
 
 def slid(study: Study, name: str, place: object) -> Study:
-    spec = levels_of(study.form, study.given.line).get(str(name))
+    spec = parameters_of(study.form, study.given.line).get(str(name))
     if spec is None:  # a slider of the model before
         return study
     values = notches(spec, study.given)
@@ -161,7 +187,7 @@ def with_horizon(study: Study, place: object) -> Study:
 
 def with_forecast(study: Study, steps: object) -> Study:
     """Pins beyond it go. A view of the end goes on showing the end."""
-    steps, line, clock = counted_setting("The forecast", steps, 0, MOST_FORECAST), study.given.line, study.series.clock
+    steps, line, clock = checked_count("The forecast", steps, 0, MOST_FORECAST), study.given.line, study.series.clock
     old, end = clock.axis(line.times[-1] + line.step * np.array([study.forecast, steps])).tolist()
     pins, window = tuple(pin for pin in study.pins if pin[0] <= end), study.window
     if window and window[1] >= min(old, end):

@@ -1,19 +1,21 @@
-"""The times at which a signal is estimated, counted in steps."""
+"""The time axis of a series: its step, the lattice that it may lie on, and times for gaps and forecasts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from xograph.internal.support import Floats, Ints, cached_property
+from ...arrays import Floats, Ints
+from ...caching import cached_property
 
 OFF_LATTICE = 0.01  # of a step: how far rounding, as of decimal years, may have moved a time
 FINEST = 8  # the most steps of a lattice in the median gap
+MOST_FORECAST = 100_000  # steps
 MOST_FILLED = 1000  # gaps that get times inside them, and about how many those get in all
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    times: Floats  # distinct and ascending, in the clock's unit
+    times: Floats  # distinct and ascending, in the user's unit
     step: float  # the spacing of the lattice that the readings lie on, and otherwise their median gap
 
     @cached_property
@@ -34,6 +36,10 @@ class Timeline:
     def nearest(self, times: Floats) -> Ints:
         return np.searchsorted((self.times[1:] + self.times[:-1]) / 2, times)
 
+    def ahead(self, steps: int) -> Floats:
+        """The times of a forecast."""
+        return self.times[-1] + self.step * np.arange(1, steps + 1)
+
     def extended(self, forecast: int) -> "Timeline":
         """With so many steps after the end, and some inside the widest gaps, where the band swells."""
         gaps = np.diff(self.places)
@@ -44,8 +50,7 @@ class Timeline:
         gap = np.repeat(np.arange(len(wide)), counts)
         rank = np.arange(len(gap)) - (np.cumsum(counts) - counts)[gap] + 1
         filled = self.times[wide[gap]] + self.step * np.rint(rank * (inner[gap] + 1) / (counts[gap] + 1))
-        ahead = self.times[-1] + self.step * np.arange(1, forecast + 1)
-        return Timeline(np.unique(np.concatenate([self.times, filled, ahead])), self.step)
+        return Timeline(np.unique(np.concatenate([self.times, filled, self.ahead(forecast)])), self.step)
 
 
 def timeline_of(times: Floats) -> Timeline:

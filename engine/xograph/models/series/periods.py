@@ -1,35 +1,32 @@
-"""A period to begin with: from the calendar if the readings bear it out, and else from their spectrum."""
+"""Finding the period of a series: a likely one that the readings bear out, or else a peak of their spectrum."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy
 
-from xograph.arrays import Floats
+from ...arrays import Floats
+from .readings import SeriesReadings
 
-from ..readers.series import Series
-from .timeline import Timeline
-
-DAYS = (365.25, 7.0, 1.0)
 MOST_CELLS = 2**18  # of the grid that the readings are spread on
 PADDING = 8  # frequencies tried for each that the grid resolves
 USUAL = 4  # steps: the shortest period that is proposed without evidence
 STRIKING = 25.0  # the power of a peak over that round it, which noise all but never reaches
 
 
-def proposed_period(series: Series, line: Timeline) -> float:
-    """In the clock's unit, and at least two steps."""
-    span, year = (line.places[-1] + 1) * line.step, series.clock.per_year
-    calendar = [year * (days / DAYS[0]) for days in DAYS] if year else []
-    calendar = [period for period in calendar if 2 * line.step <= period * 1.001 and period <= span]
-    periods, power, contrast = _spectrum(series, line)
+def proposed_period(readings: SeriesReadings) -> float:
+    """In the unit of the times, and at least two steps."""
+    line = readings.line
+    span = (line.places[-1] + 1) * line.step
+    likely = [period for period in readings.likely_periods if 2 * line.step <= period * 1.001 and period <= span]
+    periods, power, contrast = _spectrum(readings)
     if not len(periods):
-        return calendar[0] if calendar else USUAL * line.step
-    near = [abs(span / periods - span / period).argmin() for period in calendar]
-    if calendar and contrast[near].max() > STRIKING / 2:
-        return calendar[int(np.argmax(np.where(contrast[near] > STRIKING / 2, power[near], 0)))]
+        return likely[0] if likely else USUAL * line.step
+    near = [abs(span / periods - span / period).argmin() for period in likely]
+    if likely and contrast[near].max() > STRIKING / 2:
+        return likely[int(np.argmax(np.where(contrast[near] > STRIKING / 2, power[near], 0)))]
     if contrast.max() > STRIKING:
         power = np.where(contrast > STRIKING, power, 0)
-    elif calendar:
-        return calendar[0]
+    elif likely:
+        return likely[0]
     else:  # which favours neither the longest, as a wandering series would, nor a zigzag
         power = power / periods * (periods >= min(USUAL * line.step, periods.max()))
     steps = periods[power.argmax()] / line.step
@@ -37,17 +34,19 @@ def proposed_period(series: Series, line: Timeline) -> float:
     return float(max(round(steps) if abs(steps - round(steps)) < blur else float(f"{steps:.4g}"), 2) * line.step)
 
 
-def _spectrum(series: Series, line: Timeline) -> tuple[Floats, Floats, Floats]:
+def _spectrum(readings: SeriesReadings) -> tuple[Floats, Floats, Floats]:
     """Periods that fit three times, the power of the detrended readings at each, and that over the power round it."""
-    present = ~np.isnan(series.values)
-    times, values = series.times[present], series.values[present]
+    line, present = readings.line, ~np.isnan(readings.values)
+    if present.sum() < 8:
+        return np.zeros(0), np.zeros(0), np.zeros(0)
+    times, values = line.times[readings.at[present]], readings.values[present]
     width = max(line.step, (times[-1] - times[0]) / MOST_CELLS)
     grid = np.arange(round((times[-1] - times[0]) / width) + 1)
-    if len(grid) < 8 or len(times) < 8 or not np.ptp(values):
+    if len(grid) < 8 or not np.ptp(values):
         return np.zeros(0), np.zeros(0), np.zeros(0)
     even = np.interp(times[0] + width * grid, times, (values - values[0]) / np.ptp(values))
     even -= np.polynomial.Polynomial.fit(grid, even, 2)(grid)
     power = abs(np.fft.rfft(even * np.hanning(len(grid)), PADDING * len(grid))).astype(float) ** 2
-    around = np.repeat(median_filter(power[::PADDING], 21, mode="mirror"), PADDING)[: len(power)]
+    around = np.repeat(scipy.ndimage.median_filter(power[::PADDING], 21, mode="mirror"), PADDING)[: len(power)]
     turns = np.arange(3 * PADDING, len(power))
     return width * PADDING * len(grid) / turns, power[turns], power[turns] / np.maximum(around[turns], 1e-300)

@@ -1,4 +1,4 @@
-"""The readings of an image, and the ordinary models that are built on them."""
+"""Image priors (membrane, thin plate and quadtree), and the model of an image's fine and coarse pixels."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xograph import Linear, Model
-from xograph.arrays import Floats
-from xograph.models import membrane, thin_plate
+from ..arrays import Floats
+from ..graph.linear import Linear
+from ..graph.model import Model
+from .membrane import membrane, thin_plate
 
 GROWTH = 2**0.5  # of a quadtree's steps, from each scale to the next coarser one
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class ImageReadings:
     """Arrays are `(rows, columns, channels)`, with NaN for a hole. All channels have the same holes."""
 
     fine: np.ndarray
@@ -27,16 +28,18 @@ class Readings:
         """In one channel."""
         return sum(int((~np.isnan(each[..., 0])).sum()) for each in (self.fine, self.coarse) if each is not None)
 
-    def window(self, top: int, left: int, side: int) -> "Readings":
+    def window(self, top: int, left: int, side: int) -> "ImageReadings":
         """All three are multiples of the block."""
 
         def part(values: np.ndarray, step: int) -> np.ndarray:
             return values[top // step : (top + side) // step, left // step : (left + side) // step]
 
-        return Readings(part(self.fine, 1), None if self.coarse is None else part(self.coarse, self.block), self.block)
+        return ImageReadings(
+            part(self.fine, 1), None if self.coarse is None else part(self.coarse, self.block), self.block
+        )
 
 
-class Levels(NamedTuple):
+class ImageLevels(NamedTuple):
     """Standard deviations, in the image's own units."""
 
     noise: float
@@ -44,18 +47,16 @@ class Levels(NamedTuple):
 
 
 class Prior(NamedTuple):
-    title: str
-    meaning: str
+    """`build(image, noise=, roughness=)` makes the model of one channel, whose first family is the pixels "x"."""
+
     build: Callable[..., Model]
-    seconds: float  # that a solve takes for each megapixel, roughly
     most_pixels: int  # that fit in a laptop's memory
-    replayed: int  # the size at which every message can be kept in about a second
     is_tree: bool = False  # with its variables listed from the leaves up
     tilts: bool = False  # freely
 
 
 def _quadtree(image: Floats, *, noise: float, roughness: float) -> Model:
-    """The pixels are "x", and the squares of `2**k` of them "s{k}". Unlike the engine's, it needs no padding."""
+    """The pixels are "x", and the squares of `2**k` of them "s{k}". Unlike `quadtree`, it needs no padding."""
     model, scale = Model(), 0
     below = model.variable("x", shape=image.shape)
     model.observe(below, image, sigma=noise, name="y")
@@ -68,24 +69,20 @@ def _quadtree(image: Floats, *, noise: float, roughness: float) -> Model:
 
 
 PRIORS = {
-    "membrane": Prior("Membrane", "Neighbours differ by about the roughness.", membrane, 3, 2_100_000, 48),
-    "thin-plate": Prior(
-        "Thin plate", "Neighbouring slopes differ by about the roughness.", thin_plate, 12, 1_050_000, 32, tilts=True
-    ),
-    "quadtree": Prior(
-        "Quadtree",
-        "Pixels differ from their parents by about the roughness.",
-        _quadtree,
-        1,
-        4_200_000,
-        64,
-        is_tree=True,
-    ),
+    "membrane": Prior(membrane, 2_100_000),
+    "thin-plate": Prior(thin_plate, 1_050_000, tilts=True),
+    "quadtree": Prior(_quadtree, 4_200_000, is_tree=True),
 }
-FIRST_PRIOR = "thin-plate"  # a membrane is apt to take the noise for texture
+DEFAULT_PRIOR = "thin-plate"  # a membrane is apt to take the noise for texture
+MOST_BLOCK = 16
 
 
-def model_of(readings: Readings, channel: int, prior: str, levels: Levels) -> Model:
+def most_pixels(prior: str, fused: bool) -> int:
+    """Coarse pixels join their blocks, which makes the cuts wider."""
+    return PRIORS[prior].most_pixels // (4 if fused else 1)
+
+
+def image_model(readings: ImageReadings, channel: int, prior: str, levels: ImageLevels) -> Model:
     """Fine and coarse pixels have the same noise. The coarse ones are the observations "coarse…"."""
     model = PRIORS[prior].build(readings.fine[..., channel], noise=levels.noise, roughness=levels.roughness)
     if readings.coarse is not None:
@@ -95,15 +92,6 @@ def model_of(readings: Readings, channel: int, prior: str, levels: Levels) -> Mo
             name = "coarse" + "_bottom" * low + "_right" * right
             model.observe(_means(x[rows, columns], side), z, sigma=levels.noise, name=name)
     return model
-
-
-def block_means(values: np.ndarray, side: int) -> np.ndarray:
-    """A block with a hole in it is a hole."""
-    for axis in 0, 1:
-        starts = np.arange(0, values.shape[axis], side)
-        sizes = np.diff(starts, append=values.shape[axis]).reshape(-1, *[1] * (2 - axis))
-        values = np.add.reduceat(values, starts, axis, float) / sizes
-    return values
 
 
 def _runs(length: int, side: int) -> list[tuple[slice, bool]]:

@@ -1,4 +1,4 @@
-"""The models of a signal and their fit, against dense algebra and statsmodels."""
+"""The time-series models and their fit, against dense algebra and statsmodels."""
 
 import warnings
 from dataclasses import replace
@@ -12,14 +12,15 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from oracles.kriging import posterior, prior
 from xoexamples.signals import SAMPLES
-from xograph import ModelError
+from xograph import ModelError, fit_series
 from xograph.compiling import forced
-from xograph.progress import watched
+from xograph.fitting.series_estimates import Estimates
+from xograph.fitting.series_search import TooFewReadings, fit_parameters
+from xograph.models.series.building import parameters_of, series_spec
+from xograph.models.series.kinds import KINDS
+from xograph.models.series.readings import series_readings
+from xograph.models.series.timeline import timeline_of
 from xostudio.readers.series import Clock, Series, read_series
-from xostudio.signals.estimates import Estimates, smooth
-from xostudio.signals.fitting import TooFew, fit
-from xostudio.signals.models import KINDS, form_for, levels_of, readings_of
-from xostudio.signals.timeline import timeline_of
 
 SPACINGS = ("even", "skipped", "uneven")
 
@@ -34,6 +35,18 @@ def sample(name):
     return read_series(SAMPLES[name].data())
 
 
+def readings_of(series):
+    return series_readings(series.times, series.values, series.clock.calendar_periods)
+
+
+def spec_for(series, kind, **settings):
+    return series_spec(readings_of(series), kind, **settings)
+
+
+def fitted(series, kind, **options):
+    return fit_series(series.values, kind, times=series.times, **options)
+
+
 def made_up(rng, spacing, count=36):
     """With missing values and, unless it is even, repeated times."""
     gaps = {"even": np.ones(count), "skipped": rng.choice([0, 1, 1, 1, 1, 2, 5], count)}.get(spacing)
@@ -42,27 +55,27 @@ def made_up(rng, spacing, count=36):
     return Series(1990 + 0.1 * steps, np.where(rng.random(count) < 0.1, np.nan, values))
 
 
-def formed(series, kind):
+def usual_spec(series, kind):
     line = timeline_of(series.times)
-    return form_for(series, kind, period=6 * line.step, harmonics=3, order=1 if line.cells is None else 3)
+    return spec_for(series, kind, period=6 * line.step, harmonics=3, order=1 if line.cells is None else 3)
 
 
-def dense_prior(line, form, levels):
+def dense_prior(line, spec, levels):
     steps = np.round((line.times - line.times[0]) / line.step, 9)
-    return prior(steps, form.kind, levels, round(form.period / line.step, 9), form.harmonics, form.order)
+    return prior(steps, spec.kind, levels, round(spec.period / line.step, 9), spec.harmonics, spec.order)
 
 
-def dense(readings, form, levels, rows=slice(None)):
+def dense(readings, spec, levels, rows=slice(None)):
     at, values = readings.at[rows], readings.values[rows]
     at, values = at[~np.isnan(values)], values[~np.isnan(values)]
     variances = np.append(np.full(len(at), levels["reading"]), 0 * readings.pins)
     at, values = np.append(at, readings.pinned_at), np.append(values, readings.pins)
-    return posterior(*dense_prior(readings.line, form, levels), at, values, variances)
+    return posterior(*dense_prior(readings.line, spec, levels), at, values, variances)
 
 
-def drawn_levels(rng, form, line):
-    specs = levels_of(form, line)
-    return {name: rng.uniform(*np.multiply(each.bounds or (0.05, 1), 0.8)) + 0.1 for name, each in specs.items()}
+def drawn_levels(rng, spec, line):
+    wanted = parameters_of(spec, line)
+    return {name: rng.uniform(*np.multiply(each.bounds or (0.05, 1), 0.8)) + 0.1 for name, each in wanted.items()}
 
 
 @pytest.mark.parametrize("spacing", SPACINGS)
@@ -72,13 +85,13 @@ def test_bands_and_likelihood_are_those_of_dense_algebra(kind, spacing, seed):
     """With a forecast; then with a pin too; then with a variance of zero instead."""
     rng = np.random.default_rng(seed)
     series = made_up(rng, spacing)
-    given, form = readings_of(series), formed(series, kind)
-    readings, levels = given.on(given.line.extended(5)), drawn_levels(rng, form, given.line)
+    given, spec = readings_of(series), usual_spec(series, kind)
+    readings, levels = given.on(given.line.extended(5)), drawn_levels(rng, spec, given.line)
     if seed == 1:
         readings = replace(readings, pinned_at=np.array([len(readings.line.times) - 2]), pins=np.array([45.0]))
     if seed == 2:
         levels[list(levels)[1]] = 0.0
-    found, (mean, covariance, height) = Estimates(readings, form, levels), dense(readings, form, levels)
+    found, (mean, covariance, height) = Estimates(readings, spec, levels), dense(readings, spec, levels)
     assert_allclose(found.smoothed.mean, mean, rtol=1e-6)
     assert_allclose(found.smoothed.sd**2, np.diag(covariance), rtol=1e-5, atol=1e-7)
     assert found.evidence.log_likelihood == pytest.approx(height, abs=1e-5)
@@ -94,15 +107,15 @@ def test_bands_and_likelihood_are_those_of_dense_algebra(kind, spacing, seed):
 def test_surprises_and_the_filter_use_only_the_readings_that_they_should(kind, spacing):
     rng = np.random.default_rng(5)
     series = made_up(rng, spacing)
-    readings, form = readings_of(series), formed(series, kind)
-    levels, rows = drawn_levels(rng, form, readings.line), np.arange(len(series.values))
-    found, in_order = Estimates(readings, form, levels), KINDS[kind].in_order
+    readings, spec = readings_of(series), usual_spec(series, kind)
+    levels, rows = drawn_levels(rng, spec, readings.line), np.arange(len(series.values))
+    found, in_order = Estimates(readings, spec, levels), KINDS[kind].in_order
     for row, at in list(enumerate(readings.at))[20:]:
-        mean, covariance, _ = dense(readings, form, levels, rows < row if in_order else rows != row)
+        mean, covariance, _ = dense(readings, spec, levels, rows < row if in_order else rows != row)
         surprise = (series.values[row] - mean[at]) / np.sqrt(covariance[at, at] + levels["reading"])
         assert_allclose(found.surprises[row], surprise, atol=1e-6)
         if in_order:
-            mean, covariance, _ = dense(readings, form, levels, readings.at <= at)
+            mean, covariance, _ = dense(readings, spec, levels, readings.at <= at)
             assert_allclose([found.filtered.mean[at], found.filtered.sd[at] ** 2], [mean[at], covariance[at, at]], 1e-6)
     if in_order:
         assert np.nansum(found.surprises**2) == pytest.approx(found.evidence.chi_square)
@@ -111,9 +124,9 @@ def test_surprises_and_the_filter_use_only_the_readings_that_they_should(kind, s
 def test_co2_is_smoothed_as_statsmodels_does():
     """A slope that wanders in continuous time is one that does so in steps, with a sixth of it taken from the level."""
     series = sample("co2")
-    form = form_for(series, "season", harmonics=2)
-    found = Estimates(readings_of(series), form, {"reading": 0.09, "level": 0.02, "slope": 6e-5, "season": 1e-4})
-    season = [{"period": form.period, "harmonics": 2}]
+    spec = spec_for(series, "season", harmonics=2)
+    found = Estimates(readings_of(series), spec, {"reading": 0.09, "level": 0.02, "slope": 6e-5, "season": 1e-4})
+    season = [{"period": spec.period, "harmonics": 2}]
     peer = UnobservedComponents(series.values, "lltrend", freq_seasonal=season, use_exact_diffuse=True)
     peer = peer.smooth([0.09, 0.02 - 1e-5, 6e-5, 1e-4])
     late = slice(100, None)  # its exact diffuse start loses digits
@@ -128,15 +141,15 @@ def test_co2_is_smoothed_as_statsmodels_does():
 def test_the_nile_gives_the_textbook_levels_in_any_units(unit, offset):
     series = sample("nile")
     series = replace(series, times=series.times / unit, values=series.values * unit + offset)
-    _, columns, fitted, _ = smooth(series, form_for(series, "level"))
-    assert {name: round(value / unit**2) for name, value in fitted.levels.items()} == {"reading": 15099, "level": 1469}
-    assert (columns["estimate"][42] - offset) / unit == pytest.approx(799.45, abs=0.01)
-    assert columns["sd"][42] / unit == pytest.approx(48.24, abs=0.01)
+    fit = fitted(series, "level")
+    assert {name: round(value / unit**2) for name, value in fit.parameters.items()} == {"reading": 15099, "level": 1469}
+    assert (fit.smoothed.mean[42] - offset) / unit == pytest.approx(799.45, abs=0.01)
+    assert fit.smoothed.sd[42] / unit == pytest.approx(48.24, abs=0.01)
 
 
 def test_sunspots_are_fitted_as_statsmodels_does():
     series = sample("sunspots")
-    levels = fit(readings_of(series), form_for(series, "autoregressive", order=2)).levels
+    levels = fitted(series, "autoregressive", order=2).parameters
     with warnings.catch_warnings(action="ignore"):
         peer = SARIMAX(series.values, np.ones(309), (2, 0, 0), measurement_error=True).fit(disp=False, maxiter=500)
     _, first, second, reading, shock = peer.params  # it fits the mean where we integrate it out, which costs a reading
@@ -146,21 +159,21 @@ def test_sunspots_are_fitted_as_statsmodels_does():
 
 def test_a_variance_that_is_best_at_zero_is_zero():
     series = sample("nile")
-    assert fit(readings_of(series), form_for(series, "trend")).levels["slope"] == 0
+    assert fitted(series, "trend").parameters["slope"] == 0
     series = sample("sunspots")
-    levels = fit(readings_of(series), form_for(series, "level")).levels
+    levels = fitted(series, "level").parameters
     assert levels == {"reading": 0, "level": pytest.approx(np.mean(np.diff(series.values) ** 2))}
 
 
-def dense_peak(readings, form, starts, held=()):
-    specs = {name: each for name, each in levels_of(form, readings.line).items() if name not in held}
-    bounds = [np.clip(each.bounds, -0.999, 8) if each.bounds else (-18, 6) for each in specs.values()]
+def dense_peak(readings, spec, starts, held=()):
+    wanted = {name: each for name, each in parameters_of(spec, readings.line).items() if name not in held}
+    bounds = [np.clip(each.bounds, -0.999, 8) if each.bounds else (-18, 6) for each in wanted.values()]
 
     def depth(point):
-        levels = {name: x if each.bounds else np.exp(x) for (name, each), x in zip(specs.items(), point, strict=True)}
-        return -dense(readings, form, dict(held) | levels)[2]
+        levels = {name: x if each.bounds else np.exp(x) for (name, each), x in zip(wanted.items(), point, strict=True)}
+        return -dense(readings, spec, dict(held) | levels)[2]
 
-    points = ([start[name] if specs[name].bounds else np.log(start[name]) for name in specs] for start in starts)
+    points = ([start[name] if wanted[name].bounds else np.log(start[name]) for name in wanted] for start in starts)
     return -min(minimize(depth, point, bounds=bounds).fun for point in points)
 
 
@@ -169,12 +182,12 @@ def dense_peak(readings, form, starts, held=()):
 def test_no_dense_search_finds_likelier_levels(kind, spacing):
     rng = np.random.default_rng(7)
     series = made_up(rng, spacing, 60)
-    readings, form = readings_of(series), formed(series, kind)
-    starts = [drawn_levels(rng, form, readings.line) for _ in range(2)]
+    readings, spec = readings_of(series), usual_spec(series, kind)
+    starts = [drawn_levels(rng, spec, readings.line) for _ in range(2)]
     held = {"reading": 0.5} if spacing == "uneven" and kind in ("level", "trend") else {}
-    levels = fit(readings, form, held).levels
+    levels = fit_parameters(readings, spec, held).parameters
     assert levels.items() >= held.items()
-    assert dense(readings, form, levels)[2] > dense_peak(readings, form, starts, held) - 2e-3
+    assert dense(readings, spec, levels)[2] > dense_peak(readings, spec, starts, held) - 2e-3
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -182,34 +195,36 @@ def test_a_skipped_row_is_a_missing_value(kind):
     whole = made_up(np.random.default_rng(1), "even")
     present = ~np.isnan(whole.values)
     assert present[0] and not present.all()
-    short, form = Series(whole.times[present], whole.values[present]), formed(whole, kind)
-    held = drawn_levels(np.random.default_rng(2), form, timeline_of(whole.times))
-    for name in "estimate", "sd":
-        assert_allclose(smooth(short, form, 0, held)[1][name], smooth(whole, form, 0, held)[1][name][present])
+    short, spec = Series(whole.times[present], whole.values[present]), usual_spec(whole, kind)
+    held = drawn_levels(np.random.default_rng(2), spec, timeline_of(whole.times))
+    settings = {name: getattr(spec, name) for name in KINDS[kind].settings}
+    bands = (fitted(series, kind, fixed=held, **settings).smoothed for series in (short, whole))
+    for skipped, missing in zip(*bands, strict=True):
+        assert_allclose(skipped, missing[present])
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_constant_series_is_exact_and_a_short_one_cannot_be_fitted(kind):
     series = Series(np.arange(30.0), np.full(30, 0.1))
-    _, columns, fitted, _ = smooth(series, form_for(series, kind), forecast=2)
-    assert (columns["estimate"] == 0.1).all() and not columns["sd"].any() and "exactly" in fitted.note
+    fit = fitted(series, kind, forecast=2)
+    assert (fit.smoothed.mean == 0.1).all() and not fit.smoothed.sd.any() and "exactly" in fit.notes[0]
     for count in 1, 2:
         series = Series(np.arange(count, dtype=float), np.array([3.0, 5.0])[:count])
-        with pytest.raises(TooFew, match=f"{count} readings? cannot tell"):
-            smooth(series, form_for(series, kind))
+        with pytest.raises(TooFewReadings, match=f"{count} readings? cannot tell"):
+            fitted(series, kind)
 
 
 def test_a_straight_line_is_continued_exactly():
     series = Series(np.arange(500.0), 7 + 0.1 * np.arange(500))
-    times, columns, fitted, _ = smooth(series, form_for(series, "trend"), forecast=3)
-    assert_allclose(columns["estimate"], 7 + 0.1 * times)
-    assert not any(fitted.levels.values())
+    fit = fitted(series, "trend", forecast=3)
+    assert_allclose(fit.smoothed.mean, 7 + 0.1 * fit.times)
+    assert not any(fit.parameters.values())
 
 
 def test_what_the_readings_cannot_tell_has_no_number():
     series = Series(np.array([0.0, 1, 2]), np.array([np.nan, 4, np.nan]))
-    columns = smooth(series, form_for(series, "trend"), 0, {"reading": 9, "level": 1, "slope": 1})[1]
-    assert_allclose([columns["estimate"], columns["sd"]], [[np.nan, 4, np.nan], [np.nan, 3, np.nan]])
+    fit = fitted(series, "trend", fixed={"reading": 9, "level": 1, "slope": 1})
+    assert_allclose([fit.smoothed.mean, fit.smoothed.sd], [[np.nan, 4, np.nan], [np.nan, 3, np.nan]])
 
 
 @pytest.mark.parametrize(
@@ -227,12 +242,12 @@ def test_the_step_is_that_of_the_lattice_if_there_is_one(times, step, lattice):
 
 
 def test_a_period_is_proposed_from_the_calendar_or_the_data():
-    periods = {name: form_for(sample(name), "season").period for name in ("co2", "elnino", "sunspots")}
+    periods = {name: spec_for(sample(name), "season").period for name in ("co2", "elnino", "sunspots")}
     assert periods == {"co2": pytest.approx(365.25 / 7), "elnino": 12, "sunspots": pytest.approx(11, abs=0.3)}
     times, noise = np.arange(1000.0), np.random.default_rng(0).normal(size=1000)
     for unit, period in ("hour", 24), ("day", 7), ("", 17), ("day", 29.53):
         series = Series(times, 0.2 * noise.cumsum() + 2 * np.sin(2 * np.pi * times / period) + noise, Clock(unit))
-        assert form_for(series, "season").period == pytest.approx(period, rel=3e-3)
+        assert spec_for(series, "season").period == pytest.approx(period, rel=3e-3)
 
 
 def test_what_a_model_cannot_take_is_refused_with_a_cure():
@@ -250,13 +265,13 @@ def test_what_a_model_cannot_take_is_refused_with_a_cure():
         (replace(far, values=far.values * 1e200), {"kind": "level"}, {}, "Rescale"),
     ]:
         with pytest.raises(ModelError, match=words):
-            smooth(series, form_for(series, **settings), 0, held)
+            fitted(series, **settings, fixed=held)
 
 
 def test_a_long_series_is_offered_a_model_that_can_take_it():
     series = Series(np.arange(7e5), np.arange(7e5) % 7)
-    assert form_for(series, "autoregressive").order == 1
-    assert form_for(Series(series.times[:150_000], series.values[:150_000]), "season", 7).harmonics == 2
+    assert spec_for(series, "autoregressive").order == 1
+    assert spec_for(Series(series.times[:150_000], series.values[:150_000]), "season", period=7).harmonics == 2
 
 
 def test_a_fit_reports_steady_progress_and_can_be_cancelled():
@@ -267,6 +282,6 @@ def test_a_fit_reports_steady_progress_and_can_be_cancelled():
         if share > 0.3:
             raise KeyboardInterrupt
 
-    with watched(hear), pytest.raises(KeyboardInterrupt):
-        fit(readings_of(series), form_for(series, "level"))
+    with pytest.raises(KeyboardInterrupt):
+        fitted(series, "level", progress=hear)
     assert heard == sorted(heard) and {stage for stage, _ in heard} == {"Fitting"}
