@@ -26,6 +26,7 @@ def prior(steps, kind, levels, period=0.0, harmonics=0, order=1):
         weights = levinson_durbin_pacf(np.array([1, *(levels[f"lag{k + 1}"] for k in range(order))]))[0]
         lags = np.rint(abs(s - t)).astype(int)
         return arma_acovf(np.append(1, -weights), [1], lags.max() + order + 2, levels["shock"])[lags], one[:, None]
+    assert kind in ("trend", "season"), f"Add the covariance function of {kind!r} here."
     covariance, functions = levels["level"] * early + levels["slope"] * early**2 * (3 * late - early) / 6, [one, steps]
     for j in range(1, harmonics + 1 if kind == "season" else 0):
         turn = 2 * np.pi * j / period
