@@ -12,14 +12,14 @@ from xograph import ModelError
 from xostudio.images.writing import image_file
 from xostudio.readers import picture
 from xostudio.readers.image import read_image
-from xostudio.readers.picture import fitted
+from xostudio.readers.picture import scaled_shape
 
 RNG = np.random.default_rng(0)
 BYTES, DEEP = RNG.integers(256, size=(5, 7, 4), dtype=np.uint8), RNG.integers(2**16, size=(5, 7, 4), dtype=np.uint16)
 
 
 def read(data, size=1000, page=None):
-    return read_image(data, lambda shape: fitted(shape, size), page)
+    return read_image(data, lambda shape: scaled_shape(shape, size), page)
 
 
 def assert_reads(data, values, holes=False, depth=8):
@@ -101,7 +101,7 @@ def test_a_photograph_is_turned_upright(kind, orientation):
     upright = np.array(ImageOps.exif_transpose(Image.open(io.BytesIO(data))))
     assert upright.shape == read(data).full_shape == ((24, 16) if 5 <= orientation <= 8 else (16, 24))
     assert_reads(data, upright)
-    assert read(data, 10).shape == fitted(upright.shape, 10)
+    assert read(data, 10).shape == scaled_shape(upright.shape, 10)
 
 
 def test_pages():

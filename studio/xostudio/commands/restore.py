@@ -25,7 +25,7 @@ from ..images.damage import Damage
 from ..images.restoring import restore, scores
 from ..images.writing import DEEPEST, FORMATS, error_file, image_file, scale_top
 from ..readers.image import MAX_BYTES, read_image
-from ..readers.picture import Picture, Shape, fitted, size_text
+from ..readers.picture import Picture, Shape, scaled_shape, size_text
 from .progress_line import ticker
 from .terminal import DONE, complain
 
@@ -128,8 +128,8 @@ def _kind(path: Path) -> str:
 def _shape(shape: Shape, options: argparse.Namespace) -> Shape:
     most = most_pixels(options.prior, bool(options.coarse) or options.fuse > 1)
     if options.size:
-        return fitted(shape, min(options.size, isqrt(most)))
-    return shape if shape[0] * shape[1] <= most else fitted(shape, min(SCALED, isqrt(most)))
+        return scaled_shape(shape, min(options.size, isqrt(most)))
+    return shape if shape[0] * shape[1] <= most else scaled_shape(shape, min(SCALED, isqrt(most)))
 
 
 def _picture(name: str, fit: Callable[[Shape], Shape], page: int | None = None) -> Picture:
@@ -171,7 +171,7 @@ def _mask(picture: Picture, options: argparse.Namespace) -> np.ndarray:
 def _with_coarse(readings: ImageReadings, picture: Picture, name: str) -> ImageReadings:
     if picture.shape != picture.full_shape:
         raise ModelError("An image that is scaled down no longer matches its coarse one. Crop both instead.")
-    coarse = _picture(name, lambda shape: fitted(shape, min(max(picture.shape), 2048)))
+    coarse = _picture(name, lambda shape: scaled_shape(shape, min(max(picture.shape), 2048)))
     sides = [n for n in range(2, MOST_BLOCK + 1) if tuple(-(-each // n) for each in picture.shape) == coarse.full_shape]
     if not sides:
         sizes = f"is {size_text(coarse.full_shape)}, and the image {size_text(picture.shape)}"

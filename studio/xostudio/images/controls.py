@@ -6,7 +6,7 @@ from xoexamples.images import SAMPLES
 from xograph.internal.images import NO_NOISE_NOTE, is_noiseless
 
 from ..formatting import number_text, shortened
-from ..readers.picture import fitted, size_text
+from ..readers.picture import scaled_shape, size_text
 from ..shell.markup import Child, Element, button, hint, menu, slider, tag
 from .outcome import Outcome
 from .priors import PRIOR_INFO
@@ -37,7 +37,7 @@ def _notes(scene: Scene) -> list[str]:
 def _data(scene: Scene) -> list[Child]:
     damage = scene.damage
     # Of the sizes that leave a small image whole, one stands for all.
-    by_shape = {fitted(scene.source.shape, size): size for size in (*SIZES, scene.size)}
+    by_shape = {scaled_shape(scene.source.shape, size): size for size in (*SIZES, scene.size)}
     sizes = {str(size): size_text(shape) for shape, size in by_shape.items()}
     blocks = {str(side): f"{side} × {side} means" if side > 1 else "None" for side in BLOCKS}
     added = round(damage.added / scene.grey_level)
@@ -82,7 +82,7 @@ def _heading(title: str, action: Element) -> Element:
 
 
 def _sweeping(scene: Scene) -> Element:
-    size = size_text(fitted(scene.source.shape, PRIOR_INFO[scene.prior].replayed))
+    size = size_text(scaled_shape(scene.source.shape, PRIOR_INFO[scene.prior].replayed))
     words = f"The sweep runs on a grey copy of {size} pixels. Until the smoother comes by, each pixel's error rests on "
     return tag("p.hint.scores", f"{words}the readings that have reached it.")
 

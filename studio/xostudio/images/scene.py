@@ -15,7 +15,7 @@ from xograph import ModelError
 from xograph.internal.images import DEFAULT_PRIOR, PRIORS, ImageLevels, ImageReadings, fit_image_levels
 
 from ..readers.image import read_image
-from ..readers.picture import Picture, Shape, fitted
+from ..readers.picture import Picture, Shape, scaled_shape
 from .damage import Damage, Holes
 from .replay import ORDERS
 
@@ -85,7 +85,7 @@ def opened(name: str, data: bytes) -> Scene:
 
 
 def _scene(title: str, sample: str, data: bytes, damage: Damage, prior: str) -> Scene:
-    source = read_image(data, lambda shape: fitted(shape, SIZES[-1]))
+    source = read_image(data, lambda shape: scaled_shape(shape, SIZES[-1]))
     guess = ImageLevels(*(share * source.level_range[1] for share in (0.02, 0.06)))
     return _refitted(Scene(title, sample, source, FIRST_SIZE, source.within(FIRST_SIZE), damage, prior, guess))
 

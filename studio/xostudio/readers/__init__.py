@@ -1,1 +1,1 @@
-"""What people type or paste, read into numbers and expressions."""
+"""Readers of what users type and upload: tables, images, matrices, expressions and lessons."""

@@ -1,4 +1,4 @@
-"""What a table may leave open, and how it is asked."""
+"""The user's options for reading a table, and the questions that an ambiguous one raises."""
 
 import shlex
 from collections.abc import Mapping
@@ -60,7 +60,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Reading:
+class TablePreview:
     """A few rows as they were understood, and every question that the table raised. Only the last may be open."""
 
     heads: tuple[str, ...] = ()
@@ -75,28 +75,28 @@ class Ambiguous(ModelError):
     A page shows `problem`, which is the cause alone, and asks from `reading`.
     """
 
-    def __init__(self, message: str, reading: Reading, problem: str = "") -> None:
+    def __init__(self, message: str, reading: TablePreview, problem: str = "") -> None:
         super().__init__(message)
         self.reading, self.problem = reading, problem
 
 
 @dataclass
-class Interview:
+class ReadContext:
     """The record of one attempt to read a table: its questions, its notes and the latest preview."""
 
     choices: Choices
-    preview: Reading = field(default_factory=Reading)
+    preview: TablePreview = field(default_factory=TablePreview)
     questions: dict[str, Question] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
-    def reading(self) -> Reading:
+    def reading(self) -> TablePreview:
         return replace(self.preview, questions=tuple(self.questions.values()))
 
     def ask(self, key: str, text: str, options: Mapping[str, str], default: str | None = None, cause: str = "") -> str:
         """The user's answer, or else the default. With neither, the reading stops for the `cause`."""
         given = getattr(self.choices, key)
-        answer = default if given is None else matched(given, options)
+        answer = default if given is None else match_option(given, options)
         self.questions.pop(key, None)
         self.questions[key] = Question(key, text, options, answer)
         if answer is None:
@@ -109,7 +109,7 @@ class Interview:
         raise Ambiguous(f"{problem} {flags}", self.reading, problem)
 
 
-def matched(given: str, options: Mapping[str, str]) -> str | None:
+def match_option(given: str, options: Mapping[str, str]) -> str | None:
     """The option that is meant, whatever the case of its letters, and with or without its unit."""
     if given in options:
         return given

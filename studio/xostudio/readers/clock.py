@@ -1,4 +1,4 @@
-"""Times as the models count them, and as people read them."""
+"""Conversion between numeric times, dates, plot coordinates and labels."""
 
 from dataclasses import dataclass
 
@@ -88,7 +88,7 @@ def day_of(months: Dates, day: int) -> Dates:
     return np.minimum(first + np.timedelta64(day - 1, "D"), following - np.timedelta64(1, "D"))
 
 
-def counted_dates(dates: Dates, precision: str = "D") -> tuple[Floats, Clock]:
+def dates_to_times(dates: Dates, precision: str = "D") -> tuple[Floats, Clock]:
     """Ascending dates as times from 0, in the longest unit that counts them all in whole numbers.
 
     So months are evenly spaced though their lengths differ, and a skipped month leaves a gap. `precision` is the

@@ -1,4 +1,4 @@
-"""Linear combinations as people type them, such as `(x1 + x2)/2`."""
+"""A parser for typed linear combinations of variables, such as `(x1 + x2)/2`."""
 
 import json
 import re

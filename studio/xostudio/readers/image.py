@@ -1,4 +1,4 @@
-"""Reading PNG, JPEG and TIFF files as people save them."""
+"""The reader of PNG, JPEG and TIFF files."""
 
 import io
 import struct
@@ -14,8 +14,8 @@ from xograph import ModelError
 from xograph.internal.support import report
 
 from ..shell.jobs import heavy
-from .picture import Picture, Shape, averaged, size_text
-from .pixels import unpacked
+from .picture import Picture, Shape, downscale, size_text
+from .pixels import read_pixels
 
 MAX_BYTES = 256 * 2**20
 MAX_PIXELS = 64_000_000  # of a file that must be unpacked whole
@@ -75,8 +75,8 @@ def _read(data: bytes, fit: Callable[[Shape], Shape], page: int | None) -> Pictu
     if full[0] * full[1] > HEAVY:
         heavy(bulky=True)
     report("Reading", 0.0)
-    pixels, depth = unpacked(image, lambda: _opened(data, page), notes)
-    values = averaged(pixels, (image.height, image.width), shape)
+    pixels, depth = read_pixels(image, lambda: _opened(data, page), notes)
+    values = downscale(pixels, (image.height, image.width), shape)
     if (orientation := _orientation(image)) >= 5:
         values, full = values.swapaxes(0, 1), full[::-1]
     flips = [axis for axis, flipped in enumerate([(3, 4, 7, 8), (2, 3, 6, 7)]) if orientation in flipped]

@@ -1,4 +1,4 @@
-"""A lesson's text, cut into paragraphs. docs/lessons.md describes the language.
+"""The parser of a lesson's text. docs/lessons.md describes the language.
 
 Cues and formulas stay text here: what they mean depends on the model, which goes on changing.
 """

@@ -1,4 +1,4 @@
-"""Matrices as people type and paste them. Text that has two readings is refused, never guessed at."""
+"""Parsing and writing typed matrices. Text that has two readings is refused, never guessed at."""
 
 import re
 from math import inf, isinf, isnan, nan

@@ -1,4 +1,4 @@
-"""An image as numbers, and making it smaller."""
+"""An image as an array with its bit depth, and downscaling by area."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -47,11 +47,11 @@ class Picture:
         return least, max(white - black, 100 * least)
 
     def within(self, size: int) -> "Picture":
-        shape = fitted(self.shape, size)
-        return replace(self, values=averaged(lambda top, bottom: self.values[top:bottom], self.shape, shape))
+        shape = scaled_shape(self.shape, size)
+        return replace(self, values=downscale(lambda top, bottom: self.values[top:bottom], self.shape, shape))
 
 
-def fitted(shape: Shape, size: int) -> Shape:
+def scaled_shape(shape: Shape, size: int) -> Shape:
     """No more pixels than a square of that size has, and no side longer than four of its sides."""
     scale = min(1.0, size / sqrt(shape[0] * shape[1]), 4 * size / max(shape))
     return max(int(round(shape[0] * scale, 6)), 1), max(int(round(shape[1] * scale, 6)), 1)
@@ -61,7 +61,7 @@ def size_text(shape: Shape) -> str:
     return f"{shape[1]} × {shape[0]}"
 
 
-def averaged(strip: Callable[[int, int], np.ndarray], old: Shape, new: Shape) -> np.ndarray:
+def downscale(strip: Callable[[int, int], np.ndarray], old: Shape, new: Shape) -> np.ndarray:
     """Each new pixel is the mean of what is known in the area that it covers. `strip(top, bottom)` gives old rows."""
     if old == new:
         return strip(0, old[0])

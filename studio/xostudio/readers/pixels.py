@@ -1,4 +1,4 @@
-"""An opened image's pixels as numbers, at their full depth.
+"""Reading an opened image file's pixels into an array, at their full bit depth.
 
 Pillow keeps 8 bits of a colour channel. A 16-bit file is unpacked twice, the second time as if its byte order were the
 other one, which gives the low bytes.
@@ -21,7 +21,7 @@ for _order, _doubles in (b"II", "F;64F"), (b"MM", "F;64BF"):  # as NumPy's users
     TiffImagePlugin.OPEN_INFO.setdefault((_order, 1, (3,), 1, (64,), ()), ("F", _doubles))
 
 
-def unpacked(
+def read_pixels(
     image: ImageFile.ImageFile, reopen: Callable[[], ImageFile.ImageFile], notes: list[str]
 ) -> tuple[Callable[[int, int], np.ndarray], int]:
     """A function that gives a range of rows as a picture's values, and their depth. What is lost goes into `notes`."""

@@ -1,4 +1,4 @@
-"""A table, as people save or paste it, read into one time series."""
+"""The reader of a time series from a CSV, text or Excel table."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,15 +10,15 @@ from xograph import ModelError
 from xograph.internal.support import Floats
 
 from ..formatting import shortened
-from .choices import Ambiguous, Choices, Interview, Reading
+from .choices import Ambiguous, Choices, ReadContext, TablePreview
 from .clock import Clock
-from .tabular.columns import chosen_columns
-from .tabular.decoding import decoded
+from .tabular.columns import choose_columns
+from .tabular.decoding import decode_text
 from .tabular.delimited import text_grid
-from .tabular.grid import NUMBER, SHORTEN, Grid, kind, preview, spread
-from .tabular.layouts import rejoined, stacked, upright
-from .tabular.numeric_dates import Counts
-from .tabular.rows import check_clock_used, check_restarts, in_order, one_group, timed_rows, with_blanks
+from .tabular.grid import NUMBER, SHORTEN, Grid, kind, preview, sample_indices
+from .tabular.layouts import join_am_pm, orient_grid, stack_months
+from .tabular.numeric_dates import NumericTimes
+from .tabular.rows import check_clock_used, check_restarts, select_group, sort_by_time, timed_rows, with_blanks
 from .tabular.table import table_of
 from .tabular.times import times_of
 from .tabular.values import values_of
@@ -38,7 +38,7 @@ class Series:
     time_name: str = "time"
     name: str = "value"
     notes: tuple[str, ...] = ()  # sentences on what the reader skipped or assumed
-    reading: Reading = field(default_factory=Reading)
+    reading: TablePreview = field(default_factory=TablePreview)
 
 
 def read_series(data: bytes, name: str = "", choices: Choices | None = None) -> Series:
@@ -47,51 +47,51 @@ def read_series(data: bytes, name: str = "", choices: Choices | None = None) -> 
     The bytes alone decide what kind of file it is. Its `name` only opens a refusal.
     """
     try:
-        return _series(data, Interview(choices or Choices()))
+        return _series(data, ReadContext(choices or Choices()))
     except Ambiguous:
         raise
     except ModelError as error:
         raise ModelError(f"{shortened(name, 60)}: {error}" if name else str(error)) from None
 
 
-def _series(data: bytes, interview: Interview) -> Series:
-    table = stacked(rejoined(table_of(upright(_grid(data, interview), interview), interview)), interview)
-    interview.preview = preview(table.names, table.cells)
-    source, column = chosen_columns(table, interview)
+def _series(data: bytes, context: ReadContext) -> Series:
+    table = stack_months(join_am_pm(table_of(orient_grid(_grid(data, context), context), context)), context)
+    context.preview = preview(table.names, table.cells)
+    source, column = choose_columns(table, context)
     if source:
-        moments = times_of(table, source, interview)
-        kept = timed_rows(table, source, column, moments, interview)
-        kept = one_group(table, source, moments[0], kept, interview)
-        if isinstance(moments, Counts):
-            check_restarts(table, source, moments, kept, interview)
+        moments = times_of(table, source, context)
+        kept = timed_rows(table, source, column, moments, context)
+        kept = select_group(table, source, moments[0], kept, context)
+        if isinstance(moments, NumericTimes):
+            check_restarts(table, source, moments, kept, context)
         else:
-            check_clock_used(table, source, column, moments.dates[kept], interview)
+            check_clock_used(table, source, column, moments.dates[kept], context)
     else:
-        table = with_blanks(table, interview)
-        moments, kept = Counts(np.arange(1.0, len(table.cells) + 1)), np.ones(len(table.cells), bool)
+        table = with_blanks(table, context)
+        moments, kept = NumericTimes(np.arange(1.0, len(table.cells) + 1)), np.ones(len(table.cells), bool)
     values = np.full(len(kept), np.nan)
-    values[kept], unit = values_of(table.rows(kept), column, interview)
+    values[kept], unit = values_of(table.rows(kept), column, context)
     if not source and len(values) > 3 and values[-1] and isclose(values[-1], sum(np.nan_to_num(values[:-1]).tolist())):
-        interview.notes.append("The last value is the sum of the others. If it is a total, delete it from the file.")
-    rows, times, clock = in_order(moments, kept, interview)
+        context.notes.append("The last value is the sum of the others. If it is a total, delete it from the file.")
+    rows, times, clock = sort_by_time(moments, kept, context)
     values = values[rows]
     time_name = " + ".join(table.names[k] for k in source.values()) or "row"
     value_name = table.names[column] + (f" ({unit})" if unit else "")
     shown = zip(clock.labels(times[:6]), values[:6].tolist(), strict=True)
     texts = tuple((label, "missing" if np.isnan(value) else f"{value:.15g}") for label, value in shown)
-    interview.preview = Reading((time_name, value_name), texts, len(rows))
-    return Series(times, values, clock, time_name, value_name, tuple(dict.fromkeys(interview.notes)), interview.reading)
+    context.preview = TablePreview((time_name, value_name), texts, len(rows))
+    return Series(times, values, clock, time_name, value_name, tuple(dict.fromkeys(context.notes)), context.reading)
 
 
-def _grid(data: bytes, interview: Interview) -> Grid:
+def _grid(data: bytes, context: ReadContext) -> Grid:
     if len(data) > MAX_BYTES:
         raise ModelError(f"The file is over the limit of {MAX_BYTES >> 20} MB for a table. {SHORTEN}")
     if data.startswith((b"PK\3\4", b"PK\5\6")):
-        grid = workbook_grid(data, interview)
+        grid = workbook_grid(data, context)
     else:
-        grid = text_grid(decoded(data, interview), interview)
-    if grid.cells.shape[1] == 1 and interview.choices.separator is None:  # CSV, opened unsplit and saved again
-        sample = grid.cells[spread(len(grid.cells), 50), 0].tolist()
+        grid = text_grid(decode_text(data, context), context)
+    if grid.cells.shape[1] == 1 and context.choices.separator is None:  # CSV, opened unsplit and saved again
+        sample = grid.cells[sample_indices(len(grid.cells), 50), 0].tolist()
         if 2 * sum(kind(cell) != NUMBER and bool(re.search(r"\d[,;\t]", cell)) for cell in sample) > len(sample):
-            return text_grid("\n".join(grid.cells[:, 0].tolist()), interview)
+            return text_grid("\n".join(grid.cells[:, 0].tolist()), context)
     return grid

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xograph.internal.support import counted
 
 from ..formatting import shortened
-from ..readers.choices import Question, Reading
+from ..readers.choices import Question, TablePreview
 from ..shell.markup import Child, Element, button, buttons, hint, menu, table, tag
 
 MOST_BUTTONS = 12
@@ -27,7 +27,7 @@ _LABELS = {
 _ALWAYS_SHOWN = ("sheet", "column", "group")
 
 
-def asking(name: str, reading: Reading, notes: Sequence[str] = (), problem: str = "") -> list[Child]:
+def asking(name: str, reading: TablePreview, notes: Sequence[str] = (), problem: str = "") -> list[Child]:
     """With a `problem`, the open question comes first. Each control sends `("choose", key, answer)`."""
     by_key = {question.key: question for question in reading.questions}
     settled = [by_key[key] for key in _LABELS if key in by_key and by_key[key].answer and len(by_key[key].options) > 1]
@@ -63,7 +63,7 @@ def _menus(questions: Sequence[Question]) -> Child:
     return tag("div.controls", *menus) if menus else None
 
 
-def _preview(reading: Reading) -> Element:
+def _preview(reading: TablePreview) -> Element:
     rest = reading.count - len(reading.rows)
     grid = table(reading.heads, reading.rows, "preview")
     return tag("div.preview", grid, hint(f"and {counted(rest, 'other row')}") if rest > 0 else None, tabindex=0)

@@ -1,4 +1,4 @@
-"""The spellings of dates and times: where in a cell of a given shape each field stands."""
+"""Date and time formats: where in a cell of a given shape each field stands."""
 
 import re
 import unicodedata
@@ -65,7 +65,7 @@ _DATES = tuple(
 )
 
 
-class Dating(NamedTuple):
+class DateFormat(NamedTuple):
     """What all cells of one shape have in common."""
 
     spans: dict[str, Span]
@@ -96,7 +96,7 @@ def _month_starts() -> dict[str, int]:
 
 
 @lru_cache(4096)
-def dating(shape: str) -> Dating | None:
+def date_format(shape: str) -> DateFormat | None:
     if len(shape) > LONGEST or "9" not in shape:
         return None
     clock = next(filter(None, (pattern.search(shape) for pattern in _CLOCKS)), None)
@@ -118,4 +118,4 @@ def dating(shape: str) -> Dating | None:
     }
     zone = _ZONES.get(words["zone"]) if "zone" in words else 0 if "side" in words else None
     side = -1 if words.get("side") == "-" else 1
-    return Dating(spans, precision, month, words.get("half", ""), zone, side, words.get("mark") == ".")
+    return DateFormat(spans, precision, month, words.get("half", ""), zone, side, words.get("mark") == ".")

@@ -1,4 +1,4 @@
-"""A column of dates. It is read as a whole, so one date that can only have its day first settles the rest."""
+"""Parsing a column of dates as a whole, so that one which can only have its day first settles the rest."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from xograph.internal.support import Floats, quote
 
-from ..choices import Interview
+from ..choices import ReadContext
 from ..clock import DAY, Dates
-from .date_formats import Dating, Span, dating
+from .date_formats import DateFormat, Span, date_format
 from .shapes import Mask, by_shape
 
 Whole = NDArray[np.int64]
@@ -21,7 +21,7 @@ NEVER = np.datetime64("NaT", "us")
 SECOND = 10**6
 
 
-class Moments(NamedTuple):
+class ParsedDates(NamedTuple):
     dates: Dates  # as the clock on the wall showed them; NaT where missing or stray. With no date, on 1 January 1970
     precision: str = "D"  # as a Clock's, or "" for times of day alone
     offsets: Whole | None = None  # minutes east of Greenwich, where the cells say
@@ -50,12 +50,12 @@ def clock_ticks(digits: Floats) -> tuple[Floats, Mask]:
     return ((hour * 60 + minute) * 60 + second) * SECOND, (minute < 60) & (second < 60)
 
 
-def lengths(ticks: Floats) -> np.ndarray:
+def to_timedeltas(ticks: Floats) -> np.ndarray:
     good = abs(ticks) < 2**62
     return np.where(good, np.rint(np.where(good, ticks, 0)).astype("m8[us]"), np.timedelta64("NaT", "us"))
 
 
-def unwrapped(moments: Moments, interview: Interview) -> Moments:
+def unwrap_midnight(moments: ParsedDates, context: ReadContext) -> ParsedDates:
     """Times of day with no date start again at midnight."""
     known = ~np.isnat(moments.dates)
     ticks = moments.dates[known].astype(np.int64)
@@ -63,11 +63,11 @@ def unwrapped(moments: Moments, interview: Interview) -> Moments:
         return moments
     ticks = np.unwrap(ticks, period=DAY).astype(np.int64)
     if not is_ordered(ticks):
-        interview.stop(
+        context.stop(
             "The times of day are out of order, and have no dates to place them by.",
             "Add dates, or --time rows to number the rows.",
         )
-    interview.notes.append("The times pass midnight. Later hours are counted on from 24:00.")
+    context.notes.append("The times pass midnight. Later hours are counted on from 24:00.")
     moments.dates[known] = (ticks - ticks.min() // DAY * DAY).astype("M8[us]")
     return moments
 
@@ -83,18 +83,18 @@ def full_years(year: NDArray, short: Mask) -> NDArray:
     return np.where(short & (year < 100), end - (end - year) % 100, year)
 
 
-def read_dates(cells: Sequence[str], interview: Interview) -> Moments:
+def read_dates(cells: Sequence[str], context: ReadContext) -> ParsedDates:
     fields: dict[str, Whole] = defaultdict(lambda: np.zeros(len(cells), np.int64))
     groups = []
     for shape, rows, texts in by_shape(cells):
-        if form := dating(shape):
+        if form := date_format(shape):
             groups.append((form, rows))
             for key, values in _fields(form, texts).items():
                 fields[key][rows] = values
     precisions = {form.precision for form, _ in groups}
     precision = next((each for each in "DMQY" if each in precisions), "")
     if precision:
-        days = _days(cells, fields, all(form.dotted for form, _ in groups if "a" in form.spans), interview)
+        days = _days(cells, fields, all(form.dotted for form, _ in groups if "a" in form.spans), context)
         precision = "Y" if fields["fiscal"].any() else precision
         timely = fields["time"] <= DAY
     else:
@@ -106,10 +106,10 @@ def read_dates(cells: Sequence[str], interview: Interview) -> Moments:
     offsets = np.where(zoned, fields["offset"], fields["offset"][zoned][0]) if zoned.any() else None
     if offsets is not None and not np.ptp(offsets) and any(form.zone for form, _ in groups):
         offsets = None  # it changes no gap, and a name such as CST stands for several zones
-    return Moments(dates, precision, offsets)
+    return ParsedDates(dates, precision, offsets)
 
 
-def _fields(form: Dating, texts: list[str]) -> dict[str, Whole | int]:
+def _fields(form: DateFormat, texts: list[str]) -> dict[str, Whole | int]:
     letters = np.array(texts).view(np.uint32).reshape(len(texts), -1)
 
     def number(span: Span) -> Whole:
@@ -139,7 +139,7 @@ def _fields(form: Dating, texts: list[str]) -> dict[str, Whole | int]:
     }
 
 
-def _days(cells: Sequence[str], fields: dict[str, Whole], dotted: bool, interview: Interview) -> Dates:
+def _days(cells: Sequence[str], fields: dict[str, Whole], dotted: bool, context: ReadContext) -> Dates:
     year, month, short = fields["year"], fields["month"], fields["short"] > 0
     until = np.where(fields["monthly"] & ~short, month, fields["until"])
     spanning = (year > 0) & (until % 100 == (year + 1) % 100)
@@ -158,20 +158,20 @@ def _days(cells: Sequence[str], fields: dict[str, Whole], dotted: bool, intervie
         readings[order] = calendar_days(y, m, d)
         if fields["week"].any():
             readings[order] = np.where(fields["week"] > 0, week_days(y, fields["week"], d), readings[order])
-    days = readings[_order(cells, readings, open_, dotted, interview) if open_.any() else "dmy"]
-    _check_swapped(days, open_, interview)
+    days = readings[_order(cells, readings, open_, dotted, context) if open_.any() else "dmy"]
+    _check_swapped(days, open_, context)
     if short.any() and len(years := days[~np.isnat(days)].astype("M8[Y]")):
-        interview.notes.append(f"Years have two digits. They are read as {years.min()} to {years.max()}.")
+        context.notes.append(f"Years have two digits. They are read as {years.min()} to {years.max()}.")
     return days
 
 
-def _check_swapped(days: Dates, open_: Mask, interview: Interview) -> None:
+def _check_swapped(days: Dates, open_: Mask, context: ReadContext) -> None:
     """A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text."""
     known = ~np.isnat(days)
     converted = days[known & ~open_]
     early = len(converted) and (converted - converted.astype("M8[M]")).max() < np.timedelta64(12, "D")
     if early and open_.any() and not is_ordered(days[known]):
-        interview.stop(
+        context.stop(
             "The dates are in two spellings and out of order, as when a spreadsheet has swapped day and month in "
             "some. Open the original file instead.",
             "Or add --time rows to number the rows.",
@@ -191,7 +191,7 @@ def _lacks_years(fields: dict[str, Whole]) -> bool:
     return bool(np.count_nonzero(np.diff(number)) > np.count_nonzero(np.diff(month)))
 
 
-def _order(cells: Sequence[str], readings: dict[str, Dates], open_: Mask, dotted: bool, interview: Interview) -> str:
+def _order(cells: Sequence[str], readings: dict[str, Dates], open_: Mask, dotted: bool, context: ReadContext) -> str:
     valid = {order: ~np.isnat(days) & open_ for order, days in readings.items()}
     most = max(rows.sum() for rows in valid.values())
     orders = [order for order in readings if valid[order].sum() == most]
@@ -201,14 +201,12 @@ def _order(cells: Sequence[str], readings: dict[str, Dates], open_: Mask, dotted
         likely = [order for order in likely if order != "mdy"]
     differ = np.any([readings[order].view(np.int64) != readings[likely[0]].view(np.int64) for order in likely], axis=0)
     row = int(np.argmax(differ if differ.any() else valid[likely[0]]))
-    offered = [order for order in ORDERS if order in orders or order == interview.choices.dates]
+    offered = [order for order in ORDERS if order in orders or order == context.choices.dates]
     options = {order: f"{ORDERS[order]}: {_in_words(readings[order][row])}" for order in offered}
-    if dotted and "mdy" in orders and likely == ["dmy"] and interview.choices.dates is None:
-        interview.notes.append(
-            f"Dates with dots have the day first: {cells[row]} is {_in_words(readings['dmy'][row])}."
-        )
+    if dotted and "mdy" in orders and likely == ["dmy"] and context.choices.dates is None:
+        context.notes.append(f"Dates with dots have the day first: {cells[row]} is {_in_words(readings['dmy'][row])}.")
     cause = f"The dates, such as {quote(cells[row])}, can be read in more than one order."
-    return interview.ask("dates", f"Which date is {cells[row]}?", options, None if differ.any() else likely[0], cause)
+    return context.ask("dates", f"Which date is {cells[row]}?", options, None if differ.any() else likely[0], cause)
 
 
 def _in_words(date: np.datetime64) -> str:

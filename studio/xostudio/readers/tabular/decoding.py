@@ -1,4 +1,4 @@
-"""Bytes to text, or a refusal that says what the file seems to be."""
+"""Decoding bytes to text, or refusing them with a guess at the file's type."""
 
 import codecs
 import re
@@ -6,7 +6,7 @@ import re
 from xograph import ModelError
 from xograph.internal.support import quote
 
-from ..choices import Interview
+from ..choices import ReadContext
 
 EXPORT = "Save the table as CSV or .xlsx, and open that."
 _SIGNATURES = (
@@ -58,7 +58,7 @@ def refuse(kind: str, cure: str) -> ModelError:
     return ModelError(f"This seems to be {kind}, not a table that can be read. {cure}")
 
 
-def decoded(data: bytes, interview: Interview) -> str:
+def decode_text(data: bytes, context: ReadContext) -> str:
     """Lines end in a plain newline. Only names depend on a code page, so a guess at one is safe, and can be changed."""
     for signature, kind, cure in _SIGNATURES:
         if re.match(signature, data[:64], re.DOTALL):
@@ -67,7 +67,7 @@ def decoded(data: bytes, interview: Interview) -> str:
     start = data[:_PEEK].decode(wide or "latin-1", "replace")
     if len(_CONTROLS.findall(start.rstrip("\0") or start)) > 2 + len(start) / 20:
         raise refuse("a binary file", EXPORT)
-    text = data.decode(wide, "replace") if wide else _narrow_text(data.removeprefix(codecs.BOM_UTF8), interview)
+    text = data.decode(wide, "replace") if wide else _narrow_text(data.removeprefix(codecs.BOM_UTF8), context)
     if not text.isascii() or any(code in text for code in "\0\x1a\x1b"):
         text = _INVISIBLE.sub("", text)
     for signature_text, kind, cure in _TEXTS:
@@ -88,17 +88,17 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _narrow_text(data: bytes, interview: Interview) -> str:
-    given = interview.choices.encoding
+def _narrow_text(data: bytes, context: ReadContext) -> str:
+    given = context.choices.encoding
     if given is None:
         try:
             return data.decode()
         except UnicodeDecodeError:
             pass
     options = CODE_PAGES if given is None or given in CODE_PAGES else CODE_PAGES | {_known(given): given}
-    encoding = interview.ask("encoding", "Which alphabet is the text in?", options, given or _code_page(data))
+    encoding = context.ask("encoding", "Which alphabet is the text in?", options, given or _code_page(data))
     if given is None and encoding != "utf-8":
-        interview.notes.append(f"The file is not Unicode. Its text is read as {options[encoding]} ({encoding}).")
+        context.notes.append(f"The file is not Unicode. Its text is read as {options[encoding]} ({encoding}).")
     return data.decode(encoding, "replace")
 
 

@@ -1,4 +1,4 @@
-"""Text to a grid: comments, the separator and quotes."""
+"""Splitting delimited text into a grid of cells: comments, the separator and quotes."""
 
 import csv
 import re
@@ -9,7 +9,7 @@ import numpy as np
 from xograph import ModelError
 from xograph.internal.support import quote
 
-from ..choices import Interview
+from ..choices import ReadContext
 from .grid import (
     DATE,
     MAX_CELLS,
@@ -19,14 +19,14 @@ from .grid import (
     TEXT,
     Grid,
     digits_read,
-    gathered,
     kind,
+    pad_rows,
     preview,
-    spread,
+    sample_indices,
     too_many,
 )
 from .shapes import Rows
-from .spaced import joined, spaced_rows, words_of
+from .spaced import join_date_words, spaced_rows, words_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\0"}
 _WORDS = {name: f"{name.title()}s" for name in SEPARATORS} | {"none": "Nothing: there is one column"}
@@ -39,7 +39,7 @@ _DATA = re.compile(r"""\W*+\d|.*[\t,;|] *+"?[-+.]?\d""")
 _MAYBE_ASIDE = re.compile(r"^[ \t]*+(?:[#%`=_]|//|[|+]?[ :]*+---|[(\[]?\d++ r)", re.MULTILINE)
 
 
-def text_grid(text: str, interview: Interview) -> Grid:
+def text_grid(text: str, context: ReadContext) -> Grid:
     if listed := re.fullmatch(r"\s*+(?:(?:np\.)?array\()?\[([^\[\]]*+)\]\)?\s*+", text):  # as Python prints a list
         text = listed[1].replace("\n", " ")
     if text.count("\n") > MAX_ROWS + SLACK:
@@ -56,13 +56,13 @@ def text_grid(text: str, interview: Interview) -> Grid:
     numbers = np.delete(np.arange(1, len(lines) + 1), aside)
     if aside:
         lines = [lines[number - 1] for number in numbers.tolist()]
-    name = _separator(lines, declared[1] if declared else "", interview)
+    name = _separator(lines, declared[1] if declared else "", context)
     if name == "space":
-        cells, widths = gathered(spaced_rows(lines, numbers), len(lines))
+        cells, widths = pad_rows(spaced_rows(lines, numbers), len(lines))
         remark = words_of(comment)
     else:
         swallowed: list[int] = []
-        cells, widths = gathered(_rows(lines, SEPARATORS[name], numbers, swallowed), len(lines))
+        cells, widths = pad_rows(_rows(lines, SEPARATORS[name], numbers, swallowed), len(lines))
         numbers, remark = np.delete(numbers, swallowed), _cells(comment, name)
     return Grid(cells, numbers, widths, "line", name, tuple(cell.strip() for cell in remark))
 
@@ -81,10 +81,10 @@ def _asides(text: str, lines: list[str]) -> tuple[list[int], str]:
     return found, comment
 
 
-def _separator(lines: list[str], declared: str, interview: Interview) -> str:
+def _separator(lines: list[str], declared: str, context: ReadContext) -> str:
     """The one that leaves the most digits in cells that are numbers or dates."""
     filled = [line for line in lines if line and not line.isspace()]
-    sample = [filled[k][:2000] for k in spread(len(filled), 100).tolist()]
+    sample = [filled[k][:2000] for k in sample_indices(len(filled), 100).tolist()]
     scores = {name: sum(digits_read(_cells(line, name)) for line in sample) for name in SEPARATORS}
     present = [name for name, mark in SEPARATORS.items() if any(mark in line.strip(" ") for line in sample)]
     spaced = [len(row) > 1 and _is_numeric(row) for line in sample if digits_read(row := _cells(line, "space"))]
@@ -94,9 +94,9 @@ def _separator(lines: list[str], declared: str, interview: Interview) -> str:
     if best != "none" and scores["none"] == scores[best or ""] > 0:
         best, cause = _one_column_or_two(filled[:200], best or "")
     best = next((name for name, mark in SEPARATORS.items() if mark == declared), best)
-    interview.preview = preview(["the file's lines"], np.array(filled[:6], object)[:, None])
-    offered = [name for name in SEPARATORS if name in (*present, "none", best, interview.choices.separator)]
-    return interview.ask("separator", "What separates the columns?", {n: _WORDS[n] for n in offered}, best, cause)
+    context.preview = preview(["the file's lines"], np.array(filled[:6], object)[:, None])
+    offered = [name for name in SEPARATORS if name in (*present, "none", best, context.choices.separator)]
+    return context.ask("separator", "What separates the columns?", {n: _WORDS[n] for n in offered}, best, cause)
 
 
 def _is_numeric(row: list[str]) -> bool:
@@ -128,7 +128,7 @@ def _one_column_or_two(lines: list[str], name: str) -> tuple[str | None, str]:
 
 def _cells(line: str, name: str) -> list[str]:
     if name == "space":
-        return joined(words_of(line))
+        return join_date_words(words_of(line))
     return next(csv.reader([line[:100_000]], delimiter=SEPARATORS[name], skipinitialspace=True), [])
 
 

@@ -1,4 +1,4 @@
-"""Cells as text in rows and columns, whatever kind of file they came from."""
+"""The grid of text cells that every kind of table file is read into."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -14,9 +14,9 @@ from xograph import ModelError
 from xograph.internal.support import report
 
 from ...formatting import shortened
-from ..choices import Reading
-from .date_formats import dating
-from .numerals import numeral
+from ..choices import TablePreview
+from .date_formats import date_format
+from .numerals import number_format
 from .shapes import MISSING, Rows, shape_of
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 2_000_000, 2_000, 20_000_000
@@ -41,7 +41,7 @@ def too_many(what: str, limit: int) -> ModelError:
     return ModelError(f"The table is over the limit of {limit:,} {what}. {SHORTEN}")
 
 
-def gathered(rows: Iterable[Sequence[str]], expected: int) -> tuple[Cells, Rows]:
+def pad_rows(rows: Iterable[Sequence[str]], expected: int) -> tuple[Cells, Rows]:
     """The cells, padded to one width, and the rows' own widths."""
     rows, blocks, widths, width = iter(rows), [], list[int](), 1
     while batch := list(islice(rows, min(len(widths) + 1, 500))):
@@ -74,7 +74,7 @@ def _kind(shape: str) -> int:
         return EMPTY
     if "9" not in shape:
         return NUMBER if re.fullmatch(r"[-+]?(inf|infinity|∞)", shape) else TEXT
-    return DATE if dating(shape) else NUMBER if numeral(shape) else TEXT
+    return DATE if date_format(shape) else NUMBER if number_format(shape) else TEXT
 
 
 def kinds(cells: Cells) -> NDArray[np.int8]:
@@ -86,11 +86,11 @@ def digits_read(cells: Iterable[str]) -> int:
     return sum(sum(map(str.isdigit, cell)) for cell in cells if kind(cell.strip()) in (NUMBER, DATE))
 
 
-def spread(count: int, most: int) -> Rows:
+def sample_indices(count: int, most: int) -> Rows:
     """At most so many places, from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
-def preview(heads: Sequence[str], cells: Cells, first: int = 0) -> Reading:
+def preview(heads: Sequence[str], cells: Cells, first: int = 0) -> TablePreview:
     rows = tuple(tuple(map(shortened, row)) for row in cells[first : first + 6, :12].tolist())
-    return Reading(tuple(map(shortened, heads[:12])), rows, len(cells))
+    return TablePreview(tuple(map(shortened, heads[:12])), rows, len(cells))

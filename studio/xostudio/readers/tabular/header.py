@@ -1,4 +1,4 @@
-"""The names of the columns, among the rows above the data."""
+"""Finding the header row, and the names of the columns."""
 
 import re
 import unicodedata
@@ -7,25 +7,25 @@ from collections import Counter
 import numpy as np
 
 from ...formatting import shortened
-from ..choices import Interview
+from ..choices import ReadContext
 from .grid import TEXT, Cells, kind
-from .names import is_unit, role
+from .names import is_unit, name_role
 from .shapes import Mask, Rows
 
 
-def chosen_start(
-    cells: Cells, lines: Rows, start: int, used: Mask, place: str, interview: Interview
+def choose_header(
+    cells: Cells, lines: Rows, start: int, used: Mask, place: str, context: ReadContext
 ) -> tuple[int, int | None]:
     """The first row of data, and the row of names if there is one. A preamble may be wider than the columns `used`."""
     header = _header(cells[:start], lines, used)
     shown = {*range(max(start - 8, 0), min(start + 3, len(cells) - 1)), *([] if header is None else [header])}
-    shown |= {row for row in np.flatnonzero(lines == _whole(interview.choices.header)).tolist() if row < len(cells) - 1}
+    shown |= {row for row in np.flatnonzero(lines == _whole(context.choices.header)).tolist() if row < len(cells) - 1}
     options = {"none": "There are none"} | {
         str(lines[row]): f"{place.title()} {lines[row]}: {shortened(', '.join(cells[row, :6].tolist()), 36)}"
         for row in sorted(shown)
     }
     default = "none" if header is None else str(lines[header])
-    answer = interview.ask("header", "Where are the columns' names?", options, default)
+    answer = context.ask("header", "Where are the columns' names?", options, default)
     if answer == "none":
         return start, None
     header = int(np.searchsorted(lines, int(answer)))
@@ -43,7 +43,7 @@ def _header(above: Cells, lines: Rows, used: Mask) -> int | None:
 
     def merit(row: int) -> tuple[bool, int, bool, int]:
         names = [name for name in above[row, used].tolist() if name]
-        timed = any(role(name) in ("date", "time", "year", "month") for name in names)
+        timed = any(name_role(name) in ("date", "time", "year", "month") for name in names)
         units = row > near[0] and 2 * sum(map(is_unit, names)) >= len(names) and all(above[row - 1, used] != "")
         return not units, len(set(names)) + (above[row, 0] == ""), timed, row
 
@@ -71,7 +71,7 @@ def names_of(above: Cells, header: int, used: Mask, short: bool) -> list[str]:
     return list(names)
 
 
-def distinct(names: list[str], numbers: tuple[int, ...]) -> tuple[str, ...]:
+def unique_names(names: list[str], numbers: tuple[int, ...]) -> tuple[str, ...]:
     tidy = [" ".join(unicodedata.normalize("NFC", name[:120]).split()) for name in names]
     counts = Counter(tidy)
     pairs = [

@@ -1,31 +1,28 @@
-"""Tables whose times do not run down a column: along a row, a row of months for each year, or with AM and PM apart."""
+"""Reshaping tables whose times run along a row, have a column for each month, or have AM and PM apart."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
-from ..choices import Interview
+from ..choices import ReadContext
 from .date_formats import month_number
 from .grid import DATE, MAX_COLUMNS, NUMBER, STRINGS, TEXT, Cells, Grid, kinds, preview
-from .names import role
+from .names import name_role
 from .table import Table
 
 LAYOUTS = {"columns": "Down a column", "rows": "Along a row"}
 _PEEK = 40  # rows and columns
 
 
-def upright(grid: Grid, interview: Interview) -> Grid:
+def orient_grid(grid: Grid, context: ReadContext) -> Grid:
     """The grid, turned if its series lie along rows."""
     filled = grid.cells != ""
     rows = np.flatnonzero(filled.any(axis=1))
     if not 0 < len(rows) <= MAX_COLUMNS or filled.shape[1] < 2:
         return grid
     first = _first_of_rows(grid.cells[rows[:_PEEK], :_PEEK])
-    if (
-        interview.ask("layout", "Which way do the times run?", LAYOUTS, "columns" if first is None else "rows")
-        != "rows"
-    ):
+    if context.ask("layout", "Which way do the times run?", LAYOUTS, "columns" if first is None else "rows") != "rows":
         return grid
     cells = grid.cells[rows[first or 0 :]]
     cells = cells[np.isin(_kinds(cells[:, :_PEEK]), (NUMBER, DATE)).any(axis=1)].T
@@ -36,7 +33,7 @@ def upright(grid: Grid, interview: Interview) -> Grid:
     if labels > 1:  # keep the first column of labels that best tells the rows apart
         kept = np.r_[max(range(labels), key=lambda k: len(set(cells[k].tolist()))), labels : len(cells)]
         cells, lines = cells[kept], lines[kept]
-    interview.notes.append("The series is read along a row.")
+    context.notes.append("The series is read along a row.")
     return Grid(cells, lines, np.full(len(cells), cells.shape[1]), "column", grid.separator)
 
 
@@ -75,7 +72,7 @@ def _is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"[12][0-9]{3}", cell))
 
 
-def rejoined(table: Table) -> Table:
+def join_am_pm(table: Table) -> Table:
     """A column of AM and PM becomes part of the times before it."""
     for k, cells in enumerate(table.samples[1:], 1):
         if cells and table.kinds[k - 1] == DATE and all(re.fullmatch(r"(?i)[ap]\.? ?m\.?", cell) for cell in cells):
@@ -86,19 +83,19 @@ def rejoined(table: Table) -> Table:
     return table
 
 
-def stacked(table: Table, interview: Interview) -> Table:
+def stack_months(table: Table, context: ReadContext) -> Table:
     """A table with a column for each month or quarter becomes one with a row for each."""
     months = {k: f"-{number:02}" for k, name in enumerate(table.names) if (number := month_number(name))}
     quarters = {k: f"-{name}" for k, name in enumerate(table.names) if re.fullmatch("[Qq][1-4]", name)}
     numbered = {k: f"-{name:0>2}" for k, name in enumerate(table.names) if re.fullmatch("0?[1-9]|1[0-2]", name)}
     parts = next((each for each, size in ((months, 12), (numbered, 12), (quarters, 4)) if len(each) == size), None)
-    years = [k for k, name in enumerate(table.names) if role(name) == "year"] or [0]
+    years = [k for k, name in enumerate(table.names) if name_role(name) == "year"] or [0]
     if not parts or not all(map(_is_year, table.samples[years[0]])):
         return table
     times = np.strings.add(table.cells[:, years[0], None], np.array(list(parts.values()), STRINGS)).ravel()
     cells = np.stack([times, table.cells[:, list(parts)].ravel()], axis=1)
     name = "quarter" if parts is quarters else "month"
-    interview.notes.append(f"Each row holds a year's {name}s. They are read as one series.")
+    context.notes.append(f"Each row holds a year's {name}s. They are read as one series.")
     table = replace(table, names=(name, "value"), numbers=(1, 2), cells=cells, lines=np.repeat(table.lines, len(parts)))
-    interview.preview = preview(table.names, cells)
+    context.preview = preview(table.names, cells)
     return table.rows(cells[:, 1] != "")

@@ -1,8 +1,8 @@
-"""What the usual names of columns say about them."""
+"""Recognising column names that mean a date, a time, a part of one or a unit."""
 
 import re
 
-from .shapes import plain
+from .shapes import normalise_text
 
 _ROLES = {
     "year": "year years yr yyyy jahr année annee an año ano anno jaar år rok год 年",
@@ -31,10 +31,10 @@ TOTAL = re.compile(
 )
 
 
-def role(name: str) -> str:
+def name_role(name: str) -> str:
     """A unit or part of the calendar; "date" or "time"; "counter" for what may only number the rows; or ""."""
     bare = re.sub(r"[(\[].*", "", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
-    words = re.findall(r"[^\W\d_]+", plain(bare))
+    words = re.findall(r"[^\W\d_]+", normalise_text(bare))
     if "".join(words) in _ROLE_OF:
         return _ROLE_OF["".join(words)]
     roles = [_ROLE_OF.get(word, "") for word in words if len(word) > 3]
@@ -45,20 +45,20 @@ def role(name: str) -> str:
 
 def names_a_clock(name: str) -> bool:
     """As "Time (UTC)" does, and "waiting time" does not."""
-    return role(name) in ("time", "hour") and len(re.sub(r"[(\[].*", "", name).replace("_", " ").split()) == 1
+    return name_role(name) in ("time", "hour") and len(re.sub(r"[(\[].*", "", name).replace("_", " ").split()) == 1
 
 
 def hints_at_time(name: str) -> bool:
-    """Less surely than by its `role`: as "x" does, or "days since sowing"."""
-    return name.lower() == "x" or any(map(role, [name, *re.findall(r"[^\W\d_]{2,}", name)]))
+    """Less surely than by its `name_role`: as "x" does, or "days since sowing"."""
+    return name.lower() == "x" or any(map(name_role, [name, *re.findall(r"[^\W\d_]{2,}", name)]))
 
 
 def time_unit(name: str) -> str:
     """The unit that a column of plain numbers is in, if its name says: "year", or "time (s)"."""
-    last = (re.findall(r"[^\W\d_]+", plain(name)) or [""])[-1]
-    unit = role(name) if role(name) not in ("date", "time") else _UNITS.get(last) or _ROLE_OF.get(last, "")
+    last = (re.findall(r"[^\W\d_]+", normalise_text(name)) or [""])[-1]
+    unit = name_role(name) if name_role(name) not in ("date", "time") else _UNITS.get(last) or _ROLE_OF.get(last, "")
     return unit if unit in ("year", "quarter", "month", "week", "day", "hour", "minute", "second") else ""
 
 
 def is_unit(cell: str) -> bool:
-    return bool(_UNIT.fullmatch(plain(cell)))
+    return bool(_UNIT.fullmatch(normalise_text(cell)))

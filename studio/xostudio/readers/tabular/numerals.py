@@ -1,4 +1,4 @@
-"""Numbers as they are written: with either decimal mark, grouped digits, a currency or a unit."""
+"""Parsing numbers with either decimal mark, grouped digits, a currency or a unit."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ _SPELLINGS = {"point": re.compile(_GROUPED.format(",", ".")), "comma": re.compil
 _TO_PYTHON = {"point": str.maketrans("d", "e", ",' "), "comma": str.maketrans("d,", "e.", ".' ")}
 
 
-class Numeral(NamedTuple):
+class NumberFormat(NamedTuple):
     """What all cells of one shape have in common."""
 
     span: slice  # of the digits and the exponent
@@ -39,7 +39,7 @@ class Numbers(NamedTuple):
     unit: str
 
 
-class Doubt(NamedTuple):
+class AmbiguousNumber(NamedTuple):
     """A column's cells that are a thousand times larger with one decimal mark than with the other."""
 
     example: str
@@ -48,7 +48,7 @@ class Doubt(NamedTuple):
 
 
 @lru_cache(4096)
-def numeral(shape: str) -> Numeral | None:
+def number_format(shape: str) -> NumberFormat | None:
     match = _NUMERAL.fullmatch(shape) if len(shape) <= LONGEST else None
     if not match:
         return None
@@ -61,21 +61,21 @@ def numeral(shape: str) -> Numeral | None:
     span = slice(match.start("digits"), max(match.end("digits"), match.end("power")))
     if match["power"] or digits.endswith("."):
         marks = marks[-1:] if "," in digits and "." not in digits else marks[:1]
-    return Numeral(span, -1 if negations else 1, unit, marks if "." in digits or "," in digits else ())
+    return NumberFormat(span, -1 if negations else 1, unit, marks if "." in digits or "," in digits else ())
 
 
-def marks_shown(cells: Sequence[str]) -> set[str]:
+def proven_decimal_marks(cells: Sequence[str]) -> set[str]:
     """The decimal marks that some of these cells prove."""
-    return _proven((form, texts) for shape, _, texts in by_shape(cells) if (form := numeral(shape)))
+    return _proven((form, texts) for shape, _, texts in by_shape(cells) if (form := number_format(shape)))
 
 
-def read_numbers(cells: Sequence[str], settle: Callable[[Doubt], str], decimal: str | None = None) -> Numbers:
+def read_numbers(cells: Sequence[str], settle: Callable[[AmbiguousNumber], str], decimal: str | None = None) -> Numbers:
     """Cells such as 1,234 take the `decimal` mark, or else the one that the rest prove, or else what `settle` says."""
     values, strays = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
     groups, units = [], Counter[str]()
     for shape, rows, texts in by_shape(cells):
         strays[rows] = True
-        if form := numeral(shape):
+        if form := number_format(shape):
             groups.append((form, rows, texts))
             units[form.unit] += len(rows)
         elif _NOUGHT.fullmatch(shape):
@@ -100,7 +100,7 @@ def _alike(unit: str, usual: str) -> bool:
     return unit == usual or (not (unit and usual) and bool(re.fullmatch(rf"{_MONEY}|°\w?", unit + usual)))
 
 
-def _proven(groups: Iterable[tuple[Numeral, list[str]]]) -> set[str]:
+def _proven(groups: Iterable[tuple[NumberFormat, list[str]]]) -> set[str]:
     marks: set[str] = set()
     for form, texts in groups:
         if len(form.marks) == 1:
@@ -110,7 +110,9 @@ def _proven(groups: Iterable[tuple[Numeral, list[str]]]) -> set[str]:
     return marks
 
 
-def _mark(groups: list[tuple[Numeral, list[str]]], settle: Callable[[Doubt], str], decimal: str | None) -> str:
+def _mark(
+    groups: list[tuple[NumberFormat, list[str]]], settle: Callable[[AmbiguousNumber], str], decimal: str | None
+) -> str:
     doubtful = [(form, texts) for form, texts in groups if len(form.marks) == 2]
     if not doubtful:
         return "point"
@@ -120,4 +122,4 @@ def _mark(groups: list[tuple[Numeral, list[str]]], settle: Callable[[Doubt], str
     whole = {form.span.stop - form.span.start for form, _ in groups if not form.marks}
     padded = any(text[form.span.stop - 1] == "0" for form, texts in doubtful for text in texts)
     form, texts = doubtful[0]
-    return settle(Doubt(texts[0][form.span], 3 in whole and max(whole) == 3, padded and not proven))
+    return settle(AmbiguousNumber(texts[0][form.span], 3 in whole and max(whole) == 3, padded and not proven))

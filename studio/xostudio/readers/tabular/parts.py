@@ -1,10 +1,10 @@
-"""Times that are spread over several columns, such as a year, a month and a day."""
+"""Finding times that are spread over several columns, such as a year, a month and a day."""
 
 import re
 
-from .date_formats import dating, month_number
+from .date_formats import date_format, month_number
 from .grid import DATE, NUMBER, TEXT
-from .names import names_a_clock, role
+from .names import name_role, names_a_clock
 from .shapes import shape_of
 from .table import Table
 
@@ -23,7 +23,7 @@ _UNNAMED = {"year": (1600, 2199), "month": (1, 12), "day": (1, 31), "hour": (0, 
 _PEEK = 400  # rows
 
 
-def composite(table: Table, value: int | None) -> Source:
+def composite_time_columns(table: Table, value: int | None) -> Source:
     """Empty unless two or more columns make a time.
 
     A part joins if the times repeat without it. Otherwise it may be what was measured, as are hours of sleep beside a
@@ -42,14 +42,14 @@ def composite(table: Table, value: int | None) -> Source:
 
 def _is_plainly(part: str, name: str, source: Source) -> bool:
     if part == "clock":
-        return role(name) in ("time", "hour", "counter")
+        return name_role(name) in ("time", "hour", "counter")
     if part in ("day", "hour"):
-        return role(name) == part and "month" in source
-    return part not in ("week", "yearday") and role(name) == part and not name.lower().endswith("s")
+        return name_role(name) == part and "month" in source
+    return part not in ("week", "yearday") and name_role(name) == part and not name.lower().endswith("s")
 
 
 def is_clock(cells: list[str]) -> bool:
-    return not any(form.precision for cell in cells if (form := dating(shape_of(cell))))
+    return not any(form.precision for cell in cells if (form := date_format(shape_of(cell))))
 
 
 def are_clock_digits(cells: list[str]) -> bool:
@@ -67,14 +67,14 @@ def _repeats(table: Table, source: Source) -> bool:
 def _named(table: Table, value: int | None) -> Source:
     parts = Source()
     for k, (name, kind, cells) in enumerate(zip(table.names, table.kinds, table.samples, strict=True)):
-        part = role(name) if kind == NUMBER or role(name) == "quarter" else ""
+        part = name_role(name) if kind == NUMBER or name_role(name) == "quarter" else ""
         if kind == DATE:
             part = "clock" if is_clock(cells) else "date"
         elif kind == TEXT and 2 * sum(map(bool, map(month_number, cells))) > len(cells):
             part = "month"
         elif name.lower().startswith("mm") and "hour" in parts:
             part = "minute"
-        elif part == "counter" and within(cells, "year"):
+        elif part == "counter" and fits_date_part(cells, "year"):
             part = "year"
         elif part == "time" and names_a_clock(name) and table.kinds.count(NUMBER) > 1 and are_clock_digits(cells):
             part = "hour"
@@ -85,11 +85,11 @@ def _named(table: Table, value: int | None) -> Source:
 
 def _unnamed(table: Table, value: int | None) -> Source:
     """Years, and beside them whole numbers in the ranges of the next parts, with which the rows stay in order."""
-    columns = [k for k, name in enumerate(table.names[:-1]) if k != value and role(name) in ("counter", "year")]
-    first = next((k for k in columns if within(table.samples[k], "year")), len(table.names))
+    columns = [k for k, name in enumerate(table.names[:-1]) if k != value and name_role(name) in ("counter", "year")]
+    first = next((k for k in columns if fits_date_part(table.samples[k], "year")), len(table.names))
     parts = Source()
     for k, part in enumerate(_UNNAMED, first):
-        if k not in columns or not within(table.samples[k], part):
+        if k not in columns or not fits_date_part(table.samples[k], part):
             break
         rows = [[int(cell) for cell in row] for row in table.cells[:_PEEK, first : k + 1].tolist() if _whole(row)]
         if rows not in (sorted(rows), sorted(rows, reverse=True)):
@@ -102,6 +102,6 @@ def _whole(cells: list[str]) -> bool:
     return all(re.fullmatch("[0-9]{1,4}", cell) for cell in cells)
 
 
-def within(cells: list[str], part: str) -> bool:
+def fits_date_part(cells: list[str], part: str) -> bool:
     low, high = _UNNAMED[part]
     return bool(cells) and _whole(cells) and low <= min(numbers := list(map(int, cells))) and max(numbers) <= high

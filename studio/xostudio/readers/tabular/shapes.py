@@ -1,4 +1,4 @@
-"""A cell's shape is its text with every digit a 9. A long column has few shapes, so each is parsed only once."""
+"""Grouping cells by shape (their text with every digit a 9), so that each shape is parsed only once."""
 
 import re
 from collections import defaultdict
@@ -24,18 +24,18 @@ _PLAIN = str.maketrans(
 _NINES = str.maketrans("012345678", "9" * 9)
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """In lower case, with ASCII's digits, dashes and spaces."""
     return (text if text.isascii() else text.translate(_PLAIN)).lower()
 
 
 def shape_of(cell: str) -> str:
-    return plain(cell[: LONGEST + 1]).translate(_NINES)
+    return normalise_text(cell[: LONGEST + 1]).translate(_NINES)
 
 
 def by_shape(cells: Sequence[str]) -> Iterator[tuple[str, Rows, list[str]]]:
     """Each shape that does not spell a missing value, with its rows and their plain texts. No cell holds a NUL."""
-    joined = plain("\0".join(cells))
+    joined = normalise_text("\0".join(cells))
     texts, groups = joined.split("\0"), defaultdict(list)
     for row, shape in enumerate(joined.translate(_NINES).split("\0")):
         groups[shape].append(row)

@@ -1,4 +1,4 @@
-"""Columns with only spaces between them."""
+"""Splitting text whose columns have only spaces between them."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ from contextlib import suppress
 from xograph import ModelError
 
 from .date_formats import month_number
-from .grid import DATE, NUMBER, digits_read, kind, spread
+from .grid import DATE, NUMBER, digits_read, kind, sample_indices
 from .shapes import Rows
 
 _WORD = re.compile(r'"[^"]*+"|[^ \t]++(?: [(\[][^)\]]{1,20}+[)\]](?<!\d\)))?')
@@ -22,7 +22,7 @@ def words_of(line: str) -> list[str]:
     return [word.strip('"') for word in _WORD.findall(line)]
 
 
-def joined(words: list[str]) -> list[str]:
+def join_date_words(words: list[str]) -> list[str]:
     """Puts together again the words of a date, such as 31 Jan 2024, and a time and its AM or PM."""
     cells, k = [], 0
     while k < len(words):
@@ -39,7 +39,7 @@ def _is_phrase(words: list[str], size: int) -> bool:
 
 def spaced_rows(lines: list[str], numbers: Rows) -> Iterator[list[str]]:
     """Spaces leave no trace of an empty cell, so the cells of a short row are placed under those of a full one."""
-    sample = [lines[k][:_PEEK] for k in spread(len(lines), 100).tolist()]
+    sample = [lines[k][:_PEEK] for k in sample_indices(len(lines), 100).tolist()]
     by_width = defaultdict(list)
     for line in sample:
         if digits_read(words := words_of(line)):
@@ -47,11 +47,13 @@ def spaced_rows(lines: list[str], numbers: Rows) -> Iterator[list[str]]:
     count = max(by_width, key=lambda count: (len(by_width[count]), count), default=0)
     full = by_width[count][-1] if count else ""
     heads = [len(words) for line in lines[:100] if not digits_read(words := words_of(line[:_PEEK]))]
-    phrases = len(joined(words_of(full))) < count and count not in heads  # unless each word has a name of its own
-    width = len(joined(words_of(full))) if phrases else count
+    phrases = (
+        len(join_date_words(words_of(full))) < count and count not in heads
+    )  # unless each word has a name of its own
+    width = len(join_date_words(words_of(full))) if phrases else count
     spans = [match.span() for match in _WORD.finditer(full)]
     for k, (number, line) in enumerate(zip(numbers.tolist(), lines, strict=True)):
-        row = joined(words_of(line)) if phrases else words_of(line)
+        row = join_date_words(words_of(line)) if phrases else words_of(line)
         if len(row) == width or not row:
             yield row
         elif 2 * sum(kind(cell) in (NUMBER, DATE) for cell in row[:100]) <= len(row[:100]):

@@ -1,4 +1,4 @@
-"""A grid to a table: the names of the columns, and the rows of data between the titles and the footer."""
+"""Finding the table in a grid: its column names, and the data rows between the titles and the footer."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,9 +10,23 @@ from xograph import ModelError
 from xograph.internal.support import cached_property, counted, quote
 
 from ...formatting import shortened
-from ..choices import Interview
-from .grid import DATE, EMPTY, MAX_COLUMNS, MAX_ROWS, NUMBER, SLACK, TEXT, Cells, Grid, kind, kinds, spread, too_many
-from .header import chosen_start, distinct, names_of
+from ..choices import ReadContext
+from .grid import (
+    DATE,
+    EMPTY,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    NUMBER,
+    SLACK,
+    TEXT,
+    Cells,
+    Grid,
+    kind,
+    kinds,
+    sample_indices,
+    too_many,
+)
+from .header import choose_header, names_of, unique_names
 from .names import TOTAL
 from .shapes import Mask, Rows
 
@@ -39,7 +53,7 @@ class Table:
         """Of each column, some cells that are not missing, in order from its top to its bottom."""
         samples = []
         for column in self.cells.T:
-            cells = [cell for cell in column[spread(len(column), 100)].tolist() if kind(cell) != EMPTY]
+            cells = [cell for cell in column[sample_indices(len(column), 100)].tolist() if kind(cell) != EMPTY]
             if len(cells) < 10 and len(column) > 100:
                 different = dict.fromkeys(column[column != ""].tolist())
                 cells = [cell for cell in list(different)[:100] if kind(cell) != EMPTY]
@@ -60,7 +74,7 @@ class Table:
         return f"{self.place} {self.lines[row]:,}"
 
 
-def table_of(grid: Grid, interview: Interview) -> Table:
+def table_of(grid: Grid, context: ReadContext) -> Table:
     filled = grid.cells != ""
     if filled.any(axis=0).sum() > MAX_COLUMNS:
         raise too_many("columns", MAX_COLUMNS)
@@ -73,7 +87,7 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     usual = _column_kinds(cells)
     start = _start(cells, usual)
     with_data = filled[rows[start:]].any(axis=0)[columns]
-    start, header = chosen_start(cells, lines, start, with_data, grid.place, interview)
+    start, header = choose_header(cells, lines, start, with_data, grid.place, context)
     end = _end(cells, usual, start)
     if start >= end:
         raise ModelError("No rows of numbers were found in this text. Choose a table with a column of numbers.")
@@ -84,13 +98,13 @@ def table_of(grid: Grid, interview: Interview) -> Table:
         labelled = usual[0] != NUMBER or cells[start, 0] in ("0", "1")
         names = names_of(cells[:start], header, with_data, short and labelled and usual[-1] != TEXT)
     else:
-        commented = len(grid.remark) == filled.shape[1] and interview.choices.header is None
+        commented = len(grid.remark) == filled.shape[1] and context.choices.header is None
         names = [grid.remark[k] if commented else "" for k in columns]
-    _check_widths(grid, rows[start:end], None if header is None else rows[header], interview)
+    _check_widths(grid, rows[start:end], None if header is None else rows[header], context)
     heading = range(start if header is None else header, start)
     unused = [*range(heading.start), *(row for row in heading[1:][:SLACK] if _typed(kinds(cells[row])).any())]
-    _note_skipped(cells[unused], grid.place, "above", interview)
-    _note_skipped(cells[end:], grid.place, "below", interview)
+    _note_skipped(cells[unused], grid.place, "above", context)
+    _note_skipped(cells[end:], grid.place, "below", context)
     body = np.arange(start, end)
     if header is not None:  # files joined end to end repeat it
         again = body[cells[start:end, 0] == cells[header, 0]]
@@ -100,13 +114,13 @@ def table_of(grid: Grid, interview: Interview) -> Table:
     cells = cells[start:end] if len(body) == end - start else cells[body]
     cells = cells if len(used) == len(names) else cells[:, used]
     numbers = tuple((columns[used] + 1).tolist())
-    titles = distinct([names[k] for k in used], numbers)
+    titles = unique_names([names[k] for k in used], numbers)
     return Table(titles, numbers, cells, lines[body], grid.place, grid.separator, blanks)
 
 
-def _note_skipped(cells: Cells, place: str, side: str, interview: Interview) -> None:
+def _note_skipped(cells: Cells, place: str, side: str, context: ReadContext) -> None:
     if len(cells):
-        interview.notes.append(f"Skipped {counted(len(cells), place)} {side} the table: {_shown(cells[0])}.")
+        context.notes.append(f"Skipped {counted(len(cells), place)} {side} the table: {_shown(cells[0])}.")
 
 
 def _shown(row: Cells) -> str:
@@ -126,7 +140,7 @@ def _typed(kinds: Kinds) -> Mask:
 
 def _column_kinds(cells: Cells) -> Kinds:
     """Judged by the rows that hold most of the numbers, so that a long preamble has no say."""
-    sample = kinds(cells[spread(len(cells), 100)])
+    sample = kinds(cells[sample_indices(len(cells), 100)])
     counts = _typed(sample).sum(axis=1)
     if not counts.any():
         raise ModelError(f"There are no numbers in the text that begins {_shown(cells[0])}. Choose a table with some.")
@@ -178,7 +192,7 @@ def _end(cells: Cells, usual: Kinds, start: int) -> int:
     return end
 
 
-def _check_widths(grid: Grid, body: Rows, header: int | None, interview: Interview) -> None:
+def _check_widths(grid: Grid, body: Rows, header: int | None, context: ReadContext) -> None:
     """A comma or space inside a number splits it, and pushes the rest of its row to the right."""
     if grid.separator not in ("comma", "space"):
         return
@@ -191,7 +205,7 @@ def _check_widths(grid: Grid, body: Rows, header: int | None, interview: Intervi
         fitting = ((found == usual) | (found == EMPTY))[:, :width].all(axis=1)
         long = long[~fitting | _typed(found[:, width:]).any(axis=1)]
     for row in long[:1]:
-        interview.stop(
+        context.stop(
             f"Line {grid.lines[row]:,} has {grid.widths[row]} cells, but the table has {counted(width, 'column')}. "
             f"If a number or a name holds a {grid.separator}, put it in double quotes, or save the table with tabs.",
             "Or see --header and --separator.",

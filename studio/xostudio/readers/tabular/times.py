@@ -1,4 +1,4 @@
-"""The time of each row, from one column or several."""
+"""Parsing the time of each row, from one column or several."""
 
 import re
 from dataclasses import replace
@@ -7,37 +7,47 @@ import numpy as np
 
 from xograph.internal.support import Floats
 
-from ..choices import Interview
+from ..choices import ReadContext
 from ..clock import DAY, MICROSECONDS
 from .date_formats import month_number
-from .dates import NEVER, Moments, calendar_days, clock_ticks, full_years, lengths, read_dates, unwrapped, week_days
+from .dates import (
+    NEVER,
+    ParsedDates,
+    calendar_days,
+    clock_ticks,
+    full_years,
+    read_dates,
+    to_timedeltas,
+    unwrap_midnight,
+    week_days,
+)
 from .grid import DATE, TEXT
 from .names import time_unit
 from .numerals import read_numbers
-from .numeric_dates import Counts, decoded, separated
+from .numeric_dates import NumericTimes, decode_numeric_dates, insert_date_separators
 from .parts import Source
 from .table import Table
 
 CLOCKS = {"hh:mm": "Hours and minutes", "mm:ss": "Minutes and seconds"}
 
 
-def times_of(table: Table, source: Source, interview: Interview) -> Counts | Moments:
+def times_of(table: Table, source: Source, context: ReadContext) -> NumericTimes | ParsedDates:
     if "time" not in source:
-        return _assembled(table, source, interview)
+        return _assembled(table, source, context)
     column = source["time"]
     if table.kinds[column] == TEXT:
         return _worded(table.column(column))
     if table.kinds[column] == DATE:
-        moments = read_dates(table.column(column), interview)
+        moments = read_dates(table.column(column), context)
         if all(re.fullmatch(r"\d+:\d\d", cell) for cell in table.samples[column]):
-            moments = _elapsed(moments, table.names[column], table.samples[column][-1], interview)
-        return unwrapped(moments, interview)
-    if spelled := separated(table, column, interview):
-        return read_dates(spelled, interview)
-    return decoded(table, column, interview)
+            moments = _elapsed(moments, table.names[column], table.samples[column][-1], context)
+        return unwrap_midnight(moments, context)
+    if spelled := insert_date_separators(table, column, context):
+        return read_dates(spelled, context)
+    return decode_numeric_dates(table, column, context)
 
 
-def _worded(cells: list[str]) -> Counts:
+def _worded(cells: list[str]) -> NumericTimes:
     """Jan, Feb, ... with no year; or Week 1, Week 2, ..."""
     numbers = {cell: month_number(cell[:20]) for cell in set(cells)}
     months = np.array([numbers[cell] or np.nan for cell in cells])
@@ -46,20 +56,20 @@ def _worded(cells: list[str]) -> Counts:
         steps = np.diff(months[known]) % 12
         steps -= 12 * (steps > 0) * (np.median(steps[steps > 0]) > 6 if steps.any() else 0)  # newest first
         months[known] = months[known][0] + np.r_[0, np.cumsum(steps)]
-        return Counts(months + 12 * ((12 - np.nanmin(months)) // 12), "month")
+        return NumericTimes(months + 12 * ((12 - np.nanmin(months)) // 12), "month")
     word = re.match(r"[^\W\d]*[ #]*", cells[0])
     prefix = word[0] if word else ""
     rests = [cell.removeprefix(prefix) if prefix and cell.startswith(prefix) else "" for cell in cells]
-    return Counts(read_numbers(rests, lambda doubt: "point").values, time_unit(prefix))
+    return NumericTimes(read_numbers(rests, lambda doubt: "point").values, time_unit(prefix))
 
 
-def _elapsed(moments: Moments, name: str, example: str, interview: Interview) -> Moments:
+def _elapsed(moments: ParsedDates, name: str, example: str, context: ReadContext) -> ParsedDates:
     """12:30 may come from a stopwatch. The two readings differ only in their unit."""
     default = "mm:ss" if re.search(r"(?i)(?<![:\w])(mm?|min):(ss?|sec)", name) else "hh:mm"
-    if interview.ask("dates", f"What are times such as {example}?", CLOCKS, default) == "mm:ss":
-        return Moments(np.datetime64(0, "us") + (moments.dates - np.datetime64(0, "us")) // 60, "")
-    if interview.choices.dates is None and (moments.dates > np.datetime64(DAY, "us")).any():
-        interview.notes.append(f"Times such as {example} are read as hours and minutes.")
+    if context.ask("dates", f"What are times such as {example}?", CLOCKS, default) == "mm:ss":
+        return ParsedDates(np.datetime64(0, "us") + (moments.dates - np.datetime64(0, "us")) // 60, "")
+    if context.choices.dates is None and (moments.dates > np.datetime64(DAY, "us")).any():
+        context.notes.append(f"Times such as {example} are read as hours and minutes.")
     return moments
 
 
@@ -73,7 +83,7 @@ def _filled_down(table: Table, column: int) -> Table:
     return replace(table, cells=cells)
 
 
-def _assembled(table: Table, source: Source, interview: Interview) -> Moments:
+def _assembled(table: Table, source: Source, context: ReadContext) -> ParsedDates:
     table = _filled_down(table, next(iter(source.values())))
 
     def part(key: str, default: float = 1) -> Floats:
@@ -85,8 +95,8 @@ def _assembled(table: Table, source: Source, interview: Interview) -> Moments:
 
     offsets, precision = None, "D"
     if "date" in source:
-        dates = times_of(table, {"time": source["date"]}, interview)
-        days = dates.dates if isinstance(dates, Moments) else np.full(len(table.cells), NEVER)
+        dates = times_of(table, {"time": source["date"]}, context)
+        days = dates.dates if isinstance(dates, ParsedDates) else np.full(len(table.cells), NEVER)
     else:
         year = part("year")
         year = full_years(year, year < 100)
@@ -97,10 +107,10 @@ def _assembled(table: Table, source: Source, interview: Interview) -> Moments:
             precision = "D" if "day" in source else "M" if "month" in source else "Q"
         else:
             day = part("yearday" if "yearday" in source else "day")
-            days = calendar_days(year, part("month"), part("month")) + lengths((day - 1) * DAY)
+            days = calendar_days(year, part("month"), part("month")) + to_timedeltas((day - 1) * DAY)
             days[(day < 1) | (day >= 367)] = NEVER
     if "clock" in source:
-        clock = read_dates(table.column(source["clock"]), interview)
+        clock = read_dates(table.column(source["clock"]), context)
         time, offsets = clock.dates - np.datetime64(0, "us"), clock.offsets
         days = days.astype("M8[D]").astype("M8[us]")
     else:
@@ -110,5 +120,5 @@ def _assembled(table: Table, source: Source, interview: Interview) -> Moments:
             ticks, _ = clock_ticks(hour if size > 4 else hour * 100)
         else:
             ticks = hour * MICROSECONDS["hour"]
-        time = lengths(ticks + (part("minute", 0) * 60 + part("second", 0)) * 10**6)
-    return Moments(days + time, precision, offsets)
+        time = to_timedeltas(ticks + (part("minute", 0) * 60 + part("second", 0)) * 10**6)
+    return ParsedDates(days + time, precision, offsets)

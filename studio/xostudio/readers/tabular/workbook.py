@@ -1,4 +1,4 @@
-"""An .xlsx workbook to a grid. The archive is measured before any of it is parsed."""
+"""Reading an .xlsx workbook into a grid. The archive is measured before any of it is parsed."""
 
 import re
 import warnings
@@ -15,9 +15,9 @@ import numpy as np
 from xograph import ModelError
 from xograph.internal.support import counted
 
-from ..choices import Interview
+from ..choices import ReadContext
 from .decoding import EXPORT, refuse
-from .grid import DATE, NUMBER, STRINGS, Grid, gathered, kind, preview
+from .grid import DATE, NUMBER, STRINGS, Grid, kind, pad_rows, preview
 
 MAX_UNPACKED, MAX_TAGS, MAX_PARTS = 400 * 2**20, 30_000_000, 5000
 MAX_RATIO = 100  # of unpacked to packed bytes; real workbooks stay near 10
@@ -36,13 +36,13 @@ _OTHER_ARCHIVES = {
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")  # all about styles, which are not read
 
 
-def workbook_grid(data: bytes, interview: Interview) -> Grid:
+def workbook_grid(data: bytes, context: ReadContext) -> Grid:
     import openpyxl  # slow to import, and most tables are text
 
     with _parsing():
-        tags = _measure(data, interview)
+        tags = _measure(data, context)
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    cells, widths = gathered(_rows(_sheet(book, interview)), tags // 10)
+    cells, widths = pad_rows(_rows(_sheet(book, context)), tags // 10)
     return Grid(cells, np.arange(1, len(cells) + 1), widths, "row")
 
 
@@ -56,7 +56,7 @@ def _parsing() -> Iterator[None]:
         raise ModelError("The workbook is damaged or cut short. Open it in a spreadsheet, and save it again.") from None
 
 
-def _measure(data: bytes, interview: Interview) -> int:
+def _measure(data: bytes, context: ReadContext) -> int:
     """Refuses what is no workbook, or would swell in memory. Returns the number of XML tags."""
     with zipfile.ZipFile(BytesIO(data)) as archive:
         parts, names = archive.infolist(), set(archive.namelist())
@@ -80,7 +80,7 @@ def _measure(data: bytes, interview: Interview) -> int:
             if tags > MAX_TAGS or held > _MAX_HELD:
                 raise swollen
     if formulas:
-        interview.notes.append(
+        context.notes.append(
             f"The workbook holds no result for {counted(formulas, 'formula')}, so those cells count as empty. "
             "A spreadsheet works them out when it saves."
         )
@@ -99,7 +99,7 @@ def _chunks(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
                 yield part.filename, chunk
 
 
-def _sheet(book: Any, interview: Interview) -> Any:
+def _sheet(book: Any, context: ReadContext) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if not sheets:
         raise ModelError("The workbook has no sheet of cells. Choose another file.")
@@ -113,10 +113,10 @@ def _sheet(book: Any, interview: Interview) -> Any:
         max(sheets, key=lambda title: numbers.get(title, 0))
     ]
     firsts = [[title, "  ".join(starts[title][0] if starts[title] else ())] for title in likely]
-    interview.preview = preview(["sheet", "its first row"], np.array(firsts, STRINGS))
+    context.preview = preview(["sheet", "its first row"], np.array(firsts, STRINGS))
     options = {title: title for title in (*likely, *sheets)}
     cause = f"The workbook has {len(likely)} sheets with numbers."
-    return sheets[interview.ask("sheet", "Which sheet?", options, likely[0] if len(likely) == 1 else None, cause)]
+    return sheets[context.ask("sheet", "Which sheet?", options, likely[0] if len(likely) == 1 else None, cause)]
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
