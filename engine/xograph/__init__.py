@@ -24,8 +24,8 @@ from .algebra.primitives import (
 )
 from .algebra.table import Decision, Table
 from .analysis.draws import sample
-from .analysis.misfit import standardised_residuals
-from .analysis.sampling import Simulation, simulate
+from .analysis.residuals import standardised_residuals
+from .analysis.simulation import Simulation, simulate
 from .analysis.weights import Weights, weights
 from .errors import AccuracyWarning, ModelError
 from .fitting.image import ImageFit, fit_image
@@ -33,7 +33,7 @@ from .fitting.series import SeriesFit, fit_series
 from .graph.files import dumps, load, loads, save
 from .graph.linear import Linear, stack
 from .graph.model import Model
-from .graph.networks import from_networkx, to_networkx
+from .graph.networkx_conversion import from_networkx, to_networkx
 from .structure.cycles import cycles
 from .structure.strategies import STRATEGIES, aggregate, merge_nodes
 from .structure.tree import XoTree

@@ -66,12 +66,12 @@ def grouped(owners: Ints, items: Ints, count: int) -> Lists:
     if len(items) < LARGE_WORK / 20:
         return Lists(start, items[np.argsort(owners, kind="stable")])
     result = np.empty_like(items)
-    _deal.sized(np.inf)(owners, items, start.copy(), result)
+    _scatter.sized(np.inf)(owners, items, start.copy(), result)
     return Lists(start, result)
 
 
 @Loop.lean
-def _deal(owners: Ints, items: Ints, place: Ints, result: Ints) -> None:
+def _scatter(owners: Ints, items: Ints, place: Ints, result: Ints) -> None:
     for k in range(len(items)):
         result[place[owners[k]]] = items[k]
         place[owners[k]] += 1

@@ -18,7 +18,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from .progress import interlude
+from .progress import nested_stage
 
 P = ParamSpec("P")
 Q = ParamSpec("Q")
@@ -26,7 +26,7 @@ R = TypeVar("R")
 S = TypeVar("S")
 
 LARGE_WORK = 1_000_000  # about two seconds of interpreted inner-loop turns
-PATIENCE = 5.0  # seconds that many small calls may add up to before compiling pays
+MAX_INTERPRETED = 5.0  # seconds that many small calls may add up to before compiling pays
 COMPILING = "Compiling, once after installing"
 ZERO: Any = np.int64(0)  # to pass to helpers: a literal 0 would have each compiled a second time
 
@@ -39,19 +39,19 @@ _lock = threading.Lock()
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function that loops may call."""
+    """Mark a function that compiled loops may call."""
     _helpers.append(function)
     return function
 
 
 def counting_helper(function: Callable[P, R]) -> Callable[P, R]:
-    """One that lean loops too may call, though it uses what numba cannot compile without counting references."""
+    """A helper that needs numba's reference counting, and may still be called from lean loops."""
     _options[function] = {"_nrt": True}
     return helper(function)
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
-    """A helper so small that handing it its arrays would cost more than its work."""
+    """A helper that is always inlined, because passing its arrays would cost more than its work."""
     _options[function] = {"forceinline": True}
     return helper(function)
 
@@ -66,14 +66,15 @@ class Loop(Generic[P, R]):
 
     @staticmethod
     def lean(function: Callable[Q, S]) -> "Loop[Q, S]":
-        """One that makes no array, nor do its helpers. It then counts no references, which can be most of its time."""
+        """A loop that allocates no array, nor do its helpers. It skips reference counting, which can dominate."""
         return Loop(function, allocates=False)
 
     def sized(self, work: float) -> Callable[P, R]:
+        """The compiled or the interpreted function, whichever suits this many inner iterations."""
         wanted = _forced.get()
         if wanted is None:
-            tired = self._spent > PATIENCE and not compiling_elsewhere.is_set()
-            wanted = self._compiled is not None or work > LARGE_WORK or tired
+            worth_compiling = self._spent > MAX_INTERPRETED and not compiling_elsewhere.is_set()
+            wanted = self._compiled is not None or work > LARGE_WORK or worth_compiling
         if not wanted:
             return self._interpreted
         with _lock:
@@ -89,7 +90,7 @@ class Loop(Generic[P, R]):
                 return self._compiled(*args, **kwargs)
         finally:
             _cache_only.reset(token)
-        with interlude(COMPILING):
+        with nested_stage(COMPILING):
             return self._compiled(*args, **kwargs)
 
     def _interpreted(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -102,7 +103,7 @@ class Loop(Generic[P, R]):
 
 @contextmanager
 def forced(compiled: bool) -> Iterator[None]:
-    """Run every loop one way, whatever its size."""
+    """Run every loop compiled, or every loop interpreted, whatever its size."""
     token = _forced.set(compiled)
     try:
         yield

@@ -1,4 +1,4 @@
-"""What the engine raises, and the wording that its messages share."""
+"""The engine's exception and warning, and helpers that word its messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -1,4 +1,4 @@
-"""Tables for people, as text and as HTML. Users' text stays text in both."""
+"""Text and HTML tables for printing models and results. Users' text is escaped in both."""
 
 from collections.abc import Callable, Sequence
 from html import escape

@@ -1,4 +1,4 @@
-"""Long loops run a slice at a time, so that a watcher hears how far they are, and can stop them by raising."""
+"""Progress reports and cancellation. Long loops run in slices and report to a callback, which may raise."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ _latest: ContextVar[tuple[str, float] | None] = ContextVar("latest", default=Non
 
 @contextmanager
 def watched(watcher: Watcher | None) -> Iterator[None]:
-    """With None, any outer watcher stays."""
+    """Send progress reports to `watcher` within this block. With None, any outer watcher stays."""
     if watcher is not None and not callable(watcher):
         raise ModelError(f"progress is {quote(watcher)}. Give a function of (stage, share), or leave it out.")
     token = _watcher.set(_watcher.get() if watcher is None else watcher)
@@ -30,15 +30,15 @@ def watched(watcher: Watcher | None) -> Iterator[None]:
 
 
 def report(stage: str, share: float) -> None:
-    """Call it with no lock held, since the watcher may wait for other threads' work."""
+    """Tell the watcher the stage and the share done. Hold no lock, since the watcher may wait for other threads."""
     if (watcher := _watcher.get()) is not None:
         _latest.set((stage, share))
         watcher(stage, share)
 
 
 @contextmanager
-def interlude(stage: str) -> Iterator[None]:
-    """Report a stage whose length is not known, and then again the one that it broke into."""
+def nested_stage(stage: str) -> Iterator[None]:
+    """Report a stage of unknown length, and afterwards the stage that it interrupted."""
     earlier = _latest.get()
     report(stage, 0.0)
     yield

@@ -1,4 +1,4 @@
-"""Dynamics that contract and have no noise, which the RTS sweep runs backward."""
+"""A cooling cup of coffee: contracting, noise-free dynamics on which the RTS sweep is unstable."""
 
 import numpy as np
 from numpy.typing import NDArray

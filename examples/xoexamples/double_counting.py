@@ -1,4 +1,4 @@
-"""What passing messages round a loop gets wrong."""
+"""Loopy message passing on a cycle, which counts the same data twice."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What an example consists of."""
+"""The `Example` class: a model builder with its controls, plots and lesson."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""A level that wanders, read once a year."""
+"""The local level model of the Nile's annual flow."""
 
 from importlib.resources import files
 

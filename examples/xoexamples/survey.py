@@ -1,4 +1,4 @@
-"""The network that the examples of levelling share."""
+"""The builder of levelling networks that several examples share."""
 
 from collections.abc import Mapping
 

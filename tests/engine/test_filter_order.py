@@ -14,7 +14,7 @@ import xograph
 from oracles.rational import Problem, Relation, assert_same_estimate, assert_solves, fractions
 from xoexamples import EXAMPLES
 from xograph import Model, ModelError, models, solve, stack
-from xograph.structure.series import MOST_OPEN
+from xograph.structure.series import MAX_OPEN
 
 N = 9
 
@@ -454,7 +454,7 @@ def test_times_make_a_series_of_any_graph():
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_a_series_may_have_only_so_many_stray_links_open_at_once(extra):
-    k = np.arange(MOST_OPEN + extra)
+    k = np.arange(MAX_OPEN + extra)
     solution = solve(network(120, 1 + k, 118 - k, together=False), "filter")
     assert solution.to_dict()["seen"]["in_time"] == (not extra)
 

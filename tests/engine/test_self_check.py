@@ -7,8 +7,8 @@ import pytest
 
 import xograph
 from oracles.doubt import forbid_surer_ways
-from xograph.algebra.decorrelation import LEAST_SHARE
-from xograph.cholesky.factor import Factor
+from xograph.algebra.decorrelation import MIN_SHARE
+from xograph.cholesky.factor import CholeskyFactor
 from xograph.models import state_space
 from xograph.sweeps import float_run, packing
 
@@ -66,9 +66,9 @@ def test_the_check_reads_the_model_and_not_its_factored_noise(monkeypatch):
 
 @pytest.mark.parametrize(("error", "method"), [(1e-3, "two-filter"), (1e-8, "two-filter"), (1e-14, "rts")])
 def test_the_quick_route_declines_a_mean_that_is_not_the_best(monkeypatch, error, method):
-    model, real = tracker(200, np.eye(2)), Factor.solved
+    model, real = tracker(200, np.eye(2)), CholeskyFactor.solved
     want = xograph.solve(model)
-    monkeypatch.setattr(Factor, "solved", lambda *arguments: np.asarray(real(*arguments)) * (1 + error))
+    monkeypatch.setattr(CholeskyFactor, "solved", lambda *arguments: np.asarray(real(*arguments)) * (1 + error))
     got = xograph.solve(model)
     assert (want.method, got.method) == ("rts", method)
     assert_same(got, want, 1e-8)
@@ -77,7 +77,7 @@ def test_the_quick_route_declines_a_mean_that_is_not_the_best(monkeypatch, error
 @pytest.mark.parametrize(("times", "status"), [(0, "exact"), (0.25, "exact"), (8, "estimated")])
 @pytest.mark.parametrize("form", ["cov", "G"])
 def test_noise_within_rounding_of_singular_is_singular(form, times, status):
-    share = times * LEAST_SHARE[form]
+    share = times * MIN_SHARE[form]
     noise = {"cov": [[1, 1], [1, 1 + 2 * share]], "G": [[1, 0], [1, (2 * share) ** 0.5]]}[form]
     model = xograph.Model()
     model.observe([[1, 0], [1, 1]] @ model.variable("x", 2), [1, 3], **{form: noise})

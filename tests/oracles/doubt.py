@@ -14,5 +14,5 @@ def twin_states():
 
 def forbid_surer_ways(monkeypatch):
     """As if the model were too large for them."""
-    monkeypatch.setattr(escalation, "MOST_WORK", 0)
-    monkeypatch.setattr(escalation, "MOST_NULL_SPACE_WORK", 0)
+    monkeypatch.setattr(escalation, "MAX_WORK", 0)
+    monkeypatch.setattr(escalation, "MAX_NULL_SPACE_WORK", 0)

@@ -1,1 +1,1 @@
-"""Observations and the primitives on them."""
+"""Gaussian observations and weight tables, the primitive operations on them, and the elimination kernel."""

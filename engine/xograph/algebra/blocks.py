@@ -1,4 +1,4 @@
-"""Many sets of rows in flat arrays: the form in which sweeps keep observations and messages."""
+"""Flat storage for many blocks of rows: the form in which sweeps keep observations and messages."""
 
 from math import frexp, sqrt
 from typing import NamedTuple
@@ -52,16 +52,16 @@ def empty_blocks(scopes: Lists, scope: Ints, rows: Ints, columns: Ints) -> Block
 
 
 @helper
-def blank(front: Front, rows: int, columns: int) -> Front:
+def zeroed_front(front: Front, rows: int, columns: int) -> Front:
     """A front of zeros of at least this size."""
-    front = roomy(front, rows, columns)
-    wipe(front, rows, columns)
+    front = with_capacity(front, rows, columns)
+    zero_front(front, rows, columns)
     return front
 
 
 @helper
-def roomy(front: Front, rows: int, columns: int) -> Front:
-    """The same front, if it is large enough."""
+def with_capacity(front: Front, rows: int, columns: int) -> Front:
+    """The same front if it has this many rows and columns, and otherwise a new one that has."""
     if rows > front.a.shape[0] or columns > front.a.shape[1]:
         tall, wide = max(rows, front.a.shape[0]), max(columns, front.a.shape[1])
         return new_front(tall, wide) if tall * wide <= 4 * rows * columns else new_front(rows, columns)
@@ -69,14 +69,14 @@ def roomy(front: Front, rows: int, columns: int) -> Front:
 
 
 @helper
-def wipe(front: Front, rows: int, columns: int) -> None:
+def zero_front(front: Front, rows: int, columns: int) -> None:
     for i in range(rows):
         for j in range(columns):
             front.a[i, j] = front.drift[i, j] = 0.0
 
 
 @helper
-def place(scopes: Lists, scope: int, dims: Ints, column: Ints, first: int) -> int:
+def assign_columns(scopes: Lists, scope: int, dims: Ints, column: Ints, first: int) -> int:
     """Give the variables of one scope consecutive columns from `first`. Returns the next column."""
     for k in range(scopes.start[scope], scopes.start[scope + 1]):
         column[scopes.items[k]] = first
@@ -146,8 +146,8 @@ def rescale(front: Front, i: int, n: int) -> float:
 
 
 @helper
-def rescale_with_riders(front: Front, i: int, n: int, width: int) -> None:
-    """The same for a row of `width` columns, of which some ride along after `z`."""
+def rescale_augmented(front: Front, i: int, n: int, width: int) -> None:
+    """`rescale` for a row of `width` columns, which has extra right-hand sides after `z`."""
     factor = rescale(front, i, n)
     for j in range(n + 1, width):
         front.a[i, j] *= factor

@@ -1,4 +1,4 @@
-"""Whatever holds a user's numbers, as one array of floats with NaN for each missing entry."""
+"""Converting array-likes (lists, pandas, masked and sparse arrays) to floats, with NaN for missing entries."""
 
 import sys
 from array import array as PackedArray

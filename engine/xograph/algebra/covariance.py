@@ -1,4 +1,4 @@
-"""Tell a covariance that rounding has damaged from a matrix that is none, and repair the first kind.
+"""Validating covariance matrices, and repairing those that rounding has left asymmetric or indefinite.
 
 A sound float64 matrix is kept as it is. Any other is accepted if errors of the size of its `Precision` would explain
 its asymmetry and its negative eigenvalues. Everything here acts on stacks, and no test depends on a common unit.
@@ -15,8 +15,8 @@ from .noise import is_diagonal
 ASYMMETRY = 2.0**-30  # of a sound matrix, as a share of the two standard deviations' product
 NEGATIVE = 9.9e-12  # the most by which an eigenvalue of a sound matrix's correlations lies below zero
 ZERO = 2.0**-48  # an eigenvalue of the correlations that is only float64's own rounding
-APART = 2.0**10  # the ratio at which one quantity is of a different order from another
-STRAY = 2.0**-49  # the share of an ordinary variance by which a lone one may lie below zero
+SCALE_GAP = 2.0**10  # the ratio at which one quantity is of a different order from another
+NEGATIVE_VARIANCE = 2.0**-49  # the share of an ordinary variance by which a lone one may lie below zero
 GRADED = 2.0**-14  # the share by which a variance in small units may be in error
 SKEW = 2.0**3  # by this factor more than `own`, an entry may differ from its mirror image: their mean is harmless
 SMALL_SKEW = 2.0**-7  # and by this share of its standard deviations' product, if those are small beside the largest
@@ -64,10 +64,10 @@ def repaired(stack: Floats, precision: Precision) -> Repair:
     Its correlations have no eigenvalue below `-NEGATIVE`. Repairing the result changes nothing.
     """
     result = Repair(stack, np.zeros(stack.shape, bool), np.zeros(len(stack), bool))
-    if _plainly_sound(stack, precision):
+    if _quickly_valid(stack, precision):
         return result
     result = result._replace(values=(stack + stack.mT) / 2)
-    sound = _sound(stack, result.values, precision.rank * stack.shape[1] ** 0.5)
+    sound = _valid(stack, result.values, precision.rank * stack.shape[1] ** 0.5)
     if sound.all():
         return result
     groups: dict[Precision, Any] = {precision: ~sound}
@@ -82,8 +82,8 @@ def repaired(stack: Floats, precision: Precision) -> Repair:
     return result
 
 
-def _plainly_sound(stack: Floats, precision: Precision) -> bool:
-    """The usual cases, which are far quicker to tell."""
+def _quickly_valid(stack: Floats, precision: Precision) -> bool:
+    """A fast test for the usual cases: a diagonal matrix, or a symmetric positive definite one."""
     if is_diagonal(stack):
         return bool(stack.min(initial=0) >= 0)
     if precision is not DOUBLE or (stack != stack.mT).any():
@@ -95,7 +95,7 @@ def _plainly_sound(stack: Floats, precision: Precision) -> bool:
     return True
 
 
-def _sound(given: Floats, even: Floats, floor: float) -> Flags:
+def _valid(given: Floats, even: Floats, floor: float) -> Flags:
     """Which need no repair. With a `floor`, those with an eigenvalue below it must be looked at too."""
     variance = _variances(even)
     size = _outer(np.sqrt(abs(variance)))
@@ -112,20 +112,20 @@ def _repair(given: Floats, precision: Precision) -> Repair:
     error = cancelled + precision.own * abs(variance)
     size, largest = _outer(np.sqrt(abs(variance))), variance.max(axis=1)[:, None, None]
     computed = np.clip(precision.most * largest, SKEW * precision.own * size, SMALL_SKEW * size)
-    computed[_round(given, precision) & _round(given.mT, precision)] = 0
-    lopsided = uneven > np.maximum(_outer(np.sqrt(error)), computed)
+    computed[_few_digits(given, precision) & _few_digits(given.mT, precision)] = 0
+    asymmetry = uneven > np.maximum(_outer(np.sqrt(error)), computed)
     widened = P + error[:, :, None] * np.eye(n)
-    indefinite = ~_sound(widened, widened, 0.0)
+    indefinite = ~_valid(widened, widened, 0.0)
     # A variance that is no larger than the errors seen in its row is what an exact reading left.
     exact = (abs(P).max(axis=2) <= cancelled) & (variance <= 8 * uneven.max(axis=2))
     P[exact[:, :, None] | exact[:, None, :] | indefinite[:, None, None]] = 0
     variance = _variances(P)
     # Where errors in proportion to each deviation do not explain it, the small variances give way to the large.
-    proportional = _sound(widened := P + precision.own * P * np.eye(n), widened, 0.0)
+    proportional = _valid(widened := P + precision.own * P * np.eye(n), widened, 0.0)
     if not proportional.all():
         weights = np.where(variance > 0, np.minimum(error, variance), error)[~proportional]
         P[~proportional] = _clipped(P[~proportional], np.sqrt(weights), 0.0, 0.0)
-    return Repair(_clipped(P, np.sqrt(_variances(P)), precision.rank * n**0.5, precision.own), lopsided, indefinite)
+    return Repair(_clipped(P, np.sqrt(_variances(P)), precision.rank * n**0.5, precision.own), asymmetry, indefinite)
 
 
 def _cancellation(given: Floats, precision: Precision) -> Floats:
@@ -138,13 +138,13 @@ def _cancellation(given: Floats, precision: Precision) -> Floats:
     entries, variance = np.maximum(abs(given), abs(given.mT)), _variances(given)
     size, largest = abs(variance), variance.max(axis=1, initial=0)[:, None]
     least, most = precision.least * largest, precision.most * largest
-    larger = (variance[:, None, :] > APART * size[:, :, None]) & (variance > least)[:, None, :]
+    larger = (variance[:, None, :] > SCALE_GAP * size[:, :, None]) & (variance > least)[:, None, :]
     coupled = (larger & (entries > 0)).any(axis=2)
-    correlated = (larger & (APART * entries > _outer(np.sqrt(size)))).any(axis=2)
-    typed = _round(entries, precision).all(axis=2)
+    correlated = (larger & (SCALE_GAP * entries > _outer(np.sqrt(size)))).any(axis=2)
+    typed = _few_digits(entries, precision).all(axis=2)
     error = np.where(~typed & (coupled | _bits(variance, 8)), most, least)
-    error = np.where(typed & (variance < 0), STRAY * largest, error)
-    in_small_units = correlated | (~coupled & (typed | (size < precision.unit / APART * largest)))
+    error = np.where(typed & (variance < 0), NEGATIVE_VARIANCE * largest, error)
+    in_small_units = correlated | (~coupled & (typed | (size < precision.unit / SCALE_GAP * largest)))
     positive = np.where(in_small_units, np.minimum(error, GRADED * size), error)
     negative = np.where(entries.max(axis=2) <= error, error, np.minimum(error, least))
     return np.where(variance > 0, positive, negative)
@@ -188,8 +188,8 @@ def _correlations(P: Floats) -> Floats:
     return result
 
 
-def _round(values: Floats, precision: Precision) -> Flags:
-    """Which have so few digits that they were written down, and not computed."""
+def _few_digits(values: Floats, precision: Precision) -> Flags:
+    """Which entries have so few decimal digits that they were typed, and not computed."""
     return _digits(values, 1 if precision is HALF else 4, precision.unit)
 
 

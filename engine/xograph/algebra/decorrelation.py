@@ -19,12 +19,15 @@ NoiseKind = Literal["sigma", "cov", "G"]
 
 # A combination of readings is exact if it keeps no more than this share of the variance that it would have if their
 # noises were independent. A last-digit change in `cov` moves that share by 2^-52, and one in `G` by the square.
-LEAST_SHARE = {"cov": 2.0**-49, "G": 2.0**-94}
-LEAST_LITERAL_SHARE = {"cov": 2.0**-92, "G": 2.0**-172}  # the same, for the last digits of this arithmetic
+MIN_SHARE = {"cov": 2.0**-49, "G": 2.0**-94}
+MIN_LITERAL_SHARE = {"cov": 2.0**-92, "G": 2.0**-172}  # the same, for the last digits of this arithmetic
 INDEFINITE = 2.0**-36  # of a deviation: a literal factor drops so much only where a variance is negative
-MOST_DRIFT = 2.0**-40  # of a multiplier. More would only hide real entries from the kernel's test for zero.
-FAR_BELOW, WAIT = 20, 2.0**-8  # a standard deviation so many bits below another has its claim to be a pivot cut so
-NOTHING = 2.0**-80  # a multiplier that is a rounding error of this arithmetic
+MAX_DRIFT = 2.0**-40  # of a multiplier. More would only hide real entries from the kernel's test for zero.
+FAR_BELOW, PIVOT_PENALTY = (
+    20,
+    2.0**-8,
+)  # a standard deviation so many bits below another has its claim to be a pivot cut so
+NEGLIGIBLE = 2.0**-80  # a multiplier that is a rounding error of this arithmetic
 
 
 class Noise(NamedTuple):
@@ -34,7 +37,7 @@ class Noise(NamedTuple):
     values: Floats
 
 
-class Factor(NamedTuple):
+class NoiseFactor(NamedTuple):
     """For each of a stack of noises, a matrix of determinant 1 whose rows have independent noises.
 
     Row `i` is reading `origin[i]` less a combination of the readings of the rows before it. The exact rows come last
@@ -48,14 +51,14 @@ class Factor(NamedTuple):
     origin: Ints  # (k, p)
 
 
-def factor(noise: Noise, present: Flags, literal: bool = False) -> Factor:
+def factor(noise: Noise, present: Flags, literal: bool = False) -> NoiseFactor:
     """`noise` is a stack of `cov` or `G`, and `present` says which readings each has. Costs O(p^2 q) each.
 
     A `literal` factor keeps the variances that are within the rounding of the given numbers, unless one is negative.
     """
     if not literal:
-        return _factored(noise, present, LEAST_SHARE[noise.kind])
-    found = _factored(noise, present, LEAST_LITERAL_SHARE[noise.kind])
+        return _factored(noise, present, MIN_SHARE[noise.kind])
+    found = _factored(noise, present, MIN_LITERAL_SHARE[noise.kind])
     sd = np.take_along_axis(deviations(noise), found.origin, axis=1)
     if (indefinite := (found.dropped > INDEFINITE * sd).any(axis=1)).any():
         for part, rounded in zip(found, factor(noise, present), strict=True):
@@ -63,7 +66,7 @@ def factor(noise: Noise, present: Flags, literal: bool = False) -> Factor:
     return found
 
 
-def _factored(noise: Noise, present: Flags, least: float) -> Factor:
+def _factored(noise: Noise, present: Flags, least: float) -> NoiseFactor:
     values, exponent = _scaled(noise)
     count, p, q = values.shape
     work = np.zeros((count, 2, p, q + p))  # high and low parts of `[cov | I]` or `[G | I]`
@@ -74,12 +77,12 @@ def _factored(noise: Noise, present: Flags, least: float) -> Factor:
     run(work, exponent, noise.kind == "cov", least, present.sum(axis=1), variance, dropped, origin)
     order = np.arange(count)[:, None], origin
     high, low, own = work[:, 0, :, q:][order], work[:, 1, :, q:][order], exponent[order]
-    kept, shift = abs(high) > NOTHING, own[:, :, None] - exponent[:, None, :]
+    kept, shift = abs(high) > NEGLIGIBLE, own[:, :, None] - exponent[:, None, :]
     high, low = np.ldexp(high * kept, shift), np.ldexp(low * kept, shift)
-    return Factor(high, low, np.ldexp(np.sqrt(variance), own), np.ldexp(np.sqrt(dropped), own), origin)
+    return NoiseFactor(high, low, np.ldexp(np.sqrt(variance), own), np.ldexp(np.sqrt(dropped), own), origin)
 
 
-def factor_drift(noise: Noise, found: Factor, sample: int = 0, most: float = MOST_DRIFT) -> Drifts:
+def factor_drift(noise: Noise, found: NoiseFactor, sample: int = 0, most: float = MAX_DRIFT) -> Drifts:
     """How the matrix moves when the noise moves in its last digits: each row takes on a little of those before it."""
     values, exponent = _scaled(noise)
     own = np.take_along_axis(exponent, found.origin, axis=1)
@@ -166,7 +169,7 @@ def _pivot(
         i = order[place]
         share = _covariance(high, low, i, i, q, is_cov)[0] / whole[i] if whole[i] > 0 else 0.0
         lowest, highest = min(lowest, share), max(highest, share)
-        score = share * WAIT if share > WAIT**2 and exponent[i] < largest - FAR_BELOW else share
+        score = share * PIVOT_PENALTY if share > PIVOT_PENALTY**2 and exponent[i] < largest - FAR_BELOW else share
         if score > merit:
             best, most, merit = place, share, score
     row, unrelated = order[best], 0.0

@@ -1,4 +1,4 @@
-"""Dense steps on blocks that lie row by row in flat arrays, for fronts that are regular."""
+"""Dense matrix products and Cholesky factors on row-major blocks in flat arrays, for the quick route."""
 
 from math import log, sqrt
 

@@ -1,4 +1,4 @@
-"""Numbers of about 32 digits, each the sum of two floats, by Dekker's and Knuth's error-free steps."""
+"""Double-double arithmetic: about 32 digits from pairs of floats, by Dekker's and Knuth's error-free steps."""
 
 from ..compiling import helper
 

@@ -1,8 +1,8 @@
-"""Arithmetic that knows its own rounding errors.
+"""Running error analysis: each matrix entry carries an estimate of its rounding error, which decides ranks.
 
-Beside each entry rides its *drift*: the first-order effect on it of a last-digit change in every
-input and in every operation so far. An entry that does not stand well clear of its drift may be a
-zero in disguise, and is never a pivot. The test is blind to units. Drifts are signed, so they grow
+That estimate is the entry's *drift*: the first-order effect on it of a last-digit change in every
+input and in every operation so far. An entry that does not stand well clear of its drift may be
+an exact zero, and is never a pivot. The test is blind to units. Drifts are signed, so they grow
 as real errors do, where a bound would grow exponentially along a chain. One signed sample would cancel
 by chance in about one test in 100,000, so a drift is two independent ones, held as a complex number.
 """
@@ -21,7 +21,7 @@ ACCURATE = 2.0**-30  # the largest relative drift of a pivot or a result that is
 
 # Reasons for doubt, as bits: a pivot or a result has lost digits, or a zero stood somewhat above its drift; a zero
 # stood far above its drift; the rows beside a free direction have lost the digits that say which direction it is.
-IMPRECISE, UNDECIDED, ASTRAY = 1, 2, 4
+IMPRECISE, UNDECIDED, BAD_DIRECTION = 1, 2, 4
 
 
 def input_drift(values: Floats, sample: int = 0) -> Drifts:
@@ -62,7 +62,7 @@ def significant(value: float, drift: complex) -> bool:
 
 @helper
 def doubt_of_zero(value: float, drift: complex) -> int:
-    """Why to doubt that a value which is not significant is zero."""
+    """The doubt bits to raise when a value that is not significant is taken for zero."""
     return UNDECIDED if abs(value) > 64 * extent(drift) else IMPRECISE if abs(value) > 8 * extent(drift) else 0
 
 

@@ -1,4 +1,4 @@
-"""Reading estimates off reduced rows."""
+"""The `Estimate` class, and back-substitution that reads estimates from reduced rows."""
 
 from dataclasses import dataclass
 from math import floor, isfinite, log10, sqrt
@@ -15,7 +15,7 @@ from .kernel import Front
 Status = Literal["estimated", "exact", "unknown"]
 STATUSES: tuple[Status, ...] = ("estimated", "exact", "unknown")
 ESTIMATED, EXACT, UNKNOWN = range(3)
-MOST_COMPONENTS = 6  # that are printed
+MAX_PRINTED_COMPONENTS = 6  # that are printed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +44,11 @@ class Estimate(Printable):
             status, mean, sd = self._cells(index)
             return {"unknown": status, "exact": f"exactly {mean}"}.get(status, f"{mean} ± {sd}")
 
-        text = few(len(self.status), MOST_COMPONENTS, told)
+        text = few(len(self.status), MAX_PRINTED_COMPONENTS, told)
         return text if len(self.status) == 1 else f"({text})"
 
     def _parts(self) -> list[str | Block]:
-        rows = abridged(len(self.status), 4 * MOST_COMPONENTS, lambda index: [[str(index), *self._cells(index)]])
+        rows = abridged(len(self.status), 4 * MAX_PRINTED_COMPONENTS, lambda index: [[str(index), *self._cells(index)]])
         return [Block([["component", "status", "estimate", "sd"], *rows], numeric=2)]
 
     def _cells(self, index: int) -> Row:

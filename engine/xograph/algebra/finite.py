@@ -28,7 +28,7 @@ def split(table: Table, names: Collection[str]) -> tuple[Table, Table]:
     return from_logs(states, conditional, table._known), from_logs(kept, best, table._known)
 
 
-def knowing(table: Table, known: frozenset[str]) -> Table:
+def with_known(table: Table, known: frozenset[str]) -> Table:
     return from_logs(table._states, table._logs, known)
 
 

@@ -1,4 +1,4 @@
-"""Weight tables in flat arrays of logarithms, and the loops on them that sweeps are made of."""
+"""Max-sum and log-sum-exp loops on weight tables, stored as logarithms in flat arrays."""
 
 from math import exp, inf, log
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from ..arrays import Floats, Ints, Lists
 from ..compiling import ZERO, inlined
 
 
-class Logs(NamedTuple):
+class LogTables(NamedTuple):
     """Table `b` is on the variables in list `scope[b]` of `scopes`, and starts at `values[at[b]]`. -1 is no table."""
 
     scopes: Lists
@@ -20,7 +20,7 @@ class Logs(NamedTuple):
 
 
 @inlined
-def locate(logs: Logs, b: int) -> tuple[Floats, int]:
+def locate(logs: LogTables, b: int) -> tuple[Floats, int]:
     """The array that holds table `b`, and where it starts there."""
     at = logs.at[b]
     return (logs.values, at) if at < len(logs.values) else (logs.more, at - len(logs.values))
@@ -35,7 +35,9 @@ def entries(axes: Ints, sizes: Ints) -> int:
 
 
 @inlined
-def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int, stride: Ints, digits: Ints) -> None:
+def add(
+    table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: LogTables, b: int, stride: Ints, digits: Ints
+) -> None:
     """Add table `b` to a table on `axes`, which runs fastest along the last.
 
     Its other variables are held at their `states`, which must be 0 for the axes.
@@ -68,7 +70,7 @@ def add(table: Floats, axes: Ints, sizes: Ints, states: Ints, logs: Logs, b: int
 
 
 @inlined
-def add_vector(vector: Floats, logs: Logs, b: int) -> None:
+def add_vector(vector: Floats, logs: LogTables, b: int) -> None:
     values, at = locate(logs, b)
     source = values[at:]
     for i in range(len(vector)):
@@ -76,7 +78,7 @@ def add_vector(vector: Floats, logs: Logs, b: int) -> None:
 
 
 @inlined
-def first_best(table: Floats, size: int) -> int:
+def argmax(table: Floats, size: int) -> int:
     place, top = 0, table[0]
     for j in range(1, size):
         if table[j] > top:
@@ -109,7 +111,7 @@ def row_maxima(table: Floats, width: int, summed: bool, best: Floats) -> None:
 
 
 @inlined
-def pass_through(message: Floats, table: Floats, width: int, best: Floats) -> None:
+def max_plus_product(message: Floats, table: Floats, width: int, best: Floats) -> None:
     """`best[i]` is the largest `message[j] + table[j, i]`. Four rows at a time keep the processor's vectors full."""
     size, last = len(best), width - 1
     for i in range(size):

@@ -14,7 +14,7 @@ from .drift import MARGIN, input_drift
 from .estimate import Estimate, as_estimate, invert, read
 from .kernel import Front, eliminate
 from .noise import product
-from .observation import Observation, broken_rows, from_rows, stacked
+from .observation import Observation, from_rows, stacked, violated_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ def combine(observations: tuple[Observation, ...], known: frozenset[str]) -> Obs
 
 
 def split(observation: Observation, names: Collection[str]) -> tuple[Observation, Observation]:
-    """Eliminate every unknown but `names`: the pivot rows, and the rest. Measurements ride along."""
+    """Eliminate every unknown but `names`: the pivot rows, and the rest. Measurements are kept."""
     known = observation._known
     kept = {name: observation._dims[name] for name in (*names, *observation.measurements)}
     dims = {name: dim for name, dim in observation._dims.items() if name not in kept} | kept
@@ -56,7 +56,7 @@ def split(observation: Observation, names: Collection[str]) -> tuple[Observation
     return _part(front, dims, slice(rank), known=known), _part(front, kept, slice(rank, None), unwanted, known)
 
 
-def knowing(observation: Observation, known: frozenset[str]) -> Observation:
+def with_known(observation: Observation, known: frozenset[str]) -> Observation:
     return from_rows(observation._dims, observation._a, observation._drift, observation._v, known)
 
 
@@ -80,7 +80,7 @@ def says_nothing(observation: Observation) -> bool:
 
 
 def is_impossible(observation: Observation) -> bool:
-    return bool(broken_rows(split(knowing(observation, frozenset()), ())[1]))
+    return bool(violated_rows(split(with_known(observation, frozenset()), ())[1]))
 
 
 def canonical(observation: Observation) -> CanonicalForm:
@@ -106,7 +106,7 @@ def estimate(about: Observation) -> Estimate:
     n = sum(about.dims.values())
     front = stacked((about,), about.dims, spare=n)
     rank = _eliminate.sized(front.a.size * n)(front, n, n + 1)
-    if broken_rows(_part(front, about.dims, slice(rank, None))):
+    if violated_rows(_part(front, about.dims, slice(rank, None))):
         raise ModelError("The exact rows of this observation contradict each other. Correct one, or give it noise.")
     status, mean, covariance = np.zeros(n, np.int64), np.zeros(n), np.zeros(n * n)
     _read_all.sized(n**3)(front, rank, status, mean, covariance)

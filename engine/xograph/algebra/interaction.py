@@ -1,4 +1,4 @@
-"""Which observations share unknowns, and compiling a tree of them to a directed one."""
+"""The interaction graph of a set of observations, and the compilation of a tree of them to a directed tree."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The one numerical step: eliminate columns from independent rows `a'x = z + noise of variance v`.
+"""The elimination kernel: removes columns from independent rows `a'x = z + noise of variance v`.
 
 An exact row has `v = 0`. Rows are mixed by Gentleman's square-root-free rotations, which keep their
 noises independent and have determinant 1. Which entries are zero is decided by their drifts: see drift.py.
@@ -13,7 +13,7 @@ from ..arrays import Drifts, Flags, Floats, Ints
 from ..compiling import ZERO, helper
 from .drift import (
     ACCURATE,
-    ASTRAY,
+    BAD_DIRECTION,
     IMPRECISE,
     MARGIN,
     ROUNDING,
@@ -25,14 +25,14 @@ from .drift import (
     significant,
     widened,
 )
-from .row_log import RowLog, new_log, note
+from .row_log import RowLog, log_operation, new_log
 
-SLACK = 2.0  # how much larger than a pivot the entries of the rows that it mixes may be
-FAINT = 2.0**-26  # of the weight of another pivot row: a row that says next to nothing
+PIVOT_GROWTH = 2.0  # how much larger than a pivot the entries of the rows that it mixes may be
+WEAK_ROW = 2.0**-26  # of the weight of another pivot row: a row that says next to nothing
 
 
 class Front(NamedTuple):
-    """Rows being worked on. Columns are the unknowns, then `z`, then any that ride along."""
+    """A frontal matrix: the rows being worked on. Columns are the unknowns, `z`, then any extra right-hand sides."""
 
     a: Floats
     drift: Drifts
@@ -80,7 +80,7 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
         j = first
         p = _best_row(a, drift, v, top, bottom, j)
         if p < 0:
-            doubt |= ASTRAY * _astray(a, drift, v, front.pivot, top, j)
+            doubt |= BAD_DIRECTION * _is_bad_direction(a, drift, v, front.pivot, top, j)
             for i in range(top, bottom):
                 doubt |= doubt_of_zero(a[i, j], drift[i, j])
                 a[i, j] = drift[i, j] = 0.0
@@ -95,7 +95,7 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
         for i in range(top, bottom if v[p] > 0 else top):
             if v[i] == 0:
                 doubt |= doubt_of_zero(a[i, j], drift[i, j])
-        p = _concentrate(front, top, bottom, j, first, n, width)
+        p = _rotate_column(front, top, bottom, j, first, n, width)
         if extent(drift[p, j]) > ACCURATE * abs(a[p, j]):
             doubt |= IMPRECISE
         for k in range(first, width):
@@ -110,7 +110,7 @@ def eliminate(front: Front, top: int, bottom: int, first: int, last: int, n: int
 
 
 @helper
-def settle(front: Front, top: int, bottom: int, first: int, width: int) -> None:
+def project_drift(front: Front, top: int, bottom: int, first: int, width: int) -> None:
     """Take out of the drift of reduced rows `top:bottom` the part that only remixes them.
 
     It cannot bear on any later question of rank, yet from message to message it could grow until it hid real entries.
@@ -134,21 +134,21 @@ def settle(front: Front, top: int, bottom: int, first: int, width: int) -> None:
 
 
 @helper
-def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int, width: int) -> int:
+def _rotate_column(front: Front, top: int, bottom: int, j: int, first: int, n: int, width: int) -> int:
     """Rotate all of column `j` into one row, and return that row.
 
     A row that is large elsewhere, compared with its entry in column `j`, goes late. Going early, it would leave a
     large multiple of itself in each later row, and taking those out again would cancel their digits.
     """
     a, drift, v, spread, number, log = front.a, front.drift, front.v, front.spread, front.number, front.log
-    p = _triage(front, top, bottom, j, first, n)
+    p = _score_rows(front, top, bottom, j, first, n)
     for i in range(top, bottom):
         if a[i, j] == 0 and drift[i, j] != 0:
             clear(a, drift, i, p, j, first, width)
     held = least = spread[p]
     spread[p] = np.inf
     while least < np.inf:
-        limit, least = SLACK * least, np.inf
+        limit, least = PIVOT_GROWTH * least, np.inf
         for i in range(top, bottom):
             if spread[i] > limit:
                 least = min(least, spread[i])
@@ -157,17 +157,17 @@ def _concentrate(front: Front, top: int, bottom: int, j: int, first: int, n: int
             if spread[i] < held if v[p] == v[i] == 0 else abs(a[i, j]) * sqrt(v[p]) > abs(a[p, j]) * sqrt(v[i]):
                 other, p, held = p, i, spread[i]
             f, c = _rotate(a, drift, v, other, p, j, first, width)
-            note(log, number[other], number[p], f, c)
+            log_operation(log, number[other], number[p], f, c)
             spread[i] = np.inf
     for i in range(top, bottom):
         if a[i, j] != 0 and i != p:
             f, c = _rotate(a, drift, v, i, p, j, first, width)
-            note(log, number[i], number[p], f, c)
+            log_operation(log, number[i], number[p], f, c)
     return p
 
 
 @helper
-def _triage(front: Front, top: int, bottom: int, j: int, first: int, n: int) -> int:
+def _score_rows(front: Front, top: int, bottom: int, j: int, first: int, n: int) -> int:
     """Note the spread of each row with a significant entry in column `j`, and return the row with the least.
 
     A doubtful entry is made zero, unless it is light and more than a rounding error of its own row: in a stiff or
@@ -211,7 +211,7 @@ def _best_column(front: Front, top: int, bottom: int, p: int, j: int, first: int
     """`j`, unless a row that would be mixed with the pivot row `p` says far more about another column."""
     a, drift, v, done = front.a, front.drift, front.v, front.done
     exact = v[p] == 0
-    best, weight = j, SLACK * abs(a[p, j]) / (1.0 if exact else sqrt(v[p]))
+    best, weight = j, PIVOT_GROWTH * abs(a[p, j]) / (1.0 if exact else sqrt(v[p]))
     for i in range(p if exact else top, p + 1 if exact else bottom):
         if a[i, j] != 0 and (exact or v[i] > 0):
             sd = 1.0 if exact else sqrt(v[i])
@@ -222,7 +222,7 @@ def _best_column(front: Front, top: int, bottom: int, p: int, j: int, first: int
 
 
 @helper
-def _astray(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int) -> bool:
+def _is_bad_direction(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int) -> bool:
     """Whether the pivot rows have lost the digits that say which direction column `j` leaves free.
 
     That happens when the direction decays along a chain faster than the filter forgets its rounding errors.
@@ -232,7 +232,7 @@ def _astray(a: Floats, drift: Drifts, v: Floats, pivots: Ints, top: int, j: int)
         return False
     pivot = a[i, pivots[i]]
     for other in range(top):  # a row that says next to nothing may be inaccurate without harm
-        if v[other] > 0 and abs(pivot) * sqrt(v[other]) < FAINT * abs(a[other, pivots[other]]) * sqrt(v[i]):
+        if v[other] > 0 and abs(pivot) * sqrt(v[other]) < WEAK_ROW * abs(a[other, pivots[other]]) * sqrt(v[i]):
             return False
     error = extent(drift[i, j] - divided(drift[i, pivots[i]], pivot) * a[i, j])
     return error > ACCURATE * abs(a[i, j]) and error > 16 * MARGIN * ROUNDING * abs(pivot)
@@ -255,8 +255,8 @@ def _rotate(a: Floats, drift: Drifts, v: Floats, i: int, p: int, j: int, first: 
         if a[i, k] == 0 and old != 0:
             # The rows agree here to within rounding, so the pivot row may take the more accurate of the two values.
             # Otherwise its error would grow beside a free direction that decays along a chain.
-            blame = f * (drift[p, k] - stretch * a[p, k])
-            if extent(blame) > extent(drift[i, k] + blame) and k != j:
+            pivot_error = f * (drift[p, k] - stretch * a[p, k])
+            if extent(pivot_error) > extent(drift[i, k] + pivot_error) and k != j:
                 gain = 1 / f
         carried = drift[p, k] + gain * drift[i, k] + c * shear
         a[p, k], drift[p, k] = difference(a[p, k], -gain * gap, carried, p, k)

@@ -1,4 +1,4 @@
-"""The matrices and noises that go with readings, some of which may be missing.
+"""Validating the matrices and noises of readings, some of which may be missing.
 
 What belongs to a missing reading is never used, so it may be missing too. A reading of infinite variance says nothing,
 and so becomes a missing one. A model stores finite numbers in their place: zeros, and a variance of 1.

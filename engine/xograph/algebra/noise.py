@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Drifts, Flags, Floats, Ints
-from .decorrelation import Factor, Noise, deviations, factor, factor_drift
+from .decorrelation import Noise, NoiseFactor, deviations, factor, factor_drift
 from .drift import ROUNDING, input_drift
 
 SWAMPED = 2.0**-26  # of the terms that a coefficient is added to
@@ -22,7 +22,7 @@ class Rows(NamedTuple):
     design: Ints  # (n,)
     z: Floats  # (n, p)
     z_drift: Drifts
-    factor: Factor | None = None  # for each design, or one for all; None if each row is a reading as it stands
+    factor: NoiseFactor | None = None  # for each design, or one for all; None if each row is a reading as it stands
     swamped: bool = False  # whether mixing the rows has lost half the digits of some coefficient
     tight: bool = False  # whether it has left a noise that is not zero, but has lost half its digits
 
@@ -34,7 +34,7 @@ class Decorrelation(NamedTuple):
     origin: Ints
     used: Ints
     design: Ints
-    factor: Factor | None
+    factor: NoiseFactor | None
 
 
 def independent_rows(A: Floats, z: Floats, noise: Noise, literal: bool = False) -> Rows:

@@ -1,4 +1,4 @@
-"""A Gaussian observation of named vectors."""
+"""The `Observation` class: a linear Gaussian factor on named vectors."""
 
 from collections.abc import Mapping
 
@@ -142,7 +142,7 @@ def stacked(observations: tuple[Observation, ...], dims: Mapping[str, int], spar
     return front
 
 
-def broken_rows(observation: Observation) -> int:
+def violated_rows(observation: Observation) -> int:
     """How many exact rows have a reading that is more than rounding error. Meant for rows without unknowns."""
     off = abs(observation._a[:, -1]) > MARGIN * abs(observation._drift[:, -1])
     return int((off & (observation._v == 0)).sum())

@@ -1,4 +1,4 @@
-"""The language in which every filter and smoother is written, for Gaussian observations and weight tables alike."""
+"""The primitive operations (combine, extract, reduce and the rest) on Gaussian observations and weight tables."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeVar
@@ -41,7 +41,7 @@ def mutate(observation: K, *names: str) -> K:
     """Turn each named unknown into a measurement, and each named measurement into an unknown."""
     algebra = _algebra(observation)
     _check_held(names, observation._dims, "hold")
-    return algebra.knowing(observation, observation._known.symmetric_difference(names))
+    return algebra.with_known(observation, observation._known.symmetric_difference(names))
 
 
 def extract(observation: K, *names: str) -> K:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from ..compiling import Loop, helper, inlined
 
-FADING = 4  # of a size, each time that it is handed on. Without it sizes could grow along a chain where weights do not.
+SIZE_DECAY = (
+    4  # of a size, each time that it is handed on. Without it sizes could grow along a chain where weights do not.
+)
 
 
 class RowLog(NamedTuple):
@@ -32,7 +34,7 @@ def new_log(room: int) -> RowLog:
 
 
 @inlined
-def note(log: RowLog, i: int, p: int, f: float, c: float) -> None:
+def log_operation(log: RowLog, i: int, p: int, f: float, c: float) -> None:
     k = log.used[0]
     if k < len(log.rows):
         log.rows[k, 0], log.rows[k, 1], log.factors[k, 0], log.factors[k, 1], log.used[0] = i, p, f, c, k + 1
@@ -56,10 +58,10 @@ def transposed(log: RowLog, weight: NDArray[Any], size: NDArray[Any]) -> None:
                 continue
             term = c * weight[p, e]
             weight[i, e] += term
-            size[i, e] = max(size[i, e], abs(term), abs(c) * size[p, e] / FADING)
+            size[i, e] = max(size[i, e], abs(term), abs(c) * size[p, e] / SIZE_DECAY)
             term = f * weight[i, e]
             weight[p, e] -= term
-            size[p, e] = max(size[p, e], abs(term), abs(f) * size[i, e] / FADING)
+            size[p, e] = max(size[p, e], abs(term), abs(f) * size[i, e] / SIZE_DECAY)
 
 
 _pull_back = Loop.lean(transposed)

@@ -1,4 +1,4 @@
-"""A weight table on named finite variables, and what can be decided from one."""
+"""The `Table` class, a factor on finite variables, and `Decision`, the estimate of one such variable."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

@@ -13,7 +13,7 @@ from scipy.linalg import cholesky_banded
 from ..arrays import Floats, Ints
 
 NEGLIGIBLE = 2.0**-46  # the share of its size at which a pivot is zero
-HARMLESS = 2.0**-33  # the largest share of the diagonal that may be discarded along with a zero pivot
+MAX_DISCARDED = 2.0**-33  # the largest share of the diagonal that may be discarded along with a zero pivot
 MISMATCH = 2.0**-44  # the share of `M0` by which a periodic solution may fail to close
 CANCELLED = 2.0**-42  # the share of its terms at which a gain is zero
 DOUBLINGS = 64
@@ -73,7 +73,7 @@ def pivots(matrix: Floats, size: Floats, scale: Floats) -> Pivots:
         rest[k] -= f[:, :, None] * rest[k, j][:, None, :]
         paths[k] -= paths[k, :, j][:, :, None] * f[:, None, :]
         sizes = _energies(paths, size)
-    _discard(rest * (waiting[:, :, None] & waiting[:, None, :]), scale, scale)
+    _check_negligible(rest * (waiting[:, :, None] & waiting[:, None, :]), scale, scale)
     return Pivots(rows, weights, paths)
 
 
@@ -96,7 +96,9 @@ def bridge(M0: Floats, Mplus: Floats) -> Bridge:
         here, left, right = nodes[mid], nodes[mid - 1], nodes[mid + 1]
         factor = pivots(block, size[mid], scale[here])
         coupling = factor.paths.mT @ beside
-        _discard(coupling * (factor.weights == 0)[:, :, None], scale[here], np.hstack([scale[left], scale[right]]))
+        _check_negligible(
+            coupling * (factor.weights == 0)[:, :, None], scale[here], np.hstack([scale[left], scale[right]])
+        )
         weights = np.where(factor.weights > 0, factor.weights, np.inf)[:, :, None]
         scaled = coupling / weights
         terms = abs(factor.paths) @ (abs(factor.paths.mT) @ abs(beside) / weights)
@@ -143,7 +145,7 @@ def ring_steps(M0: Floats, Mplus: Floats, lap: Bridge) -> tuple[Floats, Floats] 
     There is one only if the matrix stays semidefinite when the ring is unrolled along an endless line.
     """
     try:
-        root = np.linalg.inv(np.linalg.cholesky(_endless(lap.ends)))
+        root = np.linalg.inv(np.linalg.cholesky(_infinite_horizon(lap.ends)))
         assumed = (half := Mplus[-1] @ root.T) @ half.T
         A, G = chain_steps(np.concatenate([M0[:-1], M0[-1:] - assumed]), Mplus[:-1])
     except np.linalg.LinAlgError:
@@ -154,7 +156,7 @@ def ring_steps(M0: Floats, Mplus: Floats, lap: Bridge) -> tuple[Floats, Floats] 
     return np.concatenate([A, [G[0] @ half.T]]), np.roll(G, -1, axis=0)
 
 
-def _endless(ends: Floats) -> Floats:
+def _infinite_horizon(ends: Floats) -> Floats:
     """The information on a lap's first node when endless laps follow it. Each turn doubles their number."""
     n = len(ends) // 2
     first, last, link = ends[:n, :n], ends[n:, n:], ends[:n, n:]
@@ -175,8 +177,8 @@ def _scales(M0: Floats, Mplus: Floats) -> Floats:
     return scale
 
 
-def _discard(entries: Floats, row_scale: Floats, column_scale: Floats) -> None:
-    if not (abs(entries) <= HARMLESS * row_scale[:, :, None] * column_scale[:, None, :]).all():
+def _check_negligible(entries: Floats, row_scale: Floats, column_scale: Floats) -> None:
+    if not (abs(entries) <= MAX_DISCARDED * row_scale[:, :, None] * column_scale[:, None, :]).all():
         raise np.linalg.LinAlgError
 
 

@@ -1,1 +1,1 @@
-"""Questions about a model beyond its estimates: what they rest on, what fits badly, and what else might be read."""
+"""Analyses beyond the estimates: weights, residuals, posterior draws and simulated data."""

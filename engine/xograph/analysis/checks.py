@@ -1,4 +1,4 @@
-"""What the analyses ask of their argument."""
+"""Argument checks that the analyses share."""
 
 from ..errors import ModelError, quote
 from ..sweeps.solution import Solution

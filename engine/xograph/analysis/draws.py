@@ -1,9 +1,9 @@
-"""Joint draws of a model's variables.
+"""Sampling from a model's posterior or prior.
 
 The best fit to rows that have been given fresh noise is a draw from the distribution that they define. The fit is the
 two-filter smoother's: drawing each variable from the rows set aside, given the one before, would be as unstable as
-the RTS sweep. It is linear in the noise, so many draws ride through one elimination. A posterior that the quick route
-vouches for is drawn from its factor instead.
+the RTS sweep. It is linear in the noise, so one elimination serves many draws. A posterior that the quick route
+accepts is drawn from its factor instead.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..algebra.blocks import place, rescale_with_riders, roomy
+from ..algebra.blocks import assign_columns, rescale_augmented, with_capacity
 from ..algebra.checks import whole
 from ..algebra.drift import extent
 from ..algebra.estimate import ESTIMATED
@@ -26,18 +26,18 @@ from ..structure.tree import XoTree
 from ..sweeps.accuracy import warn
 from ..sweeps.conflicts import conflicts, failed_check, table_conflicts
 from ..sweeps.escalation import checked_run
-from ..sweeps.finite import draw, pack_tables, survey
+from ..sweeps.finite import draw, inward_pass, pack_tables
 from ..sweeps.float_run import FloatRun
 from ..sweeps.gaussian import Sources, gather, work
 from ..sweeps.limits import check_size
 from ..sweeps.marginals import solved_block, unknown
 from ..sweeps.precise_run import PreciseRun
-from ..sweeps.runs import Goal
+from ..sweeps.runs import RunOptions
 from ..sweeps.schedule import NONE, Program, inward, two_filter
 from ..sweeps.solving import suits_quick_route
 
 MAX_NUMBERS = 200_000_000  # in all the draws
-BATCH = 2**23  # numbers that ride through the sweeps at once
+BATCH = 2**23  # numbers that pass through the sweeps at once
 
 
 def sample(
@@ -77,7 +77,7 @@ def _finite_draws(model: Model, kept: Flags, count: int, rng: np.random.Generato
         return np.zeros((count, 0), np.int64)
     tree, tables = aggregate(model), pack_tables(model)
     tables = tables._replace(at=np.where(kept, tables.at, NONE))
-    totals = survey(tree, inward(tree), tables, summed=True)
+    totals = inward_pass(tree, inward(tree), tables, summed=True)
     if not totals.consistent:
         names = _names(tree, table_conflicts(tree, tables))
         raise ModelError(
@@ -103,30 +103,30 @@ def _kept(model: Model, without: str | Iterable[str]) -> Flags:
 
 def only(model: Model, kept: Flags) -> Model:
     """The same graph, with the other observations' readings missing."""
-    twin = model.copy()
+    duplicate = model.copy()
     for k, (family, first) in enumerate(zip(model._o.families, model._o.starts, strict=False)):
         if not (own := kept[first : first + family.count]).all():
-            twin._o.families[k] = replace(family, z=np.where(own[:, None], family.z, np.nan))
-    return twin
+            duplicate._o.families[k] = replace(family, z=np.where(own[:, None], family.z, np.nan))
+    return duplicate
 
 
-def refuse_conflicts(tree: XoTree, clash: list[int], start: str) -> None:
+def raise_on_conflicts(tree: XoTree, conflicting: list[int], start: str) -> None:
     """Raise if there are observations that contradict each other. `start` opens the message."""
-    if clash:
+    if conflicting:
         raise ModelError(
-            f"{start} obeys the exact rows of {_names(tree, clash)}, which contradict each other. Correct one, or give "
-            "it noise."
+            f"{start} obeys the exact rows of {_names(tree, conflicting)}, which contradict each other. "
+            "Correct one, or give it noise."
         )
 
 
 def gaussian_draws(tree: XoTree, count: int, rng: np.random.Generator) -> tuple[Floats, str | None]:
     """`(count, unknowns)`, and the warning if some are withheld."""
     check_size(tree)
-    checked = checked_run(tree, Goal(smoothed=True))
+    checked = checked_run(tree, RunOptions(smoothed=True))
     run, found = checked.run, checked.outcome
     blocks, marginals = run.packed.blocks, found.smoothed or unknown(tree._pattern.dims)
     if not found.consistent:
-        refuse_conflicts(tree, failed_check(run) or conflicts(run.tree, blocks), "sample: no draw")
+        raise_on_conflicts(tree, failed_check(run) or conflicts(run.tree, blocks), "sample: no draw")
     draws, estimated = np.tile(marginals.mean, (count, 1)), marginals.status == ESTIMATED
     rows = len(blocks.z) + (len(run.sweep.sources.messages.z) if isinstance(run, FloatRun) else 40 * len(blocks.z))
     batch = max(1, BATCH // (rows + 1))
@@ -144,16 +144,16 @@ def _responses(run: FloatRun, noise: Floats) -> Floats:
     values = np.zeros((len(sources.messages.z) + len(noise), count))
     values[len(sources.messages.z) :] = np.sqrt(sources.observations.v)[:, None] * noise
     effort, outward = 2 * work(tree, sources) + values.size / 100, two_filter(tree, run.filters)
-    _carry.sized(effort)(run.filters.program, 0, sources, values)
-    _carry.sized(effort)(outward.program, len(run.filters.program.node), sources, values)
-    first, residents = offsets(sources.dims), grouped(tree._home, np.arange(len(sources.dims)), len(tree))
+    _propagate.sized(effort)(run.filters.program, 0, sources, values)
+    _propagate.sized(effort)(outward.program, len(run.filters.program.node), sources, values)
+    first, variables_at = offsets(sources.dims), grouped(tree._home, np.arange(len(sources.dims)), len(tree))
     moves = np.zeros((first[-1], count))
-    _read.sized(effort)(sources, outward.belief, residents, first, values, moves)
+    _read.sized(effort)(sources, outward.belief, variables_at, first, values, moves)
     return moves
 
 
 @Loop
-def _carry(program: Program, first: int, sources: Sources, values: Floats) -> None:
+def _propagate(program: Program, first: int, sources: Sources, values: Floats) -> None:
     """Repeat a finished sweep on `values`, which has a row for each row of the messages, then of the observations."""
     (_, owned, observations, messages, _), count = sources, values.shape[1]
     front, column = new_front(ZERO, ZERO), np.zeros(len(sources.dims), np.int64)
@@ -166,39 +166,39 @@ def _carry(program: Program, first: int, sources: Sources, values: Floats) -> No
             for b in owned.items[owned.start[program.own[s]] : owned.start[program.own[s] + 1]]:
                 for r in range(observations.used[b]):
                     taken.append(len(messages.z) + observations.row[b] + r)
-        riders = min(len(taken), count)  # the values themselves or, if it is narrower, an identity that stands for them
-        front, rows, unwanted, n = gather(front, program, s, sources, column, riders)
+        extra = min(len(taken), count)  # the values themselves, or an identity if that is narrower
+        front, rows, unwanted, n = gather(front, program, s, sources, column, extra)
         for i in range(rows):
-            if riders < count:
+            if extra < count:
                 front.a[i, n + 1 + i] = 1.0
             else:
                 for k in range(count):
                     front.a[i, n + 1 + k] = values[taken[i], k]
-        conditional = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1 + riders)[0]
-        reduced = eliminate(front, conditional, rows, unwanted, n, n, n + 1 + riders)[0]
+        conditional = eliminate(front, ZERO, rows, ZERO, unwanted, n, n + 1 + extra)[0]
+        reduced = eliminate(front, conditional, rows, unwanted, n, n, n + 1 + extra)[0]
         for i in range(conditional, reduced):
-            rescale_with_riders(front, i, n, n + 1 + riders)
+            rescale_augmented(front, i, n, n + 1 + extra)
             sent = values[messages.row[first + s] + i - conditional]
-            for k in range(riders):
-                if riders < count:
+            for k in range(extra):
+                if extra < count:
                     sent += front.a[i, n + 1 + k] * values[taken[k]]
                 else:
                     sent[k] = front.a[i, n + 1 + k]
 
 
 @Loop
-def _read(sources: Sources, belief: Ints, residents: Lists, first: Ints, values: Floats, moves: Floats) -> None:
+def _read(sources: Sources, belief: Ints, variables_at: Lists, first: Ints, values: Floats, moves: Floats) -> None:
     """Solve each home node's belief, with `values` in place of its readings."""
     dims, messages = sources.dims, sources.messages
     front, column = new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
     for node in range(len(belief)):
-        if residents.start[node] == residents.start[node + 1]:
+        if variables_at.start[node] == variables_at.start[node + 1]:
             continue
         b = belief[node]
-        n = place(messages.scopes, messages.scope[b], dims, column, ZERO)
-        front = roomy(front, n, 2 * n + 1)
+        n = assign_columns(messages.scopes, messages.scope[b], dims, column, ZERO)
+        front = with_capacity(front, n, 2 * n + 1)
         rank, n = solved_block(front, messages, b, dims, column)
-        for v in residents.items[residents.start[node] : residents.start[node + 1]]:
+        for v in variables_at.items[variables_at.start[node] : variables_at.start[node + 1]]:
             for i in range(rank):
                 c = front.pivot[i] - column[v]
                 if 0 <= c < dims[v]:

@@ -1,4 +1,4 @@
-"""How the independent rows that sweeps work on relate to the rows as the user wrote them."""
+"""The map between the independent rows that sweeps work on and the rows as the user wrote them."""
 
 from typing import NamedTuple
 

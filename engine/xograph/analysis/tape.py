@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.blocks import blank, rescale_with_riders, store
+from ..algebra.blocks import rescale_augmented, store, zeroed_front
 from ..algebra.drift import ROUNDING, widened
-from ..algebra.kernel import eliminate, new_front, settle
+from ..algebra.kernel import eliminate, new_front, project_drift
 from ..arrays import Drifts, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..sweeps.gaussian import Sources, Sweep, gather, work
@@ -30,8 +30,8 @@ class Stages(NamedTuple):
     at: Ints  # where its `T` starts, row by row
 
 
-class Ledger(NamedTuple):
-    """An entry for each row: the observations' packed rows, then those that the stages make."""
+class TapeRows(NamedTuple):
+    """An entry for each row on the tape: the observations' packed rows, then those that the stages make."""
 
     source: Ints  # at a stage's `i`th row, the `i`th row that it took in
     stage: Ints  # the stage that made it, or NONE
@@ -41,7 +41,7 @@ class Ledger(NamedTuple):
 
 class Tape(NamedTuple):
     stages: Stages
-    ledger: Ledger
+    table: TapeRows
     T: Floats
     drift: Drifts
     sent: Ints  # for each step, the first row of its message
@@ -49,8 +49,8 @@ class Tape(NamedTuple):
     work: float
 
     def no_weights(self) -> tuple[Floats, Drifts]:
-        """A weight of zero for each row of the ledger, and its drift."""
-        return np.zeros(len(self.ledger.z)), np.zeros(len(self.ledger.z), np.complex128)
+        """A weight of zero for each row on the tape, and its drift."""
+        return np.zeros(len(self.table.z)), np.zeros(len(self.table.z), np.complex128)
 
 
 def record(sweep: Sweep, tied: Ints) -> Tape:
@@ -61,20 +61,20 @@ def record(sweep: Sweep, tied: Ints) -> Tape:
     stages = Stages(*np.zeros((5, len(program.node) + taken // STAGE_ROWS), np.int64))
     spare = np.zeros(2 * taken)  # a stage that is not its step's last takes in more new rows than it hands on
     z, v = np.append(given.z, spare), np.append(given.v, spare)
-    ledger = Ledger(np.full(len(z), NONE), np.full(len(z), NONE), z, v)
+    table = TapeRows(np.full(len(z), NONE), np.full(len(z), NONE), z, v)
     sent, effort = np.zeros(len(program.node), np.int64), 3 * work(sweep.tree, sources) + STAGE_ROWS * taken
-    count, T, drift = _record.sized(effort)(program, sources, tied, stages, ledger, sent)
-    return Tape(Stages(*(column[:count] for column in stages)), ledger, T, drift, sent, sources, effort)
+    count, T, drift = _record.sized(effort)(program, sources, tied, stages, table, sent)
+    return Tape(Stages(*(column[:count] for column in stages)), table, T, drift, sent, sources, effort)
 
 
 def pull_back(tape: Tape, weight: Floats, drift: Drifts) -> None:
-    """Given weights on some of the ledger's rows, fill in those on the observations' rows that make the same sum."""
-    _pull_back.sized(tape.work / 3)(tape.stages, tape.ledger.source, tape.T, tape.drift, weight, drift)
+    """Given weights on some of the tape's rows, fill in those on the observations' rows that make the same sum."""
+    _pull_back.sized(tape.work / 3)(tape.stages, tape.table.source, tape.T, tape.drift, weight, drift)
 
 
 @Loop
 def _record(
-    program: Program, sources: Sources, tied: Ints, stages: Stages, ledger: Ledger, sent: Ints
+    program: Program, sources: Sources, tied: Ints, stages: Stages, table: TapeRows, sent: Ints
 ) -> tuple[int, Floats, Drifts]:
     dims, owned, observations, messages, _ = sources
     whole, front, column = new_front(ZERO, ZERO), new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
@@ -101,19 +101,19 @@ def _record(
                 end += 1
             size, finished = carried + end - done, end == rows
             width = n + 1 + size
-            held, front = front, blank(held, size, width)
+            held, front = front, zeroed_front(held, size, width)
             for i in range(size):
                 origin, r = (held, i) if i < carried else (whole, done + i - carried)
                 for j in range(n + 1):
                     front.a[i, j], front.drift[i, j] = origin.a[r, j], origin.drift[r, j]
                 front.v[i], front.a[i, n + 1 + i] = origin.v[r], 1.0
-                ledger.source[first + i] = stages.first[count - 1] + i if i < carried else source[r]
+                table.source[first + i] = stages.first[count - 1] + i if i < carried else source[r]
             conditional = eliminate(front, ZERO, size, ZERO, unwanted, n, width)[0]
             reduced = eliminate(front, conditional, size, unwanted, n, n, width)[0]
             if finished:
-                settle(front, conditional, reduced, unwanted, n + 1)
+                project_drift(front, conditional, reduced, unwanted, n + 1)
                 for i in range(conditional, reduced):
-                    rescale_with_riders(front, i, n, width)
+                    rescale_augmented(front, i, n, width)
                 store(front, conditional, reduced, n, messages, s, dims, column)
                 sent[s] = first + conditional
 
@@ -122,7 +122,7 @@ def _record(
             stages.first[count], stages.live[count] = first, sent[s] if finished else first
             stages.spent[count], stages.last[count], stages.at[count] = first + reduced, first + size, at
             for i in range(size):
-                ledger.stage[first + i], ledger.z[first + i], ledger.v[first + i] = count, front.a[i, n], front.v[i]
+                table.stage[first + i], table.z[first + i], table.v[first + i] = count, front.a[i, n], front.v[i]
                 for j in range(n + 1, width):
                     T[at], T_drift[at] = front.a[i, j], front.drift[i, j]
                     at += 1
@@ -136,10 +136,10 @@ def _pull_back(stages: Stages, source: Ints, T: Floats, T_drift: Drifts, weight:
         first, size = stages.first[s], stages.last[s] - stages.first[s]
         for j in range(size):
             row = source[first + j]
-            total, error, bulk = weight[row], drift[row], 0.0
+            total, error, rounding = weight[row], drift[row], 0.0
             for i in range(first, first + size):
                 k = stages.at[s] + (i - first) * size + j
                 total += weight[i] * T[k]
                 error += drift[i] * T[k] + weight[i] * T_drift[k]
-                bulk += ROUNDING * abs(weight[i] * T[k])
-            weight[row], drift[row] = total, widened(error, bulk, bulk)
+                rounding += ROUNDING * abs(weight[i] * T[k])
+            weight[row], drift[row] = total, widened(error, rounding, rounding)

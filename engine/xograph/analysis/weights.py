@@ -1,4 +1,4 @@
-"""Which observations an estimate rests on."""
+"""The weight of each observation in an estimate, and its share of the variance."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.blocks import Blocks, place
+from ..algebra.blocks import Blocks, assign_columns
 from ..algebra.drift import MARGIN
 from ..algebra.estimate import Estimate
 from ..algebra.kernel import new_front
@@ -15,7 +15,7 @@ from ..arrays import Drifts, Floats, Ints
 from ..compiling import ZERO, Loop
 from ..errors import ModelError
 from ..graph.linear import Linear
-from ..precise.arithmetic import LAST_PLACES, NAUGHT
+from ..precise.arithmetic import DEC_ZERO, LAST_PLACES
 from ..sweeps.accuracy import warn
 from ..sweeps.combination import as_expression, filter_toward
 from ..sweeps.float_run import FloatRun
@@ -53,7 +53,7 @@ def weights(solution: Solution, combination: Linear | Mapping[str, ArrayLike]) -
     expression = as_expression(model, combination)
     if (size := prod(expression.shape) * expression.dim) != 1:
         raise ModelError(f"weights: the combination has {size:,} components. Ask for one at a time, as in x[0].")
-    checked, estimate = filter_toward(model, expression, solution.consistent, solution._found.settled)
+    checked, estimate = filter_toward(model, expression, solution.consistent, solution._found.decisions)
     warn(checked.warning)
     if estimate.status == ("unknown",) or checked.warning:
         return Weights(estimate, {}, {})
@@ -92,7 +92,7 @@ def _precise_row_weights(run: PreciseRun) -> tuple[Floats, Drifts]:
     step = run.filters.up[run.tree._home[-1]]
     with run.arithmetic.context():
         belief = run.belief(step)
-        seeds = {belief.rows[place].number: (x, NAUGHT) for place, x in belief.of(run.first[-1] - 1).weights.items()}
+        seeds = {belief.rows[place].number: (x, DEC_ZERO) for place, x in belief.of(run.first[-1] - 1).weights.items()}
         weight, size = run.as_packed(*run.pulled_back(seeds, run.logged[step + 1]))
     return weight[:, 0], size[:, 0] * complex(LAST_PLACES) / MARGIN
 
@@ -114,7 +114,7 @@ def _cleared(values: Floats, drift: Drifts) -> Floats:
 def _message_weights(messages: Blocks, b: int, dims: Ints, weight: Floats, drift: Drifts) -> None:
     """The weights of message `b`'s rows in the estimate of the last variable."""
     column = np.zeros(len(dims), np.int64)
-    n = place(messages.scopes, messages.scope[b], dims, column, ZERO)
+    n = assign_columns(messages.scopes, messages.scope[b], dims, column, ZERO)
     front = new_front(n, 2 * n + 1)
     rank = solved_block(front, messages, b, dims, column)[0]
     for i in range(rank):

@@ -1,4 +1,4 @@
-"""A model's information matrix, factored on a tree of fronts."""
+"""The multifrontal Cholesky factor of a model's information matrix."""
 
 import os
 import threading
@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, Lists, integers, joined, offsets
 from ..progress import report, slices
-from ..structure.fronts import MOST_PIVOTS, Plan
+from ..structure.fronts import MAX_PIVOTS, Plan
 from . import sweeps
-from .rows import Irregular, Rows
-from .sweeps import Bench, Pool
+from .rows import RouteDeclined, Rows
+from .sweeps import FlatRows, Workspace
 
 SLICE = 1e9  # multiplications between reports
 
@@ -26,22 +26,22 @@ class Layout(NamedTuple):
     batch: Ints  # for each observation
     block: Ints  # for each unknown; see `sweeps.outward`
     probe: Floats  # a standard normal number for each unknown
-    crowding: Floats  # for each unknown, the rounding errors in its sums
+    rounding_count: Floats  # for each unknown, the rounding errors in its sums
 
 
-class Factor:
+class CholeskyFactor:
     def __init__(self, layout: Layout, rows: list[Rows], floor: Floats, pinned: Flags) -> None:
-        """Runs the inward sweep, or raises `Irregular` at a pivot below its `floor`."""
+        """Runs the inward sweep, or raises `RouteDeclined` at a pivot below its `floor`."""
         self._layout, self._pool, fronts = layout, _pool(layout, rows, floor, pinned), layout.plan.fronts
         self._kept, self._stack = np.empty(fronts.kept_at[-1]), np.empty(layout.plan.stack)
         self._work = float(layout.plan.work.sum())
         self._rows = max((each.a[0].size for each in rows), default=0)
         run = sweeps.inward.sized(self._work / 4)
 
-        def inward(first: int, last: int, bench: Bench) -> float:
-            total = run(fronts, first, last, self._pool, self._kept, self._stack, bench)
+        def inward(first: int, last: int, scratch: Workspace) -> float:
+            total = run(fronts, first, last, self._pool, self._kept, self._stack, scratch)
             if np.isnan(total):
-                raise Irregular
+                raise RouteDeclined
             return total
 
         self.log_determinant = self._sweep("Filtering", inward, backward=False)
@@ -50,7 +50,7 @@ class Factor:
         b = np.empty(len(first), np.complex128)
         b.real, b.imag = first, second
         sweeps.substitute.sized(self._work / 4)(
-            self._layout.plan.fronts, self._kept, b, np.empty(MOST_PIVOTS, np.complex128)
+            self._layout.plan.fronts, self._kept, b, np.empty(MAX_PIVOTS, np.complex128)
         )
         return b.real.copy(), b.imag.copy()
 
@@ -58,24 +58,24 @@ class Factor:
         """Each variable's, end to end."""
         result, run, fronts = np.empty(size), sweeps.outward.sized(self._work / 4), self._layout.plan.fronts
 
-        def outward(first: int, last: int, bench: Bench) -> float:
-            run(fronts, first, last, self._kept, self._stack, bench, self._layout.block, result)
+        def outward(first: int, last: int, scratch: Workspace) -> float:
+            run(fronts, first, last, self._kept, self._stack, scratch, self._layout.block, result)
             return 0.0
 
         self._sweep("Smoothing", outward, backward=True)
         return result
 
-    def _sweep(self, stage: str, run: Callable[[int, int, Bench], float], backward: bool) -> float:
+    def _sweep(self, stage: str, run: Callable[[int, int, Workspace], float], backward: bool) -> float:
         """Two lanes at once, with the fronts that join them after, or before. Returns the sum of the results."""
         work, (_, second, third, count), stopped = self._layout.plan.work, self._layout.plan.lanes, threading.Event()
         done = [0.0, 0.0, 0.0]
 
         def lane(number: int, first: int, last: int, reports: bool = True) -> float:
-            bench, total, ranges = self._bench(first, last), 0.0, slices(work[first:last], SLICE)
+            scratch, total, ranges = self._workspace(first, last), 0.0, slices(work[first:last], SLICE)
             for low, high in reversed(ranges) if backward else ranges:
                 if stopped.is_set():
                     break
-                total += run(first + low, first + high, bench)
+                total += run(first + low, first + high, scratch)
                 done[number] += work[first + low : first + high].sum()
                 if reports:
                     report(stage, min(sum(done) / self._work, 1.0))
@@ -97,12 +97,12 @@ class Factor:
         stopped.clear()
         return below + (above if backward else lane(2, third, count))
 
-    def _bench(self, first: int, last: int) -> Bench:
+    def _workspace(self, first: int, last: int) -> Workspace:
         table, widest = self._pool.table, int(self._layout.plan.fronts.width[first:last].max(initial=0))
         cache = (table[:, sweeps.WIDTH] ** 2 + table[:, sweeps.ROWS]).sum()
-        return Bench(
+        return Workspace(
             front=np.empty(widest * widest),
-            blocks=np.empty((3, max(widest * MOST_PIVOTS, self._rows))),
+            blocks=np.empty((3, max(widest * MAX_PIVOTS, self._rows))),
             where=np.empty(len(self._pool.floor), np.int64),
             places=np.empty(max(widest, table[:, sweeps.WIDTH].max(initial=0)), np.int64),
             cache=np.zeros(cache),
@@ -110,7 +110,7 @@ class Factor:
         )
 
 
-def _pool(layout: Layout, rows: list[Rows], floor: Floats, pinned: Flags) -> Pool:
+def _pool(layout: Layout, rows: list[Rows], floor: Floats, pinned: Flags) -> FlatRows:
     def starts(sizes: list[int]) -> Ints:
         return offsets(integers(sizes))[:-1]
 
@@ -129,6 +129,6 @@ def _pool(layout: Layout, rows: list[Rows], floor: Floats, pinned: Flags) -> Poo
         np.concatenate([np.zeros(0), *(getattr(each, key) for each in rows)], axis=None) for key in ("a", "weight")
     )
     design = joined([each.design for each in rows])
-    return Pool(
+    return FlatRows(
         layout.batch, table, layout.columns.items, a, design, weight, floor, pinned if pinned.any() else pinned[:0]
     )

@@ -1,4 +1,4 @@
-"""A model as independent, weighted rows, if it has no exact row that does more than pin one component."""
+"""Whitening a model into independent, weighted rows. Each exact row must fix a single component."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from ..graph.batches import Batch
 DECORRELATED = 2.0**-20  # the least share of its variance that a reading must keep, given the others
 
 
-class Irregular(Exception):
-    """The quick route cannot vouch for this model."""
+class RouteDeclined(Exception):
+    """The model is singular, ill-conditioned or too large for the quick route, so the careful one must run."""
 
 
 class Rows(NamedTuple):
@@ -29,8 +29,8 @@ class Rows(NamedTuple):
     def residuals(self, x: Floats) -> Floats:
         return self.z - self._times(x[self.columns], self.a.mT)
 
-    def pull(self, residuals: Floats, size: int) -> Floats:
-        """`A' W r`, for all the unknowns."""
+    def normal_rhs(self, residuals: Floats, size: int) -> Floats:
+        """`A' W r`, the right-hand side of the normal equations, for all the unknowns."""
         return self._scattered(self._times(residuals * self.weight, self.a), size)
 
     def noise(self, rng: np.random.Generator) -> Floats:
@@ -80,7 +80,7 @@ def weighted(batch: Batch, columns: Ints) -> tuple[Rows, Pins]:
         exact = np.zeros((1, 1), bool)
     noisy, pins = present & ~exact, _pins(present & exact, a, z, columns)
     if not ((variance > 1e-280) | exact).all():
-        raise Irregular
+        raise RouteDeclined
     safe = np.where(exact, 1.0, variance)
     weight = noisy / safe
     count = int(noisy.sum()) * (len(columns) // len(noisy))
@@ -98,13 +98,13 @@ def _decorrelated(a: Floats, z: Floats, cov: Floats, present: Flags) -> tuple[Fl
     try:
         root = np.linalg.cholesky(cov)
     except np.linalg.LinAlgError:
-        raise Irregular from None
+        raise RouteDeclined from None
     sd = np.diagonal(root, axis1=1, axis2=2)
     mixing = np.linalg.inv(root.mT / sd[:, :, None]).mT  # upper triangular, so that no rows are exchanged
     # Each reading's variance given all the others, which no order of the rows can hide.
     alone = 1 / ((mixing / sd[:, :, None]) ** 2).sum(axis=1)
     if not (alone > DECORRELATED * np.diagonal(cov, axis1=1, axis2=2)).all():
-        raise Irregular
+        raise RouteDeclined
     if z.any():
         z = z @ mixing[0].T if len(mixing) == 1 else (mixing[design] @ z[:, :, None])[:, :, 0]
     return mixing @ a, design, z, (sd if len(sd) == 1 else sd[design]) ** 2
@@ -114,6 +114,6 @@ def _pins(exact: Flags, a: Floats, z: Floats, columns: Ints) -> Pins:
     member, row = np.nonzero(np.broadcast_to(exact, (len(columns), z.shape[1])) if exact.any() else exact)
     coefficients = a[member % len(a), row]
     if (np.count_nonzero(coefficients, axis=1) != 1).any():
-        raise Irregular
+        raise RouteDeclined
     each, place = np.nonzero(coefficients)
     return Pins(columns[member, place], coefficients[each, place], z[member % len(z), row])

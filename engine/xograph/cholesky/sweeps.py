@@ -12,14 +12,14 @@ import numpy as np
 from ..algebra.dense import UNTHREADED, inverse_root, multiply
 from ..arrays import Flags, Floats, Ints
 from ..compiling import Loop, inlined
-from ..structure.fronts import MOST_PIVOTS, Fronts
+from ..structure.fronts import MAX_PIVOTS, Fronts
 
 # The columns of `Pool.table`. Those that end in _AT say where a batch starts, and the steps how far each member is on.
 FIRST, ROWS, WIDTH, COLUMNS_AT, A_AT, DESIGN_AT, DESIGN_STEP, WEIGHT_AT, WEIGHT_STEP, CACHE_AT = range(10)
-STRIP = UNTHREADED // MOST_PIVOTS**2  # rows of `G` in one product
+STRIP = UNTHREADED // MAX_PIVOTS**2  # rows of `G` in one product
 
 
-class Pool(NamedTuple):
+class FlatRows(NamedTuple):
     """All the batches of rows, in flat arrays."""
 
     batch: Ints  # for each observation
@@ -32,7 +32,7 @@ class Pool(NamedTuple):
     pinned: Flags  # for each unknown; empty if none is
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's scratch."""
 
     front: Floats
@@ -44,20 +44,20 @@ class Bench(NamedTuple):
 
 
 @inlined
-def _information(pool: Pool, o: int, bench: Bench) -> int:
+def _information(pool: FlatRows, o: int, scratch: Workspace) -> int:
     """Where the cache now has `A' W A` of observation `o`."""
     b = pool.batch[o]
-    about, cache = pool.table[b], bench.cache
+    about, cache = pool.table[b], scratch.cache
     member, p, w, at = o - about[FIRST], about[ROWS], about[WIDTH], about[CACHE_AT]
     design, weight = (
         pool.design[about[DESIGN_AT] + member * about[DESIGN_STEP]],
         about[WEIGHT_AT] + member * about[WEIGHT_STEP],
     )
-    same = bench.cached[b] == design
+    same = scratch.cached[b] == design
     for r in range(p if about[WEIGHT_STEP] else 0):
         same &= cache[at + w * w + r] == pool.weight[weight + r]
     if not same:
-        a, scaled, bench.cached[b] = pool.a[about[A_AT] + design * p * w :], bench.blocks[0], design
+        a, scaled, scratch.cached[b] = pool.a[about[A_AT] + design * p * w :], scratch.blocks[0], design
         for r in range(p):
             cache[at + w * w + r] = pool.weight[weight + r]
             for j in range(w):
@@ -91,9 +91,11 @@ def _eliminate_one(front: Floats, w: int, floor: float, conditional: Floats, mes
 
 
 @Loop.lean
-def inward(fronts: Fronts, first: int, last: int, pool: Pool, kept: Floats, stack: Floats, bench: Bench) -> float:
+def inward(
+    fronts: Fronts, first: int, last: int, pool: FlatRows, kept: Floats, stack: Floats, scratch: Workspace
+) -> float:
     """Returns the logarithm of the pivots' product, or NaN if one of them cannot be trusted."""
-    front, blocks, where, places, cache, _ = bench
+    front, blocks, where, places, cache, _ = scratch
     root, beside, scaled, total = blocks[0], blocks[1], blocks[2], 0.0
     for f in range(first, last):
         w, k, columns = fronts.width[f], fronts.pivots[f], fronts.columns[fronts.start[f] :]
@@ -108,7 +110,7 @@ def inward(fronts: Fronts, first: int, last: int, pool: Pool, kept: Floats, stac
             _add(front, w, stack[fronts.slot[c] :], separator, size, where, places)
         for j in range(fronts.owned.start[f], fronts.owned.start[f + 1]):
             o = fronts.owned.items[j]
-            about, at = pool.table[pool.batch[o]], _information(pool, o, bench)
+            about, at = pool.table[pool.batch[o]], _information(pool, o, scratch)
             scope = pool.columns[about[COLUMNS_AT] + (o - about[FIRST]) * about[WIDTH] :]
             _add(front, w, cache[at:], scope, about[WIDTH], where, places)
         for i in range(w if len(pool.pinned) else 0):
@@ -140,13 +142,20 @@ def inward(fronts: Fronts, first: int, last: int, pool: Pool, kept: Floats, stac
 
 @Loop.lean
 def outward(
-    fronts: Fronts, first: int, last: int, kept: Floats, stack: Floats, bench: Bench, block: Ints, covariance: Floats
+    fronts: Fronts,
+    first: int,
+    last: int,
+    kept: Floats,
+    stack: Floats,
+    scratch: Workspace,
+    block: Ints,
+    covariance: Floats,
 ) -> None:
     """Takahashi's recursion, from front `last - 1` down to `first`.
 
     For a variable's first column, `block` gives its size and where its covariance goes. For the others it is zero.
     """
-    front, blocks, where, places = bench.front, bench.blocks, bench.where, bench.places
+    front, blocks, where, places = scratch.front, scratch.blocks, scratch.where, scratch.places
     cross, extra = blocks[0], blocks[1]
     for f in range(last - 1, first - 1, -1):
         w, k, columns = fronts.width[f], fronts.pivots[f], fronts.columns[fronts.start[f] :]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cholesky.route import Problem
-from ..cholesky.rows import Irregular
+from ..cholesky.route import CholeskyProblem
+from ..cholesky.rows import RouteDeclined
 from ..models.image_priors import PRIORS, ImageLevels, ImageReadings, image_model
 
 SLACK = 2.0**18
@@ -24,10 +24,10 @@ class ImageEstimates(NamedTuple):
     draws: np.ndarray  # (count, rows, columns, channels)
 
 
-def problems(readings: ImageReadings, prior: str, levels: ImageLevels) -> Iterator[Problem]:
+def problems(readings: ImageReadings, prior: str, levels: ImageLevels) -> Iterator[CholeskyProblem]:
     """One for each channel. They share the first one's factor."""
     model = image_model(readings, 0, prior, levels)
-    yield (first := Problem(model, np.arange(model._unknowns) if PRIORS[prior].is_tree else None, SLACK))
+    yield (first := CholeskyProblem(model, np.arange(model._unknowns) if PRIORS[prior].is_tree else None, SLACK))
     for channel in range(1, readings.fine.shape[2]):
         yield first.with_readings(image_model(readings, channel, prior, levels))
 
@@ -47,6 +47,6 @@ def image_estimates(
                 if not channel:
                     sd.flat[:] = np.sqrt(fit.covariance[:pixels])
                 draws[..., channel] = (fit.mean + problem.errors(count, rng))[:, :pixels].reshape(count, rows, columns)
-    except Irregular:
+    except RouteDeclined:
         return None
     return ImageEstimates(mean, sd, draws)

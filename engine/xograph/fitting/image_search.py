@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats
-from ..cholesky.rows import Irregular
+from ..cholesky.rows import RouteDeclined
 from ..models.image_priors import PRIORS, ImageLevels, ImageReadings
 from ..progress import report, watched
 from .image_estimates import problems
@@ -52,7 +52,7 @@ def fit_image_levels(
         with watched(lambda stage, share: None):  # the sweeps of each small tile are no news
             dof, chi_square, volume = sum((_terms(tile, prior, ratio, unit) for tile in tiles), np.zeros(3)).tolist()
         if dof < FEWEST:
-            raise Irregular
+            raise RouteDeclined
         likeliest = max(sqrt(chi_square / dof), least_noise, bounds[0] / max(ratio, 1))
         scale = noise or (roughness / ratio if roughness else likeliest)
         tried[ImageLevels(scale, scale * ratio)] = value = volume + dof * log(scale) + chi_square / scale**2 / 2
@@ -62,7 +62,7 @@ def fit_image_levels(
     limits = log(min(1 / RATIO, highest)), log(highest)
     try:
         scipy.optimize.minimize_scalar(cost, bounds=limits, options={"xatol": 0.02})
-    except Irregular:
+    except RouteDeclined:
         return None
     best = min(tried, key=tried.__getitem__)
     return ImageLevels(
@@ -79,7 +79,7 @@ def _terms(tile: ImageReadings, prior: str, ratio: float, unit: float) -> Floats
     """
     free = 1 + PRIORS[prior].tilts * sum(length > 1 for length in tile.fine.shape[:2])
     dof, total = tile.count - free, np.zeros(3)
-    with suppress(Irregular), np.errstate(all="ignore"):
+    with suppress(RouteDeclined), np.errstate(all="ignore"):
         for problem in problems(tile, prior, ImageLevels(unit, unit * ratio)):
             fit = problem.fit(covariances=False)
             volume = -fit.log_likelihood - fit.chi_square / 2 - (fit.dof - dof) * log(ratio)

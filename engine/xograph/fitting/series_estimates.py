@@ -13,7 +13,7 @@ from ..models.series.kinds import KINDS
 from ..models.series.readings import SeriesReadings
 from ..sweeps.residuals import Innovations
 from ..sweeps.solution import Solution
-from ..sweeps.solving import Evidence, filtered, solve
+from ..sweeps.solving import LikelihoodTerms, filter_with_innovations, solve
 from .series_search import given_dynamics
 
 DRAWS = 5
@@ -52,9 +52,11 @@ class Estimates:
         return solve(self.model)
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> LikelihoodTerms:
         solution = self.solution
-        return given_dynamics(Evidence(solution.log_likelihood, solution.chi_square, solution.dof), self.dynamics)
+        return given_dynamics(
+            LikelihoodTerms(solution.log_likelihood, solution.chi_square, solution.dof), self.dynamics
+        )
 
     @cached_property
     def smoothed(self) -> Band:
@@ -100,7 +102,7 @@ class Estimates:
 
     @cached_property
     def _filter(self) -> tuple[Solution, Innovations]:
-        return filtered(self.model)
+        return filter_with_innovations(self.model)
 
     def _band(self, solution: Solution, part: Component) -> Band:
         used = np.flatnonzero(part.weights)

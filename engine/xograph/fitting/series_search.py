@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats
-from ..cholesky.route import Problem
-from ..cholesky.rows import Irregular
+from ..cholesky.route import CholeskyProblem
+from ..cholesky.rows import RouteDeclined
 from ..compiling import forced
 from ..errors import ModelError, counted
 from ..graph.model import Model
@@ -23,7 +23,7 @@ from ..models.series.building import check_parameters, initial_parameters, param
 from ..models.series.dynamics import Dynamics, NoiseParameter, Parameters, SeriesSpec
 from ..models.series.readings import SeriesReadings
 from ..progress import report, watched
-from ..sweeps.solving import Evidence, evidence, suits_quick_route
+from ..sweeps.solving import LikelihoodTerms, likelihood_terms, suits_quick_route
 
 ROUNDS = 4
 GAIN = 1e-3  # in log-likelihood, that is worth another climb
@@ -58,11 +58,11 @@ class Contradiction(ModelError):
         super().__init__("With so little noise, the exact values contradict each other. Raise a variance.")
 
 
-def given_dynamics(found: Evidence, dynamics: Dynamics) -> Evidence:
+def given_dynamics(found: LikelihoodTerms, dynamics: Dynamics) -> LikelihoodTerms:
     """That of the readings alone. A ring's dynamics have a likelihood of their own, which must not sway the fit."""
     if dynamics.closure is None:
         return found
-    return Evidence(found.log_likelihood - dynamics.closure, found.chi_square, found.dof - 1)
+    return LikelihoodTerms(found.log_likelihood - dynamics.closure, found.chi_square, found.dof - 1)
 
 
 def fit_parameters(readings: SeriesReadings, spec: SeriesSpec, fixed: Parameters | None = None) -> FittedParameters:
@@ -91,13 +91,13 @@ def fit_parameters(readings: SeriesReadings, spec: SeriesSpec, fixed: Parameters
     return FittedParameters(search.best, JOINED_NOTE if joined else "")
 
 
-def _evidence(model: Model) -> Evidence:
+def _evidence(model: Model) -> LikelihoodTerms:
     """A search needs fewer digits than a solve, so it stays on the quick route for stiffer models."""
     if suits_quick_route(model):
-        with suppress(Irregular), np.errstate(all="ignore"):
-            found = Problem(model, slack=SLACK).fit(covariances=False)
-            return Evidence(found.log_likelihood, found.chi_square, found.dof)
-    return evidence(model)
+        with suppress(RouteDeclined), np.errstate(all="ignore"):
+            found = CholeskyProblem(model, slack=SLACK).fit(covariances=False)
+            return LikelihoodTerms(found.log_likelihood, found.chi_square, found.dof)
+    return likelihood_terms(model)
 
 
 class _Search:
@@ -113,7 +113,7 @@ class _Search:
         self.best, self._highest = initial_parameters(readings, spec) | dict(fixed), -inf
         self._tried, self._outside = 0, copy_context()
 
-    def evidence(self, parameters: Parameters) -> Evidence:
+    def evidence(self, parameters: Parameters) -> LikelihoodTerms:
         self._tried += 1
         share = self._tried / (self._tried + 15 * len(self.free))  # how many it will take is not known
         report("Fitting", share)

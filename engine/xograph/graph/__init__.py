@@ -1,1 +1,1 @@
-"""The model: variables, observations and their file format."""
+"""The `Model` class, linear expressions, and the model file format."""

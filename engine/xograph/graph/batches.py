@@ -1,4 +1,4 @@
-"""A model's Gaussian observations, in stacks of one shape."""
+"""Grouping a model's Gaussian observations into batches of one shape, for vectorised work."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A model from plain data in the `xograph/1` format, which docs/format.md describes."""
+"""Building a model from plain data in the `xograph/1` format, which docs/format.md describes."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""How a model keeps its nodes: in families of one shape. A node drawn by hand is a family of one."""
+"""Storage of a model's nodes, in families of one shape. A single node is a family of one."""
 
 import re
 from bisect import bisect_right
@@ -72,7 +72,7 @@ class Tables(Observations):
 F = TypeVar("F", bound=Family)
 
 
-class Register(Generic[F]):
+class Registry(Generic[F]):
     """Families in order. Their members are numbered from 0 through all of them."""
 
     def __init__(self, noun: str) -> None:
@@ -88,11 +88,11 @@ class Register(Generic[F]):
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self._find(name) is not None
 
-    def copy(self) -> "Register[F]":
-        twin: Register[F] = Register(self.noun)
-        twin.families, twin.starts = self.families.copy(), self.starts.copy()
-        twin._places, twin._stems = self._places.copy(), self._stems.copy()
-        return twin
+    def copy(self) -> "Registry[F]":
+        duplicate: Registry[F] = Registry(self.noun)
+        duplicate.families, duplicate.starts = self.families.copy(), self.starts.copy()
+        duplicate._places, duplicate._stems = self._places.copy(), self._stems.copy()
+        return duplicate
 
     def add(self, family: F) -> None:
         if family.name in self or (family.shape and family.name in self._stems):

@@ -1,4 +1,4 @@
-"""Model files: bytes to a model and back."""
+"""Reading and writing model files."""
 
 import json
 import os

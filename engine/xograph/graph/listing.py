@@ -1,16 +1,16 @@
-"""A model's nodes as tables for people. A large family shows its first and last members."""
+"""The tables of nodes that printing a model shows. A large family shows its first and last members."""
 
 import numpy as np
 
 from ..arrays import Floats
 from ..printing import Block, Row, abridged, few
-from .families import Observations, Register, Tables, Variables
+from .families import Observations, Registry, Tables, Variables
 
-MOST_FAMILIES = 24
-MOST_ENTRIES = 9  # of a matrix that is written out
+MAX_FAMILIES = 24
+MAX_ENTRIES = 9  # of a matrix that is written out
 
 
-def node_tables(variables: Register[Variables], observations: Register[Observations]) -> list[Block]:
+def node_tables(variables: Registry[Variables], observations: Registry[Observations]) -> list[Block]:
     def unknowns(k: int) -> list[Row]:
         family = variables.families[k]
         members = few(family.count, 2, family.member, " " if family.count > 2 else ", ") or f"{family.name} (empty)"
@@ -21,16 +21,16 @@ def node_tables(variables: Register[Variables], observations: Register[Observati
         family = observations.families[k]
         return abridged(family.count, 6, lambda member: [_observation(family, member, variables)])
 
-    sizes = abridged(len(variables.families), MOST_FAMILIES, unknowns)
+    sizes = abridged(len(variables.families), MAX_FAMILIES, unknowns)
     heads = ["variable", "size", "label"][: 2 + any(family.label for family in variables.families)]
-    relations = abridged(len(observations.families), MOST_FAMILIES, readings)
+    relations = abridged(len(observations.families), MAX_FAMILIES, readings)
     return [
         Block([heads, *(row[: len(heads)] for row in sizes)]),
         Block([["observation", "of", "z", "noise"], *relations]),
     ]
 
 
-def _observation(family: Observations, k: int, variables: Register[Variables]) -> Row:
+def _observation(family: Observations, k: int, variables: Registry[Variables]) -> Row:
     def name(j: int) -> str:
         return variables.find(family.terms[j].variable)[0].member(family.terms[j].members[k])
 
@@ -55,7 +55,7 @@ def _times(A: Floats) -> str:
 
 
 def _matrix(values: Floats) -> str:
-    if values.size > MOST_ENTRIES:
+    if values.size > MAX_ENTRIES:
         return f"({' x '.join(map(str, values.shape))} numbers)"
     text = "; ".join(" ".join("?" if np.isnan(a) else f"{a + 0.0:g}" for a in row) for row in np.atleast_2d(values))
     return text if values.size == 1 else f"[{text}]"

@@ -1,4 +1,4 @@
-"""The model: unknown vectors, and noisy linear relations among them."""
+"""The `Model` class: unknown vectors, and noisy linear relations among them."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -19,7 +19,7 @@ from ..arrays import Flags, Floats, Ints
 from ..errors import ModelError, counted, quote
 from ..printing import Block, Printable
 from .checks import MAX_UNKNOWNS, checked_name, checked_position, checked_text, checked_variables
-from .families import Observations, Register, Tables, Term, Variables
+from .families import Observations, Registry, Tables, Term, Variables
 from .linear import Linear, identity, mixed_kinds_error
 from .listing import node_tables
 
@@ -38,8 +38,8 @@ class Model(Printable):
     def __init__(self, title: str = "", note: str = "") -> None:
         self.title = checked_text(title, "The model", "title")
         self.note = checked_text(note, "The model", "note")
-        self._x: Register[Variables] = Register("variable")
-        self._o: Register[Observations] = Register("observation")
+        self._x: Registry[Variables] = Registry("variable")
+        self._o: Registry[Observations] = Registry("observation")
         self._unknowns = 0
         self._extra: Mapping[str, Any] = {}
 
@@ -169,9 +169,9 @@ class Model(Printable):
 
     def copy(self) -> "Model":
         """A model that can be added to without changing this one. The arrays are shared."""
-        twin = copy(self)
-        twin._x, twin._o = self._x.copy(), self._o.copy()
-        return twin
+        duplicate = copy(self)
+        duplicate._x, duplicate._o = self._x.copy(), self._o.copy()
+        return duplicate
 
     def __repr__(self) -> str:
         title = f"{self.title!r}: " if self.title else ""

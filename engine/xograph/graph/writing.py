@@ -1,4 +1,4 @@
-"""A model as the plain data that document.py reads."""
+"""Converting a model to the plain data that document.py reads."""
 
 from typing import Any
 

@@ -9,7 +9,7 @@ from ..algebra.noise import Noise
 from ..algebra.primitives import Factor
 from ..arrays import Ints
 from ..graph.document import FORMAT, Entry, from_document
-from ..graph.families import Family, Observations, Register, Tables, Term, Variables
+from ..graph.families import Family, Observations, Registry, Tables, Term, Variables
 from ..graph.model import Model
 from ..structure.pattern import pattern_of
 
@@ -37,12 +37,12 @@ __all__ = [
 ]
 
 
-def variables_of(model: Model) -> Register[Variables]:
+def variables_of(model: Model) -> Registry[Variables]:
     """The families of variables, with the look-up between names and numbers. Read it, and do not change it."""
     return model._x
 
 
-def observations_of(model: Model) -> Register[Observations]:
+def observations_of(model: Model) -> Registry[Observations]:
     """The families of observations, likewise."""
     return model._o
 

@@ -13,7 +13,7 @@ from ..structure.pattern import pattern_of
 from ..structure.strategies import Root, root_names
 from ..structure.time_tree import TIME
 from ..structure.tree import XoTree
-from ..sweeps.filtering import defies_time, filter_tree, is_in_time, seen_summary, seen_text
+from ..sweeps.filtering import filter_tree, is_in_time, is_out_of_time_order, seen_summary, seen_text
 from ..sweeps.limits import check_size
 from ..sweeps.schedule import NONE
 from ..sweeps.solution import Solution
@@ -27,13 +27,13 @@ __all__ = [
     "all_means",
     "back_pointers",
     "check_size",
-    "defies_time",
     "estimate_lines",
     "fill_by_node",
     "filter_tree",
     "fits_model",
     "free_count",
     "is_finite_step",
+    "is_out_of_time_order",
     "is_partition",
     "root_names",
     "seen_lines",

@@ -49,10 +49,10 @@ def checked_reading(y: Floats, C: ArrayLike, R: ArrayLike, place: str, n: int, k
         y = np.full((N, max(1, np.atleast_2d(vector(floats(R, place, keys[1]))).shape[-2])), np.nan)
     noise, infinite = reading_covariances(R, place, keys[1], np.isnan(y), N)
     y = without(y, infinite)
-    return Reading(y, plain(reading_matrices(sensor, place, keys[0], np.isnan(y), n, N)), plain(noise))
+    return Reading(y, unstacked(reading_matrices(sensor, place, keys[0], np.isnan(y), n, N)), unstacked(noise))
 
 
-def side(matrix: ArrayLike, place: str, key: str, count: int | None = None) -> int:
+def square_size(matrix: ArrayLike, place: str, key: str, count: int | None = None) -> int:
     """The size of a square matrix, or of each in a stack. `count` plain numbers are a stack of size 1."""
     array = floats(matrix, place, key)
     return 1 if vector(array).shape == (count,) else columns(array, place, key)
@@ -77,7 +77,7 @@ def sized_by(key: str, size: int) -> Iterator[None]:
         raise ModelError(f"{error} (The size {size} is taken from {key}.)") from None
 
 
-def plain(stack: Floats) -> Floats:
+def unstacked(stack: Floats) -> Floats:
     """One matrix if all members share it."""
     return stack[0] if len(stack) == 1 else stack
 

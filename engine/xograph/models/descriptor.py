@@ -76,9 +76,9 @@ class _Chain:
         self.x: Any  # a family, or a list if the sizes differ
         N, add = len(system.dims), self.model.variable
         if len(set(system.dims)) == 1:
-            self.x = add("x", system.dims[0], shape=N, time_label="Step", position=self._seat(slice(0, N)))
+            self.x = add("x", system.dims[0], shape=N, time_label="Step", position=self._position(slice(0, N)))
         else:
-            self.x = [add(f"x[{k}]", n, position=self._seat(k)) for k, n in enumerate(system.dims)]
+            self.x = [add(f"x[{k}]", n, position=self._position(k)) for k, n in enumerate(system.dims)]
 
     def add_conditions(self, conditions: list[Condition]) -> None:
         used: Counter[str] = Counter()
@@ -87,13 +87,13 @@ class _Chain:
             kind = "start" if last is None else "end" if first is None else "ends"
             used[kind] += 1
             name = kind if used[kind] == 1 else f"{kind}{used[kind]}"
-            position = self._seat(0, ahead=-0.5) if name == "ends" else None
+            position = self._position(0, ahead=-0.5) if name == "ends" else None
             self.model.observe(sum(ends[1:], ends[0]), z, cov=cov, name=name, position=position)
 
     def add_reading(self, at: At) -> None:
         y, C, R = self.system.reading(at)
         if y.size:
-            self.model.observe(C @ self.x[at], y, cov=R, name=_name("y", at), position=self._seat(at, outside=0.5))
+            self.model.observe(C @ self.x[at], y, cov=R, name=_name("y", at), position=self._position(at, outside=0.5))
 
     def add_step(self, at: At, lag: int | None) -> None:
         step, now, after = self.system.step(at), self.x[at], self.x[later(at, 1)]
@@ -110,9 +110,9 @@ class _Chain:
         if lag == 1 and reading.y.size:  # the step's rows read B u = E x[k+1] - A x[k] - w, hence the sign of S
             moved, z = stack([moved, reading.C @ after]), np.concatenate([z, reading.y], axis=-1)
             noise = {"cov": joint_covariance(step.Q, -step.S, reading.R)}
-        self.model.observe(moved, z, name=_name("step", at), position=self._seat(at, ahead=0.5), **noise)
+        self.model.observe(moved, z, name=_name("step", at), position=self._position(at, ahead=0.5), **noise)
 
-    def _seat(self, at: At, ahead: float = 0, outside: float = 0) -> Floats | None:
+    def _position(self, at: At, ahead: float = 0, outside: float = 0) -> Floats | None:
         if not self.closed:
             return None
         N = len(self.system.dims)

@@ -14,7 +14,7 @@ from ..arrays import Flags, Floats
 from ..errors import ModelError, quote
 from ..graph.linear import Linear
 from ..graph.model import Model
-from .arguments import checked_reading, columns, plain
+from .arguments import checked_reading, columns, unstacked
 from .descriptor_system import rows_of
 from .lattice import READING, Lattice, pixels
 
@@ -148,10 +148,10 @@ def nearest_neighbour(
 
 
 class _Field(Lattice):
-    """A grid with its readings, drawn at the offset `seat`. `given` holds the matrices of the dynamics."""
+    """A grid with its readings, drawn at the offset `offset`. `given` holds the matrices of the dynamics."""
 
     def __init__(
-        self, place: str, y: ArrayLike, C: ArrayLike, R: ArrayLike, seat: ArrayLike, **given: ArrayLike
+        self, place: str, y: ArrayLike, C: ArrayLike, R: ArrayLike, offset: ArrayLike, **given: ArrayLike
     ) -> None:
         readings = pixels(y, place, "y")
         self.place, self.given = place, {key: numbers(value, place, key) for key, value in given.items()}
@@ -163,7 +163,7 @@ class _Field(Lattice):
         C, R = self._row_by_row(floats(C, place, "C"), "C", shape), self._covariances(R, "R", readings.shape[2], shape)
         z, sensor, cov = checked_reading(readings.reshape(prod(shape), -1), C, R, place, n)
         seen = (sensor if sensor.ndim == 2 else sensor.reshape(*shape, -1, n)) @ self.x
-        self.model.observe(seen, z.reshape(*shape, -1), cov=cov, name="y", position=self.beside(..., seat))
+        self.model.observe(seen, z.reshape(*shape, -1), cov=cov, name="y", position=self.beside(..., offset))
 
     def terms(self, rows: int, **states: Linear) -> Linear:
         """The sum of each given matrix times its states."""
@@ -171,7 +171,7 @@ class _Field(Lattice):
         return sum(rest, first)
 
     def noise(self, value: ArrayLike, key: str, size: int, shape: tuple[int, ...]) -> Floats:
-        return plain(covariances(self._covariances(value, key, size, shape), self.place, key, size, prod(shape)))
+        return unstacked(covariances(self._covariances(value, key, size, shape), self.place, key, size, prod(shape)))
 
     def relate(self, w: Linear, Q: ArrayLike, at: Any, offset: ArrayLike) -> None:
         self.model.observe(w, cov=self.noise(Q, "Q", w.dim, w.shape), name="step", position=self.beside(at, offset))

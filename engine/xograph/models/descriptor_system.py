@@ -1,4 +1,4 @@
-"""A descriptor system's arguments, checked once for the builder and for the three-block filter."""
+"""Validation of a descriptor system's arguments, for the builder and for the three-block filter."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -14,7 +14,7 @@ from ..algebra.covariance import Precision, precision_of, repaired
 from ..algebra.missing import reading_covariances, reading_matrices, without
 from ..arrays import Flags, Floats
 from ..errors import ModelError, counted, quote
-from .arguments import Reading, checked_reading, columns, plain, series
+from .arguments import Reading, checked_reading, columns, series, unstacked
 
 PerStep = ArrayLike | Sequence[ArrayLike]  # one for all steps, a stack, or a list whose members differ in size
 At = int | slice
@@ -238,9 +238,9 @@ def _step(place: str, values: dict[str, Any], at: str, n: int, after: int, unrea
     drive = np.zeros((m,) if count is None else (count, m))
     if "u" in values:
         u = _inputs(numbers(values["u"], place, f"u{at}"), place, count)
-        B = plain(matrices(values["B"], place, f"B{at}", m, u.shape[-1], count))
+        B = unstacked(matrices(values["B"], place, f"B{at}", m, u.shape[-1], count))
         drive = numbers((B @ u[..., None])[..., 0], place, f"B{at} u{at}")
-    return Step(drive, plain(E), plain(A), plain(Q), plain(S))
+    return Step(drive, unstacked(E), unstacked(A), unstacked(Q), unstacked(S))
 
 
 def _inputs(u: Floats, place: str, count: int | None) -> Floats:

@@ -9,7 +9,7 @@ from ..algebra.checks import describe, matrices, numbers, vector
 from ..algebra.table import Weighting, checked_states
 from ..errors import ModelError, counted
 from ..graph.model import Model
-from .arguments import plain
+from .arguments import unstacked
 
 
 def hidden_markov(
@@ -44,5 +44,5 @@ def hidden_markov(
     x = model.variable("x", states=names, shape=N)
     model.weigh([x[0]], first[0, 0], name="start")
     model._add_tables("y", (N,), [x.terms[0][:2]], None, Weighting(logs, True), None, {})
-    model.weigh([x[:-1], x[1:]], plain(moves), name="step")
+    model.weigh([x[:-1], x[1:]], unstacked(moves), name="step")
     return model

@@ -1,4 +1,4 @@
-"""What the builders on a grid share. Index `[i, j]` is row `i` from the top and column `j` from the left."""
+"""The grid layout and pixel checks that the 2-D builders share. `[i, j]` is row `i` from the top, column `j`."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..errors import ModelError
 from ..graph.linear import Linear
 from ..graph.model import Model
 
-MOST_PLACED = 4096  # points; a larger grid is never drawn, and positions would only swell its file
+MAX_PLACED = 4096  # points; a larger grid is never drawn, and positions would only swell its file
 READING = 0.3, -0.3  # where a point's reading is drawn, clear of the lines to its four neighbours
 SPACING = 1.5, 1.0  # screens are wide
 
@@ -21,7 +21,7 @@ class Lattice:
 
     def __init__(self, shape: tuple[int, ...], dim: int) -> None:
         self.model, self.shape = Model(), shape
-        small = shape[0] * shape[1] <= MOST_PLACED
+        small = shape[0] * shape[1] <= MAX_PLACED
         self._points = np.moveaxis(np.indices(shape, dtype=float)[::-1], 0, -1) if small else None
         self.x: Linear = self.model.variable("x", dim, shape=shape, position=self.beside(..., (0, 0)))
 

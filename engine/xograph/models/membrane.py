@@ -1,4 +1,4 @@
-"""Surfaces that are read at each pixel, and resist stretching or bending."""
+"""Smoothness priors for images: the membrane (first differences) and the thin plate (second differences)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

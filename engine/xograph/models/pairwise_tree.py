@@ -9,8 +9,8 @@ from ..algebra.drift import MARGIN, ROUNDING
 from ..arrays import Floats, Ints
 from ..graph.linear import Linear
 from ..graph.model import Model
-from .arguments import checked_prior, plain, series
-from .pairs import hidden_size, read_parents, read_transitions
+from .arguments import checked_prior, series, unstacked
+from .pairwise_arguments import hidden_size, read_parents, read_transitions
 
 # By whether a node's own reading, and its parent's, is an unknown.
 FAMILIES = {(False, False): "pair", (True, False): "to_gap", (False, True): "from_gap", (True, True): "between_gaps"}
@@ -85,12 +85,12 @@ def _add_transitions(model: Model, pairs: _Pairs, above: Ints, moves: Floats, no
         nodes = 1 + np.flatnonzero((own_gap == own) & (parent_gap == inherited))
         if not len(nodes):
             continue
-        F, Q = (plain(stack if len(stack) == 1 else stack[nodes - 1]) for stack in (moves, noises))
+        F, Q = (unstacked(stack if len(stack) == 1 else stack[nodes - 1]) for stack in (moves, noises))
         noise = pairs.unknown(nodes, np.eye(F.shape[-1]), own) - pairs.unknown(above[nodes], F, inherited)
-        model.observe(noise, _shortfall(F, pairs.known[above[nodes]], pairs.known[nodes]), cov=Q, name=name)
+        model.observe(noise, _difference(F, pairs.known[above[nodes]], pairs.known[nodes]), cov=Q, name=name)
 
 
-def _shortfall(F: Floats, parent: Floats, own: Floats) -> Floats:
+def _difference(F: Floats, parent: Floats, own: Floats) -> Floats:
     """`F parent - own`. What is only rounding becomes zero, or an exact row would take it for a contradiction."""
     difference = (F @ parent[..., None])[..., 0] - own
     size = (abs(F) @ abs(parent[..., None]))[..., 0]

@@ -12,7 +12,7 @@ from ..arrays import Floats
 from ..graph.linear import Linear, stack
 from ..graph.model import Model
 from .arguments import Reading, checked_reading, series, sized_by
-from .second_order import Elimination, blocks, eliminated, ends
+from .reciprocal_arguments import Elimination, blocks, eliminated, ends
 
 CONDITION = 2.0**12  # the most by which folding Pb into the inverse covariance may magnify rounding
 STRAIGHT = 1.2  # half the length of a straight in the drawing, in radii of its bends
@@ -48,7 +48,7 @@ def reciprocal(
     n = diagonal.shape[1]
     with sized_by("M0", n):
         mean, spread = ends(b, Pb, n, place)
-        model = read_ring(checked_reading(readings, H, V, place, n, "HV"))
+        model = ring_with_readings(checked_reading(readings, H, V, place, n, "HV"))
     process = eliminated(diagonal, links, spread is None, place)
     if spread is None:
         _add_cyclic(model, process, links)
@@ -57,23 +57,23 @@ def reciprocal(
     return model
 
 
-def read_ring(reading: Reading) -> Model:
+def ring_with_readings(reading: Reading) -> Model:
     """The nodes and their readings, with no process yet."""
     model, N = Model(), len(reading.y)
-    x = model.variable("x", reading.C.shape[-1], shape=N, position=_seats(np.arange(N), N))
-    model.observe(reading.C @ x, reading.y, cov=reading.R, name="y", position=_seats(np.arange(N), N, outward=1))
+    x = model.variable("x", reading.C.shape[-1], shape=N, position=_positions(np.arange(N), N))
+    model.observe(reading.C @ x, reading.y, cov=reading.R, name="y", position=_positions(np.arange(N), N, outward=1))
     return model
 
 
 def add_chain(model: Model, A: Floats, G: ArrayLike, z: Floats) -> None:
     """`x[k+1] = A[k] x[k] + z[k] + G[k] u`, for all nodes but the last."""
     x, N = model["x"], len(A) + 1
-    model.observe(x[1:] - A @ x[:-1], z, G=G, name="step", position=_seats(np.arange(N - 1) + 0.5, N))
+    model.observe(x[1:] - A @ x[:-1], z, G=G, name="step", position=_positions(np.arange(N - 1) + 0.5, N))
 
 
 def add_start(model: Model, x: Linear, z: Floats, G: ArrayLike) -> None:
     """The prior on `x`, which is the first node or a part of it."""
-    model.observe(x, z, G=G, name="prior", position=_seats(0, model["x"].shape[0], outward=-1))
+    model.observe(x, z, G=G, name="prior", position=_positions(0, model["x"].shape[0], outward=-1))
 
 
 def _add_cyclic(model: Model, process: Elimination, Mplus: Floats) -> None:
@@ -83,7 +83,7 @@ def _add_cyclic(model: Model, process: Elimination, Mplus: Floats) -> None:
         return
     _add_bridge(model, lap)
     if first and first.weights.any():
-        _add_rows(model, model["x"][0], first, "prior", _seats(0, len(M0), outward=-1))
+        _add_rows(model, model["x"][0], first, "prior", _positions(0, len(M0), outward=-1))
 
 
 def _add_dirichlet(model: Model, process: Elimination, Mplus: Floats, b: Floats, Pb: Floats) -> None:
@@ -92,7 +92,7 @@ def _add_dirichlet(model: Model, process: Elimination, Mplus: Floats, b: Floats,
         _add_steps(model, *steps, inside.path(b))
         return
     _add_bridge(model, inside)
-    model.observe(stack([x[0], x[-1]]), b.ravel(), cov=Pb, name="ends", position=_seats(-0.5, len(M0)))
+    model.observe(stack([x[0], x[-1]]), b.ravel(), cov=Pb, name="ends", position=_positions(-0.5, len(M0)))
 
 
 def _dirichlet_steps(M0: Floats, Mplus: Floats, Pb: Floats, inside: Bridge) -> tuple[Floats, Floats] | None:
@@ -130,7 +130,7 @@ def _add_steps(model: Model, A: Floats, G: Floats, mean: Floats) -> None:
     # Scaling a row with its noise changes no estimate. It brings the determinant of all the steps to 1.
     scale = np.exp(-np.linalg.slogdet(np.eye(x.dim) - _product(A))[1] / x.dim)
     closure = scale * (x[0] - A[-1] @ x[-1])
-    model.observe(closure, scale * z[-1], G=scale * G[-1], name="closure", position=_seats(-0.5, N))
+    model.observe(closure, scale * z[-1], G=scale * G[-1], name="closure", position=_positions(-0.5, N))
 
 
 def _product(A: Floats) -> Floats:
@@ -149,8 +149,8 @@ def _add_bridge(model: Model, inside: Bridge) -> None:
     order = np.argsort(np.concatenate([level.nodes for level in inside.levels]))
     nodes, left, right, gains, *factor = (np.concatenate(part)[order] for part in zip(*parts, strict=True))
     error = x[nodes] - gains[:, :, : x.dim] @ x[left] - gains[:, :, x.dim :] @ x[right % N]
-    centres = (_seats(nodes, N) + _seats(left, N) + _seats(right, N)) / 3
-    inward = _seats(nodes, N, outward=-1) - _seats(nodes, N)
+    centres = (_positions(nodes, N) + _positions(left, N) + _positions(right, N)) / 3
+    inward = _positions(nodes, N, outward=-1) - _positions(nodes, N)
     _add_rows(model, error, Pivots(*factor), "bridge", centres + 0.6 * inward)
 
 
@@ -161,7 +161,7 @@ def _add_rows(model: Model, error: Linear, factor: Pivots, name: str, position: 
     model.observe(rows @ error, np.where(weights > 0, 0.0, np.nan), sigma=sigma, name=name, position=position)
 
 
-def _seats(nodes: ArrayLike, N: int, outward: float = 0) -> Floats:
+def _positions(nodes: ArrayLike, N: int, outward: float = 0) -> Floats:
     """Places two units apart round a running track, clockwise from its left. It suits a wide screen."""
     radius = max(N, 6) / (np.pi + 2 * STRAIGHT)
     lap, along = np.divmod((np.asarray(nodes) + 0.5) / N * 2, 1)

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from ..algebra.checks import covariances, matrices
 from ..graph.model import Model
-from .arguments import add_prior, checked_reading, plain, series, side, sized_by
+from .arguments import add_prior, checked_reading, series, sized_by, square_size, unstacked
 
 
 def state_space(
@@ -29,13 +29,13 @@ def state_space(
     place = "state_space"
     readings = series(y, place)
     N = len(readings)
-    n = side(A, place, "A", N - 1)
+    n = square_size(A, place, "A", N - 1)
     model = Model()
     x = model.variable("x", n, shape=N)
     with sized_by("A", n):
         add_prior(model, x[0], x0, P0, place)
         reading = checked_reading(readings, C, R, place, n)
         model.observe(reading.C @ x, reading.y, cov=reading.R, name="y")
-        moved = x[1:] - plain(matrices(A, place, "A", n, n, N - 1)) @ x[:-1]
-        model.observe(moved, cov=plain(covariances(Q, place, "Q", n, N - 1)), name="step")
+        moved = x[1:] - unstacked(matrices(A, place, "A", n, n, N - 1)) @ x[:-1]
+        model.observe(moved, cov=unstacked(covariances(Q, place, "Q", n, N - 1)), name="step")
     return model

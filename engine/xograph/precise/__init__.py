@@ -1,1 +1,1 @@
-"""Elimination in as many digits as it takes, for models that floats cannot be trusted with."""
+"""Elimination in arbitrary-precision decimals, for models too ill-conditioned for floats."""

@@ -1,4 +1,4 @@
-"""Decimal numbers that know how much they depend on the last digits of the model.
+"""Decimal arithmetic that tracks each value's sensitivity to the last digits of the model's numbers.
 
 An *entry* holds a value, three samples of what it would be had every input moved by a few units in its last place as a
 float, and the size of the terms that it came from. A value that has cancelled to within the spread of its samples is a
@@ -17,7 +17,7 @@ Entry = tuple[Decimal, Decimal, Decimal, Decimal, Decimal]  # the value, three s
 Entries = dict[int, Entry]  # by unknown
 
 Z = -1  # the key of a row's reading
-NAUGHT, ONE = Decimal(0), Decimal(1)
+DEC_ZERO, ONE = Decimal(0), Decimal(1)
 # How far a significant value stands above its spread. The wide one is for models that several roundings have made.
 LITERAL, MARGIN, WIDE_MARGIN = 0, 32, 128
 LAST_PLACES = Decimal(2) ** -48  # of its terms: a value so small is zero, unless its samples hardly differ from it
@@ -84,12 +84,12 @@ class Arithmetic:
     def subtract(self, row: Entries, factor: Entry, other: Entries, small: Decimal, skipped: int | None = None) -> None:
         """`row -= factor * other`. What cancels to a `small` share of its terms and is not significant goes."""
         f, f1, f2, f3, f_size = factor
-        f_abs, nothing = abs(f), (NAUGHT,) * 5
+        f_abs, nothing = abs(f), (DEC_ZERO,) * 5
         for k, (b, b1, b2, b3, b_size) in other.items():
             if k == skipped:
                 continue
             a, a1, a2, a3, a_size = row.get(k, nothing)
-            value, size = a - f * b, max(a_size, f_abs * b_size, NAUGHT if k == Z else f_size * abs(b))
+            value, size = a - f * b, max(a_size, f_abs * b_size, DEC_ZERO if k == Z else f_size * abs(b))
             row[k] = entry = (value, a1 - f1 * b1, a2 - f2 * b2, a3 - f3 * b3, size)
             if abs(value) <= NEAR * size and k != Z:
                 if abs(value) <= small * size and not self.nonzero(entry, exact := small != SMALL):
@@ -106,7 +106,7 @@ class Arithmetic:
     def reading(self, entry: Entry) -> Decimal:
         """An exact reading's value. It is zero if the model's last digits could make it so, and no pivot is small."""
         reach = self._exact_rounding / LAST_PLACES if self.literal or self.marginal else 4
-        return entry[0] if abs(entry[0]) > reach * spread(entry) else NAUGHT
+        return entry[0] if abs(entry[0]) > reach * spread(entry) else DEC_ZERO
 
     def drop(self, row: Entries, k: int, exact: bool) -> None:
         self.approximated |= self.is_real(row.pop(k), exact)

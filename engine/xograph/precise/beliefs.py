@@ -1,13 +1,13 @@
-"""Reading estimates off a message."""
+"""Back-substitution in decimals: means, covariances and statuses from one message."""
 
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..algebra.estimate import ESTIMATED, EXACT, UNKNOWN
-from .arithmetic import NAUGHT, ONE, SMALL_IF_EXACT, Arithmetic, Z, spread
+from .arithmetic import DEC_ZERO, ONE, SMALL_IF_EXACT, Arithmetic, Z, spread
 from .echelon import reduced
-from .messages import Triangle
+from .messages import TriangularRows
 from .rotations import without_spread
 
 
@@ -21,7 +21,7 @@ class Combination(NamedTuple):
 class Belief:
     """A message's rows, solved for their pivots with the free columns at zero."""
 
-    def __init__(self, triangle: Triangle, arithmetic: Arithmetic) -> None:
+    def __init__(self, triangle: TriangularRows, arithmetic: Arithmetic) -> None:
         pivots = [(j, without_spread(row)) for j, row in triangle.exact] + triangle.noisy
         self.rows, self._ties, self._arithmetic = [row for _, row in pivots], triangle.ties, arithmetic
         self._solved: dict[int, Combination] = {}
@@ -44,14 +44,14 @@ class Belief:
 
     def combination(self, coefficients: Mapping[int, Decimal]) -> Combination:
         """It must be estimable."""
-        mean, weights = NAUGHT, dict[int, Decimal]()
+        mean, weights = DEC_ZERO, dict[int, Decimal]()
         for k, x in coefficients.items():
             if part := self._solved.get(k):
                 mean = mean + x * part.mean
                 for place, weight in part.weights.items():
-                    weights[place] = weights.get(place, NAUGHT) + x * weight
+                    weights[place] = weights.get(place, DEC_ZERO) + x * weight
         return Combination(mean, weights)
 
     def covariance(self, one: Combination, other: Combination) -> Decimal:
         rows, theirs = self.rows, other.weights
-        return sum((x * rows[place].v * theirs[place] for place, x in one.weights.items() if place in theirs), NAUGHT)
+        return sum((x * rows[place].v * theirs[place] for place, x in one.weights.items() if place in theirs), DEC_ZERO)

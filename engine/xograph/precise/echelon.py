@@ -7,13 +7,15 @@ rows that are handed on are thus always recent ones, and errors cannot build up 
 from collections.abc import Container, Sequence
 from decimal import Decimal
 
-from .arithmetic import NAUGHT, ONE, SMALL, SMALL_IF_EXACT, Arithmetic, Row, Z, spread
+from .arithmetic import DEC_ZERO, ONE, SMALL, SMALL_IF_EXACT, Arithmetic, Row, Z, spread
 
 Pivots = list[tuple[int, Row]]  # columns and their rows. No row has the column of an earlier one.
 Operation = tuple[int, int, Decimal, Decimal]  # as in `RowLog`
 
-PLAIN = Decimal(2) ** -10  # of its terms: an entry that is kept however much it depends on the model's last digits
-SURE = 2**14  # how far a pivot stands above its spread, if it is not marginal
+ALWAYS_KEPT = (
+    Decimal(2) ** -10
+)  # of its terms: an entry that is kept however much it depends on the model's last digits
+SAFE_PIVOT = 2**14  # how far a pivot stands above its spread, if it is not marginal
 
 
 def independent(rows: list[Row], kept: Container[int], unit: Sequence[Decimal], arithmetic: Arithmetic) -> Pivots:
@@ -61,17 +63,17 @@ def _eliminate(
     while choices:
         top = max(choices, key=choices.__getitem__)
         sure, _, j = choices.pop(top)
-        if not sure and (arithmetic.approximated or abs(top.entries[j][0]) <= PLAIN * top.entries[j][4]):
+        if not sure and (arithmetic.approximated or abs(top.entries[j][0]) <= ALWAYS_KEPT * top.entries[j][4]):
             arithmetic.drop(top.entries, j, log is not None)
             changed = [top]
         else:
             pivots.append((j, top))
-            arithmetic.marginal |= abs(top.entries[j][0]) < SURE * spread(top.entries[j])
+            arithmetic.marginal |= abs(top.entries[j][0]) < SAFE_PIVOT * spread(top.entries[j])
             changed = [row for row in choices if j in row.entries]
             for row in changed:
                 f = arithmetic.clear(row.entries, top.entries, j, SMALL if log is None else SMALL_IF_EXACT)
                 if log is not None:
-                    log.append((row.number, top.number, f, NAUGHT))
+                    log.append((row.number, top.number, f, DEC_ZERO))
         for row in changed:
             choices.pop(row, None)
             if choice := best(row):

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from .arithmetic import NAUGHT, SMALL_IF_EXACT, Arithmetic, Row, Z, align, spread
+from .arithmetic import DEC_ZERO, SMALL_IF_EXACT, Arithmetic, Row, Z, align, spread
 from .echelon import Operation, Pivots, exact_pivots, independent, reduced
 from .rotations import NoisyPivots, NoisyRow, rotate_out, substitute
 
-ASTRAY = Decimal(2) ** -18
+MAX_DIRECTION_ERROR = Decimal(2) ** -18
 
 
 class Rows(NamedTuple):
@@ -28,12 +28,12 @@ class Ranks(NamedTuple):
     """What a step finds from `A` alone. `known` and `span` are its message's."""
 
     pivots: set[int]
-    ties: dict[int, Row]  # as in `Triangle`
+    ties: dict[int, Row]  # as in `TriangularRows`
     known: set[int]
     span: list[Row]
 
 
-class Triangle(NamedTuple):
+class TriangularRows(NamedTuple):
     """Pivot rows, without the free columns. Each pivot in `ties` moves with some of those, as its row there says."""
 
     exact: Pivots
@@ -42,8 +42,8 @@ class Triangle(NamedTuple):
 
 
 class Step(NamedTuple):
-    aside: Triangle
-    kept: Triangle
+    aside: TriangularRows
+    kept: TriangularRows
     message: Rows
     parities: list[Row]
     innovations: list[NoisyRow]
@@ -64,10 +64,10 @@ def ranks(parts: Sequence[Rows], kept: set[int], unit: Sequence[Decimal], arithm
     return Ranks(pivots, ties, (pivots & kept).difference(ties), [row for _, row in spanning])
 
 
-def gone_astray(row: Row, unit: Sequence[Decimal]) -> bool:
+def is_bad_direction(row: Row, unit: Sequence[Decimal]) -> bool:
     """Whether a row beside a free direction depends so much on the model's last digits as not to say which it is."""
     largest = max(abs(entry[0]) * unit[k] for k, entry in row.entries.items())
-    return any(spread(entry) * unit[k] > ASTRAY * largest for k, entry in row.entries.items())
+    return any(spread(entry) * unit[k] > MAX_DIRECTION_ERROR * largest for k, entry in row.entries.items())
 
 
 def step(
@@ -85,14 +85,16 @@ def step(
     exact_kept = exact_pivots(exact, (), unit, arithmetic, log)
     substitute(noisy, exact_aside + exact_kept, log)
     rest = pivots.difference(j for j, _ in exact_aside + exact_kept)
-    aside = Triangle(exact_aside, rotate_out(noisy, rest - kept, unit, log), ties)
-    sent = Triangle(exact_kept, rotate_out(noisy, rest & kept, unit, log), {j: ties[j] for j in ties if j in kept})
+    aside = TriangularRows(exact_aside, rotate_out(noisy, rest - kept, unit, log), ties)
+    sent = TriangularRows(
+        exact_kept, rotate_out(noisy, rest & kept, unit, log), {j: ties[j] for j in ties if j in kept}
+    )
     for j, row in exact_kept:
         align(row, j)
     return Step(aside, sent, Rows(known, span, *whole_rows(sent, arithmetic)), exact, noisy)
 
 
-def whole_rows(triangle: Triangle, arithmetic: Arithmetic) -> tuple[list[Row], list[NoisyRow]]:
+def whole_rows(triangle: TriangularRows, arithmetic: Arithmetic) -> tuple[list[Row], list[NoisyRow]]:
     """With the free columns put back, in just such a way that no row sees a free direction."""
     exact, noisy = [row for _, row in triangle.exact], [row for _, row in triangle.noisy]
     if not triangle.ties:
@@ -114,7 +116,7 @@ def _free_part(entries: Iterable[tuple[int, Decimal]], ties: dict[int, Row]) -> 
     part: dict[int, Decimal] = {}
     for j, x in entries:
         for k, share in moves(ties, j).items():
-            part[k] = part.get(k, NAUGHT) - x * share
+            part[k] = part.get(k, DEC_ZERO) - x * share
     return {k: x for k, x in part.items() if x}
 
 

@@ -1,4 +1,4 @@
-"""A model's observations as sparse rows of entries."""
+"""Converting a model's observations to sparse rows of decimal entries."""
 
 import random
 from collections.abc import Iterator
@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.decorrelation import Factor, Noise, deviations, factor_drift
+from ..algebra.decorrelation import Noise, NoiseFactor, deviations, factor_drift
 from ..algebra.drift import input_drift
 from ..algebra.noise import Decorrelation
 from ..arrays import Floats, Ints, joined, totals
 from ..graph.batches import Batch
-from .arithmetic import NAUGHT, NEAR, ONE, SMALL_IF_EXACT, Arithmetic, Entries, Entry, Row, Z
+from .arithmetic import DEC_ZERO, NEAR, ONE, SMALL_IF_EXACT, Arithmetic, Entries, Entry, Row, Z
 from .messages import Rows
 from .rotations import without_spread
 
-MOST_DRIFT = 2.0**-4  # of a multiplier, beyond which a sample says nothing
+MAX_DRIFT = 2.0**-4  # of a multiplier, beyond which a sample says nothing
 UNEVEN = 7  # powers of ten
 SLACK = 2.0**-7  # of a dropped standard deviation: with a parity check's margin, eight of them
 
@@ -37,8 +37,10 @@ class Observed(NamedTuple):
             noise[i] = {number: ONE}
             for earlier, weight in weights.items():
                 for source, share in noise[earlier].items() if earlier != i else ():
-                    noise[i][source] = noise[i].get(source, NAUGHT) - weight * share
-        return {i: sum((x * x * variance.get(k, NAUGHT) for k, x in row.items()), NAUGHT) for i, row in noise.items()}
+                    noise[i][source] = noise[i].get(source, DEC_ZERO) - weight * share
+        return {
+            i: sum((x * x * variance.get(k, DEC_ZERO) for k, x in row.items()), DEC_ZERO) for i, row in noise.items()
+        }
 
     def one_by_one(self) -> Iterator[tuple[int, Rows]]:
         """Each independent row alone, with its number."""
@@ -75,7 +77,7 @@ def observations(
             entries, observed.mixing[number] = readings[i], {i: ONE}
             if mixings:
                 weights, dropped = mixings[design % len(mixings)][place]
-                entries = _mixed(readings, weights, NAUGHT if sd else SMALL_IF_EXACT, arithmetic)
+                entries = _mixed(readings, weights, DEC_ZERO if sd else SMALL_IF_EXACT, arithmetic)
                 entries[Z] = _loosened(entries[Z], dropped, number)
                 observed.mixing[number] = {r: weight[0] for r, weight in weights.items()}
             observed.independent.append(Row(entries, number))
@@ -134,12 +136,12 @@ def _placed(row: Entries, unknowns: list[int], arithmetic: Arithmetic) -> Entrie
     return placed
 
 
-def _multipliers(noise: Noise, found: Factor | None) -> tuple[Floats, ...]:
+def _multipliers(noise: Noise, found: NoiseFactor | None) -> tuple[Floats, ...]:
     """For each factor: its samples, its low digits, the size that a multiplier may have, and what it dropped."""
     if found is None:
         return ()
     noise = Noise(noise.kind, np.broadcast_to(noise.values, (len(found.sd), *noise.values.shape[1:])))
-    first, second = (factor_drift(noise, found, sample, MOST_DRIFT) * (found.sd == 0)[..., None] for sample in (0, 1))
+    first, second = (factor_drift(noise, found, sample, MAX_DRIFT) * (found.sd == 0)[..., None] for sample in (0, 1))
     sd = deviations(noise)
     size = np.take_along_axis(sd, found.origin, axis=1)[:, :, None] / np.where(sd > 0, sd, np.inf)[:, None, :]
     return np.stack([found.matrix, first.real, first.imag, second.real], axis=-1), found.low, size, found.dropped

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from decimal import Decimal, getcontext
 from typing import Any
 
-from .arithmetic import NAUGHT, Row, Z
+from .arithmetic import DEC_ZERO, Row, Z
 from .echelon import Operation, Pivots
 
 GUARD = 5  # digits: a difference that keeps no more is a rounding error
 
 
 class RankLost(Exception):
-    """The rows have a lower rank than their structure said. More digits may mend that."""
+    """The rows have a lower rank than the rank-deciding elimination found. More digits may cure that."""
 
 
 @dataclass(eq=False, slots=True)
@@ -30,7 +30,9 @@ NoisyPivots = list[tuple[int, NoisyRow]]
 
 def without_spread(row: Row) -> NoisyRow:
     """An exact row as one of no variance."""
-    return NoisyRow({k: entry[0] for k, entry in row.entries.items() if k != Z}, row.entries[Z][0], NAUGHT, row.number)
+    return NoisyRow(
+        {k: entry[0] for k, entry in row.entries.items() if k != Z}, row.entries[Z][0], DEC_ZERO, row.number
+    )
 
 
 def substitute(rows: list[NoisyRow], exact: Pivots, log: list[Operation]) -> None:
@@ -42,7 +44,7 @@ def substitute(rows: list[NoisyRow], exact: Pivots, log: list[Operation]) -> Non
                 f = row.a[j] / pivot.a[j]
                 _subtract(row, f, pivot)
                 row.a.pop(j, None)
-                log.append((row.number, pivot.number, f, NAUGHT))
+                log.append((row.number, pivot.number, f, DEC_ZERO))
 
 
 def rotate_out(rows: list[NoisyRow], columns: set[int], unit: Sequence[Decimal], log: list[Operation]) -> NoisyPivots:
@@ -77,7 +79,7 @@ def rotate_out(rows: list[NoisyRow], columns: set[int], unit: Sequence[Decimal],
 
 
 def _heaviest(rows: list[NoisyRow], columns: set[int], unit: Sequence[Decimal]) -> int:
-    best, most = min(columns), NAUGHT
+    best, most = min(columns), DEC_ZERO
     for row in rows:
         if sizes := [(abs(x) * unit[k], k) for k, x in row.a.items() if k in columns]:
             size, k = max(sizes)

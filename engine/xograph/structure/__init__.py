@@ -1,1 +1,1 @@
-"""From a graph to a tree. Nothing here reads a model's numbers."""
+"""Graph algorithms that turn a model's graph into a junction tree. Nothing here reads a model's numbers."""

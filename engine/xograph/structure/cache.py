@@ -1,4 +1,4 @@
-"""The structures of the last few models, for when only their data or noise levels change."""
+"""A cache of trees and elimination plans, reused when only a model's data or noise levels change."""
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
@@ -9,8 +9,8 @@ import numpy as np
 
 from ..graph.model import Model
 
-MOST_KEPT = 32
-MOST_NODES = 5_000_000  # over all the models that are remembered
+MAX_KEPT = 32
+MAX_NODES = 5_000_000  # over all the models that are remembered
 T = TypeVar("T")
 
 
@@ -27,7 +27,7 @@ _lock = threading.Lock()
 
 
 def cached_structure(model: Model, purpose: Hashable, make: Callable[[], T]) -> T:
-    """What `make` gave for a model with this graph. It must hold none of that model's numbers."""
+    """The cached result of `make` for a model with this graph. It must hold none of that model's numbers."""
     variables = tuple((f.name, f.shape, f.dim, len(f.states)) for f in model._x.families)
     observations = tuple(
         (f.name, f.shape, f.z.shape, f.noise.kind, f.noise.values.shape[1:], *(t.variable for t in f.terms))
@@ -40,7 +40,7 @@ def cached_structure(model: Model, purpose: Hashable, make: Callable[[], T]) -> 
     entry = known or _Entry(key, arrays, len(model._x) + len(model._o), make())
     with _lock:
         _entries[:] = [*(each for each in _entries if each is not entry), entry]  # the longest unused goes first
-        while len(_entries) > MOST_KEPT or sum(each.nodes for each in _entries) > MOST_NODES:
+        while len(_entries) > MAX_KEPT or sum(each.nodes for each in _entries) > MAX_NODES:
             _entries.pop(0)
     return entry.value
 

@@ -1,4 +1,4 @@
-"""Symbolic elimination: which variables meet when they are eliminated in a given order."""
+"""Symbolic elimination: the cliques that form when the variables are eliminated in a given order."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Lists, grouped, totals
 from ..compiling import Loop
 
-MOST_EDGES = 400_000_000  # in a triangulated graph
+MAX_EDGES = 400_000_000  # in a triangulated graph
 
 
 class Cliques(NamedTuple):
@@ -19,13 +19,13 @@ class Cliques(NamedTuple):
     of: Ints  # for each variable, the clique that owns it
     first: Ints  # for each observation, its earliest variable, or the number of variables if it has none
 
-    def sizes(self, bulk: Ints) -> tuple[Floats, Floats]:
-        """Of each clique's own part, and of the whole. `bulk` is by rank."""
-        return totals(self.of, bulk, len(self.own)), self.members.sums(bulk).astype(float)
+    def sizes(self, node_size: Ints) -> tuple[Floats, Floats]:
+        """Of each clique's own part, and of the whole. `node_size` is by rank."""
+        return totals(self.of, node_size, len(self.own)), self.members.sums(node_size).astype(float)
 
 
 def cliques(scopes: Lists, order: Ints) -> Cliques | None:
-    """`scopes` lists each observation's variables. Gives up once the triangulated graph has `MOST_EDGES`."""
+    """`scopes` lists each observation's variables. Gives up once the triangulated graph has `MAX_EDGES`."""
     n, rank = len(order), np.empty(len(order), np.int64)
     rank[order] = np.arange(n)
     ranked = Lists(scopes.start, rank[scopes.items])
@@ -41,7 +41,7 @@ def cliques(scopes: Lists, order: Ints) -> Cliques | None:
         v, count, edges = _eliminate.sized(work)(
             ranked, owned, v, count, edges, of, own, following, start, items, scratch
         )
-        if edges > MOST_EDGES:
+        if edges > MAX_EDGES:
             return None
     of[n] = -1
     return Cliques(Lists(start[: count + 1], items[: start[count]]), own[:count], of[following[:count]], of[:n], first)
@@ -75,7 +75,7 @@ def _eliminate(
     waiting, seen, next_waiting, found = scratch[0], scratch[1], scratch[2], scratch[3]
     n = len(seen)
     for v in range(begin, n):
-        if start[count] + n - v > len(items) or edges > MOST_EDGES:
+        if start[count] + n - v > len(items) or edges > MAX_EDGES:
             return v, count, edges
         seen[v], found[0], size, earliest = v, v, 1, n
         for k in range(owned.start[v], owned.start[v + 1]):
@@ -99,8 +99,8 @@ def _eliminate(
         for k in range(size):
             items[start[c] + own[c] + k] = found[k]
         of[v], own[c], following[c], edges = c, own[c] + 1, earliest, edges + size - 1
-        if size * size > MOST_EDGES:  # half of them in this clique alone, whose matrix could not be held either
-            edges = MOST_EDGES + 1
+        if size * size > MAX_EDGES:  # half of them in this clique alone, whose matrix could not be held either
+            edges = MAX_EDGES + 1
         if size > 1:
             next_waiting[c], waiting[earliest] = waiting[earliest], c
     return n, count, edges

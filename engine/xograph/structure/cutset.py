@@ -1,4 +1,4 @@
-"""Remove a few variables so that the rest is a forest, and carry them in every x-node."""
+"""Cutset conditioning: remove a few variables so that the rest is a forest, and carry them in every x-node."""
 
 import heapq
 
@@ -14,24 +14,24 @@ MAX_CARRIED = 50_000_000  # copies of cut variables, over all x-nodes
 
 
 def cutset(pattern: Pattern) -> Skeleton:
-    n, size, island = pattern.variables, len(pattern.island), pattern.island
+    n, size, component = pattern.variables, len(pattern.component), pattern.component
     cut = _cut_variables(pattern)
     o, x = pattern.touches.nonzero()
     o, severed = o + n, cut[x]
-    # An island's cut variables become one hub. Each piece that they leave hangs from it by one observation.
+    # A component's cut variables become one hub. Each piece that they leave hangs from it by one observation.
     node = np.arange(size)
-    hub = np.zeros(island.max() + 1, np.int64)
-    hub[island[:n][cut]] = np.flatnonzero(cut)
-    node[:n][cut] = hub[island[:n][cut]]
+    hub = np.zeros(component.max() + 1, np.int64)
+    hub[component[:n][cut]] = np.flatnonzero(cut)
+    node[:n][cut] = hub[component[:n][cut]]
     node = np.unique(node, return_inverse=True)[1]
     piece = components(undirected(x[~severed], o[~severed], size))
     hooks = last_of_each(piece, integers(o[severed]))
-    edges = node[joined([x[~severed], hub[island[hooks]]])], node[joined([o[~severed], hooks])]
+    edges = node[joined([x[~severed], hub[component[hooks]]])], node[joined([o[~severed], hooks])]
 
-    carried = as_lists(relation(island[:n][cut], np.flatnonzero(cut), len(hub), n))
-    if carried.sizes()[island[:n]].sum() > MAX_CARRIED:
+    carried = as_lists(relation(component[:n][cut], np.flatnonzero(cut), len(hub), n))
+    if carried.sizes()[component[:n]].sum() > MAX_CARRIED:
         raise ModelError(f"The cutset has {cut.sum():,} variables, too many to carry. Use strategy 'min-degree'.")
-    carried = carried.take(island[:n])
+    carried = carried.take(component[:n])
     held = node[joined([np.arange(n), carried.owners()])], joined([np.arange(n), carried.items])
     return Skeleton(np.arange(node.max() + 1) <= node[:n].max(), edges, held, node[n:])
 
@@ -40,7 +40,7 @@ def _cut_variables(pattern: Pattern) -> Flags:
     """Peel the leaves; when none is left, cut the variable with most edges for its size."""
     lists, n = as_lists(pattern.graph), pattern.variables
     near = [lists.of(node).tolist() for node in range(len(lists.start) - 1)]
-    degree, dims = [len(each) for each in near], pattern.bulk.tolist()
+    degree, dims = [len(each) for each in near], pattern.node_size.tolist()
     alive = [True] * len(near)
     leaving = [node for node, edges in enumerate(degree) if edges < 2]
     heap = [((1 - degree[v]) / dims[v], v) for v in range(n)]

@@ -1,4 +1,4 @@
-"""The cycles that keep a graph from being a tree."""
+"""Finding a basis of short cycles in a model's graph."""
 
 from collections.abc import Iterator
 
@@ -20,8 +20,8 @@ def short_cycles(pattern: Pattern) -> Iterator[tuple[int, ...]]:
     """Each edge that a breadth-first forest leaves out closes the shortest cycle among the edges before it."""
     if not pattern.cycle_count:
         return
-    nodes = np.arange(len(pattern.island))
-    order, before = breadth_first(pattern.graph, last_of_each(pattern.island, nodes[::-1]))
+    nodes = np.arange(len(pattern.component))
+    order, before = breadth_first(pattern.graph, last_of_each(pattern.component, nodes[::-1]))
     rank = np.argsort(order)
     graph = nx.Graph((node, above) for node, above in enumerate(before.tolist()) if above >= 0)
     o, x = pattern.touches.nonzero()

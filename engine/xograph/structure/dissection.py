@@ -14,9 +14,9 @@ def hubs(degree: Ints) -> np.ndarray:
     return degree > max(64, 4 * np.sqrt(len(degree)))
 
 
-def dissect(scopes: Lists, bulk: Ints) -> Ints:
+def dissect(scopes: Lists, node_size: Ints) -> Ints:
     """`scopes` lists each observation's variables. A chain or a tree is peeled whole, from all its ends at once."""
-    n, work = len(bulk), 20 * len(scopes.items)
+    n, work = len(node_size), 20 * len(scopes.items)
     order, left, degree = np.empty(n, np.int64), scopes.sizes(), np.zeros(n, np.int64)
     peeled = _peel.sized(work)(scopes, left, degree, np.zeros(n, np.int64), np.zeros(len(left), np.int64), order)
     if peeled == n:
@@ -29,7 +29,7 @@ def dissect(scopes: Lists, bulk: Ints) -> Ints:
     graph, rest = _neighbours(within, n), np.flatnonzero(inner)
     part, level = np.zeros((2, len(graph.start) - 1), np.int64)
     part[:n] = np.where(inner, 0, -1)
-    _dissect.sized(10 * work)(graph, bulk, rest, part, level, *np.zeros((3, len(rest) + 2), np.int64))
+    _dissect.sized(10 * work)(graph, node_size, rest, part, level, *np.zeros((3, len(rest) + 2), np.int64))
     return joined([order[:peeled], rest, np.flatnonzero(hub)])
 
 
@@ -104,14 +104,14 @@ def _search(
 
 
 @helper
-def _thinnest(queue: Ints, low: int, high: int, level: Ints, bulk: Ints) -> tuple[int, int]:
+def _thinnest(queue: Ints, low: int, high: int, level: Ints, node_size: Ints) -> tuple[int, int]:
     """The layer that is lightest for the two sides that it parts, as a range of `queue`. It is not the last layer."""
     total = 0.0
     for k in range(low, high):
-        total += bulk[queue[k]]
+        total += node_size[queue[k]]
     best, best_score, before, first, weight = (low, low), np.inf, 0.0, low, 0.0
     for k in range(low, high - 1):
-        weight += bulk[queue[k]]
+        weight += node_size[queue[k]]
         if level[queue[k + 1]] != level[queue[k]]:
             after = total - before - weight
             score = weight / ((before + 0.5) * after) * (1 if min(before, after) + weight >= BALANCE * total else 1e9)
@@ -123,7 +123,7 @@ def _thinnest(queue: Ints, low: int, high: int, level: Ints, bulk: Ints) -> tupl
 
 @Loop.lean
 def _dissect(
-    graph: Lists, bulk: Ints, order: Ints, part: Ints, level: Ints, queue: Ints, lows: Ints, highs: Ints
+    graph: Lists, node_size: Ints, order: Ints, part: Ints, level: Ints, queue: Ints, lows: Ints, highs: Ints
 ) -> None:
     """Rearranges `order`. Each connected part is cut at a layer of a search from one of its far ends."""
     lows[0], highs[0], depth, label = 0, len(order), min(len(order), 1), 0
@@ -134,7 +134,7 @@ def _dissect(
         for k in range(low, high):
             if part[order[k]] == old:
                 lows[depth] = first
-                first = highs[depth] = _search(graph, len(bulk), order[k], old, label, part, level, queue, first)
+                first = highs[depth] = _search(graph, len(node_size), order[k], old, label, part, level, queue, first)
                 depth += 1
         for k in range(low, high):
             order[k] = queue[k]
@@ -143,8 +143,8 @@ def _dissect(
             low, high = lows[piece], highs[piece]
             if high - low < 3:
                 continue
-            _search(graph, len(bulk), order[high - 1], label - 1, label, part, level, queue, low)
-            first, last = _thinnest(queue, low, high, level, bulk)
+            _search(graph, len(node_size), order[high - 1], label - 1, label, part, level, queue, low)
+            first, last = _thinnest(queue, low, high, level, node_size)
             kept, cut = low, high
             for k in range(low, high):
                 v, parts = queue[k], False

@@ -1,4 +1,4 @@
-"""A graph without cycles is its own tree: it only has to be numbered from the roots."""
+"""The tree of a graph without cycles, which only has to be numbered from the roots."""
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from .tree import XoTree
 
 
 def own_tree(strategy: str, model: Model, pattern: Pattern, roots: Ints) -> XoTree:
-    """`roots` are nodes of the graph, the later winning within an island."""
-    n, size, variables = pattern.variables, len(pattern.island), as_lists(pattern.touches)
+    """`roots` are nodes of the graph, the later winning within a component."""
+    n, size, variables = pattern.variables, len(pattern.component), as_lists(pattern.touches)
     order, parent, number = np.empty((3, size), np.int64)
-    roots = last_of_each(pattern.island, roots)
+    roots = last_of_each(pattern.component, roots)
     order[: len(roots)], parent[: len(roots)] = roots, -1
     scopes = Lists(np.zeros(size + 1, np.int64), np.empty(n + len(variables.items), np.int64))
     _number.sized(10 * size)(variables, as_lists(pattern.touches.T), len(roots), order, parent, number, scopes)

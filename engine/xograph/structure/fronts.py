@@ -1,4 +1,4 @@
-"""A tree of dense fronts in scalar columns, laid out for the quick route: where every block lives, and who does it."""
+"""The quick route's symbolic plan: its dense fronts, their storage, and their split between two threads."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets, spans
 from ..compiling import Loop
 from .cliques import Cliques
 
-MOST_PIVOTS = 64  # a clique that owns more columns becomes a chain of fronts
+MAX_PIVOTS = 64  # a clique that owns more columns becomes a chain of fronts
 SHARED_WORK = 2e7  # below which a second thread does not pay
 SUBTREES = 0.55, 0.4, 0.3, 0.2  # the shares of the work in the largest that are tried
 BALANCED = 0.44  # the share of the work in the lesser lane that ends that search
@@ -42,15 +42,15 @@ def plan(found: Cliques, order: Ints, dims: Ints) -> Plan:
     own, whole = (sizes.astype(np.int64) for sizes in found.sizes(dims[order]))
     columns = variables if len(dims) == first_column[-1] else spans(first_column[variables], dims[variables])
     start, parent, home = offsets(whole)[:-1], found.parent, np.append(found.of, -1)[found.first]
-    if own.max(initial=0) > MOST_PIVOTS:
-        pieces = -(-own // MOST_PIVOTS)
+    if own.max(initial=0) > MAX_PIVOTS:
+        pieces = -(-own // MAX_PIVOTS)
         lowest, clique = np.append(offsets(pieces)[:-1], -1), np.repeat(np.arange(len(own)), pieces)
-        gone = (np.arange(len(clique)) - lowest[clique]) * MOST_PIVOTS
-        parent = np.where(gone + MOST_PIVOTS < own[clique], np.arange(len(clique)) + 1, lowest[parent[clique]])
+        gone = (np.arange(len(clique)) - lowest[clique]) * MAX_PIVOTS
+        parent = np.where(gone + MAX_PIVOTS < own[clique], np.arange(len(clique)) + 1, lowest[parent[clique]])
         start, whole, own, home = (
             start[clique] + gone,
             whole[clique] - gone,
-            np.minimum(own[clique] - gone, MOST_PIVOTS),
+            np.minimum(own[clique] - gone, MAX_PIVOTS),
             lowest[home],
         )
     work, count = OVERHEAD + whole * whole * (own + 4.0), len(own)

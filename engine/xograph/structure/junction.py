@@ -1,12 +1,12 @@
-"""From an elimination order to a tree: cliques become o-nodes, and separators x-nodes."""
+"""Building a junction tree from an elimination order: cliques become o-nodes, and separators x-nodes."""
 
 import numpy as np
 
 from ..arrays import Ints, integers, joined
 from ..errors import ModelError
-from .cliques import MOST_EDGES, cliques
+from .cliques import MAX_EDGES, cliques
 from .pattern import Pattern, as_lists, relation
-from .skeleton import Skeleton, with_lone_observations, without_idle_leaves
+from .skeleton import Skeleton, with_lone_observations, without_empty_leaves
 
 
 def junction_tree(pattern: Pattern, order: Ints) -> Skeleton:
@@ -15,7 +15,7 @@ def junction_tree(pattern: Pattern, order: Ints) -> Skeleton:
     found = cliques(as_lists(pattern.touches), order)
     if found is None:
         raise ModelError(
-            f"Triangulating the graph in this order takes over {MOST_EDGES:,} edges, which is the limit. "
+            f"Triangulating the graph in this order takes over {MAX_EDGES:,} edges, which is the limit. "
             "Try strategy 'auto', or a smaller model."
         )
     (start, items), clique_of, first = found.members, found.of, found.first
@@ -41,13 +41,13 @@ def junction_tree(pattern: Pattern, order: Ints) -> Skeleton:
     hosts, leaf = np.unique(clique_of[private], return_inverse=True)
     link, first_leaf = link + count, count + len(keys)
     is_x = np.arange(first_leaf + len(hosts)) >= count
-    seat = np.append(clique_of, -1)[first]
+    o_node = np.append(clique_of, -1)[first]
     touched = np.diff(pattern.touches.indptr)
-    seat[touched == 1] = -1
+    o_node[touched == 1] = -1
     skeleton = Skeleton(
         is_x,
         (joined([children, parents, hosts]), joined([link, link, first_leaf + np.arange(len(hosts))])),
         (joined([link[links.owners()], first_leaf + leaf]), order[joined([links.items, private])]),
-        seat,
+        o_node,
     )
-    return with_lone_observations(without_idle_leaves(skeleton), np.flatnonzero(touched == 0))
+    return with_lone_observations(without_empty_leaves(skeleton), np.flatnonzero(touched == 0))

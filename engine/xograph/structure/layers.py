@@ -11,7 +11,7 @@ from .skeleton import Skeleton, grouped_nodes
 def layers(pattern: Pattern, start: Ints) -> Skeleton:
     """Group the nodes at one distance from `start` that are connected through that distance and greater ones.
 
-    `start` has a node in every island, and in each island nodes of one kind. Takes near-linear time.
+    `start` has a node in every component, and in each component nodes of one kind. Takes near-linear time.
     """
     order, before = breadth_first(pattern.graph, start)
     group = np.zeros(len(order), np.int64)

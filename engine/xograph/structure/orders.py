@@ -1,4 +1,4 @@
-"""Orders in which to eliminate the variables. Each returns the variables' numbers, first to go first."""
+"""Elimination orderings: min-degree, min-fill and nested dissection. Each lists the variables, first to go first."""
 
 import heapq
 from collections.abc import Callable
@@ -8,12 +8,12 @@ from scipy import sparse
 from scipy.sparse.linalg import spilu
 
 from ..arrays import Ints, Lists, integers, joined
-from .cliques import MOST_EDGES, Cliques, cliques
+from .cliques import MAX_EDGES, Cliques, cliques
 from .dissection import dissect, hubs
 from .pattern import Matrix, Pattern, as_lists, relation
 
 GREEDY_LIMIT = 2000  # variables; above it min-degree is SuperLU's, which is fast but blind to their sizes
-HOPELESS, MOST_CYCLES = 2e12, 20_000  # multiplications after dissection, and independent cycles
+MAX_DISSECTION_WORK, MAX_CYCLES = 2e12, 20_000  # multiplications after dissection, and independent cycles
 PAIRS = 10  # of variables within observations, for each variable of a plain grid
 Neighbours = list[set[int]]
 
@@ -30,29 +30,31 @@ def min_fill(pattern: Pattern) -> Ints:
 
 def dissection(pattern: Pattern) -> Ints:
     """Last goes a separator that halves the graph, and so on within each half."""
-    return dissect(as_lists(pattern.touches), pattern.bulk)
+    return dissect(as_lists(pattern.touches), pattern.node_size)
 
 
-def cheapest(scopes: Lists, bulk: Ints, enough: float = 0) -> tuple[str, Ints, Cliques | None]:
+def cheapest(scopes: Lists, node_size: Ints, enough: float = 0) -> tuple[str, Ints, Cliques | None]:
     """The better of dissection and min-degree, with its name.
 
     The second is not tried if the first takes at most `enough` multiplications for each scalar variable, or more
-    where observations are wide and so slow it down. Nor is it on a tangle so dense that it would take minutes.
+    where observations are wide and so slow it down. Nor is it on a graph so dense that it would take minutes.
     """
 
     def cost(order: Ints, found: Cliques | None) -> float:
-        own, whole = found.sizes(bulk[order]) if found else (np.inf, np.inf)
+        own, whole = found.sizes(node_size[order]) if found else (np.inf, np.inf)
         return float(np.sum(own * whole * whole))
 
-    order = dissect(scopes, bulk)
+    order = dissect(scopes, node_size)
     found = cliques(scopes, order)
     sizes, least = scopes.sizes().astype(float), cost(order, found)
-    hopeless = least > HOPELESS and (sizes - 1).clip(0).sum() - len(bulk) > MOST_CYCLES
-    enough *= max((sizes**2).sum() / (PAIRS * len(bulk)), 1.0)
-    if hopeless or (sizes**2).sum() > MOST_EDGES or least <= enough * (bulk.astype(float) ** 3).sum():
+    hopeless = least > MAX_DISSECTION_WORK and (sizes - 1).clip(0).sum() - len(node_size) > MAX_CYCLES
+    enough *= max((sizes**2).sum() / (PAIRS * len(node_size)), 1.0)
+    if hopeless or (sizes**2).sum() > MAX_EDGES or least <= enough * (node_size.astype(float) ** 3).sum():
         return "dissection", order, found
     other = min_degree(
-        Pattern(bulk, 0 * bulk, relation(scopes.owners(), scopes.items, len(scopes.start) - 1, len(bulk)))
+        Pattern(
+            node_size, 0 * node_size, relation(scopes.owners(), scopes.items, len(scopes.start) - 1, len(node_size))
+        )
     )
     rival = cliques(scopes, other)
     return ("min-degree", other, rival) if cost(other, rival) < least else ("dissection", order, found)
@@ -62,7 +64,7 @@ def _hubs_last(pattern: Pattern, order: Callable[[Matrix, Ints], Ints]) -> Ints:
     graph = pattern.neighbours
     hub = hubs(np.diff(graph.indptr))
     rest = np.flatnonzero(~hub)
-    ordered = rest[order(graph[rest][:, rest], pattern.bulk[rest])] if len(rest) else rest
+    ordered = rest[order(graph[rest][:, rest], pattern.node_size[rest])] if len(rest) else rest
     return joined([ordered, np.flatnonzero(hub)])
 
 

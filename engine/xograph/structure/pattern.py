@@ -1,4 +1,4 @@
-"""A model without its numbers, and the sparse-matrix steps that the strategies share."""
+"""`Pattern`, a model's sparsity structure, and the sparse graph routines that the strategies share."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -32,7 +32,7 @@ class Pattern:
         return int(self.touches.shape[0])
 
     @cached_property
-    def bulk(self) -> Ints:
+    def node_size(self) -> Ints:
         """What each variable adds to a node's size: its components, or the bits that number its states."""
         return self.dims + np.frexp(np.maximum(self.states - 1, 1))[1] * (self.states > 0)
 
@@ -43,10 +43,10 @@ class Pattern:
         return undirected(x, o + self.variables, self.variables + self.observations)
 
     @cached_property
-    def island(self) -> Ints:
+    def component(self) -> Ints:
         """For each node, its connected component. They are numbered in the order of their first nodes."""
         label = np.arange(self.variables + self.observations)
-        _label_islands.sized(20 * len(label))(as_lists(self.touches), self.variables, label)
+        _label_components.sized(20 * len(label))(as_lists(self.touches), self.variables, label)
         return label
 
     @cached_property
@@ -58,7 +58,7 @@ class Pattern:
     @property
     def cycle_count(self) -> int:
         """The number of independent cycles."""
-        return int(self.touches.nnz - len(self.island) + self.island.max(initial=-1) + 1)
+        return int(self.touches.nnz - len(self.component) + self.component.max(initial=-1) + 1)
 
     def same_as(self, other: "Pattern") -> bool:
         alike = np.array_equal(self.dims, other.dims) and self.observations == other.observations
@@ -79,7 +79,7 @@ def pattern_of(model: Model) -> Pattern:
 
 
 @Loop.lean
-def _label_islands(scopes: Lists, n: int, label: Ints) -> None:
+def _label_components(scopes: Lists, n: int, label: Ints) -> None:
     """Union-find, in which each node points to an earlier one."""
     for o in range(len(label) - n):
         root = n + o
@@ -144,7 +144,7 @@ def last_of_each(label: Ints, order: Ints) -> Ints:
 
 
 def rooted(graph: Matrix, candidates: Ints) -> tuple[Ints, Ints, Ints]:
-    """Renumber breadth-first from each island's last candidate: the old numbers, the parents, the new numbers."""
+    """Renumber breadth-first from each component's last candidate: the old numbers, the parents, the new numbers."""
     order, before = breadth_first(graph, last_of_each(components(graph), candidates))
     number = np.empty(len(order), np.int64)
     number[order] = np.arange(len(order))

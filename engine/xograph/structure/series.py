@@ -1,4 +1,4 @@
-"""Variables that are numbered along one axis, and whether their links are those of a series in time."""
+"""Detecting time series: variables that are numbered along one axis, and linked as steps in time are."""
 
 import re
 from collections import defaultdict
@@ -10,7 +10,7 @@ from ..arrays import Flags, Floats, Ints, Lists, integers
 from ..graph.model import Model
 from .pattern import Pattern, as_lists
 
-MOST_OPEN = 32  # irregular links that may span one step
+MAX_OPEN = 32  # irregular links that may span one step
 _MEMBER = re.compile(r"(.+)\[(\d{1,9}(?:, ?\d{1,9})*)\]", re.DOTALL | re.ASCII)
 _NUMBER = re.compile(r"\d{1,9}", re.ASCII)
 
@@ -100,7 +100,7 @@ def runs_in_time(series: Series, groups: Groups) -> bool:
     is_law = ~mixed & (np.bincount(group)[group] > 1)  # one rule, written for many steps
     irregular = ~_recurs(span, links.last, count)
     opened = np.bincount(links.first[irregular], minlength=count) - np.bincount(links.last[irregular], minlength=count)
-    if np.cumsum(opened).max() > MOST_OPEN or (not is_law.any() and (irregular & (2 * links.lag > count)).any()):
+    if np.cumsum(opened).max() > MAX_OPEN or (not is_law.any() and (irregular & (2 * links.lag > count)).any()):
         return False
     return _has_one_lag(Reach(*(each[~is_edge_list] for each in links)), is_law[~is_edge_list])
 

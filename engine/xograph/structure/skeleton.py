@@ -1,4 +1,4 @@
-"""What a strategy hands over: a tree that has no root yet."""
+"""`Skeleton`: the unrooted tree that a strategy returns."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ class Skeleton(NamedTuple):
     is_x: Flags
     edges: tuple[Ints, Ints]
     held: tuple[Ints, Ints]  # x-node `held[0][k]` holds variable `held[1][k]`
-    seat: Ints  # for each observation, its o-node; -1 hangs a reading of one variable from wherever that ends up
+    o_node: Ints  # for each observation, its o-node; -1 hangs a reading of one variable from wherever that ends up
 
     def holds(self, variables: int) -> Matrix:
         return relation(*self.held, len(self.is_x), variables)
@@ -32,15 +32,15 @@ def grouped_nodes(pattern: Pattern, group: Ints) -> Skeleton:
 
 def with_lone_observations(skeleton: Skeleton, lone: Ints) -> Skeleton:
     """Observations that touch no variable each become an o-node without edges."""
-    seat = skeleton.seat.copy()
-    seat[lone] = len(skeleton.is_x) + np.arange(len(lone))
-    return skeleton._replace(is_x=np.append(skeleton.is_x, np.zeros(len(lone), bool)), seat=seat)
+    o_node = skeleton.o_node.copy()
+    o_node[lone] = len(skeleton.is_x) + np.arange(len(lone))
+    return skeleton._replace(is_x=np.append(skeleton.is_x, np.zeros(len(lone), bool)), o_node=o_node)
 
 
-def without_idle_leaves(skeleton: Skeleton) -> Skeleton:
+def without_empty_leaves(skeleton: Skeleton) -> Skeleton:
     """An o-node with one edge and no observation does nothing."""
-    is_x, (first, second), (holder, variable), seat = skeleton
+    is_x, (first, second), (holder, variable), o_node = skeleton
     kept = is_x | (np.bincount(joined([first, second]), minlength=len(is_x)) > 1)
-    kept[seat[seat >= 0]] = True
+    kept[o_node[o_node >= 0]] = True
     number, edge = np.append(np.cumsum(kept) - 1, -1), kept[first] & kept[second]
-    return Skeleton(is_x[kept], (number[first[edge]], number[second[edge]]), (number[holder], variable), number[seat])
+    return Skeleton(is_x[kept], (number[first[edge]], number[second[edge]]), (number[holder], variable), number[o_node])

@@ -1,4 +1,4 @@
-"""Turning any xo-graph into a tree."""
+"""`aggregate` and `merge_nodes`: turning any xo-graph into a tree, by a named strategy or by hand."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Ints, integers, joined
 from ..errors import ModelError, quote, suggest
-from ..graph.families import Register
+from ..graph.families import Registry
 from ..graph.model import Model, check_model
 from . import orders
 from .cache import cached_structure
@@ -19,7 +19,7 @@ from .forest import own_tree
 from .junction import junction_tree
 from .layers import layers
 from .pattern import Pattern, as_lists, components, last_of_each, pattern_of, undirected
-from .rooting import plant
+from .rooting import root_skeleton
 from .skeleton import grouped_nodes
 from .tree import XoTree, graph_node
 
@@ -40,27 +40,27 @@ def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree
     check_model(model)
     chosen = integers([graph_node(model, name) for name in root_names(root)])
     tree = cached_structure(
-        model, (strategy, *chosen.tolist()), lambda: replace(_grown(model, strategy, chosen), _model=Model())
+        model, (strategy, *chosen.tolist()), lambda: replace(_build_tree(model, strategy, chosen), _model=Model())
     )
     return replace(tree, _model=model.copy())
 
 
-def _grown(model: Model, strategy: str, chosen: Ints) -> XoTree:
+def _build_tree(model: Model, strategy: str, chosen: Ints) -> XoTree:
     pattern = pattern_of(model)
-    n, size = pattern.variables, len(pattern.island)
-    roots = joined([last_of_each(pattern.island, joined([np.arange(n, size), np.arange(n)])), chosen])
+    n, size = pattern.variables, len(pattern.component)
+    roots = joined([last_of_each(pattern.component, joined([np.arange(n, size), np.arange(n)])), chosen])
     if strategy == "layers" and (pattern.cycle_count or len(chosen) > 1):
-        return plant(strategy, model, pattern, layers(pattern, _start(pattern, roots, chosen)), roots, True)
+        return root_skeleton(strategy, model, pattern, layers(pattern, _start(pattern, roots, chosen)), roots, True)
     if not pattern.cycle_count:
         return own_tree(strategy, model, pattern, roots)
     if strategy == "cutset":
-        return plant(strategy, model, pattern, cutset(pattern), roots, False)
+        return root_skeleton(strategy, model, pattern, cutset(pattern), roots, False)
     if strategy == "auto" and n > SMALL:
-        strategy, order, _ = orders.cheapest(as_lists(pattern.touches), pattern.bulk)
+        strategy, order, _ = orders.cheapest(as_lists(pattern.touches), pattern.node_size)
     else:
         strategy = "min-fill" if strategy == "auto" else strategy
         order = _ORDERS[strategy](pattern)
-    return plant(strategy, model, pattern, junction_tree(pattern, order), roots, False)
+    return root_skeleton(strategy, model, pattern, junction_tree(pattern, order), roots, False)
 
 
 def merge_nodes(
@@ -72,7 +72,7 @@ def merge_nodes(
     """
     check_model(model)
     model, pattern = model.copy(), pattern_of(model)
-    n, size = pattern.variables, len(pattern.island)
+    n, size = pattern.variables, len(pattern.component)
     links = _links(model._x, variables, 0) + _links(model._o, observations, n)
     ends = integers(links).reshape(-1, 2)
     group = components(undirected(ends[:, 0], ends[:, 1], size))
@@ -82,19 +82,19 @@ def merge_nodes(
         names = model.variable_names + model.observation_names
         through = ", ".join(names[np.argmax(group == node)] for node, _ in cycle[:12])
         raise ModelError(f"A cycle remains, through {through}{', ...' * (len(cycle) > 12)}. Merge more of its nodes.")
-    tree = plant("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
+    tree = root_skeleton("by hand", model, pattern, skeleton, joined([np.arange(n, size), np.arange(n)]), True)
     if ((tree._entries > 0) & (tree._widths > 0)).any():
         raise ModelError("Finite and continuous variables cannot share a node. Merge each kind apart.")
     return tree
 
 
-def _links(register: Register[Any], groups: Sequence[Sequence[str]], first: int) -> list[tuple[int, int]]:
+def _links(registry: Registry[Any], groups: Sequence[Sequence[str]], first: int) -> list[tuple[int, int]]:
     """Pairs of the graph's nodes that join each group. The register's nodes are numbered from `first`."""
     links = []
     for listed in groups if isinstance(groups, Iterable) else [groups]:
         if isinstance(listed, str) or not isinstance(listed, Iterable):
-            raise ModelError(f"Give each group of {register.noun}s as a list of names, as in [[{quote(listed)}, ...]].")
-        members = [first + number for name in listed for number in register.numbers(name)]
+            raise ModelError(f"Give each group of {registry.noun}s as a list of names, as in [[{quote(listed)}, ...]].")
+        members = [first + number for name in listed for number in registry.numbers(name)]
         links += [(members[0], member) for member in members]
     return links
 
@@ -106,4 +106,4 @@ def root_names(root: Root) -> list[str]:
 def _start(pattern: Pattern, roots: Ints, chosen: Ints) -> Ints:
     if len(set((chosen < pattern.variables).tolist())) > 1:
         raise ModelError("The layers must start from nodes of one kind. Name only variables, or only observations.")
-    return joined([roots[~np.isin(pattern.island[roots], pattern.island[chosen])], np.unique(chosen)])
+    return joined([roots[~np.isin(pattern.component[roots], pattern.component[chosen])], np.unique(chosen)])

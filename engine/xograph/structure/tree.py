@@ -1,4 +1,4 @@
-"""The aggregated graph: a rooted forest of x-nodes and o-nodes."""
+"""The `XoTree` class: the aggregated graph, a rooted forest of x-nodes and o-nodes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -35,16 +35,16 @@ class FillEdge(NamedTuple):
     second: str
 
 
-def structural(function: Callable[..., T]) -> Callable[..., T]:
-    """For what a tree's shape decides: it is worked out once, for all the models that the tree is used with."""
+def cached_on_tree(function: Callable[..., T]) -> Callable[..., T]:
+    """Cache a result that depends on the tree's shape alone, for all the models that the tree is used with."""
 
     @wraps(function)
-    def remembering(tree: "XoTree", *rest: object) -> T:
+    def cached(tree: "XoTree", *rest: object) -> T:
         if function.__name__ not in tree._memo:
             tree._memo[function.__name__] = function(tree, *rest)
         return tree._memo[function.__name__]
 
-    return remembering
+    return cached
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,9 +60,9 @@ class XoTree(Printable):
     _is_x: Flags
     _parent: Ints
     _scopes: Lists  # an x-node's variables; for an o-node, those of the x-nodes beside it
-    _seat: Ints  # for each observation, its o-node
+    _o_node: Ints  # for each observation, its o-node
     _disjoint: bool  # made by the paper's x- and o-aggregation alone
-    _memo: dict[object, Any] = field(default_factory=dict)  # see `structural`
+    _memo: dict[object, Any] = field(default_factory=dict)  # see `cached_on_tree`
     _times: Floats | None = None  # of the variables, if the inward sweep is in order of time; see `variable_times`
     _homes: Ints | None = None  # in place of the usual `_home`
 
@@ -75,8 +75,8 @@ class XoTree(Printable):
     def _parts(self) -> list[str | Block]:
         def row(node: int) -> list[Row]:
             is_x, parent = self._is_x[node], self._parent[node]
-            register, held = (self._model._x, self._scopes) if is_x else (self._model._o, self._members)
-            members = few(len(held.of(node)), 6, lambda k: register.name(held.of(node)[k]))
+            registry, held = (self._model._x, self._scopes) if is_x else (self._model._o, self._members)
+            members = few(len(held.of(node)), 6, lambda k: registry.name(held.of(node)[k]))
             return [[str(node), "x" if is_x else "o", "root" if parent < 0 else str(parent), members]]
 
         return [repr(self), Block([["node", "kind", "parent", "members"], *abridged(len(self), 24, row)])]
@@ -128,24 +128,24 @@ class XoTree(Printable):
         """The same tree, with the sweeps turning at the node that holds this variable or observation."""
         n = self._pattern.variables
         node = graph_node(self._model, name)
-        return self._turned(integers([self._home[node] if node < n else self._seat[node - n]]))
+        return self._rerooted(integers([self._home[node] if node < n else self._o_node[node - n]]))
 
     def centred(self) -> "XoTree":
         """The same tree, rooted at the node where filters from all its extremities meet (the paper's section 6B)."""
-        island = components(self._graph)
+        component = components(self._graph)
         reach, order = np.zeros(len(self), np.int64), np.arange(len(self))
         for _ in range(2):  # each node is farthest from one of the two ends of a longest path
-            order, before = breadth_first(self._graph, last_of_each(island, order[self._is_x[order]]))
+            order, before = breadth_first(self._graph, last_of_each(component, order[self._is_x[order]]))
             reach = np.maximum(reach, depths(before))
-        return self._turned(last_of_each(island, np.argsort(-reach, kind="stable")))
+        return self._rerooted(last_of_each(component, np.argsort(-reach, kind="stable")))
 
     @property
-    @structural
+    @cached_on_tree
     def _widths(self) -> Ints:
         return self._scopes.sums(self._pattern.dims) if self._pattern.dims.any() else np.zeros(len(self), np.int64)
 
     @property
-    @structural
+    @cached_on_tree
     def _entries(self) -> Floats:
         """The size of each node's table, or 0 if it holds no finite variable."""
         states = self._pattern.states
@@ -155,17 +155,17 @@ class XoTree(Printable):
         return entries
 
     @property
-    @structural
+    @cached_on_tree
     def _totals(self) -> tuple[float, float]:
         """The cost, and the entries of all the messages."""
         return _add_up.sized(5 * len(self))(self._widths, self._entries, self._is_x, self._is_reading)
 
     @cached_property
     def _members(self) -> Lists:
-        return grouped(self._seat, np.arange(len(self._seat)), len(self))
+        return grouped(self._o_node, np.arange(len(self._o_node)), len(self))
 
     @property
-    @structural
+    @cached_on_tree
     def _is_reading(self) -> Flags:
         """Leaf o-nodes. They have nothing to eliminate, so their rows go straight to their x-node."""
         leaf = np.ones(len(self) + 1, bool)
@@ -173,7 +173,7 @@ class XoTree(Printable):
         return ~self._is_x & (self._parent >= 0) & leaf[:-1]
 
     @property
-    @structural
+    @cached_on_tree
     def _home(self) -> Ints:
         """For each variable, the x-node where it is estimated: that of its own step, or else the nearest the root."""
         if self._homes is not None:
@@ -202,11 +202,11 @@ class XoTree(Printable):
                     edges.append((node, *pair))
         return edges
 
-    def _turned(self, roots: Ints) -> "XoTree":
+    def _rerooted(self, roots: Ints) -> "XoTree":
         order, parent, number = rooted(self._graph, joined([np.flatnonzero(self._parent < 0), roots]))
-        scopes, seat = self._scopes.take(order), number[self._seat]
+        scopes, o_node = self._scopes.take(order), number[self._o_node]
         return XoTree(
-            self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, seat, self._disjoint
+            self.strategy, self._model, self._pattern, self._is_x[order], parent, scopes, o_node, self._disjoint
         )
 
 

@@ -1,1 +1,1 @@
-"""Schedules on a tree, running them, and what they yield."""
+"""Message passing on a tree: schedules, their execution and self-check, and the `Solution` and `Trace`."""

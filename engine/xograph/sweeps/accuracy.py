@@ -1,4 +1,4 @@
-"""Telling the user when numbers have been withheld."""
+"""Raising an `AccuracyWarning` when numbers have been withheld."""
 
 import warnings
 

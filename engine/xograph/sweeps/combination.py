@@ -14,10 +14,10 @@ from ..errors import ModelError, quote
 from ..graph.linear import Linear
 from ..graph.model import Model
 from ..structure.strategies import aggregate
-from .escalation import Checked, checked_run
+from .escalation import CheckedRun, checked_run
 from .limits import check_size
 from .marginals import Marginals, unknown
-from .runs import Goal, Settled
+from .runs import RankDecisions, RunOptions
 
 MAX_COMPONENTS = 1000
 
@@ -60,8 +60,8 @@ def _parts(model: Model, expression: Linear) -> dict[int, Floats]:
 
 
 def filter_toward(
-    model: Model, expression: Linear, possible: bool, settled: Settled | None
-) -> tuple[Checked, Estimate]:
+    model: Model, expression: Linear, possible: bool, decisions: RankDecisions | None
+) -> tuple[CheckedRun, Estimate]:
     """Make the combination a variable of its own, the last of a longer model, and filter toward it.
 
     Substituting back through the rows set aside would be cheaper, but it is as unstable as the RTS sweep.
@@ -78,6 +78,6 @@ def filter_toward(
         extended.observe(sums[k + 1] - sums[k] - added, sigma=0, name=f"{name}{k}")
     tree = aggregate(extended)
     check_size(tree)
-    checked = checked_run(tree, Goal(last=True, settled=settled), subject="the combination")
+    checked = checked_run(tree, RunOptions(last=True, decisions=decisions), subject="the combination")
     found = checked.outcome.filtered if possible else None
     return checked, (found or unknown(tree._pattern.dims)).of(len(extended._x) - 1)

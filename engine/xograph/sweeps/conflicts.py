@@ -1,4 +1,4 @@
-"""Which observations contradict each other."""
+"""Finding minimal sets of observations that contradict each other."""
 
 from collections.abc import Callable, Generator
 from typing import NamedTuple
@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.blocks import Blocks
-from ..algebra.flat_tables import Logs
+from ..algebra.flat_tables import LogTables
 from ..algebra.primitives import Factor, combine, extract, is_impossible, reduce, shared
 from ..algebra.table import from_logs
 from ..arrays import Flags
-from ..precise.arithmetic import LAST_PLACES, NAUGHT, ONE
+from ..precise.arithmetic import DEC_ZERO, LAST_PLACES, ONE
 from ..structure.tree import XoTree
 from .decoding import unpack_table
-from .finite import survey
-from .gaussian import BROKEN, sweep_inward
+from .finite import inward_pass
+from .gaussian import CHECK_FAILED, sweep_inward
 from .packing import unpack
 from .precise_run import PreciseRun, holds
 from .runs import Run
@@ -22,11 +22,11 @@ from .schedule import NONE, Inward, inward
 
 MAX_CONFLICTS = 100
 MAX_NODES_SWEPT = 10_000_000
-SUSPECTS = 8  # members of the first conflict that are tried as the one blunder
+MAX_BLUNDER_TRIALS = 8  # members of the first conflict that are tried as the one blunder
 
-# None stands for evidence that contradicts itself.
-Knowledge = Factor | None
-Visit = Generator[tuple[int, Knowledge], Knowledge, Knowledge]
+# None stands for a factor that contradicts itself.
+MaybeFactor = Factor | None
+Visit = Generator[tuple[int, MaybeFactor], MaybeFactor, MaybeFactor]
 
 
 class Constraints(NamedTuple):
@@ -38,7 +38,7 @@ class Constraints(NamedTuple):
 
 
 def conflicts(tree: XoTree, observations: Blocks) -> list[int]:
-    """Among the exact rows."""
+    """The observations whose exact rows contradict each other."""
     schedule = inward(tree)
 
     def exact_rows(blocks: Blocks) -> Callable[[int], list[Factor]]:
@@ -51,7 +51,7 @@ def conflicts(tree: XoTree, observations: Blocks) -> list[int]:
         used[removed] = 0
         sweep = sweep_inward(tree, schedule, observations._replace(used=used))
         return Constraints(
-            sweep.flags & BROKEN > 0, exact_rows(sweep.sources.messages), exact_rows(sweep.sources.observations)
+            sweep.flags & CHECK_FAILED > 0, exact_rows(sweep.sources.messages), exact_rows(sweep.sources.observations)
         )
 
     return _conflicts(schedule, without)
@@ -63,16 +63,16 @@ def failed_check(run: Run) -> list[int]:
         return []
     with run.arithmetic.context():
         checks = [check.number for each in run.inward_steps for check in each.parities if not holds(check)]
-        weight, size = run.pulled_back(dict.fromkeys(checks[:1], (ONE, NAUGHT)))
+        weight, size = run.pulled_back(dict.fromkeys(checks[:1], (ONE, DEC_ZERO)))
         used = set(np.flatnonzero(abs(weight[:, 0]) > LAST_PLACES * size[:, 0]).tolist())
     return [k for k, each in enumerate(run.observed) if any(row.number in used for row in each.rows.exact)]
 
 
-def table_conflicts(tree: XoTree, observations: Logs) -> list[int]:
-    """Among the tables' zeros."""
+def table_conflicts(tree: XoTree, observations: LogTables) -> list[int]:
+    """The observations whose zero weights together forbid every configuration."""
     schedule = inward(tree)
 
-    def zeros(logs: Logs) -> Callable[[int], list[Factor]]:
+    def zeros(logs: LogTables) -> Callable[[int], list[Factor]]:
         def of(b: int) -> list[Factor]:
             table = None if logs.at[b] == NONE else unpack_table(logs, b, tree)
             if table is None or table._logs.min() > -np.inf:
@@ -84,8 +84,10 @@ def table_conflicts(tree: XoTree, observations: Logs) -> list[int]:
     def without(removed: list[int]) -> Constraints:
         at = observations.at.copy()
         at[removed] = NONE
-        sweep = survey(tree, schedule, observations._replace(at=at))
-        return Constraints(sweep.peaks == -np.inf, zeros(sweep.stock.messages), zeros(sweep.stock.observations))
+        sweep = inward_pass(tree, schedule, observations._replace(at=at))
+        return Constraints(
+            sweep.log_maxima == -np.inf, zeros(sweep.buffers.messages), zeros(sweep.buffers.observations)
+        )
 
     return _conflicts(schedule, without)
 
@@ -100,7 +102,7 @@ def _conflicts(schedule: Inward, without: Callable[[list[int]], Constraints]) ->
             break
         conflict = sorted(_minimal_conflict(schedule, sweep))
         found.update(conflict)
-        if not removed and any(not without([k]).broken.any() for k in conflict[:SUSPECTS]):
+        if not removed and any(not without([k]).broken.any() for k in conflict[:MAX_BLUNDER_TRIALS]):
             break
         removed.append(conflict[-1])
     return sorted(found)
@@ -114,14 +116,14 @@ def _minimal_conflict(schedule: Inward, sweep: Constraints) -> list[int]:
     program = schedule.program
     kept: list[int] = []
 
-    def visit(step: int, outside: Knowledge) -> Visit:
+    def visit(step: int, outside: MaybeFactor) -> Visit:
         own = [] if program.own[step] == NONE else schedule.owned.of(program.own[step]).tolist()
         items = [(k, NONE, rows) for k in reversed(own) for rows in sweep.observation(k)]
         items += [(NONE, child, rows) for child in program.inputs.of(step).tolist() for rows in sweep.message(child)]
-        later: list[Knowledge] = [outside]
+        later: list[MaybeFactor] = [outside]
         for item in items[:0:-1]:
             later.append(_merged(later[-1], item[2]))
-        inside: Knowledge = combine()
+        inside: MaybeFactor = combine()
         for k, child, rows in items:
             rest = _merged(inside, later.pop())
             if rest is None:
@@ -144,7 +146,7 @@ def _minimal_conflict(schedule: Inward, sweep: Constraints) -> list[int]:
     return kept
 
 
-def _merged(first: Knowledge, second: Knowledge) -> Knowledge:
+def _merged(first: MaybeFactor, second: MaybeFactor) -> MaybeFactor:
     if first is None or second is None:
         return None
     both = combine(first, second)

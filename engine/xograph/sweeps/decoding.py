@@ -1,14 +1,14 @@
-"""The finite part of a solution. Only the most likely configuration is worked out at once."""
+"""Decoding finite variables: the most likely configuration at once, and max-marginal scores on demand."""
 
 import numpy as np
 
-from ..algebra.flat_tables import Logs, locate
+from ..algebra.flat_tables import LogTables, locate
 from ..algebra.table import Decision, Table, decision, from_logs
 from ..arrays import Floats, Ints, offsets
 from ..caching import cached_property
 from ..graph.families import Tables
 from ..structure.tree import XoTree
-from .finite import Survey, pack_tables, pointers, read_scores, survey, sweep_outward, trace_back
+from .finite import InwardPass, inward_pass, pack_tables, pointers, read_scores, sweep_outward, trace_back
 from .schedule import Outward, inward, rts, two_filter
 
 
@@ -16,12 +16,12 @@ class Decoding:
     """Whichever smoother is asked for, states come from the trace-back, since ties must be broken consistently."""
 
     def __init__(self, tree: XoTree) -> None:
-        self.tree, self.inward = tree, survey(tree, inward(tree), pack_tables(tree._model), brief=True)
+        self.tree, self.inward = tree, inward_pass(tree, inward(tree), pack_tables(tree._model), brief=True)
 
     @property
     def log_weight(self) -> float:
         """Of the most likely configuration."""
-        return float(self.inward.peaks.sum())
+        return float(self.inward.log_maxima.sum())
 
     @cached_property
     def states(self) -> Ints:
@@ -43,18 +43,20 @@ class Decoding:
 
     def message(self, b: int) -> Table:
         """Those after the inward sweep's are the two-filter smoother's."""
-        return unpack_table(self._whole.stock.messages if b < len(self.inward.peaks) else self._both_ways, b, self.tree)
+        return unpack_table(
+            self._whole.buffers.messages if b < len(self.inward.log_maxima) else self._both_ways, b, self.tree
+        )
 
     def chosen(self, node: int) -> Table:
         """The trace-back's belief at a node, which allows one combination of states."""
         variables = self.tree._scopes.of(node)
-        logs = np.full(self.inward.stock.sizes[variables], -np.inf)
+        logs = np.full(self.inward.buffers.sizes[variables], -np.inf)
         logs[tuple(self.states[variables])] = 0.0
         return _table(variables, logs, self.tree)
 
     def back_pointers(self, step: int) -> Table:
         """An inward step's conditional: for each combination of the kept states, it allows the best of the others."""
-        messages, sizes = self.inward.stock.messages, self.inward.stock.sizes
+        messages, sizes = self.inward.buffers.messages, self.inward.buffers.sizes
         kept = messages.scopes.of(messages.scope[step])
         held = self.tree._scopes.of(self.inward.schedule.program.node[step])
         others = held[~np.isin(held, kept)]
@@ -63,8 +65,8 @@ class Decoding:
         return _table(np.append(kept, others), logs, self.tree)
 
     @cached_property
-    def _whole(self) -> Survey:
-        return survey(self.tree, self.inward.schedule, self.inward.stock.observations)
+    def _whole(self) -> InwardPass:
+        return inward_pass(self.tree, self.inward.schedule, self.inward.buffers.observations)
 
     @cached_property
     def _first(self) -> Ints:
@@ -75,12 +77,12 @@ class Decoding:
         return two_filter(self.tree, self.inward.schedule)
 
     @cached_property
-    def _both_ways(self) -> Logs:
+    def _both_ways(self) -> LogTables:
         return sweep_outward(self._whole, self._outward)
 
     @cached_property
     def _filtered(self) -> Floats:
-        return read_scores(self.inward, self.inward.stock.messages, self.inward.schedule.up)
+        return read_scores(self.inward, self.inward.buffers.messages, self.inward.schedule.up)
 
     @cached_property
     def _smoothed(self) -> Floats:
@@ -98,7 +100,7 @@ class Decoding:
         return scale
 
 
-def unpack_table(logs: Logs, b: int, tree: XoTree) -> Table:
+def unpack_table(logs: LogTables, b: int, tree: XoTree) -> Table:
     variables, (values, at) = logs.scopes.of(logs.scope[b]), locate(logs, b)
     return _table(variables, values[at : at + tree._pattern.states[variables].prod()], tree)
 

@@ -1,4 +1,4 @@
-"""The free directions: ways to move the unknowns that no observation notices."""
+"""A basis of the free directions: the null space of `A`, along which no observation changes."""
 
 import numpy as np
 
@@ -10,19 +10,19 @@ from ..structure.tree import XoTree
 from .escalation import LAST_DIGITS
 from .gaussian import Sweep, doubt_in, sweep_inward
 from .null_space import Direction, null_space
-from .optimality import unnoticed
+from .optimality import in_null_space
 from .packing import Packed
-from .runs import Settled
+from .runs import RankDecisions
 from .schedule import inward
 
 WITHHELD = f"Withheld, because of rounding: the free directions. {LAST_DIGITS}"
 
 
 def free_directions(
-    tree: XoTree, packed: Packed, count: int, settled: Settled | None
+    tree: XoTree, packed: Packed, count: int, decisions: RankDecisions | None
 ) -> tuple[tuple[dict[str, Floats], ...], str | None]:
     """A basis of `count`, by the variables' names, and the warning if it is withheld."""
-    found = _basis(tree, packed, count, settled)
+    found = _basis(tree, packed, count, decisions)
     first = offsets(tree._pattern.dims)
     x, named = np.zeros(first[-1]), []
     for columns, steps in found or ():
@@ -33,7 +33,7 @@ def free_directions(
     return tuple(named), WITHHELD if found is None else None
 
 
-def _basis(tree: XoTree, packed: Packed, count: int, settled: Settled | None) -> list[Direction] | None:
+def _basis(tree: XoTree, packed: Packed, count: int, decisions: RankDecisions | None) -> list[Direction] | None:
     """Each direction sets one column that found no pivot to 1, and solves the rows set aside at its step and below.
 
     That is as unstable as the RTS sweep, so it is tested, and if need be done again in decimals.
@@ -41,13 +41,13 @@ def _basis(tree: XoTree, packed: Packed, count: int, settled: Settled | None) ->
     sweep = sweep_inward(tree, inward(tree), packed.blocks, set_aside=True)
     found = _in_floats(sweep)
     plausible = len(found) == count and not doubt_in(sweep.flags)
-    if plausible and unnoticed(tree._model, _blend(found, int(tree._pattern.dims.sum())), ACCURATE):
+    if plausible and in_null_space(tree._model, _random_combination(found, int(tree._pattern.dims.sum())), ACCURATE):
         return found
-    free = null_space(tree, settled)
+    free = null_space(tree, decisions)
     return free.directions if free and len(free.directions) == count else None
 
 
-def _blend(directions: list[Direction], size: int) -> tuple[Floats, Floats]:
+def _random_combination(directions: list[Direction], size: int) -> tuple[Floats, Floats]:
     """A random combination of them, and the size of its terms."""
     total, terms, rng = np.zeros(size), np.zeros(size), np.random.default_rng(0)
     for columns, steps in directions:

@@ -1,4 +1,4 @@
-"""What belongs to `method="filter"` alone: its tree, what each estimate has seen, and its innovations' order."""
+"""Support for `method="filter"`: its tree, the data that each estimate is given, and the innovations' order."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
@@ -15,7 +15,7 @@ from ..structure.pattern import as_lists
 from ..structure.series import groups_of, varies
 from ..structure.time_axis import STATIC, observation_times
 from ..structure.time_tree import TIME, TooWide, time_tree
-from ..structure.tree import XoTree, structural
+from ..structure.tree import XoTree, cached_on_tree
 from .limits import excess
 from .residuals import Residuals
 from .schedule import NONE, Inward, inward
@@ -46,12 +46,12 @@ def filter_tree(model: Model) -> XoTree:
     )
 
 
-@structural
+@cached_on_tree
 def seen(tree: XoTree) -> Seen:
     """An estimate has seen the observations at and below its home. Listed depth first, they lie side by side."""
-    total, start = np.bincount(tree._seat, minlength=len(tree)), np.zeros(len(tree), np.int64)
+    total, start = np.bincount(tree._o_node, minlength=len(tree)), np.zeros(len(tree), np.int64)
     _lay_out.sized(10 * len(tree))(tree._parent, total, start, np.zeros(len(tree) + 1, np.int64))
-    order = np.argsort((start + total)[tree._seat], kind="stable")
+    order = np.argsort((start + total)[tree._o_node], kind="stable")
     return Seen(order, start[tree._home], (start + total)[tree._home])
 
 
@@ -83,7 +83,7 @@ def is_in_time(tree: XoTree) -> bool:
     return tree._times is not None and not np.isnan(tree._times).any()
 
 
-def defies_time(tree: XoTree) -> bool:
+def is_out_of_time_order(tree: XoTree) -> bool:
     """Whether the model has a series, some member of which this tree's filter gives other than the data so far."""
     if tree._times is not None:
         return False
@@ -93,10 +93,10 @@ def defies_time(tree: XoTree) -> bool:
         return True
     if ideal._times is None:
         return False
-    marks = np.random.default_rng(0).integers(2**63, size=tree._pattern.observations, dtype=np.uint64)
+    hashes = np.random.default_rng(0).integers(2**63, size=tree._pattern.observations, dtype=np.uint64)
 
     def checksums(observations: Ints, start: Ints, stop: Ints) -> np.ndarray:
-        totals = np.cumsum(np.append(np.uint64(0), marks[observations]))
+        totals = np.cumsum(np.append(np.uint64(0), hashes[observations]))
         return totals[stop] - totals[start]
 
     return bool((checksums(*seen(tree)) != checksums(*seen(ideal)))[ideal._times < STATIC].any())
@@ -111,10 +111,10 @@ def seen_summary(tree: XoTree) -> str:
         return few(len(variables), 4, lambda k: names(variables[k]))
 
     is_last = np.zeros(tree._pattern.variables, bool)
-    is_last[last_seers(tree)] = True
+    is_last[fully_informed(tree)] = True
     if times is None:
         whole = f" All of them reach {listed(is_last)}." if is_last.any() else ""
-        order = ", and not in order of time" if defies_time(tree) else ""
+        order = ", and not in order of time" if is_out_of_time_order(tree) else ""
         side = "each estimate has seen only the observations on its side of the root"
         return f"Filtered along the tree{order}: {side}.{whole}"
     words = "Filtered in order of time: each estimate has seen the observations up to its own step."
@@ -125,11 +125,11 @@ def seen_summary(tree: XoTree) -> str:
     return words
 
 
-def last_seers(tree: XoTree) -> Ints:
+def fully_informed(tree: XoTree) -> Ints:
     """The variables whose filtered estimates have seen every observation that is connected to them."""
     _, start, stop = seen(tree)
-    island, n = tree._pattern.island, tree._pattern.variables
-    return np.flatnonzero(stop - start == np.bincount(island[n:], minlength=len(island))[island[:n]])
+    component, n = tree._pattern.component, tree._pattern.variables
+    return np.flatnonzero(stop - start == np.bincount(component[n:], minlength=len(component))[component[:n]])
 
 
 def seen_dict(tree: XoTree) -> dict[str, Any]:
@@ -150,7 +150,7 @@ def residual_schedule(tree: XoTree) -> Inward:
     if tree._times is None:
         return schedule
     rank, parent = _ranks(tree), tree._parent
-    owner = np.where(tree._is_reading[tree._seat], parent[tree._seat], tree._seat)
+    owner = np.where(tree._is_reading[tree._o_node], parent[tree._o_node], tree._o_node)
     # What must go before an observation of the link that leads to its step joins that link.
     link, latest = np.full(len(tree), NONE), np.full(len(tree) + 1, -1)
     links = np.flatnonzero(~tree._is_x & ~tree._is_reading & (parent >= 0))

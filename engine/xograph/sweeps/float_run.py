@@ -1,4 +1,4 @@
-"""A run in floats, with its reasons for doubt."""
+"""`FloatRun`: the sweeps in floating point, with the self-check and the kernel's doubt flags."""
 
 from functools import reduce
 from math import isfinite
@@ -16,7 +16,7 @@ from .gaussian import Record, doubt_in, recorded_sweep, sweep_outward, with_room
 from .likelihood import log_likelihood
 from .marginals import Marginals, read_marginals
 from .packing import Packed, unpack
-from .runs import Goal, Outcome, Run
+from .runs import Run, RunOptions, RunResult
 
 TOLERANCE = 2.0**-28  # of the optimality conditions
 DROPPED = 64  # standard deviations that were taken for zero, within which a failed parity check may be no fault
@@ -25,9 +25,9 @@ DROPPED = 64  # standard deviations that were taken for zero, within which a fai
 class FloatRun(Run):
     """`doubt` holds the kernel's reasons as bits, and `failed` the variables at which the self-check fails."""
 
-    def __init__(self, tree: XoTree, packed: Packed, goal: Goal) -> None:
-        super().__init__(tree, packed, goal)
-        set_aside = goal.set_aside
+    def __init__(self, tree: XoTree, packed: Packed, options: RunOptions) -> None:
+        super().__init__(tree, packed, options)
+        set_aside = options.set_aside
         self.sweep, record, logs = recorded_sweep(tree, self.filters, packed.blocks, self.outward, set_aside)
         totals, consistent, self.doubt = self.sweep.totals, self.sweep.consistent, doubt_in(self.sweep.flags)
         weight, size = self._multipliers(record, logs)
@@ -41,15 +41,15 @@ class FloatRun(Run):
         read = [each and read_marginals(self.sweep, *each) for each in self._readers()]
         self.doubt = reduce(or_, (each[1] for each in read if each), self.doubt)
         free, value = int(tree._pattern.dims.sum() - totals.pivots), None
-        if consistent and (goal.likelihood or not (free or totals.parity_checks)):
+        if consistent and (options.likelihood or not (free or totals.parity_checks)):
             value, doubt = log_likelihood(tree, self.filters, packed, totals)
             self.doubt |= doubt if isfinite(value) else IMPRECISE
         counts = int(totals.innovations), int(totals.parity_checks), free
         smoothed, filtered = (each[0] if each else None for each in read)
-        self.outcome = Outcome(consistent, totals.chi_square, *counts, value, smoothed, filtered)
+        self.outcome = RunResult(consistent, totals.chi_square, *counts, value, smoothed, filtered)
         if packed.tight or ((packed.swamped or packed.uneven) and (free or totals.parity_checks)):
             self.doubt |= IMPRECISE
-        if self._feels_dropped_noise(weight):
+        if self._dropped_noise_matters(weight):
             self.doubt |= UNDECIDED
         self.failed = self._violations(weight, size, TOLERANCE)
 

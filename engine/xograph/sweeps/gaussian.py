@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, empty_blocks, load, place, rescale, roomy, store, wipe
+from ..algebra.blocks import Blocks, assign_columns, empty_blocks, load, rescale, store, with_capacity, zero_front
 from ..algebra.drift import significant
-from ..algebra.kernel import Front, eliminate, new_front, settle
-from ..algebra.row_log import RowLog, new_log, note
+from ..algebra.kernel import Front, eliminate, new_front, project_drift
+from ..algebra.row_log import RowLog, log_operation, new_log
 from ..arrays import Drifts, Floats, Ints, Lists, joined
 from ..compiling import ZERO, Loop, helper
 from ..progress import reported
@@ -16,13 +16,13 @@ from ..structure.tree import XoTree
 from .schedule import NONE, Inward, Outward, Program
 
 SLICE = 2e7  # of the work, between reports
-LOG_ROOM = 2**18  # row operations in one piece of the log
+LOG_CAPACITY = 2**18  # row operations in one piece of the log
 # A step's flags, above the kernel's reasons for doubt: a parity check failed; it left innovations or parity checks.
-BROKEN, LEFT_OVER = 8, 16
+CHECK_FAILED, LEFT_OVER = 8, 16
 
 
 class Totals(NamedTuple):
-    """What a sweep leaves behind besides its messages."""
+    """The sums that a sweep accumulates: the chi-square, the counts, and the terms of the determinant."""
 
     chi_square: float
     innovations: float
@@ -38,7 +38,7 @@ _CHI_SQUARE, _INNOVATIONS, _PARITY, _PIVOTS, _LOG_SD, _LOG_PIVOTS, _LOG_NOISY, _
 
 
 class Sources(NamedTuple):
-    """All that a step may read."""
+    """The inputs of a sweep's steps: observations, messages and the rows set aside."""
 
     dims: Ints
     owned: Lists
@@ -48,7 +48,7 @@ class Sources(NamedTuple):
 
 
 class Record(NamedTuple):
-    """What the multipliers of an inward sweep follow from. Rows are numbered as in the observations' blocks."""
+    """The data from which an inward sweep's multipliers are computed. Rows are numbered as in the observations."""
 
     number: Ints  # for each row of the messages
     z: Floats  # for each row of the observations: its reading, if it was left over with no unknown
@@ -68,7 +68,7 @@ class Sweep(NamedTuple):
 
     @property
     def consistent(self) -> bool:
-        return not (self.flags & BROKEN).any()
+        return not (self.flags & CHECK_FAILED).any()
 
 
 def sweep_inward(
@@ -108,7 +108,7 @@ def with_room_for(sweep: Sweep, outward: Outward) -> Sweep:
 
 def doubt_in(flags: Ints) -> int:
     """The kernel's reasons for doubt at any of these steps."""
-    return int(np.bitwise_or.reduce(flags, initial=0)) & (BROKEN - 1)
+    return int(np.bitwise_or.reduce(flags, initial=0)) & (CHECK_FAILED - 1)
 
 
 def _no_record() -> Record:
@@ -155,9 +155,9 @@ def _sweep(stage: str, sweep: Sweep, program: Program, first: int, record: Recor
                 s, rows, columns = run(
                     program, s, last, first, sources, sweep.aside, totals, sweep.flags, front, column, record
                 )
-                front = roomy(front, rows, columns)
+                front = with_capacity(front, rows, columns)
                 if len(record.z) and logs[-1].used[0] + rows * columns > len(logs[-1].rows):
-                    logs.append(new_log(max(2 * rows * columns, min(int(effort), LOG_ROOM))))
+                    logs.append(new_log(max(2 * rows * columns, min(int(effort), LOG_CAPACITY))))
     return Totals(*totals.tolist()), logs
 
 
@@ -172,7 +172,7 @@ def gather(
 ) -> tuple[Front, int, int, int]:
     """Stack step `s`'s rows, messages first. Returns the front, its rows, its unwanted columns and all its unknowns."""
     rows, unwanted, n = _measure(program, s, sources, column)
-    front = roomy(front, rows, n + 1 + spare)
+    front = with_capacity(front, rows, n + 1 + spare)
     _stack(front, program, s, sources, column, rows, n, spare)
     return front, rows, unwanted, n
 
@@ -193,7 +193,7 @@ def _measure(program: Program, s: int, sources: Sources, column: Ints) -> tuple[
         if column[variables[k]] != NONE:
             column[variables[k]] = unwanted
             unwanted += dims[variables[k]]
-    n = unwanted if keep == NONE else place(messages.scopes, keep, dims, column, unwanted)
+    n = unwanted if keep == NONE else assign_columns(messages.scopes, keep, dims, column, unwanted)
 
     rows = 0 if recall == NONE else recalled.used[recall]
     for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
@@ -209,7 +209,7 @@ def _stack(
     front: Front, program: Program, s: int, sources: Sources, column: Ints, rows: int, n: int, spare: int
 ) -> None:
     dims, owned, observations, messages, recalled = sources
-    wipe(front, rows, n + 1 + spare)
+    zero_front(front, rows, n + 1 + spare)
     top, own = ZERO, program.own[s]
     for k in range(program.inputs.start[s], program.inputs.start[s + 1]):
         top = load(front, top, n, messages, program.inputs.items[k], dims, column)
@@ -269,14 +269,14 @@ def _run(
             totals[_LOG_PIVOTS] += log(abs(front.a[i, front.pivot[i]]))
         if len(aside.used):
             store(front, ZERO, conditional, n, aside, s, dims, column)
-        settle(front, conditional, reduced, unwanted, n + 1)
+        project_drift(front, conditional, reduced, unwanted, n + 1)
         for i in range(conditional, reduced):
             factor = rescale(front, i, n)
             totals[_LOG_NOISY if front.v[i] > 0 else _LOG_EXACT] += log(factor)
             if recording:
                 record.number[sources.messages.row[first + s] + i - conditional] = front.number[i]
                 if factor != 1:
-                    note(front.log, front.number[i], front.number[i], factor, 0.0)
+                    log_operation(front.log, front.number[i], front.number[i], factor, 0.0)
         store(front, conditional, reduced, n, sources.messages, first + s, dims, column)
 
         for i in range(reduced, rows):  # the complement
@@ -289,7 +289,7 @@ def _run(
                 record.chi_square_drift[0] += 2 * z / v * drift
             else:
                 totals[_PARITY] += 1
-                flags[s] |= BROKEN * significant(z, drift)
+                flags[s] |= CHECK_FAILED * significant(z, drift)
             if recording:
                 record.z[front.number[i]], record.v[front.number[i]] = z * (v > 0 or significant(z, drift)), v
     return end, ZERO, ZERO

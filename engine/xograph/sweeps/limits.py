@@ -1,4 +1,4 @@
-"""A solve knows its cost from the tree, and refuses at once what it could not finish."""
+"""Size limits, checked on the tree before a solve starts."""
 
 from contextlib import suppress
 

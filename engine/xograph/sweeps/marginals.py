@@ -1,10 +1,10 @@
-"""Every variable's estimate, read off the messages into flat arrays."""
+"""`Marginals`: every variable's estimate, read from the messages into flat arrays."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.blocks import Blocks, load, place, wipe
+from ..algebra.blocks import Blocks, assign_columns, load, zero_front
 from ..algebra.estimate import UNKNOWN, Estimate, as_estimate, invert, read
 from ..algebra.kernel import Front, new_front
 from ..arrays import Flags, Floats, Ints, Lists, grouped, offsets
@@ -45,11 +45,11 @@ def read_marginals(sweep: Sweep, belief: Ints, variables: Ints | None = None) ->
     result, doubt = unknown(dims), 0
     if sweep.consistent and dims.any():
         variables = np.arange(len(dims)) if variables is None else variables
-        residents = grouped(tree._home[variables], variables, len(tree))
+        variables_at = grouped(tree._home[variables], variables, len(tree))
         run, widest = _read_homes.sized(tree.cost + 30 * len(tree)), int(tree._widths[tree._home].max())
         front, column = new_front(widest, 2 * widest + 1), np.zeros(len(dims), np.int64)
-        for first, last in reported("Reading", 100 + (residents.sizes() > 0) * tree._widths**3.0, SLICE):
-            doubt |= run(sweep.sources.messages, belief, residents, dims, result, first, last, front, column)
+        for first, last in reported("Reading", 100 + (variables_at.sizes() > 0) * tree._widths**3.0, SLICE):
+            doubt |= run(sweep.sources.messages, belief, variables_at, dims, result, first, last, front, column)
     return result, doubt
 
 
@@ -87,8 +87,8 @@ def solved_block(front: Front, messages: Blocks, b: int, dims: Ints, column: Int
 
     The front needs `n` rows and `2 n + 1` columns.
     """
-    rank, n = messages.used[b], place(messages.scopes, messages.scope[b], dims, column, ZERO)
-    wipe(front, rank, n + 1 + rank)
+    rank, n = messages.used[b], assign_columns(messages.scopes, messages.scope[b], dims, column, ZERO)
+    zero_front(front, rank, n + 1 + rank)
     load(front, ZERO, n, messages, b, dims, column)
     for i in range(rank):
         front.pivot[i] = messages.tag[messages.row[b] + i]
@@ -100,7 +100,7 @@ def solved_block(front: Front, messages: Blocks, b: int, dims: Ints, column: Int
 def _read_homes(
     messages: Blocks,
     belief: Ints,
-    residents: Lists,
+    variables_at: Lists,
     dims: Ints,
     result: Marginals,
     begin: int,
@@ -111,10 +111,10 @@ def _read_homes(
     first, corner, status, mean, covariance = result
     doubt = 0
     for node in range(begin, end):
-        if residents.start[node] == residents.start[node + 1]:
+        if variables_at.start[node] == variables_at.start[node + 1]:
             continue
         rank, n = solved_block(front, messages, belief[node], dims, column)
-        for v in residents.items[residents.start[node] : residents.start[node + 1]]:
+        for v in variables_at.items[variables_at.start[node] : variables_at.start[node + 1]]:
             part = slice(first[v], first[v + 1])
             doubt |= read(front, rank, n, column[v], status[part], mean[part], covariance[corner[v] : corner[v + 1]])
     return doubt

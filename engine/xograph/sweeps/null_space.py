@@ -13,20 +13,20 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, integers, offsets
 from ..graph.batches import batches, unknowns_of
 from ..graph.model import Model
-from ..precise.arithmetic import LITERAL, MARGIN, NAUGHT, ONE, SMALL, Arithmetic, Entries, Row, ratio
+from ..precise.arithmetic import DEC_ZERO, LITERAL, MARGIN, ONE, SMALL, Arithmetic, Entries, Row, ratio
 from ..precise.echelon import independent
-from ..precise.messages import Ranks, Rows, gone_astray, ranks
+from ..precise.gram import Gram
+from ..precise.messages import Ranks, Rows, is_bad_direction, ranks
 from ..precise.observations import spanning_rows, units
-from ..precise.volumes import Gram
 from ..progress import reported
 from ..structure.tree import XoTree
 from .packing import is_uneven
 from .precise_run import SLICE, unknowns_at
-from .runs import Settled
+from .runs import RankDecisions
 from .schedule import NONE, inward
 
 DIGITS = 96  # enough for a pivot that is the cube of a last digit
-MOST_WORK = 3e7  # the directions' entries, times their number
+MAX_WORK = 3e7  # the directions' entries, times their number
 
 Direction = tuple[Ints, Floats]  # the unknowns that move, and their steps, of which the largest is 1
 
@@ -39,12 +39,12 @@ class NullSpace(NamedTuple):
     approximated: bool  # whether some direction is free only to within the model's last digits
 
 
-def null_space(tree: XoTree, settled: Settled | None = None) -> NullSpace | None:
+def null_space(tree: XoTree, decisions: RankDecisions | None = None) -> NullSpace | None:
     """None if the model's last digits hide it from both ends of the tree, or there are too many directions.
 
-    Unless the ranks are `settled`, it is None too where they are ambiguous.
+    Unless the ranks are `decisions`, it is None too where they are ambiguous.
     """
-    found = _null_space(tree, settled.margin if settled else MARGIN, bool(settled))
+    found = _null_space(tree, decisions.margin if decisions else MARGIN, bool(decisions))
     if not (found and found.approximated and len(found.datum)):
         return found
     # Taking a value for zero is meant to free an unknown or to fix one. If it does neither, it only does harm.
@@ -54,7 +54,7 @@ def null_space(tree: XoTree, settled: Settled | None = None) -> NullSpace | None
     return found
 
 
-def _null_space(tree: XoTree, margin: int, settled: bool) -> NullSpace | None:
+def _null_space(tree: XoTree, margin: int, decisions: bool) -> NullSpace | None:
     """The sweep goes first toward the far end, since it is those that die away toward the root that floats fail on."""
     first = offsets(tree._pattern.dims)
     found = list(batches(tree._model))
@@ -66,12 +66,12 @@ def _null_space(tree: XoTree, margin: int, settled: bool) -> NullSpace | None:
             for k, rows in zip(batch.numbers.tolist(), spanning_rows(batch, unknowns, arithmetic), strict=True):
                 observed[k] = Rows(set(), [Row(row) for row in rows.values()], [], [])
         before = arithmetic.approximated, arithmetic.marginal or (uneven and any(is_uneven(each.A) for each in found))
-        for each in tree._turned(np.flatnonzero(tree._is_x)), tree:
+        for each in tree._rerooted(np.flatnonzero(tree._is_x)), tree:
             arithmetic.approximated, arithmetic.marginal = before
             steps = _sweep(each, observed, unit, arithmetic)
-            if arithmetic.ambiguous and not settled:
+            if arithmetic.ambiguous and not decisions:
                 continue
-            if arithmetic.approximated and any(gone_astray(row, unit) for step in steps for row in step.span):
+            if arithmetic.approximated and any(is_bad_direction(row, unit) for step in steps for row in step.span):
                 continue
             if result := _separated(_directions(each, steps, arithmetic), unit, arithmetic):
                 return result
@@ -121,7 +121,7 @@ def _directions(tree: XoTree, steps: list[Ranks], arithmetic: Arithmetic) -> lis
 
 def _separated(rows: list[Row], unit: list[Decimal], arithmetic: Arithmetic) -> NullSpace | None:
     count, moving = len(rows), np.zeros(len(unit), bool)
-    if count * sum(len(row.entries) for row in rows) > MOST_WORK:
+    if count * sum(len(row.entries) for row in rows) > MAX_WORK:
         return None
     for row in rows:
         moving[list(row.entries)] = True
@@ -135,7 +135,7 @@ def _separated(rows: list[Row], unit: list[Decimal], arithmetic: Arithmetic) -> 
     for d, one in enumerate(steps):
         for e, other in enumerate(steps):
             if shared := one.keys() & other.keys():
-                gram.add(d, e, sum((one[k] * other[k] for k in shared), NAUGHT))
+                gram.add(d, e, sum((one[k] * other[k] for k in shared), DEC_ZERO))
     for d in range(count):
         gram.pivot(d)
     if not gram.accurate():

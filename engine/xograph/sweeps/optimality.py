@@ -1,4 +1,4 @@
-"""The test that a solve must pass: the conditions for an optimum, on the rows and noises as the user wrote them.
+"""The self-check: the optimality (KKT) conditions, tested on the rows and noises as the user wrote them.
 
 With multipliers `m`, the estimate `x` is the best one just when `A'm = 0` and `z - A x = W m`, and the chi-square is
 then `m'W m`, which is also `m'z`. Checking that takes one pass over the model, and needs no factor, pivot or rank, so
@@ -27,7 +27,7 @@ class Multipliers(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """What a solve says, for all the unknowns end to end."""
+    """The results of a solve that are to be tested, for all the unknowns end to end."""
 
     multipliers: Iterable[Multipliers]
     chi_square: float  # NaN where there is none to test
@@ -41,14 +41,14 @@ def violations(model: Model, claim: Claim, tolerance: float) -> Flags:
     dims = model._dims()
     first = offsets(dims)
     count = int(first[-1])
-    pull, bound, energy, slack = np.zeros((2, count)), np.zeros((2, count)), np.zeros(2), np.zeros(2)
+    gradient, bound, energy, slack = np.zeros((2, count)), np.zeros((2, count)), np.zeros(2), np.zeros(2)
     failed, from_data, data_terms = np.zeros(len(dims), bool), 0.0, 0.0
     with np.errstate(all="ignore"):
         scale = None if claim.x is None or claim.sd is None else abs(claim.x) + claim.sd
         for batch, (m, size) in zip(batches(model), claim.multipliers, strict=True):
             columns = unknowns_of(batch, first)
             for k in range(2):
-                pull[k] += totals(columns.ravel(), _times(m[k], batch.A).ravel(), count)
+                gradient[k] += totals(columns.ravel(), _times(m[k], batch.A).ravel(), count)
                 bound[k] += totals(columns.ravel(), _times(size[k], abs(batch.A)).ravel(), count)
             noise, reach, sd = _noise_terms(batch, m, size)
             energy += (m * noise).sum(axis=(1, 2))
@@ -61,14 +61,14 @@ def violations(model: Model, claim: Claim, tolerance: float) -> Flags:
                 floor = UNDERFLOW * np.nanmax(scale, initial=0)
                 terms = abs(batch.z) + _fitted(abs(batch.A), scale + floor, columns) + sd
                 failed[batch.variables[(abs(gap) > tolerance * terms + NOISE_ROUNDING * reach[0]).any(axis=1)]] = True
-        failed[np.repeat(np.arange(len(dims)), dims)[(abs(pull) > tolerance * bound).any(axis=0)]] = True
+        failed[np.repeat(np.arange(len(dims)), dims)[(abs(gradient) > tolerance * bound).any(axis=0)]] = True
         if scale is None:  # then nothing else has looked at the readings
             failed |= abs(from_data - claim.chi_square) > tolerance * (1 + data_terms)
         claimed = np.array([claim.chi_square, claim.dof])
         return failed | (abs(energy - claimed) > tolerance * (1 + claimed) + NOISE_ROUNDING * slack).any()
 
 
-def unnoticed(model: Model, direction: tuple[Floats, Floats], tolerance: float) -> bool:
+def in_null_space(model: Model, direction: tuple[Floats, Floats], tolerance: float) -> bool:
     """Whether `A d = 0` in every row that has a reading. `direction` is `d`, at most about 1, and its terms' sizes."""
     first, (d, size) = offsets(model._dims()), direction
     for batch in batches(model):

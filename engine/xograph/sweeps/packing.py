@@ -1,4 +1,4 @@
-"""A model's observations as flat blocks of independent, rescaled rows."""
+"""Packing a model's observations into flat blocks of independent, rescaled rows."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A run in decimal arithmetic. It follows the same schedules as one in floats, at about a hundred times the cost."""
+"""`PreciseRun`: the sweeps in decimal arithmetic, on the same schedules, at about a hundred times the cost."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -17,18 +17,18 @@ from ..algebra.observation import Observation, from_rows
 from ..algebra.row_log import RowLog, transposed
 from ..arrays import Flags, Floats, Ints, offsets, spans
 from ..graph.batches import batches, unknowns_of
-from ..precise.arithmetic import NAUGHT, NEAR, ONE, Arithmetic, Row, Z, spread
+from ..precise.arithmetic import DEC_ZERO, NEAR, ONE, Arithmetic, Row, Z, spread
 from ..precise.beliefs import Belief
 from ..precise.echelon import Operation
-from ..precise.messages import Rows, Step, gone_astray, moves, step, whole_rows
+from ..precise.gram import Gram
+from ..precise.messages import Rows, Step, is_bad_direction, moves, step, whole_rows
 from ..precise.observations import Observed, observations, units
 from ..precise.rotations import NoisyRow, RankLost, without_spread
-from ..precise.volumes import Gram
 from ..progress import reported
 from ..structure.tree import XoTree
 from .marginals import Marginals, unknown
 from .packing import Packed
-from .runs import Goal, Outcome, Run
+from .runs import Run, RunOptions, RunResult
 from .schedule import NONE, Program
 
 TOLERANCE = 2.0**-22  # of the optimality conditions; wider than in floats, since a zero may be taken to that
@@ -41,8 +41,10 @@ EMPTY = Observed(Rows(set(), [], [], []), {}, [], {})
 class PreciseRun(Run):
     """Raises `RankLost` where the digits are too few. `moved` is `A` or `z`, to change in its last digits."""
 
-    def __init__(self, tree: XoTree, packed: Packed, goal: Goal, digits: int, margin: int, moved: str = "") -> None:
-        super().__init__(tree, packed, goal)
+    def __init__(
+        self, tree: XoTree, packed: Packed, options: RunOptions, digits: int, margin: int, moved: str = ""
+    ) -> None:
+        super().__init__(tree, packed, options)
         self._moved = moved
         self.digits, self.arithmetic, self.first = digits, Arithmetic(digits, margin), offsets(tree._pattern.dims)
         self.margin, self.columns, self._spread = margin, unknowns_at(tree), np.zeros(self.first[-1])
@@ -53,16 +55,16 @@ class PreciseRun(Run):
 
     def responses(self, noise: Floats) -> Floats:
         """How far each column of `noise`, in standard deviations of the packed rows, moves each smoothed estimate."""
-        twin, moved = copy(self), np.zeros((self.first[-1], noise.shape[1]))
+        duplicate, moved = copy(self), np.zeros((self.first[-1], noise.shape[1]))
 
-        def shaken(row: NoisyRow) -> NoisyRow:
+        def perturbed(row: NoisyRow) -> NoisyRow:
             return replace(row, z=np.array([row.z, *(row.z + row.v.sqrt() * _decimals(noise[row.number]))]))
 
         with self.arithmetic.context():
-            rows = [each.rows._replace(noisy=[*map(shaken, each.rows.noisy)]) for each in self.observed]
-            twin.observed = [each._replace(rows=new) for each, new in zip(self.observed, rows, strict=True)]
-            twin._sweeps()
-            for belief, v in twin._beliefs(*next(self._readers())):  # type: ignore[misc]
+            rows = [each.rows._replace(noisy=[*map(perturbed, each.rows.noisy)]) for each in self.observed]
+            duplicate.observed = [each._replace(rows=new) for each, new in zip(self.observed, rows, strict=True)]
+            duplicate._sweeps()
+            for belief, v in duplicate._beliefs(*next(self._readers())):  # type: ignore[misc]
                 for j in range(self.first[v], self.first[v + 1]):
                     if belief.status(j) == ESTIMATED:
                         moved[j] = belief.of(j).mean[1:] - belief.of(j).mean[0]
@@ -76,15 +78,15 @@ class PreciseRun(Run):
                 for row in each.innovations:
                     seeds[row.number] = row.z / row.v * self.outcome.consistent, probe[row.number] / row.v.sqrt()
                 for k in (check.number for check in each.parities):
-                    seeds[k] = NAUGHT, probe[k] / Decimal(2) ** int(self.packed.exponent[k])
+                    seeds[k] = DEC_ZERO, probe[k] / Decimal(2) ** int(self.packed.exponent[k])
             weight, size = self.pulled_back(seeds)
             self._raise_small_sizes(size)
             weight, size = self.as_packed(weight, size)
             failed = self._violations(weight, size, TOLERANCE, self._spread * MARGIN / TOLERANCE)
-            if not self.literal and not self.goal.settled:
-                failed |= self._feels_dropped_noise(weight)
+            if not self.literal and not self.options.decisions:
+                failed |= self._dropped_noise_matters(weight)
             for tie in (tie for each in self.steps for tie in each.message.span if self.arithmetic.approximated):
-                if gone_astray(tie, self.unit):
+                if is_bad_direction(tie, self.unit):
                     failed[np.searchsorted(self.first, list(tie.entries), side="right") - 1] = True
         return failed
 
@@ -94,7 +96,7 @@ class PreciseRun(Run):
             row.number: norm
             for each in self.observed
             for row in each.independent
-            if (norm := max((abs(x[0]) * self.unit[j] for j, x in row.entries.items() if j != Z), default=NAUGHT))
+            if (norm := max((abs(x[0]) * self.unit[j] for j, x in row.entries.items() if j != Z), default=DEC_ZERO))
         }
         rows, scale = list(norms), np.array(list(norms.values()), object)
         for column in size.T:
@@ -123,7 +125,7 @@ class PreciseRun(Run):
 
     def pulled_back(self, seeds: dict[int, tuple[Decimal, Decimal]], end: int | None = None) -> tuple[Any, Any]:
         """Two sets of weights on rows as they were at `end` in the log, as weights on the model's, with their sizes."""
-        weight, operations = np.full((len(self.packed.exponent), 2), NAUGHT), self.log[:end]
+        weight, operations = np.full((len(self.packed.exponent), 2), DEC_ZERO), self.log[:end]
         for number, pair in seeds.items():
             weight[number] = pair
         size, table = abs(weight), np.array(operations, object).reshape(-1, 4)
@@ -191,7 +193,7 @@ class PreciseRun(Run):
                 if inward:
                     self.logged.append(len(self.log))
 
-    def _outcome(self) -> Outcome:
+    def _outcome(self) -> RunResult:
         innovations = [row for each in self.inward_steps for row in each.innovations]
         parities = [row for each in self.inward_steps for row in each.parities]
         pivots = [row.a[j] for each in self.inward_steps for j, row in each.aside.noisy]
@@ -200,21 +202,21 @@ class PreciseRun(Run):
         chi_square = float(sum(row.z * row.z / row.v for row in innovations))
         volume = prod((row.v for row in innovations), start=ONE) * prod(pivots, start=ONE) ** 2
         value = None
-        if consistent and (self.goal.likelihood or not (free or parities)):
+        if consistent and (self.options.likelihood or not (free or parities)):
             volume *= (self._free_volume() if free else ONE) * (self._parity_volume() if parities else ONE)
             value = -(len(innovations) * log(2 * pi) + chi_square + float(volume.ln())) / 2 + 0.0
         smoothed, filtered = (
             each and (self._read(*each) if consistent else unknown(self.tree._pattern.dims)) for each in self._readers()
         )
         counts = len(innovations), len(parities), free
-        return Outcome(consistent, chi_square, *counts, value, smoothed, filtered)
+        return RunResult(consistent, chi_square, *counts, value, smoothed, filtered)
 
     def _beliefs(self, messages: Ints, variables: Ints) -> Iterator[tuple[Belief, int]]:
         """Each variable, with the belief at its home."""
-        residents = defaultdict(list)
+        variables_at = defaultdict(list)
         for v in variables[self.tree._pattern.dims[variables] > 0].tolist():
-            residents[self.tree._home[v]].append(v)
-        for node, held in residents.items():
+            variables_at[self.tree._home[v]].append(v)
+        for node, held in variables_at.items():
             belief = self.belief(messages[node])
             yield from ((belief, v) for v in held)
 

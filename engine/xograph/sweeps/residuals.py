@@ -16,7 +16,7 @@ from ..precise.arithmetic import ONE
 from ..precise.echelon import Operation
 from ..precise.messages import Rows
 from ..precise.rotations import without_spread
-from .escalation import Checked
+from .escalation import CheckedRun
 from .gaussian import LEFT_OVER, Sources, Sweep, gather, work
 from .packing import Packed
 from .precise_run import PreciseRun, holds
@@ -25,7 +25,7 @@ from .schedule import NONE, Program
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """Independent surprises, in the order in which the inward sweep meets them.
+    """Independent prediction errors, in the order in which the inward sweep meets them.
 
     Each is a reading, `row[i]` of observation `source[i]`, less its prediction from all that its branch of the
     tree saw before. On a time series these are the Kalman filter's innovations. One that arises where two
@@ -63,7 +63,7 @@ class Parities(Residuals):
 Found = tuple[Ints, Ints, Floats, Floats]  # for each: its observation, its packed row, its value and its variance
 
 
-def residuals(checked: Checked) -> tuple[Innovations, Parities]:
+def residuals(checked: CheckedRun) -> tuple[Innovations, Parities]:
     """Repeats the inward steps that left any, taking their rows one at a time. Those in doubt are NaN."""
     run, packed = checked.run, checked.run.packed
     observation, row, value, variance = (

@@ -1,4 +1,4 @@
-"""One attempt at a model's sweeps, in some precision, and what is compared between two attempts."""
+"""`Run`, the base class of one attempt at the sweeps in some precision, with its options and its result."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -15,12 +15,12 @@ from .marginals import Marginals
 from .optimality import Claim, Multipliers, violations
 from .packing import Packed, reading_weights
 
-FAINTEST = 2.0**-400  # a multiplier, in units of its row, that underflow may have lost
+MIN_MULTIPLIER = 2.0**-400  # a multiplier, in units of its row, that underflow may have lost
 NEGLIGIBLE = 2.0**-24  # of the chi-square
 
 
-class Settled(NamedTuple):
-    """How an answer settled the questions of rank. A run that adds to it must settle them alike."""
+class RankDecisions(NamedTuple):
+    """How a solve decided the ranks. A later run for the same solution must decide them alike."""
 
     consistent: bool
     dof: int
@@ -28,8 +28,8 @@ class Settled(NamedTuple):
     margin: int
 
 
-class Goal(NamedTuple):
-    """What is wanted of a run, besides the chi-square and the counts. Only that is worked out and checked."""
+class RunOptions(NamedTuple):
+    """What a run is to compute besides the chi-square and the counts. Only that is computed and checked."""
 
     smoothed: bool = False  # each variable given all the data
     filtered: bool = False  # each variable given what the inward sweep has seen
@@ -38,10 +38,10 @@ class Goal(NamedTuple):
     set_aside: bool = False  # the conditional rows
     messages: bool = False  # to show
     filters: schedule.Inward | None = None  # in place of the tree's own inward schedule
-    settled: Settled | None = None
+    decisions: RankDecisions | None = None
 
 
-class Outcome(NamedTuple):
+class RunResult(NamedTuple):
     consistent: bool
     chi_square: float
     dof: int
@@ -53,15 +53,20 @@ class Outcome(NamedTuple):
 
 
 class Run(ABC):
-    """The sweeps that a goal needs, with their messages."""
+    """The sweeps that the options ask for, with their messages."""
 
     digits = 0  # of the decimal arithmetic, or 0 for floats
     margin = MARGIN  # as in `Arithmetic`
-    outcome: Outcome
+    outcome: RunResult
 
-    def __init__(self, tree: XoTree, packed: Packed, goal: Goal) -> None:
-        self.tree, self.packed, self.goal, self.filters = tree, packed, goal, goal.filters or schedule.inward(tree)
-        self.outward = schedule.two_filter(tree, self.filters) if goal.smoothed else None
+    def __init__(self, tree: XoTree, packed: Packed, options: RunOptions) -> None:
+        self.tree, self.packed, self.options, self.filters = (
+            tree,
+            packed,
+            options,
+            options.filters or schedule.inward(tree),
+        )
+        self.outward = schedule.two_filter(tree, self.filters) if options.smoothed else None
 
     @property
     def literal(self) -> bool:
@@ -77,14 +82,14 @@ class Run(ABC):
         """For the smoothed and the filtered estimates: each node's belief, and the variables to read."""
         everything = np.arange(self.tree._pattern.variables)
         yield (self.outward.belief, everything) if self.outward else None
-        wanted = everything if self.goal.filtered else everything[-1:]
-        yield (self.filters.up, wanted) if self.goal.filtered or self.goal.last else None
+        wanted = everything if self.options.filtered else everything[-1:]
+        yield (self.filters.up, wanted) if self.options.filtered or self.options.last else None
 
     def _probe(self) -> Floats:
         """For each row, the made-up innovation that it carries if it is left over."""
         return np.random.default_rng(0).integers(2, size=len(self.packed.exponent)) * 2.0 - 1.0
 
-    def _feels_dropped_noise(self, weight: Floats) -> bool:
+    def _dropped_noise_matters(self, weight: Floats) -> bool:
         """Whether a variance that was taken for zero, as a rounding error, would have changed an innovation's."""
         found = self.outcome
         if not found.consistent or not found.dof or not (dropped := self.packed.dropped()).any():
@@ -97,7 +102,7 @@ class Run(ABC):
     def _violations(self, weight: Floats, size: Floats, tolerance: float, spread: Floats | float = 0.0) -> Flags:
         """`weight` and `size` are `(rows, 2)`, on the packed rows. `spread` widens each estimate's deviation."""
         # A noisy row is scaled to about unit variance, so an error of `tolerance` in its multiplier does no harm.
-        least = np.where(self.packed.blocks.v > 0, 1.0, FAINTEST)[:, None]
+        least = np.where(self.packed.blocks.v > 0, 1.0, MIN_MULTIPLIER)[:, None]
         found, size = self.outcome, np.maximum(size, np.maximum(abs(weight), least))
         multipliers = map(Multipliers, reading_weights(self.packed, weight), reading_weights(self.packed, size, True))
         x = sd = None

@@ -1,4 +1,4 @@
-"""Which messages to compute on a tree, and in what order. No algebra here: any kind of observation can follow it."""
+"""Message schedules: which messages to compute on a tree, and in what order, for either kind of observation."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Ints, Lists, grouped, offsets
 from ..compiling import Loop, helper
-from ..structure.tree import XoTree, structural
+from ..structure.tree import XoTree, cached_on_tree
 
 NONE = -1
 
@@ -43,7 +43,7 @@ class Outward(NamedTuple):
     belief: Ints  # for each x-node, the message that sums up all the data
 
 
-@structural
+@cached_on_tree
 def inward(tree: XoTree) -> Inward:
     """The forward filter (5.3) and the merge (6.4) are one step, with one message coming in or with several."""
     parent, is_x, is_reading = tree._parent, tree._is_x, tree._is_reading
@@ -52,11 +52,11 @@ def inward(tree: XoTree) -> Inward:
     inputs = Lists(np.zeros(count + 1, np.int64), np.empty(count - np.count_nonzero(parent < 0), np.int64))
     program, up = Program(node, keep, own, recall, inputs), np.empty_like(parent)
     _forward_filters.sized(10 * len(tree))(parent, is_x, is_reading, program, up)
-    owner = np.where(is_reading[tree._seat], parent[tree._seat], tree._seat)
+    owner = np.where(is_reading[tree._o_node], parent[tree._o_node], tree._o_node)
     return Inward(program, up, grouped(owner, np.arange(len(owner)), len(tree)))
 
 
-@structural
+@cached_on_tree
 def rts(tree: XoTree, filters: Inward) -> Outward:
     """Section 6B: an x-node's belief comes from the belief above it and the rows that were set aside between."""
     parent, nodes = tree._parent, np.flatnonzero(tree._is_x & (tree._parent >= 0))
@@ -74,7 +74,7 @@ def beliefs_sent(tree: XoTree, belief: Ints) -> Ints:
     return np.where(tree._parent < 0, NONE, np.where(tree._is_x, belief, belief[tree._parent]))
 
 
-@structural
+@cached_on_tree
 def two_filter(tree: XoTree, filters: Inward) -> Outward:
     """The M-filter smoother (6.7): each x-node combines a filter from every direction. Linear in any degree."""
     senders = np.flatnonzero((tree._parent >= 0) & ~tree._is_reading)

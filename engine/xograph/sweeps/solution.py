@@ -1,4 +1,4 @@
-"""What a solve yields."""
+"""The `Solution` class: the estimates and diagnostics that `solve` returns."""
 
 from collections.abc import Callable, Mapping
 from math import inf, isnan
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..algebra.estimate import MOST_COMPONENTS, STATUSES, Estimate, nullable
+from ..algebra.estimate import MAX_PRINTED_COMPONENTS, STATUSES, Estimate, nullable
 from ..algebra.table import MAX_TABLE
 from ..arrays import Floats, Ints
 from ..caching import cached_property
@@ -22,20 +22,20 @@ from .combination import as_expression, filter_toward, quick_estimate
 from .conflicts import conflicts, failed_check, table_conflicts
 from .decoding import Decoding
 from .directions import free_directions
-from .escalation import Checked, checked_run
+from .escalation import CheckedRun, checked_run
 from .filtering import in_time_order, residual_schedule, seen_dict, seen_names, seen_summary
 from .limits import check_size
 from .marginals import Marginals
 from .packing import Packed, pack
 from .residuals import Innovations, Parities, residuals
-from .runs import Goal, Settled
+from .runs import RankDecisions, RunOptions
 
-MOST_PRINTED = 20  # variables
-MOST_DIAGNOSED = 10_000  # observations, beyond which printing starts no further sweep
+MAX_PRINTED = 20  # variables
+MAX_DIAGNOSED = 10_000  # observations, beyond which printing starts no further sweep
 
 
-class Findings(NamedTuple):
-    """What either route hands over."""
+class SolveResult(NamedTuple):
+    """The raw results of either route, from which a `Solution` is made."""
 
     marginals: Marginals
     chi_square: float
@@ -50,7 +50,7 @@ class Findings(NamedTuple):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     digits: int = 0  # that it took, if floats would not do
-    settled: Settled | None = None
+    decisions: RankDecisions | None = None
     packed: Packed | None = None  # if the careful route has made it already
 
 
@@ -62,7 +62,7 @@ class Solution(Printable):
     The diagnostics beyond the counts are worked out when first asked for.
     """
 
-    def __init__(self, model: Model, method: str, found: Findings) -> None:
+    def __init__(self, model: Model, method: str, found: SolveResult) -> None:
         self.method, self.warnings, self.notes, self.consistent = method, found.warnings, found.notes, found.consistent
         self.chi_square = found.chi_square if self.consistent else inf
         self.dof, self.parity_checks = found.dof, found.parity_checks
@@ -128,7 +128,7 @@ class Solution(Printable):
         expression = as_expression(self._model, combination)
         if self._found.quick and (found := quick_estimate(self._model, expression, self._marginals)):
             return found
-        checked, estimate = filter_toward(self._model, expression, self.consistent, self._found.settled)
+        checked, estimate = filter_toward(self._model, expression, self.consistent, self._found.decisions)
         warn(checked.warning)
         return estimate
 
@@ -139,7 +139,7 @@ class Solution(Printable):
             return -inf
         value = self._found.log_likelihood
         if value is None:
-            checked = self._again(Goal(likelihood=True), "the likelihood")
+            checked = self._again(RunOptions(likelihood=True), "the likelihood")
             self._warn(checked.warning, depth=2)
             value = checked.outcome.log_likelihood
         return -inf if value is None else value + (self._decoding.log_weight if self._decoding else 0.0)
@@ -153,10 +153,10 @@ class Solution(Printable):
         tree = aggregate(self._model)
         found = conflicts(tree, self._packed.blocks) or conflicts(self.tree, self._packed.blocks)
         if not found and self.parity_checks:
-            found = failed_check(self._again(Goal()).run)
+            found = failed_check(self._again(RunOptions()).run)
         if self._decoding:
             tree = tree if tree._entries.max() <= MAX_TABLE else self.tree
-            found = sorted(found + table_conflicts(tree, self._decoding.inward.stock.observations))
+            found = sorted(found + table_conflicts(tree, self._decoding.inward.buffers.observations))
         return tuple(self._model._o.name(k) for k in found)
 
     @cached_property
@@ -164,7 +164,7 @@ class Solution(Printable):
         """A basis of the moves that no observation notices. Each maps the variables that move to their steps."""
         if not self._free or self._totals_withheld:
             return ()
-        directions, warning = free_directions(self.tree, self._packed, self._free, self._found.settled)
+        directions, warning = free_directions(self.tree, self._packed, self._free, self._found.decisions)
         self._warn(warning, depth=2)
         return directions
 
@@ -205,7 +205,7 @@ class Solution(Printable):
         return f"Solution({kinds or 'no variables'}; {'chi-square withheld' if self._totals_withheld else fit})"
 
     def _parts(self) -> list[str | Block]:
-        small = len(self._model._o) <= MOST_DIAGNOSED
+        small = len(self._model._o) <= MAX_DIAGNOSED
         if not self.consistent:
             names = self.conflicts if small else ()
             return [repr(self), f"conflicts: {few(len(names), 12, names.__getitem__)}" * small]
@@ -213,14 +213,14 @@ class Solution(Printable):
         def rows(v: int) -> list[Row]:
             name, estimate = self._model._x.name(v), self._estimate(v)
             dim = len(estimate.status)
-            return abridged(dim, MOST_COMPONENTS, lambda k: [[name + f"[{k}]" * (dim > 1), *estimate._cells(k)]])
+            return abridged(dim, MAX_PRINTED_COMPONENTS, lambda k: [[name + f"[{k}]" * (dim > 1), *estimate._cells(k)]])
 
         facts = [f"method {self.method}"]
         if not self._totals_withheld:
             facts += [f"log-likelihood {self.log_likelihood:.6g}"] if small and not self._decoding else []
             facts += [counted(self.parity_checks, "parity check")] if self.parity_checks else []
             facts += [counted(self._free, "free direction")] if self._free else []
-        table = Block([self._heads, *abridged(len(self._model._x), MOST_PRINTED, rows)], numeric=2)
+        table = Block([self._heads, *abridged(len(self._model._x), MAX_PRINTED, rows)], numeric=2)
         given = [seen_summary(self.tree)] if self.method == "filter" else []
         warnings = [f"Warning: {warning}" for warning in self.warnings]
         return [repr(self), table, "; ".join(facts), *given, *self.notes, *warnings]
@@ -243,7 +243,7 @@ class Solution(Printable):
 
     @cached_property
     def _residuals(self) -> tuple[Innovations, Parities]:
-        checked = self._again(Goal(filters=residual_schedule(self.tree)), "the innovations")
+        checked = self._again(RunOptions(filters=residual_schedule(self.tree)), "the innovations")
         self._warn(checked.warning, depth=3)
         innovations, parities = residuals(checked)
         return in_time_order(self.tree, innovations), in_time_order(self.tree, parities)
@@ -253,9 +253,9 @@ class Solution(Printable):
         self.warnings += (warning,) if warning else ()
         warn(warning, depth + 1)
 
-    def _again(self, goal: Goal, subject: str = "") -> Checked:
+    def _again(self, options: RunOptions, subject: str = "") -> CheckedRun:
         """A further run, which must find the same ranks."""
-        return checked_run(self.tree, goal._replace(settled=self._found.settled), self._packed, subject)
+        return checked_run(self.tree, options._replace(decisions=self._found.decisions), self._packed, subject)
 
     def _estimate(self, v: int) -> Estimate:
         if self._decoding and self.tree._pattern.states[v]:

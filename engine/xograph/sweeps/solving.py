@@ -1,4 +1,4 @@
-"""From a model to its solution: aggregate, sweep inward, sweep outward, read."""
+"""`solve` and `log_likelihood`: choose the route and the tree, run the sweeps, and make the `Solution`."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple, TypeVar
 
 from ..arrays import offsets
-from ..cholesky.route import Fit, quick_fit
+from ..cholesky.route import CholeskyFit, quick_fit
 from ..errors import ModelError, quote, suggest
 from ..graph.families import Tables
 from ..graph.model import Model, check_model
@@ -16,22 +16,22 @@ from ..structure.strategies import Root, aggregate, root_names
 from ..structure.tree import XoTree, graph_node
 from .accuracy import warn
 from .decoding import Decoding
-from .escalation import AGREEMENT, Checked, checked_run
+from .escalation import AGREEMENT, CheckedRun, checked_run
 from .filtering import filter_tree
 from .float_run import FloatRun
 from .limits import check_size
 from .marginals import Marginals, disagreements, unknown
 from .packing import pack
 from .residuals import Innovations, residuals
-from .runs import Goal
-from .solution import Findings, Solution
+from .runs import RunOptions
+from .solution import Solution, SolveResult
 
 QUICK_FROM = 256  # unknowns
 METHODS = ("auto", "rts", "two-filter", "filter")
 T = TypeVar("T")
 
 
-class Evidence(NamedTuple):
+class LikelihoodTerms(NamedTuple):
     """The log-likelihood, with what tells how it changes when all the noise is scaled alike."""
 
     log_likelihood: float
@@ -72,31 +72,31 @@ def solve(
 
 def log_likelihood(model: Model, strategy: str | XoTree = "auto") -> float:
     """That of `solve(model)`, from the inward sweep and with no covariances: what a search for noise levels needs."""
-    return evidence(model, strategy).log_likelihood
+    return likelihood_terms(model, strategy).log_likelihood
 
 
-def evidence(model: Model, strategy: str | XoTree = "auto") -> Evidence:
+def likelihood_terms(model: Model, strategy: str | XoTree = "auto") -> LikelihoodTerms:
     request = _Request(model, "auto", strategy, None)
     if fit := request.quick_fit(covariances=False):
-        return Evidence(fit.log_likelihood, fit.chi_square, fit.dof)
+        return LikelihoodTerms(fit.log_likelihood, fit.chi_square, fit.dof)
     tree = request.checked_tree()
-    checked = checked_run(tree, Goal(likelihood=True), subject="the likelihood")
+    checked = checked_run(tree, RunOptions(likelihood=True), subject="the likelihood")
     warn(checked.warning, depth=2)
     found = checked.outcome
     if not found.consistent or found.log_likelihood is None:
-        return Evidence(-inf, inf, found.dof)
+        return LikelihoodTerms(-inf, inf, found.dof)
     finite = Decoding(tree).log_weight if model._has_finite else 0.0
-    return Evidence(found.log_likelihood + finite, found.chi_square, found.dof)
+    return LikelihoodTerms(found.log_likelihood + finite, found.chi_square, found.dof)
 
 
-def filtered(model: Model) -> tuple[Solution, Innovations]:
+def filter_with_innovations(model: Model) -> tuple[Solution, Innovations]:
     """`solve(model, "filter")` and its `innovations`, from one sweep instead of two."""
     solution, checked = run_method(prepared_tree(model, "filter", "auto", None), "filter")
     return solution, residuals(checked)[0]
 
 
 def suits_quick_route(model: Model) -> bool:
-    """Whether it is worth trying."""
+    """Whether the model is continuous, and large enough for the Cholesky route to pay."""
     return not model._has_finite and model._unknowns >= QUICK_FROM
 
 
@@ -129,7 +129,7 @@ class _Request:
         check_size(self.tree())
         return self.tree()
 
-    def quick_fit(self, covariances: bool) -> Fit | None:
+    def quick_fit(self, covariances: bool) -> CholeskyFit | None:
         if not suits_quick_route(self.model):
             return None
         any_order = isinstance(self._strategy, str) and self._strategy == "auto"
@@ -148,11 +148,13 @@ def prepared_tree(model: Model, method: str, strategy: str | XoTree, root: Root)
     return _Request(model, method, strategy, root).checked_tree()
 
 
-def run_method(tree: XoTree, method: str, traced: bool = False) -> tuple[Solution, Checked]:
+def run_method(tree: XoTree, method: str, traced: bool = False) -> tuple[Solution, CheckedRun]:
     """Leaves warnings in the solution without raising them. A run that is `traced` has the filtered estimates too."""
     method = "two-filter" if method == "auto" else method
     smoothed = method != "filter"
-    checked = checked_run(tree, Goal(smoothed, traced or not smoothed, set_aside=method == "rts", messages=traced))
+    checked = checked_run(
+        tree, RunOptions(smoothed, traced or not smoothed, set_aside=method == "rts", messages=traced)
+    )
     run, found, note = checked.run, checked.outcome, checked.note
     if method == "rts" and isinstance(run, FloatRun) and found.smoothed and not (checked.warning or note):
         rts = run.rts_estimates()
@@ -173,14 +175,14 @@ def run_method(tree: XoTree, method: str, traced: bool = False) -> tuple[Solutio
 
 def unchecked_rts(tree: XoTree) -> Solution:
     """What the RTS sweep gives in floats, right or wrong: for showing how it fails."""
-    run = FloatRun(tree, pack(tree._model), Goal(set_aside=True))
-    checked = Checked(run, run.outcome._replace(smoothed=run.rts_estimates()))
+    run = FloatRun(tree, pack(tree._model), RunOptions(set_aside=True))
+    checked = CheckedRun(run, run.outcome._replace(smoothed=run.rts_estimates()))
     return _solution(tree, checked, "rts", Decoding(tree) if tree._model._has_finite else None, None)
 
 
-def _solution(tree: XoTree, checked: Checked, method: str, decoding: Decoding | None, note: str | None) -> Solution:
+def _solution(tree: XoTree, checked: CheckedRun, method: str, decoding: Decoding | None, note: str | None) -> Solution:
     found = checked.outcome
-    findings = Findings(
+    findings = SolveResult(
         found.smoothed or found.filtered or unknown(tree._pattern.dims),
         found.chi_square,
         found.dof,
@@ -192,17 +194,19 @@ def _solution(tree: XoTree, checked: Checked, method: str, decoding: Decoding | 
         decoding=decoding,
         warnings=(checked.warning,) if checked.warning else (),
         notes=(note,) if note else (),
-        settled=checked.settled,
+        decisions=checked.decisions,
         digits=checked.run.digits,
         packed=None if checked.free else checked.run.packed,
     )
     return Solution(tree._model, method, findings)
 
 
-def _fitted(request: _Request, fit: Fit) -> Solution:
+def _fitted(request: _Request, fit: CholeskyFit) -> Solution:
     dims, value = request.model._dims(), fit.log_likelihood
     marginals = Marginals(offsets(dims), offsets(dims**2), fit.status, fit.mean, fit.covariance)
-    return Solution(request.model, "rts", Findings(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True))
+    return Solution(
+        request.model, "rts", SolveResult(marginals, fit.chi_square, fit.dof, request.tree, value, quick=True)
+    )
 
 
 def _is_tables_alone(model: Model) -> bool:
@@ -212,7 +216,7 @@ def _is_tables_alone(model: Model) -> bool:
 def _decoded(tree: XoTree, method: str) -> Solution:
     """A model of tables alone needs no Gaussian sweep."""
     decoding = Decoding(tree)
-    found = Findings(
+    found = SolveResult(
         unknown(tree._pattern.dims),
         0.0,
         0,

@@ -1,4 +1,4 @@
-"""A solve, step by step, for showing it."""
+"""`trace`: a solve that keeps every message, as a sequence of `Step` objects."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from ..structure.strategies import Root
 from ..structure.tree import FillEdge, TreeNode, XoTree
 from .accuracy import warn
 from .decoding import Decoding
-from .escalation import Checked
+from .escalation import CheckedRun
 from .marginals import Marginals
 from .schedule import NONE, beliefs_sent
 from .solution import Solution
@@ -43,7 +43,7 @@ class Step:
     sources: tuple[int, ...]
     target: int | None  # None where the result stays
     estimates: dict[str, Estimate] = field(repr=False)  # those that this step gives or improves
-    _checked: Checked = field(repr=False)
+    _checked: CheckedRun = field(repr=False)
     _messages: tuple[int, ...] = field(repr=False)
     _own: int = field(repr=False)
     _recall: int = field(repr=False)
@@ -154,7 +154,7 @@ def _messages(slots: Ints, nodes: list[int]) -> tuple[int, ...]:
     return tuple(int(slots[node]) for node in nodes if slots[node] != NONE)
 
 
-def _inward_steps(checked: Checked, solution: Solution) -> Iterator[Step]:
+def _inward_steps(checked: CheckedRun, solution: Solution) -> Iterator[Step]:
     """An x-node acts as soon as all its branches have, and an o-node in the round of the x-node above it."""
     tree, up, filtered = solution.tree, checked.run.filters.up, checked.outcome.filtered or solution._marginals
     children, parent = _children(tree), tree._parent.tolist()
@@ -179,7 +179,7 @@ def _inward_steps(checked: Checked, solution: Solution) -> Iterator[Step]:
         )
 
 
-def _outward_steps(checked: Checked, solution: Solution) -> Iterator[Step]:
+def _outward_steps(checked: CheckedRun, solution: Solution) -> Iterator[Step]:
     """The RTS sweep's messages are the beliefs, so those that have been checked stand for them."""
     if checked.run.outward is None:
         return

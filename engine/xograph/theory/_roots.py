@@ -31,7 +31,7 @@ def square(S: Floats) -> Floats:
     return S @ S.mT
 
 
-def lengths(S: Floats) -> Floats:
+def row_norms(S: Floats) -> Floats:
     """The standard deviation of each component."""
     return np.sqrt((S * S).sum(axis=-1))
 
@@ -40,13 +40,13 @@ def reciprocals(values: Floats) -> Floats:
     return np.divide(1.0, values, out=np.zeros_like(values), where=values > 0)
 
 
-def beside(*blocks: Floats) -> Floats:
+def hstacked(*blocks: Floats) -> Floats:
     """The root of a sum of covariances, from the roots of its terms."""
     stack = np.broadcast_shapes(*(block.shape[:-1] for block in blocks))
     return np.concatenate([np.broadcast_to(block, (*stack, block.shape[-1])) for block in blocks], axis=-1)
 
 
-def narrowed(S: Floats) -> Floats:
+def compressed(S: Floats) -> Floats:
     """A root of the same covariance, with no more columns than rows."""
     return np.asarray(np.linalg.qr(S.mT, mode="r")).mT if S.shape[-1] > S.shape[-2] else S
 
@@ -72,12 +72,12 @@ def inverse_root(P: Floats) -> Floats:
 
 def cleaned(S: Floats, size: Floats) -> Floats:
     """`S` without the rows that are mere rounding, given the size of the terms that made each."""
-    return S * (lengths(S) > CANCELLED * size)[..., None]
+    return S * (row_norms(S) > CANCELLED * size)[..., None]
 
 
 def product(M: Floats, S: Floats) -> Floats:
     """The root of `M P M'`."""
-    return cleaned(M @ S, times(abs(M), lengths(S)))
+    return cleaned(M @ S, times(abs(M), row_norms(S)))
 
 
 def regression(S: Floats, seen: Floats, size: Floats | None = None) -> tuple[Floats, Floats]:
@@ -85,14 +85,14 @@ def regression(S: Floats, seen: Floats, size: Floats | None = None) -> tuple[Flo
 
     `b` may have a singular covariance. `size` is that of the terms that made each row of `seen`, if they cancelled.
     """
-    scale = reciprocals(lengths(seen) if size is None else size)
+    scale = reciprocals(row_norms(seen) if size is None else size)
     left, values, right = np.linalg.svd(seen * scale[..., None], full_matrices=False)
     kept = values > CANCELLED
     along = S @ right.mT * kept[..., None, :]
     gain = (along * reciprocals(values * kept)[..., None, :]) @ left.mT * scale[..., None, :]
-    return gain, cleaned(S - along @ right, lengths(S))
+    return gain, cleaned(S - along @ right, row_norms(S))
 
 
-def measured(S: Floats, C: Floats, noise: Floats) -> tuple[Floats, Floats]:
+def measurement_update(S: Floats, C: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """`regression` of `x`, with root `S`, on `C x` plus an independent error with root `noise`."""
-    return regression(beside(S, np.zeros((S.shape[-2], noise.shape[-1]))), beside(product(C, S), noise))
+    return regression(hstacked(S, np.zeros((S.shape[-2], noise.shape[-1]))), hstacked(product(C, S), noise))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from xograph import Decision, Estimate, Step, Trace
-from xograph.internal.solving import TIME, defies_time, is_finite_step
+from xograph.internal.solving import TIME, is_finite_step, is_out_of_time_order
 from xograph.internal.support import counted
 
 from ..formatting import braced, estimate_text, listed, shortened
@@ -71,7 +71,7 @@ class Captions:
             if self._trace.cycles
             else "Nothing needs stacking: the graph is already"
         )
-        order = ", not in order of time" if defies_time(self._trace.tree) else ""
+        order = ", not in order of time" if is_out_of_time_order(self._trace.tree) else ""
         return f"{start} {shape}, and the filters will run toward {listed(roots, 3)}{order}."
 
     def sweep(self, steps: Sequence[Step]) -> str:

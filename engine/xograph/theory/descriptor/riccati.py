@@ -13,11 +13,13 @@ from ...errors import ModelError
 from ...models.descriptor_system import Reading, Step, checked_system, joint_covariance, rows_of
 from .bordered import NEGLIGIBLE, Inverse, Rows, inverse, predicted_rows, units
 
-MOST_STEPS = 100_000
-MOST_ROUNDS = 300  # of Newton's method, which far from the limit only halves the error
+MAX_STEPS = 100_000
+MAX_ROUNDS = 300  # of Newton's method, which far from the limit only halves the error
 STABLE = 1 - 2.0**-30  # the largest pole that rounding could not have moved in from the unit circle
-SETTLED = 2.0**-20  # a relative change; the next round squares it
-HIDDEN = "a mode that does not decay is never seen by C, so the error has no steady state. Read it with a row of C."
+CONVERGED = 2.0**-20  # a relative change; the next round squares it
+UNDETECTABLE = (
+    "a mode that does not decay is never seen by C, so the error has no steady state. Read it with a row of C."
+)
 UNDRIVEN = (
     "a mode on the unit circle gets no noise, so its gain falls for ever and no constant filter is stable. "
     "Give it noise in Q, or follow it with riccati."
@@ -55,7 +57,7 @@ def riccati(
     The matrices are 2-D and as in `descriptor`, and `E` above `C` has full column rank. A step costs O((m + p)^3).
     """
     place = "riccati"
-    steps = whole(steps, place, "steps", 0, MOST_STEPS)
+    steps = whole(steps, place, "steps", 0, MAX_STEPS)
     step, reading = _constant(place, E=E, A=A, C=C, Q=Q, R=R, S=S)
     errors = [covariances(P, place, "P", step.A.shape[1])[0]]
     for k in range(steps):
@@ -94,16 +96,16 @@ def steady_state(
 
     # With no noise every unbiased gain is as good as another, so this starts from any that is stable.
     unbiased = inverse(Rows(np.vstack([step.E, reading.C]), 0 * W, row), place, "the state")
-    now, settled = improved(stable(unbiased, HIDDEN), 0 * column), False
+    now, settled = improved(stable(unbiased, UNDETECTABLE), 0 * column), False
     floor = NEGLIGIBLE**2 * np.diagonal(now.covariance)  # or a variance whose limit is zero would never settle
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         floor[np.diagonal(now.covariance) == 0] = np.inf  # the rounds only lower a variance
         before, now = now.covariance, improved(stable(now), floor)
         if settled:
             gain = stable(now)
             return SteadyState(now.covariance, gain[:, :m] @ step.A, gain[:, m:], gain[:, :m])
         sd = np.sqrt(np.diagonal(before))
-        settled = bool((abs(now.covariance - before) <= SETTLED * np.outer(sd, sd)).all())
+        settled = bool((abs(now.covariance - before) <= CONVERGED * np.outer(sd, sd)).all())
     raise ModelError(f"{place}: {UNDRIVEN}")
 
 

@@ -16,10 +16,10 @@ from ...structure.strategies import aggregate
 from ...sweeps.accuracy import warn
 from ...sweeps.escalation import checked_run
 from ...sweeps.limits import check_size
-from ...sweeps.runs import Goal
+from ...sweeps.runs import RunOptions
 from .failures import checked_model
 
-RAREST = 1e-100
+MIN_RATE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Verdict:
         return bool(self.dof or self.parity_checks)
 
 
-class _Misfit(NamedTuple):
+class _ChiSquare(NamedTuple):
     chi_square: float  # infinite if a parity check fails
     dof: int
     parity_checks: int
@@ -54,9 +54,9 @@ class _Misfit(NamedTuple):
 def parity_test(subject: Model | Observation, *, false_alarm: float = 0.05) -> Verdict:
     """Do the data fit at all? Tests the complement: its parity checks and its innovations. Costs one inward sweep."""
     rate = checked_rate(false_alarm, "parity_test")
-    misfit = _misfit(_checked(subject, "parity_test"))
-    warn(misfit.doubt)
-    return _verdict(misfit, rate)
+    fit = _chi_square(_checked(subject, "parity_test"))
+    warn(fit.doubt)
+    return _verdict(fit, rate)
 
 
 def signal_test(subject: Model | Observation, *names: str, false_alarm: float = 0.05) -> Verdict:
@@ -67,20 +67,20 @@ def signal_test(subject: Model | Observation, *names: str, false_alarm: float = 
     rate = checked_rate(false_alarm, "signal_test")
     if not names:
         raise ModelError("signal_test: no variable is named. Name those that are zero if there is no signal.")
-    signal, silence = _hypotheses(_checked(subject, "signal_test"), names)
-    free, zero = _misfit(signal), _misfit(silence)
+    signal, null = _hypotheses(_checked(subject, "signal_test"), names)
+    free, zero = _chi_square(signal), _chi_square(null)
     if free.chi_square == inf:
         raise ModelError(
             "signal_test: exact rows contradict each other, with a signal or without. Correct one, or give it noise."
         )
     warn(free.doubt or zero.doubt)
     gain = float(np.maximum(zero.chi_square - free.chi_square, 0.0))
-    return _verdict(_Misfit(gain, zero.dof - free.dof, zero.parity_checks - free.parity_checks), rate)
+    return _verdict(_ChiSquare(gain, zero.dof - free.dof, zero.parity_checks - free.parity_checks), rate)
 
 
 def checked_rate(rate: object, place: str) -> float:
-    if not isinstance(rate, Real) or not (rate <= 0.5 and not rate < RAREST):
-        raise ModelError(f"{place}: false_alarm is {quote(rate)}. Give a probability from {RAREST:g} to 0.5.")
+    if not isinstance(rate, Real) or not (rate <= 0.5 and not rate < MIN_RATE):
+        raise ModelError(f"{place}: false_alarm is {quote(rate)}. Give a probability from {MIN_RATE:g} to 0.5.")
     return float(rate)
 
 
@@ -103,29 +103,29 @@ def _hypotheses(subject: Model | Observation, names: tuple[str, ...]) -> tuple[M
         rest = extract(subject, *names)
         zeros = (Observation(np.zeros(dim), {name: np.eye(dim)}, sigma=0) for name, dim in rest.dims.items())
         return rest, combine(rest, *zeros)
-    silence, seen = subject.copy(), set[int]()
+    null, seen = subject.copy(), set[int]()
     for name in names:
         subject._x.find(name, "signal_test")
     for name in sorted(names, key=lambda name: -len(subject._x.numbers(name))):  # a repeat would add a parity check
         if not seen.issuperset(subject._x.numbers(name)):
-            silence.observe(silence[name], sigma=0)
+            null.observe(null[name], sigma=0)
             seen.update(subject._x.numbers(name))
-    return subject, silence
+    return subject, null
 
 
-def _misfit(subject: Model | Observation) -> _Misfit:
+def _chi_square(subject: Model | Observation) -> _ChiSquare:
     if isinstance(subject, Observation):
         form = canonical(subject)
-        return _Misfit(float(form.y3 @ form.y3) if form.consistent else inf, len(form.y3), len(form.y4))
+        return _ChiSquare(float(form.y3 @ form.y3) if form.consistent else inf, len(form.y3), len(form.y4))
     tree = aggregate(subject)
     check_size(tree)
-    checked = checked_run(tree, Goal(), subject="the statistic")
+    checked = checked_run(tree, RunOptions(), subject="the statistic")
     found = checked.outcome
-    return _Misfit(found.chi_square if found.consistent else inf, found.dof, found.parity_checks, checked.warning)
+    return _ChiSquare(found.chi_square if found.consistent else inf, found.dof, found.parity_checks, checked.warning)
 
 
-def _verdict(misfit: _Misfit, rate: float) -> Verdict:
-    statistic, dof, checks, _ = misfit
+def _verdict(fit: _ChiSquare, rate: float) -> Verdict:
+    statistic, dof, checks, _ = fit
     if dof:
         return Verdict(statistic, dof, checks, float(chdtri(dof, rate)), float(chdtrc(dof, statistic)))
     if not checks or isnan(statistic):

@@ -1,7 +1,7 @@
-"""One Kalman filter for every hypothesis at once.
+"""Failure signatures: one Kalman filter that gives the effect of every hypothesis on the innovations.
 
 The filter is linear in the readings, so a failure adds a multiple of a fixed *signature* to its innovations and parity
-checks. Each signature rides through the filter as one more column of readings. Its drift then tells, whatever the
+checks. Each signature passes through the filter as one more column of readings. Its drift then tells, whatever the
 units, a signature that the nuisances cancel from one that is merely faint.
 """
 
@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra.blocks import Blocks, empty_blocks, rescale_with_riders, store
+from ...algebra.blocks import Blocks, empty_blocks, rescale_augmented, store
 from ...algebra.drift import MARGIN
-from ...algebra.kernel import eliminate, new_front, settle
+from ...algebra.kernel import eliminate, new_front, project_drift
 from ...arrays import Drifts, Flags, Floats, Ints, Lists, grouped, joined, offsets, spans
 from ...compiling import ZERO, Loop
 from ...errors import ModelError
@@ -66,7 +66,7 @@ def filtered(model: Model, steps: Ints, members: Ints, lasting: Flags, window: i
     effort = float((sources.owned.sums(blocks.used) + states) @ ((states + 1.0) * (states + signature.shape[1] + 20)))
     found = Checks(start, np.zeros(0, bool), z, z_drift, signature, drift)
     _filter.sized(effort)(program, sources, steps - members, lasting, found, v)
-    return _tidied(found, v, window)
+    return _standardised(found, v, window)
 
 
 def _scopes(blocks: Blocks, steps: Ints, dims: Ints, count: int) -> Lists:
@@ -89,7 +89,7 @@ def _scopes(blocks: Blocks, steps: Ints, dims: Ints, count: int) -> Lists:
     return grouped(owners, joined([np.repeat(used, life) for life in lives]), 2 * count)
 
 
-def _tidied(found: Checks, v: Floats, window: int) -> Checks:
+def _standardised(found: Checks, v: Floats, window: int) -> Checks:
     rows = found.start[-1]
     exact, sd = v[:rows] == 0, np.sqrt(np.where(v[:rows] > 0, v[:rows], 1))
     z, z_drift = found.z[:rows] / sd, found.z_drift[:rows] / sd
@@ -107,19 +107,19 @@ def _doubtful(values: Floats, drift: Drifts) -> Flags:
 @Loop
 def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found: Checks, v: Floats) -> None:
     dims, owned, observations, messages, _ = sources
-    q, riders = len(lasting), found.signature.shape[1]
+    q, extra = len(lasting), found.signature.shape[1]
     front, before, column = new_front(ZERO, ZERO), new_front(ZERO, ZERO), np.zeros(len(dims), np.int64)
     conditional = reduced = n = count = ZERO
     for k in range(len(program.node)):
         before, front, old = front, before, n + 1
-        front, rows, unwanted, n = gather(front, program, k, sources, column, riders)
-        a, drift, i, ages = front.a, front.drift, reduced - conditional, min(riders // q, k + 1)
+        front, rows, unwanted, n = gather(front, program, k, sources, column, extra)
+        a, drift, i, ages = front.a, front.drift, reduced - conditional, min(extra // q, k + 1)
         width = n + 1 + ages * q
         a[:i, n + 1 + q : width] = before.a[conditional:reduced, old : old + (ages - 1) * q]  # each is a step older
         drift[:i, n + 1 + q : width] = before.drift[conditional:reduced, old : old + (ages - 1) * q]
         for b in owned.items[owned.start[k] : owned.start[k + 1]]:
             for _ in range(observations.used[b]):
-                for c in range(q):  # the sizes' columns are the last of the unknowns: move them to the riders
+                for c in range(q):  # the sizes' columns are the last of the unknowns: move them to the extra ones
                     j, start = n - q + c, n + 1 + lag[b] * q + c
                     stop = width if lasting[c] else min(width, start + 1)
                     a[i, start:stop:q], drift[i, start:stop:q] = a[i, j], drift[i, j]
@@ -127,9 +127,9 @@ def _filter(program: Program, sources: Sources, lag: Ints, lasting: Flags, found
                 i += 1
         conditional = eliminate(front, ZERO, rows, ZERO, unwanted, n, width)[0]
         reduced = eliminate(front, conditional, rows, unwanted, n - q, n, width)[0]
-        settle(front, conditional, reduced, unwanted, n + 1)
+        project_drift(front, conditional, reduced, unwanted, n + 1)
         for i in range(conditional, reduced):
-            rescale_with_riders(front, i, n, width)
+            rescale_augmented(front, i, n, width)
         store(front, conditional, reduced, n, messages, k, dims, column)
         for i in range(reduced, rows):
             found.z[count], found.z_drift[count], v[count] = a[i, n], drift[i, n], front.v[i]

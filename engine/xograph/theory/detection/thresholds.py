@@ -1,4 +1,4 @@
-"""The threshold that the largest of many correlated chi-squares passes at a given rate.
+"""The alarm threshold for the largest of many correlated chi-squares, by importance sampling.
 
 The sum of the tests' own tail probabilities counts an alarm once for each test that takes part in it. So the rate is
 that sum, times the mean of 1 / (tests that pass) when one test, chosen by its probability, is made to pass. That mean

@@ -12,8 +12,8 @@ from ...errors import ModelError, quote
 from ...graph.model import Model
 from ...structure.strategies import aggregate
 from ...sweeps.accuracy import warn
-from ...sweeps.escalation import STEADY, checked_run
-from ...sweeps.runs import Goal, Outcome
+from ...sweeps.escalation import FLOAT_AGREEMENT, checked_run
+from ...sweeps.runs import RunOptions, RunResult
 from .failures import Failure, checked_failure, checked_model, schedule, size_of, with_constant
 from .hypotheses import checked_rate
 from .ratios import Tests, basis_at, failed_checks, ratios_of, regressions, size_at
@@ -56,7 +56,7 @@ class Detection:
     threshold: float  # NaN if no failure shows in any innovation
     statistic: Floats
     ratios: dict[str, Floats]
-    _evidence: dict[str, tuple[Checks, Tests]] = field(repr=False)
+    _tests: dict[str, tuple[Checks, Tests]] = field(repr=False)
 
     @property
     def alarms(self) -> Ints:
@@ -66,7 +66,7 @@ class Detection:
     @property
     def hidden(self) -> tuple[str, ...]:
         """The failures that leave no trace within a window, whatever their onset and size."""
-        return tuple(name for name in self._evidence if np.isnan(self.ratios[name]).all())
+        return tuple(name for name in self._tests if np.isnan(self.ratios[name]).all())
 
     def diagnose(self, step: int | None = None) -> Diagnosis | None:
         """Explain the alarm at a step, by default the first alarm. None if there is no such alarm.
@@ -84,32 +84,32 @@ class Detection:
         failure, onset = names.pop() if len(names) == 1 else None, onsets.pop() if len(onsets) == 1 else None
         if causes:
             ratio = float(self.ratios[causes[0][0]][step, step - causes[0][1]])
-        sizes = [size_at(self._evidence[name][0], at, step) for name, at in causes if failure is not None]
+        sizes = [size_at(self._tests[name][0], at, step) for name, at in causes if failure is not None]
         agreed = sizes and all(np.allclose(size.mean, sizes[0].mean, TIE, 0, equal_nan=True) for size in sizes)
         return Diagnosis(step, ratio, causes, failure, onset, sizes[0] if agreed else None, margin)
 
     def _passes(self, ratio: Floats) -> np.ndarray:
         return (ratio > self.threshold) | (ratio == np.inf)
 
-    def _merits(self, step: int) -> dict[tuple[str, int], tuple[int, float]]:
+    def _scores(self, step: int) -> dict[tuple[str, int], tuple[int, float]]:
         """Each component of a size costs 2, as in Akaike's rule, or a failure would beat every special case of it."""
-        merits = {}
-        for name, (_, tests) in self._evidence.items():
+        scores = {}
+        for name, (_, tests) in self._tests.items():
             for age in np.flatnonzero(self.ratios[name][step] > -np.inf)[::-1].tolist():
                 # To meet exact checks with fewer free numbers is infinitely more likely.
                 pinned = tests.pinned[step, age] if self.statistic[step] == np.inf else 0
-                merits[name, step - age] = -pinned, tests.gain[step, age] - 2 * tests.dof[step, age]
-        return merits
+                scores[name, step - age] = -pinned, tests.gain[step, age] - 2 * tests.dof[step, age]
+        return scores
 
     def _best(self, step: int) -> tuple[tuple[tuple[str, int], ...], float]:
         """The causes, and their margin."""
-        merits = self._merits(step)
-        passing = [cause for cause in merits if self._passes(self.ratios[cause[0]][step, step - cause[1]])]
+        scores = self._scores(step)
+        passing = [cause for cause in scores if self._passes(self.ratios[cause[0]][step, step - cause[1]])]
         if not passing:
             return (), np.nan
-        order, best = max(merits[cause] for cause in passing)
-        causes = tuple(cause for cause in passing if merits[cause] >= (order, best - TIE * (1 + abs(best))))
-        rivals = [merit for (name, _), (rank, merit) in merits.items() if name != causes[0][0] and rank == order]
+        order, best = max(scores[cause] for cause in passing)
+        causes = tuple(cause for cause in passing if scores[cause] >= (order, best - TIE * (1 + abs(best))))
+        rivals = [score for (name, _), (rank, score) in scores.items() if name != causes[0][0] and rank == order]
         return causes, 0.0 if causes[0][0] != causes[-1][0] else float(best - max(rivals, default=-np.inf))
 
 
@@ -138,7 +138,7 @@ def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, fals
     unused = "+" * (1 + max((len(family.name) for family in model._x.families), default=0))
     effect = _side_by_side(effects, ends)
     checks = filtered(with_constant(model, effect, unused), steps, members, lasting, window)
-    checked = checked_run(aggregate(model), Goal())
+    checked = checked_run(aggregate(model), RunOptions())
     if checked.free:  # a datum changes no innovation, and keeps rounding errors from growing
         model = checked.run.tree._model
         checks = filtered(with_constant(model, effect, unused), *schedule(model, "glr"), lasting, window)
@@ -150,11 +150,11 @@ def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, fals
     return _detection({name: (part, regressions(part)) for name, part in parts.items()}, checks, rate)
 
 
-def _agree(checks: Checks, solved: Outcome) -> bool:
+def _agree(checks: Checks, solved: RunResult) -> bool:
     """Whether the filter's innovations and parity checks add up to those of a solve that has been checked."""
     z, exact = checks.z, checks.exact
     counts = ((~exact).sum(), exact.sum(), not z[exact].any()) == (solved.dof, solved.parity_checks, solved.consistent)
-    close = abs(z[~exact] @ z[~exact] - solved.chi_square) <= STEADY * (1 + solved.chi_square)
+    close = abs(z[~exact] @ z[~exact] - solved.chi_square) <= FLOAT_AGREEMENT * (1 + solved.chi_square)
     return bool(counts and (close or not solved.consistent))
 
 
@@ -167,18 +167,18 @@ def _side_by_side(effects: list[dict[str, Floats]], ends: Ints) -> dict[str, Flo
     return stacks
 
 
-def _detection(evidence: dict[str, tuple[Checks, Tests]], checks: Checks, rate: float) -> Detection:
-    ratios = {name: ratios_of(*each) for name, each in evidence.items()}
+def _detection(regressed: dict[str, tuple[Checks, Tests]], checks: Checks, rate: float) -> Detection:
+    ratios = {name: ratios_of(*each) for name, each in regressed.items()}
     statistic = np.fmax.reduce(np.hstack(list(ratios.values())), axis=1)
-    window, widest = checks.signature.shape[1], max(tests.spread.shape[2] for _, tests in evidence.values())
+    window, widest = checks.signature.shape[1], max(tests.spread.shape[2] for _, tests in regressed.values())
     statistic[failed_checks(checks)[:, -1] > 0] = np.inf
 
     def basis(step: int) -> Floats:
-        parts = [basis_at(*each, step) for each in evidence.values()]
+        parts = [basis_at(*each, step) for each in regressed.values()]
         whole = np.zeros((len(parts[0]), len(parts), window, widest))
         for i, part in enumerate(parts):
             whole[:, i, :, : part.shape[2]] = part
         return whole.reshape(len(whole), -1, widest)
 
-    level = threshold(np.hstack([tests.dof for _, tests in evidence.values()]), basis, rate)
-    return Detection(level, statistic, ratios, evidence)
+    level = threshold(np.hstack([tests.dof for _, tests in regressed.values()]), basis, rate)
+    return Detection(level, statistic, ratios, regressed)

@@ -9,22 +9,22 @@ from ...algebra.drift import CANCELLED
 from ...arrays import Floats, Ints
 from ...errors import ModelError
 from .._roots import (
-    beside,
+    compressed,
+    hstacked,
     inverse_root,
-    lengths,
-    measured,
-    narrowed,
+    measurement_update,
     product,
     reciprocals,
     regression,
     root,
+    row_norms,
     square,
     times,
 )
-from .prior import ascent, prior_roots
+from .prior import prior_roots, upward_roots
 from .system import Level, System
 
-FLATTEST = 2.0**-26  # the least singular value of a scaled root whose inverse keeps half its digits
+MIN_SINGULAR_VALUE = 2.0**-26  # the least singular value of a scaled root whose inverse keeps half its digits
 
 
 class Belief(NamedTuple):
@@ -35,7 +35,7 @@ class Belief(NamedTuple):
 def bayesian_sweeps(given: System, start: Floats, levels: list[Level]) -> list[list[tuple[Floats, Floats]]]:
     """The means and covariances of each scale: fused, updated, predicted (not from the root) and smoothed."""
     priors = prior_roots(given.A, given.B, start)
-    F, noise = ascent(given.A, given.B, priors, given.place)
+    F, noise = upward_roots(given.A, given.B, priors, given.place)
     leaves, n = len(levels[-1].y), len(start)
     fused = [Belief(np.zeros((leaves, n)), np.broadcast_to(priors[-1], (leaves, n, n)))]
     updated, predicted = [], []
@@ -55,13 +55,13 @@ def bayesian_sweeps(given: System, start: Floats, levels: list[Level]) -> list[l
 def update(belief: Belief, y: Floats, C: Floats, R: Floats) -> Belief:
     """Take in each node's own reading: (2.14) to (2.17)."""
     read = ~np.isnan(y)[..., None]
-    gain, error = measured(belief.root, C * read, root(R) * read)
-    return Belief(belief.mean + times(gain, np.nan_to_num(y) - times(C, belief.mean)), narrowed(error))
+    gain, error = measurement_update(belief.root, C * read, root(R) * read)
+    return Belief(belief.mean + times(gain, np.nan_to_num(y) - times(C, belief.mean)), compressed(error))
 
 
 def predict(belief: Belief, F: Floats, noise: Floats) -> Belief:
     """What each node's subtree says of its parent: (2.18) to (2.21)."""
-    return Belief(times(F, belief.mean), narrowed(beside(product(F, belief.root), noise)))
+    return Belief(times(F, belief.mean), compressed(hstacked(product(F, belief.root), noise)))
 
 
 def fuse(predicted: Belief, children: Ints, prior: Floats, place: str) -> Belief:
@@ -69,7 +69,7 @@ def fuse(predicted: Belief, children: Ints, prior: Floats, place: str) -> Belief
     free, extension = _independent(prior)
     each, shared = _inverse(predicted.root[:, free], place), _inverse(prior[free], place)
     # The surplus prior is taken away in coordinates where the children's summed information is the identity.
-    summed = _inverse(narrowed(beside(*each[children].swapaxes(0, 1))), place)
+    summed = _inverse(compressed(hstacked(*each[children].swapaxes(0, 1))), place)
     error = summed @ inverse_root(np.eye(len(free)) - (children.shape[1] - 1) * square(summed.mT @ shared))
     pull = times(each, times(each.mT, predicted.mean[:, free]))[children].sum(axis=1)
     return Belief(times(extension @ error, times(error.mT, pull)), extension @ error)
@@ -77,14 +77,14 @@ def fuse(predicted: Belief, children: Ints, prior: Floats, place: str) -> Belief
 
 def descend(updated: Belief, parent: Belief, F: Floats, noise: Floats) -> Belief:
     """Correct each node by what its smoothed parent adds to its own prediction: (2.24)."""
-    gain, error = measured(updated.root, F, noise)
+    gain, error = measurement_update(updated.root, F, noise)
     mean = updated.mean + times(gain, parent.mean - times(F, updated.mean))
-    return Belief(mean, narrowed(beside(error, product(gain, parent.root))))
+    return Belief(mean, compressed(hstacked(error, product(gain, parent.root))))
 
 
 def _independent(prior: Floats) -> tuple[Ints, Floats]:
     """The components on which a prior is invertible, and the matrix that gives all components from them."""
-    n, unit = len(prior), prior * reciprocals(lengths(prior))[:, None]
+    n, unit = len(prior), prior * reciprocals(row_norms(prior))[:, None]
     rank = np.linalg.matrix_rank(unit, tol=CANCELLED)
     if rank == n:
         return np.arange(n), np.eye(n)
@@ -94,9 +94,9 @@ def _independent(prior: Floats) -> tuple[Ints, Floats]:
 
 def _inverse(S: Floats, place: str) -> Floats:
     """A root of the inverse of `S S'`."""
-    scale = reciprocals(lengths(S))[..., None]
+    scale = reciprocals(row_norms(S))[..., None]
     left, values, _ = np.linalg.svd(S * scale, full_matrices=False)
-    if (values < FLATTEST).any():
+    if (values < MIN_SINGULAR_VALUE).any():
         raise ModelError(
             f"{place}: the fusion step must invert a covariance that is nearly singular, as when the prior is huge "
             "beside R. Leave out P0, or use xograph.solve."

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import Floats
-from .._roots import beside, in_range, measured, narrowed, product, root, square
-from .prior import ascent, prior_roots
+from .._roots import compressed, hstacked, in_range, measurement_update, product, root, square
+from .prior import prior_roots, upward_roots
 from .smoother import run
 from .system import FEWER, System, branching, system, typical_levels
 
@@ -74,9 +74,9 @@ def bounds(
 
 def _lower(given: System, children: int) -> Floats:
     priors = None if given.prior is None else prior_roots(given.A, given.B, given.prior)
-    F, noise = ascent(given.A, given.B, priors, given.place)
+    F, noise = upward_roots(given.A, given.B, priors, given.place)
     roots = [np.zeros(given.A.shape[1:])]
     for m in reversed(range(len(F))):
-        fused = beside(product(F[m], roots[-1]), noise[m]) / np.sqrt(children)
-        roots.append(narrowed(measured(fused, given.C[m], root(given.R[m]))[1]))
+        fused = hstacked(product(F[m], roots[-1]), noise[m]) / np.sqrt(children)
+        roots.append(compressed(measurement_update(fused, given.C[m], root(given.R[m]))[1]))
     return square(np.array(roots[::-1]))

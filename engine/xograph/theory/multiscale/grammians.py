@@ -17,7 +17,7 @@ from ...algebra.observation import Observation
 from ...algebra.primitives import combine, estimate, extract, reduce
 from ...arrays import Floats
 from ...errors import ModelError
-from ...models.arguments import side
+from ...models.arguments import square_size
 from .._roots import in_range, inverse_root, root, square
 from .system import MAX_SCALES, branching, dynamics, full_rank, repeated, sensors
 
@@ -112,7 +112,7 @@ def _read_system(
     place: str, F: ArrayLike, C: ArrayLike, R: ArrayLike | None, depth: int
 ) -> tuple[Floats, Floats, Floats]:
     count = whole(depth, place, "depth", 0, MAX_SCALES)
-    n = side(F, place, "F", count)
+    n = square_size(F, place, "F", count)
     return repeated(matrices(F, place, "F", n, n, count), count), *sensors(C, R, place, n, count + 1, unit=True)
 
 

@@ -11,15 +11,25 @@ import numpy as np
 from ...algebra.drift import CANCELLED, input_drift
 from ...arrays import Flags, Floats, Ints
 from ...errors import ModelError
-from .._roots import beside, inverse_root, lengths, measured, narrowed, product, reciprocals, square, times
+from .._roots import (
+    compressed,
+    hstacked,
+    inverse_root,
+    measurement_update,
+    product,
+    reciprocals,
+    row_norms,
+    square,
+    times,
+)
 from .bayesian import Belief
 from .system import Level, System
 
-SWAY = 2.0**-10  # the share by which rounding may move a variance
+MAX_ROUNDING_EFFECT = 2.0**-10  # the share by which rounding may move a variance
 
 
-class Evidence(NamedTuple):
-    """For each node, `value = root' x + unit noise`. The inverse covariance is `root root'`."""
+class Information(NamedTuple):
+    """Square-root information: for each node `value = root' x + unit noise`, of inverse covariance `root root'`."""
 
     value: Floats  # (nodes, any)
     root: Floats  # (nodes, n, any)
@@ -34,7 +44,9 @@ def likelihood_sweeps(given: System, levels: list[Level]) -> list[list[tuple[Flo
     nudged = given._replace(A=given.A + input_drift(given.A).real, C=given.C + input_drift(given.C).real)
     stages, again = _sweeps(given, levels), _sweeps(nudged, levels)
     for (_, P), (_, other) in zip(stages[1], again[1], strict=True):
-        if not np.allclose(P.diagonal(0, 1, 2), other.diagonal(0, 1, 2), rtol=SWAY, atol=0, equal_nan=True):
+        if not np.allclose(
+            P.diagonal(0, 1, 2), other.diagonal(0, 1, 2), rtol=MAX_ROUNDING_EFFECT, atol=0, equal_nan=True
+        ):
             raise ModelError(
                 f"{given.place}: rounding decides the answer, because C barely sees some mode of A. "
                 "Give P0, or take that mode out of the model."
@@ -43,7 +55,7 @@ def likelihood_sweeps(given: System, levels: list[Level]) -> list[list[tuple[Flo
 
 
 def _sweeps(given: System, levels: list[Level]) -> list[list[tuple[Floats, Floats]]]:
-    fused = [nothing(len(levels[-1].y), given.C.shape[2])]
+    fused = [no_information(len(levels[-1].y), given.C.shape[2])]
     updated, predicted = [], []
     for m in reversed(range(len(levels))):
         updated.append(update(fused[-1], levels[m].y, given.C[m], given.R[m]))
@@ -60,61 +72,61 @@ def _sweeps(given: System, levels: list[Level]) -> list[list[tuple[Floats, Float
     return [*upward, smoothed]
 
 
-def nothing(nodes: int, n: int) -> Evidence:
-    return Evidence(np.zeros((nodes, n)), np.zeros((nodes, n, n)))
+def no_information(nodes: int, n: int) -> Information:
+    return Information(np.zeros((nodes, n)), np.zeros((nodes, n, n)))
 
 
-def update(evidence: Evidence, y: Floats, C: Floats, R: Floats) -> Evidence:
+def update(information: Information, y: Floats, C: Floats, R: Floats) -> Information:
     """Add `C' R^-1 C`."""
     read = ~np.isnan(y)
     white = inverse_root(R * ((read[:, :, None] & read[:, None, :]) | np.eye(len(R), dtype=bool))) * read[..., None]
-    value = np.hstack([evidence.value, times(white.mT, np.nan_to_num(y))])
-    return _reduced(value, beside(evidence.root, C.T @ white))
+    value = np.hstack([information.value, times(white.mT, np.nan_to_num(y))])
+    return _reduced(value, hstacked(information.root, C.T @ white))
 
 
-def predict(evidence: Evidence, A: Floats, B: Floats) -> Evidence:
+def predict(information: Information, A: Floats, B: Floats) -> Information:
     """(3.6), inverted: `A' (P + B B')^-1 A`."""
-    left, values, _ = np.linalg.svd(beside(evidence.root.mT @ B, np.zeros_like(A)), full_matrices=False)
+    left, values, _ = np.linalg.svd(hstacked(information.root.mT @ B, np.zeros_like(A)), full_matrices=False)
     white = left / np.hypot(1, values)[:, None, :]
-    return Evidence(times(white.mT, evidence.value), product(A.T, evidence.root) @ white)
+    return Information(times(white.mT, information.value), product(A.T, information.root) @ white)
 
 
-def fuse(predicted: Evidence, children: Ints) -> Evidence:
+def fuse(predicted: Information, children: Ints) -> Information:
     """The children's subtrees share nothing, so their information adds: the factor of 2 in (3.7)."""
     nodes, n = len(children), predicted.root.shape[1]
     roots = predicted.root[children].transpose(0, 2, 1, 3).reshape(nodes, n, -1)
     return _reduced(predicted.value[children].reshape(nodes, -1), roots)
 
 
-def descend(own: Evidence, parent: Belief, A: Floats, B: Floats) -> Belief:
+def descend(own: Information, parent: Belief, A: Floats, B: Floats) -> Belief:
     """(2.24) without a prior: each node given its parent and its own subtree, averaged over the smoothed parent."""
-    gain, error = measured(B, own.root.mT, np.eye(len(A)))
+    gain, error = measurement_update(B, own.root.mT, np.eye(len(A)))
     carried = A - gain @ own.root.mT @ A
     mean = times(carried, parent.mean) + times(gain, own.value)
-    return Belief(mean, narrowed(beside(error, product(carried, parent.root))))
+    return Belief(mean, compressed(hstacked(error, product(carried, parent.root))))
 
 
-def solved(evidence: Evidence) -> tuple[Belief, Floats]:
-    """One solution, and `(nodes, n, n)` rows that span the moves which the evidence does not notice."""
-    size, left, values, right = _decomposed(evidence.root)
+def solved(information: Information) -> tuple[Belief, Floats]:
+    """One solution, and `(nodes, n, n)` rows that span the moves on which there is no information."""
+    size, left, values, right = _decomposed(information.root)
     scale = np.where(size > 0, reciprocals(size), 1.0)
     error = reciprocals(size)[..., None] * left * reciprocals(values)[:, None, :]
     free = square(left * (values == 0)[:, None, :])
     blur = CANCELLED * reciprocals(values).max(axis=1)  # a null vector errs by rounding over the least kept value
     free *= abs(free) > np.minimum(blur, CANCELLED**0.5)[:, None, None]
-    return Belief(times(error, times(right, evidence.value)), error), free * scale[:, None, :]
+    return Belief(times(error, times(right, information.value)), error), free * scale[:, None, :]
 
 
 def _decomposed(root: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    size = lengths(root)
+    size = row_norms(root)
     left, values, right = np.linalg.svd(root * reciprocals(size)[..., None], full_matrices=False)
     return size, left, values * (values > CANCELLED), right
 
 
-def _reduced(value: Floats, root: Floats) -> Evidence:
-    """The same evidence in `n` numbers. Rounding is dropped, or fusion would double it at every scale."""
+def _reduced(value: Floats, root: Floats) -> Information:
+    """The same information in `n` numbers. Rounding is dropped, or fusion would double it at every scale."""
     size, left, values, right = _decomposed(root)
-    return Evidence(times(right, value), size[..., None] * left * values[:, None, :])
+    return Information(times(right, value), size[..., None] * left * values[:, None, :])
 
 
 def _shown(belief: Belief, free: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""The process before any reading: its covariance by scale, and its model from fine to coarse."""
+"""The prior of a multiscale process: its covariance by scale, and its model from fine to coarse."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ...algebra.checks import covariances, whole
 from ...algebra.drift import CANCELLED
 from ...arrays import Floats
 from ...errors import ModelError
-from .._roots import beside, in_range, measured, narrowed, product, regression, root, square
+from .._roots import compressed, hstacked, in_range, measurement_update, product, regression, root, square
 from .system import FEWER, MAX_SCALES, dynamics, full_rank, prior_root
 
 DOUBLINGS = 50  # enough for a spectral radius of 1 - CANCELLED
@@ -30,7 +30,7 @@ class UpwardModel:
     noise: Floats  # (L - 1, n, n)
 
 
-class Ascent(NamedTuple):
+class UpwardRoots(NamedTuple):
     F: Floats
     noise: Floats  # a root of G Q G'
 
@@ -67,35 +67,35 @@ def upward_model(*, A: ArrayLike, B: ArrayLike, P0: ArrayLike | None = None, sca
     (count, n, r), start = gains.shape, prior_root(P0, place, moves.shape[2])
     with in_range(place, FEWER):
         priors = None if start is None else prior_roots(moves, gains, start)
-        up = ascent(moves, gains, priors, place)
+        up = upward_roots(moves, gains, priors, place)
         Q = np.tile(np.eye(r), (count, 1, 1))
         if priors is not None:
-            child = beside(product(moves, priors[:-1]), gains)
-            Q = square(regression(beside(np.zeros((r, n)), Q), child)[1])
+            child = hstacked(product(moves, priors[:-1]), gains)
+            Q = square(regression(hstacked(np.zeros((r, n)), Q), child)[1])
         return UpwardModel(up.F, -_inverses(moves) @ gains, Q, square(up.noise))
 
 
 def prior_roots(A: Floats, B: Floats, start: Floats) -> Floats:
     roots = [start]
     for move, gain in zip(A, B, strict=True):
-        roots.append(narrowed(beside(product(move, roots[-1]), gain)))
+        roots.append(compressed(hstacked(product(move, roots[-1]), gain)))
     return np.array(roots)
 
 
 def stationary_root(A: Floats, B: Floats) -> Floats:
     """Each turn doubles the terms of `B B' + A B B' A' + ...`. Unlike a Schur method, this is blind to units."""
     for _ in range(DOUBLINGS):
-        A, B = A @ A, narrowed(beside(B, product(A, B)))
+        A, B = A @ A, compressed(hstacked(B, product(A, B)))
     return B
 
 
-def ascent(A: Floats, B: Floats, priors: Floats | None, place: str) -> Ascent:
+def upward_roots(A: Floats, B: Floats, priors: Floats | None, place: str) -> UpwardRoots:
     if priors is not None:
-        return Ascent(*measured(priors[:-1], A, B))  # (2.6) is the regression of a parent on its child
+        return UpwardRoots(*measurement_update(priors[:-1], A, B))  # (2.6) is the regression of a parent on its child
     F = _inverses(A)
     if np.isnan(F).any():
         raise ModelError(f"{place}: A is singular, so a child does not tell its parent. Give P0, or an invertible A.")
-    return Ascent(F, product(F, B))
+    return UpwardRoots(F, product(F, B))
 
 
 def _inverses(A: Floats) -> Floats:

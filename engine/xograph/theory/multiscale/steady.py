@@ -13,14 +13,14 @@ from ...arrays import Floats
 from ...errors import ModelError, quote
 from ...models.arguments import columns
 from ...models.scales import Levels
-from .._roots import in_range, inverse_root, lengths, measured, root, square, times
+from .._roots import in_range, inverse_root, measurement_update, root, row_norms, square, times
 from . import likelihood
 from .grammians import reachable
 from .prior import stationary_root
 from .system import branching, data_levels, dynamics, repeated, sensors
 
-SETTLED = 2.0**-26  # how far one more scale may move a steady state, against its standard deviations
-RUN_UP = 64  # scales
+CONVERGED = 2.0**-26  # how far one more scale may move a steady state, against its standard deviations
+WARM_UP = 64  # scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +93,15 @@ def _steady(
     q = branching(children, place)
     _check_theorem(place, move, drive, seen)
     with in_range(place, "Make A smaller, or R larger."):
-        sd = 1 / lengths(_climb(likelihood.nothing(1, len(move)), move, drive, seen, noise, q, len(move) + RUN_UP))
+        sd = 1 / row_norms(
+            _iterate_upward(likelihood.no_information(1, len(move)), move, drive, seen, noise, q, len(move) + WARM_UP)
+        )
         # In units of these standard deviations, the solver sees the same problem whatever units it came in.
         move, drive, seen = move * sd / sd[:, None], drive / sd[:, None], seen * sd
         J = _information(place, move, drive, seen, noise, q)
         P = square(inverse_root(J))
         # (I - K C) F / q, written without the inverse of A
-        error = P @ move.T @ square(measured(root(J), drive.T, np.eye(drive.shape[1]))[1])
+        error = P @ move.T @ square(measurement_update(root(J), drive.T, np.eye(drive.shape[1]))[1])
         bayesian = square(inverse_root(J + _prior_information(move, drive)))
         gain = P @ seen.T @ square(inverse_root(noise))
         units = np.outer(sd, sd)
@@ -120,12 +122,14 @@ def _check_theorem(place: str, A: Floats, B: Floats, C: Floats) -> None:
         )
 
 
-def _climb(evidence: likelihood.Evidence, A: Floats, B: Floats, C: Floats, R: Floats, q: int, scales: int) -> Floats:
+def _iterate_upward(
+    information: likelihood.Information, A: Floats, B: Floats, C: Floats, R: Floats, q: int, scales: int
+) -> Floats:
     """A root of the information this many scales higher."""
     for _ in range(scales):
-        fused = likelihood.fuse(likelihood.predict(evidence, A, B), np.zeros((1, q), np.int64))
-        evidence = likelihood.update(fused, np.zeros((1, len(C))), C, R)
-    return evidence.root[0]
+        fused = likelihood.fuse(likelihood.predict(information, A, B), np.zeros((1, q), np.int64))
+        information = likelihood.update(fused, np.zeros((1, len(C))), C, R)
+    return information.root[0]
 
 
 def _information(place: str, A: Floats, B: Floats, C: Floats, R: Floats, q: int) -> Floats:
@@ -134,9 +138,9 @@ def _information(place: str, A: Floats, B: Floats, C: Floats, R: Floats, q: int)
         J = solve_discrete_are(np.sqrt(q) * A, B, square(C.T @ inverse_root(R)), np.eye(B.shape[1]), balanced=False)
     except (LinAlgError, ValueError):
         J = np.zeros_like(A)
-    moved = square(_climb(likelihood.Evidence(np.zeros((1, len(A))), root(J)[None]), A, B, C, R, q, 1))
+    moved = square(_iterate_upward(likelihood.Information(np.zeros((1, len(A))), root(J)[None]), A, B, C, R, q, 1))
     white = inverse_root(J)
-    if (abs(white.T @ moved @ white - np.eye(len(A))) > SETTLED).any():
+    if (abs(white.T @ moved @ white - np.eye(len(A))) > CONVERGED).any():
         raise ModelError(
             f"{place}: rounding hides the steady state, because (A, B) is barely reachable or (A, C) barely "
             "observable. Use riccati for a given number of scales."
@@ -146,6 +150,6 @@ def _information(place: str, A: Floats, B: Floats, C: Floats, R: Floats, q: int)
 
 def _prior_information(A: Floats, B: Floats) -> Floats:
     """The limit of `Px^-1` far below the root. The variance of every mode that is not stable has grown for ever."""
-    form, basis, count = schur(A.T, sort=lambda real, imaginary: np.hypot(real, imaginary) < 1 - SETTLED)
+    form, basis, count = schur(A.T, sort=lambda real, imaginary: np.hypot(real, imaginary) < 1 - CONVERGED)
     stable = basis[:, :count]
     return square(stable @ inverse_root(square(stationary_root(form[:count, :count].T, stable.T @ B))))

@@ -1,4 +1,4 @@
-"""Checked arguments, with one matrix for each scale."""
+"""Validation of the multiscale recursions' arguments, into one matrix for each scale."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ...algebra.observation import Observation
 from ...algebra.primitives import reduce
 from ...arrays import Flags, Floats, Ints
 from ...errors import ModelError, quote
-from ...models.arguments import checked_prior, proper_prior, side
+from ...models.arguments import checked_prior, proper_prior, square_size
 from ...models.scales import Levels, Pyramid, read_levels, reading_size
 from .._roots import root, spectrum
 
@@ -57,7 +57,7 @@ def repeated(stack: Floats, count: int) -> Floats:
 
 def dynamics(A: ArrayLike, B: ArrayLike, place: str, count: int | None, keys: str = "AB") -> tuple[Floats, Floats]:
     """Stacks of `count`. If that is None, the matrices must be constant, and come in stacks of one."""
-    n, length = side(A, place, keys[0], count), 1 if count is None else count
+    n, length = square_size(A, place, keys[0], count), 1 if count is None else count
     moves, gains = matrices(A, place, keys[0], n, n, count), matrices(B, place, keys[1], n, None, count)
     return repeated(moves, length), repeated(gains if gains.shape[2] else np.zeros((1, n, 1)), length)
 

@@ -13,8 +13,8 @@ from ...algebra.checks import covariances, describe, is_whole, matrices, numbers
 from ...arrays import Floats, Ints
 from ...errors import ModelError, counted, quote
 from ...models.arguments import columns, proper_prior, series
-from ...models.pairs import hidden_size, node_numbers, read_parents, read_transitions
-from .._roots import beside, cleaned, in_range, lengths, narrowed, product, regression, root, square, times
+from ...models.pairwise_arguments import hidden_size, node_numbers, read_parents, read_transitions
+from .._roots import cleaned, compressed, hstacked, in_range, product, regression, root, row_norms, square, times
 
 MAX_SIZE = 2048  # of all the pairs that are held jointly
 AGREEMENT = 2.0**-30  # of an exact prediction with its reading, against the size of their terms
@@ -128,13 +128,13 @@ def filter_generations(
     n = hidden_size(size, p, place)
     check_size(int(np.bincount(depth).max()), size, place, "the largest generation")
     moves, roots = (np.broadcast_to(stack, (count - 1, size, size)) for stack in (moves, root(noises)))
-    result, seat = Filtered(np.zeros((count, n)), np.zeros((count, n, n))), np.zeros(count, np.int64)
+    result, position = Filtered(np.zeros((count, n)), np.zeros((count, n, n))), np.zeros(count, np.int64)
     known = _start(n, size, z0, P0, place)
     with in_range(place, SMALLER):
         for nodes in by_depth(depth):
             if nodes[0]:
-                known = _predict(known, seat[above[nodes]], moves[nodes - 1], roots[nodes - 1])
-            known, seat[nodes] = _update(known, readings[nodes], place, nodes), np.arange(len(nodes))
+                known = _predict(known, position[above[nodes]], moves[nodes - 1], roots[nodes - 1])
+            known, position[nodes] = _update(known, readings[nodes], place, nodes), np.arange(len(nodes))
             result.means[nodes], result.covariances[nodes] = known.means, known.covariances
     return result
 
@@ -169,16 +169,20 @@ def _checked(generation: object, place: str) -> Generation:
 def _start(n: int, size: int, z0: ArrayLike | None, P0: ArrayLike, place: str) -> Generation:
     prior = proper_prior(z0, P0, place, size, "z0", "pairwise_tree")
     mean, S = prior.mean[None], root(prior.cov[None])
-    return Generation(n, mean, S, lengths(S), abs(mean))
+    return Generation(n, mean, S, row_norms(S), abs(mean))
 
 
 def _predict(before: Generation, parents: Ints, F: Floats, noise: Floats) -> Generation:
-    fertile, seat = np.unique(parents, return_inverse=True)
+    with_children, position = np.unique(parents, return_inverse=True)
     count, size = len(parents), F.shape[2]
-    inherited = narrowed(np.concatenate(list(before._root[fertile]))).reshape(len(fertile), size, -1)[seat]
+    inherited = compressed(np.concatenate(list(before._root[with_children]))).reshape(len(with_children), size, -1)[
+        position
+    ]
     fresh = (np.eye(count)[:, None, :, None] * noise[:, :, None, :]).reshape(count, size, -1)  # block diagonal (11)
-    mean, spread = before._mean[parents], times(abs(F), lengths(inherited)) + lengths(noise)
-    return Generation(before._n, times(F, mean), beside(product(F, inherited), fresh), spread, times(abs(F), abs(mean)))
+    mean, spread = before._mean[parents], times(abs(F), row_norms(inherited)) + row_norms(noise)
+    return Generation(
+        before._n, times(F, mean), hstacked(product(F, inherited), fresh), spread, times(abs(F), abs(mean))
+    )
 
 
 def _update(before: Generation, y: Floats, place: str, names: Ints) -> Generation:

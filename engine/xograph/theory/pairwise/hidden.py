@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ...algebra.checks import covariances, matrices
 from ...arrays import Floats, Ints
 from ...models.arguments import columns
-from ...models.pairs import read_parents, read_transitions
-from .._roots import in_range, lengths, product, reciprocals, regression, root, square
+from ...models.pairwise_arguments import read_parents, read_transitions
+from .._roots import in_range, product, reciprocals, regression, root, row_norms, square
 from .filtering import SMALLER, by_depth, check_size, checked_split
 
 UNCORRELATED = 2.0**-30
@@ -65,9 +65,9 @@ def markov_test(*, n: int, parents: ArrayLike, F: ArrayLike, Q: ArrayLike, P0: A
     with in_range(place, SMALLER):
         pairs = _joint_root(above, depth, moves, root(noises), root(covariances(P0, place, "P0", size)[0]))
         x, y = pairs[:, :n], pairs[:, n:]
-        surprises = np.concatenate([x, regression(y, x)[1]], axis=1)
-        surprises[1:, :n] = regression(x[1:], x[above[1:]])[1]
-        unit = (surprises * reciprocals(lengths(surprises))[..., None]).reshape(count * size, -1)
+        innovations = np.concatenate([x, regression(y, x)[1]], axis=1)
+        innovations[1:, :n] = regression(x[1:], x[above[1:]])[1]
+        unit = (innovations * reciprocals(row_norms(innovations))[..., None]).reshape(count * size, -1)
     links = abs(square(unit)).reshape(count, size, count, size) * ~np.eye(count, dtype=bool)[:, None, :, None]
     links[links < UNCORRELATED] = 0
     steps = links[:, :n, :, :n].max(axis=(1, 3))

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats
 from ...graph.model import Model
 from ...models.arguments import Prior, Reading
-from ...models.reciprocal import add_chain, add_start, read_ring
+from ...models.reciprocal import add_chain, add_start, ring_with_readings
 
 
 class Chain(NamedTuple):
@@ -33,7 +33,7 @@ class Chain(NamedTuple):
         return (M0 + M0.mT) / 2, Mplus
 
     def model(self, reading: Reading) -> Model:
-        model = read_ring(reading)
+        model = ring_with_readings(reading)
         if len(self.A):
             add_chain(model, self.A, np.linalg.cholesky(self.Q), np.zeros(self.A.shape[:2]))
         if self.prior:
@@ -69,13 +69,13 @@ class Chain(NamedTuple):
 
     def pinned(self) -> tuple[Floats, Floats]:
         """`A` and `Q` given that the last node is zero: (5.1) and (5.2), with the subtraction done by hand."""
-        Q, told = np.zeros(self.Q.shape), self.weight[-1:]
+        Q, gained = np.zeros(self.Q.shape), self.weight[-1:]
         for k in range(len(Q) - 1, 0, -1):
-            ahead = self.A[k].T @ told @ self.A[k]  # the information on node `k` from the last
+            ahead = self.A[k].T @ gained @ self.A[k]  # the information on node `k` from the last
             total = self.weight[k - 1] + ahead
             sd = np.sqrt(np.diagonal(total[0]))
             inverse = np.linalg.inv(total / sd / sd[:, None]) / sd / sd[:, None]
             Q[k - 1] = (inverse + inverse.mT) / 2
-            told = self.weight[k - 1] @ Q[k - 1] @ ahead
-            told = (told + told.mT) / 2
+            gained = self.weight[k - 1] @ Q[k - 1] @ ahead
+            gained = (gained + gained.mT) / 2
         return Q @ self.weight @ self.A, Q

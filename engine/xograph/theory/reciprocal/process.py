@@ -11,7 +11,7 @@ from ...errors import ModelError, quote
 from ...graph.model import Model
 from ...models.arguments import checked_reading, series
 from ...models.reciprocal import reciprocal
-from ...models.second_order import MAX_ENTRIES, blocks, eliminated, ends
+from ...models.reciprocal_arguments import MAX_ENTRIES, blocks, eliminated, ends
 from .markov import Chain
 
 

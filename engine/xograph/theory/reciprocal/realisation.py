@@ -10,8 +10,8 @@ from ...algebra.conversion import floats
 from ...algebra.tridiagonal import NEGLIGIBLE
 from ...arrays import Floats
 from ...errors import ModelError
-from ...models.arguments import checked_prior, side
-from ...models.second_order import MAX_ENTRIES, check_size
+from ...models.arguments import checked_prior, square_size
+from ...models.reciprocal_arguments import MAX_ENTRIES, check_size
 from .markov import Chain
 from .process import Process, of_chain
 
@@ -67,7 +67,7 @@ def from_markov(N: int, *, A: ArrayLike, Q: ArrayLike, P0: ArrayLike | None = No
     """
     place = "from_markov"
     N = whole(N, place, "N", 1, MAX_ENTRIES)
-    n = side(A, place, "A", N - 1)
+    n = square_size(A, place, "A", N - 1)
     check_size(N, n, place)
     step, noise = matrices(A, place, "A", n, n, N - 1), covariances(Q, place, "Q", n, N - 1)
     step, noise, weight = (np.broadcast_to(M, (N - 1, n, n)) for M in (step, noise, _inverse(noise, place, "Q")))

@@ -10,7 +10,7 @@ from ...algebra.conversion import floats
 from ...arrays import Floats
 from ...errors import ModelError
 from ...models.arguments import Reading, checked_reading
-from ...models.second_order import ends
+from ...models.reciprocal_arguments import ends
 from ...sweeps.solving import solve
 from .process import Process, apply, chain_of, checked_readings, dimensions
 from .realisation import inverse_root
@@ -50,12 +50,12 @@ def smooth(process: Process, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Smo
         spread = ends_covariance(error, factor)
         return _moments(error, factor, swept[:, :, 0], spread @ mismatch, spread)
     # The paper reads the ends exactly. Uncertain ends are updated here by all that the readings say about them.
-    told = (factored(process, "smooth").reach.mT @ information @ factor.reach).sum(axis=0)
-    G, b = root(process.Pb[None])[0], np.zeros(len(told)) if process.b is None else process.b.ravel()
-    G = np.linalg.solve(np.linalg.cholesky(np.eye(len(G)) + G.T @ told @ G), G.T).T
+    gained = (factored(process, "smooth").reach.mT @ information @ factor.reach).sum(axis=0)
+    G, b = root(process.Pb[None])[0], np.zeros(len(gained)) if process.b is None else process.b.ravel()
+    G = np.linalg.solve(np.linalg.cholesky(np.eye(len(G)) + G.T @ gained @ G), G.T).T
     error.M0[[0, -1]] = 0
     error = Process(error.M0, error.Mplus, spread := G @ G.T, np.zeros_like(b).reshape(2, -1))
-    return _moments(error, factor, swept[:, :, 0], b + spread @ (mismatch - told @ b), spread)
+    return _moments(error, factor, swept[:, :, 0], b + spread @ (mismatch - gained @ b), spread)
 
 
 def interpolate(process: Process, first: int, last: int, *, b: ArrayLike, Pb: ArrayLike = 0.0) -> Smoothed:

@@ -8,7 +8,7 @@ from ...algebra.checks import whole
 from ...algebra.tridiagonal import pivots
 from ...arrays import Floats
 from ...errors import ModelError
-from ...models.second_order import MAX_ENTRIES, eliminated
+from ...models.reciprocal_arguments import MAX_ENTRIES, eliminated
 from .._roots import in_range
 from .markov import Chain
 from .process import Process, apply, chain_of, dimensions

@@ -1,4 +1,4 @@
-"""A best fit with a number for every unknown: along the free directions, the one nearest a given point."""
+"""The minimum-norm solution: among the best fits of a model with free directions, the one nearest a given point."""
 
 from typing import NamedTuple
 
@@ -69,7 +69,7 @@ def nearest_fit(tree: XoTree, blocks: Blocks, target: Floats) -> Floats:
     return np.where(free, _best_fit(tree, filters._replace(owned=owned), projection), x)
 
 
-def along(free: NullSpace, x: Floats) -> Floats:
+def null_space_projection(free: NullSpace, x: Floats) -> Floats:
     """The orthogonal projection of `x` on the free directions."""
     if not free.directions:
         return np.zeros_like(x)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal, getcontext
 
-from .arithmetic import NAUGHT, ONE
+from .arithmetic import DEC_ZERO, ONE
 
 
 class Gram:
@@ -26,9 +26,9 @@ class Gram:
 
     def add(self, i: int, j: int, value: Decimal) -> None:
         """To entry `(i, j)` alone."""
-        self._rows[i][j] = self._rows[i].get(j, NAUGHT) + value
+        self._rows[i][j] = self._rows[i].get(j, DEC_ZERO) + value
         if i == j:
-            self._largest[i] = max(self._largest.get(i, NAUGHT), abs(value))
+            self._largest[i] = max(self._largest.get(i, DEC_ZERO), abs(value))
 
     def mix(self, i: int, p: int, f: Decimal) -> None:
         """Vector `i` += `f` vector `p`."""
@@ -36,7 +36,7 @@ class Gram:
         for j, value in row.items():
             self.add(i, j, f * value)
             self.add(j, i, f * value)
-        self.add(i, i, f * f * row.get(p, NAUGHT))
+        self.add(i, i, f * f * row.get(p, DEC_ZERO))
 
     def substitute(self, p: int, shares: Mapping[int, Decimal]) -> None:
         """As a quadratic form, with this combination in place of unknown `p`."""
@@ -50,7 +50,7 @@ class Gram:
         self.remove([p])
         diagonal = row.pop(p)
         self.determinant *= diagonal
-        self._kept = min(self._kept, diagonal / self._largest[p]) if self._largest[p] else NAUGHT
+        self._kept = min(self._kept, diagonal / self._largest[p]) if self._largest[p] else DEC_ZERO
         for i, left in row.items():
             for j, right in row.items():
                 self.add(i, j, -left * right / diagonal)

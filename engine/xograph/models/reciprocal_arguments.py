@@ -1,4 +1,4 @@
-"""The arguments that describe a reciprocal process, checked once for the builder and for the theory."""
+"""Validation and factorisation of a reciprocal process's matrices, for the builder and for the theory."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ..algebra.conversion import floats
 from ..algebra.tridiagonal import NEGLIGIBLE, Bridge, Pivots, bridge, cut_ring
 from ..arrays import Floats
 from ..errors import ModelError
-from .arguments import side
+from .arguments import square_size
 
 MAX_ENTRIES = 20_000_000  # in the N blocks of M0
 
@@ -38,7 +38,7 @@ def check_size(N: int, n: int, place: str) -> None:
 
 def blocks(M0: ArrayLike, Mplus: ArrayLike, N: int, cyclic: bool, place: str) -> tuple[Floats, Floats]:
     """Both as `(N, n, n)`. What Dirichlet ends leave unused is made zero."""
-    n = side(M0, place, "M0", N)
+    n = square_size(M0, place, "M0", N)
     check_size(N, n, place)
     if N < 2 and not cyclic:
         raise ModelError(f"{place}: Pb describes two ends, but there is one node. Give two or more, or leave out Pb.")

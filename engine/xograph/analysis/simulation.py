@@ -1,4 +1,4 @@
-"""New readings for a model, from a truth that is known."""
+"""Simulating a model's readings from a drawn ground truth."""
 
 from dataclasses import dataclass, replace
 
@@ -21,14 +21,19 @@ from ..sweeps.gaussian import sweep_inward
 from ..sweeps.limits import check_size
 from ..sweeps.null_space import NullSpace, null_space, with_datum
 from ..sweeps.packing import Packed, pack
-from ..sweeps.runs import Goal
+from ..sweeps.runs import RunOptions
 from ..sweeps.schedule import inward
-from .draws import gaussian_draws, only, refuse_conflicts
-from .nearest import along, entries_of, nearest_fit
+from .draws import gaussian_draws, only, raise_on_conflicts
+from .minimum_norm import entries_of, nearest_fit, null_space_projection
 from .rows import Readings, readings_of
 from .tape import pull_back, record
 
-TRIFLES = 2.0**-46, 2.0**-40, 2.0**-51, 0.0  # tried in turn: the share of its terms below which a reading is zero
+ZERO_TOLERANCES = (
+    2.0**-46,
+    2.0**-40,
+    2.0**-51,
+    0.0,
+)  # tried in turn: the share of its terms below which a reading is zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +61,7 @@ def simulate(model: Model, seed: int) -> Simulation:
     is_law = _laws(model, blocks, readings)
     seen, unseen = _truth(tree, blocks, is_law, rng)
     _check_range(seen)
-    z = _read(model, readings, is_law, seen, rng)
+    z = _new_readings(model, readings, is_law, seen, rng)
     _check_range(z[readings.place])
     simulated, consistent = _reconciled(tree, readings, is_law, seen, z)
     if not consistent:
@@ -76,7 +81,7 @@ def _truth(tree: XoTree, blocks: Blocks, is_law: Flags, rng: np.random.Generator
     """The truth in two parts. No row sees the second, which could only drown digits in `z`."""
     laws = _Distribution(tree, blocks, is_law)
     if not laws.checked.outcome.consistent:
-        refuse_conflicts(tree, failed_check(laws.checked.run) or conflicts(tree, laws.rows), "simulate: no truth")
+        raise_on_conflicts(tree, failed_check(laws.checked.run) or conflicts(tree, laws.rows), "simulate: no truth")
     posterior = laws if is_law.all() else _Distribution(tree, blocks, np.ones_like(is_law))
     normal = rng.standard_normal(tree._pattern.dims.sum())
     if not posterior.checked.outcome.consistent:
@@ -91,10 +96,10 @@ class _Distribution:
 
     def __init__(self, tree: XoTree, blocks: Blocks, kept: Flags) -> None:
         self.tree, self.rows = replace(tree, _model=only(tree._model, kept)), blocks._replace(used=blocks.used * kept)
-        self.checked = checked_run(self.tree, Goal(smoothed=True))
+        self.checked = checked_run(self.tree, RunOptions(smoothed=True))
         self._free: NullSpace | None = None
         if self.checked.outcome.consistent and (self.checked.note or self.checked.warning):
-            self._free = self.checked.free or null_space(self.tree, self.checked.settled)
+            self._free = self.checked.free or null_space(self.tree, self.checked.decisions)
             if self.checked.warning or not self._free:
                 raise ModelError(f"simulate: rounding leaves the truth in doubt. {LAST_DIGITS}")
 
@@ -104,11 +109,11 @@ class _Distribution:
             z = self.rows.z + np.sqrt(self.rows.v) * rng.standard_normal(len(self.rows.z))
             return nearest_fit(self.tree, self.rows._replace(z=z), target)
         x = gaussian_draws(aggregate(with_datum(self.tree._model, self._free.datum)[0]), 1, rng)[0][0]
-        return x + along(self._free, target - x)
+        return x + null_space_projection(self._free, target - x)
 
     def free_part(self, x: Floats) -> Floats:
         if self._free:
-            return along(self._free, x)
+            return null_space_projection(self._free, x)
         rows = self.rows._replace(z=0 * self.rows.z, z_drift=0 * self.rows.z_drift)
         return nearest_fit(self.tree, rows, x) if self.checked.outcome.free else np.zeros_like(x)
 
@@ -118,7 +123,7 @@ def _check_range(values: Floats) -> None:
         raise ModelError(f"simulate: the truth grows past {LARGEST:g}. Shorten the model, or make its dynamics stable.")
 
 
-def _read(model: Model, readings: Readings, is_law: Flags, x: Floats, rng: np.random.Generator) -> Floats:
+def _new_readings(model: Model, readings: Readings, is_law: Flags, x: Floats, rng: np.random.Generator) -> Floats:
     """Every entry of every `z`, end to end."""
     z, dims = np.zeros(readings.first[-1]), model._dims()
     first = offsets(dims)
@@ -157,33 +162,33 @@ def _reconciled(tree: XoTree, readings: Readings, is_law: Flags, x: Floats, z: F
     new_exact_rows = (packed.blocks.v[readings.rows] == 0) & ~is_law[readings.owner]
     if not new_exact_rows.any() or not sweep_inward(tree, filters, packed.blocks).totals.parity_checks:
         return model, True
-    for trifle in TRIFLES:
-        model = _with_readings(model, readings, _mended(tree, packed, readings, is_law, x, z, trifle))
+    for tolerance in ZERO_TOLERANCES:
+        model = _with_readings(model, readings, _corrected(tree, packed, readings, is_law, x, z, tolerance))
         if sweep_inward(tree, filters, pack(model).blocks).consistent:
             return model, True
     return model, False
 
 
-def _mended(
-    tree: XoTree, packed: Packed, readings: Readings, is_law: Flags, x: Floats, z: Floats, trifle: float
+def _corrected(
+    tree: XoTree, packed: Packed, readings: Readings, is_law: Flags, x: Floats, z: Floats, tolerance: float
 ) -> Floats:
     """Take from each new exact row its residual, as if it had noise in proportion to the terms that it adds up.
 
-    One that cancels to a `trifle` of its terms is held at zero: no sum with larger readings could keep its digits.
+    One that cancels to a `tolerance` of its terms is held at zero: no sum with larger readings could keep its digits.
     """
     exact = packed.blocks.v[readings.rows] == 0
     rows, place, new = readings.rows[exact], readings.place[exact], ~is_law[readings.owner[exact]]
     entries = entries_of(packed.blocks, tree._pattern.dims, packed.blocks.v == 0)
     old = entries.blocks
     size = entries.sums(abs(old.a * x[entries.column])) + abs(old.z)
-    kept = ~new | (abs(old.z) > trifle * size)
+    kept = ~new | (abs(old.z) > tolerance * size)
     v = np.where(new & kept, size**2, 0.0)
     loosened = old._replace(z=old.z * kept, v=v)
     tape = record(sweep_inward(tree, inward(tree), loosened), np.zeros(len(v), np.int64))
     spent = spans(tape.stages.spent, tape.stages.last - tape.stages.spent)
-    innovations = spent[tape.ledger.v[spent] > 0]
+    innovations = spent[tape.table.v[spent] > 0]
     weight, drift = tape.no_weights()
-    weight[innovations] = tape.ledger.z[innovations] / tape.ledger.v[innovations]
+    weight[innovations] = tape.table.z[innovations] / tape.table.v[innovations]
     pull_back(tape, weight, drift)
     residual = np.where(kept, v * weight[: len(v)], old.z)
     mended, z = z[place] - np.ldexp(residual, packed.exponent[rows]), z.copy()
@@ -192,10 +197,10 @@ def _mended(
 
 
 def _with_readings(model: Model, readings: Readings, z: Floats) -> Model:
-    twin = model.copy()
+    duplicate = model.copy()
     starts = readings.first[model._o.starts]
-    twin._o.families = [
+    duplicate._o.families = [
         replace(family, z=z[start : start + family.z.size].reshape(family.z.shape))
         for family, start in zip(model._o.families, starts, strict=False)
     ]
-    return twin
+    return duplicate

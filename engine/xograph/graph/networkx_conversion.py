@@ -1,4 +1,4 @@
-"""Models as networkx graphs, and networkx graphs as models."""
+"""Conversion between models and networkx graphs."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from copy import deepcopy

@@ -1,4 +1,4 @@
-"""How badly each reading fits, in units of what is to be expected of it.
+"""Standardised residuals: each reading's residual over that residual's own standard deviation.
 
 The innovations are all that the data say about the noises. With `t` an innovation's weights on the rows, `y` its
 value and `s` its variance, the residuals are the sum of `W t y / s`, and their covariance `W - A P A'` is the sum of
@@ -12,9 +12,9 @@ from math import sqrt
 
 import numpy as np
 
-from ..algebra.blocks import blank, rescale
+from ..algebra.blocks import rescale, zeroed_front
 from ..algebra.drift import ROUNDING, extent, significant, subtract, widened
-from ..algebra.kernel import eliminate, new_front, settle
+from ..algebra.kernel import eliminate, new_front, project_drift
 from ..arrays import Drifts, Floats
 from ..compiling import ZERO, Loop
 from ..precise.arithmetic import LAST_PLACES, Z
@@ -23,12 +23,12 @@ from ..sweeps.accuracy import warn
 from ..sweeps.escalation import checked_run
 from ..sweeps.float_run import FloatRun
 from ..sweeps.precise_run import PreciseRun
-from ..sweeps.runs import Goal
+from ..sweeps.runs import RunOptions
 from ..sweeps.schedule import NONE
 from ..sweeps.solution import Solution
 from .checks import check_smoothed
 from .rows import Mixing, mixing_of, readings_of
-from .tape import Ledger, Stages, record
+from .tape import Stages, TapeRows, record
 
 UNCHECKED = LAST_PLACES**2  # of a reading's variance: a residual with less has none, to the model's last digits
 
@@ -42,11 +42,11 @@ def standardised_residuals(solution: Solution) -> dict[str, Floats]:
     check_smoothed(solution, "standardised_residuals")
     if not solution.consistent:
         return {}
-    model, packed, goal = solution._model, solution._packed, Goal(settled=solution._found.settled)
+    model, packed, options = solution._model, solution._packed, RunOptions(decisions=solution._found.decisions)
     attempt = partial(checked_run, solution.tree, packed=packed, subject="the residuals")
-    checked = None if solution._found.digits else attempt(goal)
+    checked = None if solution._found.digits else attempt(options)
     if checked is None or isinstance(checked.run, PreciseRun):
-        checked = attempt(goal._replace(smoothed=True), floats=False)
+        checked = attempt(options._replace(smoothed=True), floats=False)
     warn(checked.warning)
     run, readings = checked.run, readings_of(model, packed.blocks)
     values = np.full(readings.first[-1], np.nan)
@@ -56,7 +56,7 @@ def standardised_residuals(solution: Solution) -> dict[str, Floats]:
     elif not checked.warning and isinstance(run, FloatRun):
         mixing, by_row = mixing_of(model, run.packed), np.full(len(run.packed.blocks.z), np.nan)
         tape = record(run.sweep, mixing.earlier.sizes())
-        _standardise.sized(tape.work)(tape.stages, tape.ledger, tape.T, tape.drift, mixing, by_row)
+        _standardise.sized(tape.work)(tape.stages, tape.table, tape.T, tape.drift, mixing, by_row)
         values[readings.place] = by_row[readings.rows]
     return {name: readings.of(values, k) for k, name in enumerate(model.observation_names)}
 
@@ -81,42 +81,42 @@ def _in_decimals(run: PreciseRun) -> Iterator[tuple[int, int, float]]:
 
 
 @Loop
-def _standardise(stages: Stages, ledger: Ledger, T: Floats, T_drift: Drifts, mixing: Mixing, result: Floats) -> None:
-    # What later innovations say of the rows that stage `s` hands on: `heard[s]` rows, kept at its places on the tape.
-    heard = np.zeros(len(stages.first), np.int64)
-    news, news_drift = np.zeros_like(T), np.zeros_like(T_drift)
-    news_y, news_v = np.zeros(len(ledger.z)), np.zeros(len(ledger.z))
+def _standardise(stages: Stages, table: TapeRows, T: Floats, T_drift: Drifts, mixing: Mixing, result: Floats) -> None:
+    # The backward messages: `back_rows[s]` rows on what later innovations say of those that stage `s` hands on.
+    back_rows = np.zeros(len(stages.first), np.int64)
+    back, back_drift = np.zeros_like(T), np.zeros_like(T_drift)
+    back_y, back_v = np.zeros(len(table.z)), np.zeros(len(table.z))
     front = new_front(ZERO, ZERO)
     for s in range(len(stages.first) - 1, -1, -1):
         first, at, size = stages.first[s], stages.at[s], stages.last[s] - stages.first[s]
         skipped, live = stages.live[s] - first, stages.spent[s] - stages.live[s]
-        fresh = stages.spent[s] + np.flatnonzero(ledger.v[stages.spent[s] : stages.last[s]] > 0)
-        m = heard[s] + len(fresh)
+        fresh = stages.spent[s] + np.flatnonzero(table.v[stages.spent[s] : stages.last[s]] > 0)
+        m = back_rows[s] + len(fresh)
         t, drift, y, v = np.zeros((size, m)), np.zeros((size, m), np.complex128), np.zeros(m), np.zeros(m)
         for i in range(m):
-            own = fresh[i - heard[s]] if i >= heard[s] else NONE
-            y[i], v[i] = (news_y[first + i], news_v[first + i]) if own == NONE else (ledger.z[own], ledger.v[own])
+            own = fresh[i - back_rows[s]] if i >= back_rows[s] else NONE
+            y[i], v[i] = (back_y[first + i], back_v[first + i]) if own == NONE else (table.z[own], table.v[own])
             for j in range(size):
-                if ledger.v[ledger.source[first + j]] == 0:  # an exact row has no noise to hear of
+                if table.v[table.source[first + j]] == 0:  # an exact row has no noise to estimate
                     continue
                 if own != NONE:
                     t[j, i], drift[j, i] = T[at + (own - first) * size + j], T_drift[at + (own - first) * size + j]
                     continue
-                total, error, bulk = 0.0, 0j, 0.0
+                total, error, rounding = 0.0, 0j, 0.0
                 for r in range(live):
                     left, right = at + i * live + r, at + (skipped + r) * size + j
-                    total += news[left] * T[right]
-                    error += news_drift[left] * T[right] + news[left] * T_drift[right]
-                    bulk += ROUNDING * abs(news[left] * T[right])
-                t[j, i], drift[j, i] = total, widened(error, bulk, bulk)
+                    total += back[left] * T[right]
+                    error += back_drift[left] * T[right] + back[left] * T_drift[right]
+                    rounding += ROUNDING * abs(back[left] * T[right])
+                t[j, i], drift[j, i] = total, widened(error, rounding, rounding)
 
         for j in range(size):
-            row = ledger.source[first + j]
-            below = ledger.stage[row]
+            row = table.source[first + j]
+            below = table.stage[row]
             if below == NONE:  # an observation's row: make it `W t`, for the reading as it was written
                 for i in range(m):
-                    t[j, i] *= ledger.v[row]
-                    drift[j, i] *= ledger.v[row]
+                    t[j, i] *= table.v[row]
+                    drift[j, i] *= table.v[row]
                 for k in range(mixing.earlier.start[row], mixing.earlier.start[row + 1]):
                     subtract(t, drift, j, j + mixing.earlier.items[k] - row, mixing.factor[k], mixing.drift[k], ZERO, m)
                 largest = residual = variance = 0.0
@@ -129,18 +129,18 @@ def _standardise(stages: Stages, ledger: Ledger, T: Floats, T_drift: Drifts, mix
                         residual += share * y[i] / sqrt(v[i])
                         variance += share * share
                     result[row] = residual / sqrt(variance)
-            elif row == stages.live[below]:  # the first row of a message: reduce what is heard of it
+            elif row == stages.live[below]:  # the first row of a message: reduce the backward message on it
                 n = stages.spent[below] - row
-                front = blank(front, m, n + 1)
+                front = zeroed_front(front, m, n + 1)
                 for i in range(m):
                     for r in range(n):
                         front.a[i, r], front.drift[i, r] = t[j + r, i], drift[j + r, i]
                     front.a[i, n], front.v[i] = y[i], v[i]
-                heard[below] = eliminate(front, ZERO, m, ZERO, n, n, n + 1)[0]
-                settle(front, ZERO, heard[below], ZERO, n + 1)
-                for i in range(heard[below]):
+                back_rows[below] = eliminate(front, ZERO, m, ZERO, n, n, n + 1)[0]
+                project_drift(front, ZERO, back_rows[below], ZERO, n + 1)
+                for i in range(back_rows[below]):
                     rescale(front, i, n)
-                    news_y[stages.first[below] + i], news_v[stages.first[below] + i] = front.a[i, n], front.v[i]
+                    back_y[stages.first[below] + i], back_v[stages.first[below] + i] = front.a[i, n], front.v[i]
                     for r in range(n):
                         k = stages.at[below] + i * n + r
-                        news[k], news_drift[k] = front.a[i, r], front.drift[i, r]
+                        back[k], back_drift[k] = front.a[i, r], front.drift[i, r]
