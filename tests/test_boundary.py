@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 import xograph.internal
-import xograph.theory
+from public import THEORIES
 
 ROOT = Path(__file__).parents[1]
-THEORIES = [f"xograph.theory.{found.name}" for found in pkgutil.iter_modules(xograph.theory.__path__) if found.ispkg]
 BOUNDARY = [f"xograph.internal.{found.name}" for found in pkgutil.iter_modules(xograph.internal.__path__)]
 EXPORTS = {name: import_module(name).__all__ for name in ["xograph", "xograph.models", *THEORIES, *BOUNDARY]}
 ALLOWED = {*EXPORTS, *(f"{module}.{name}" for module, names in EXPORTS.items() for name in names)}

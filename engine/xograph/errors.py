@@ -6,11 +6,30 @@ from itertools import islice
 
 
 class ModelError(ValueError):
-    """A model, a file or a request is wrong. The message names the place and the cure."""
+    """A model, a file or a request is wrong. The message names the place and the cure.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> try:
+    ...     xograph.Model().variable("x", dim=0)
+    ... except xograph.ModelError as error:
+    ...     print(error)
+    Variable 'x': dim is 0. Give a whole number from 1 to 4,000.
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """Rounding has damaged a result. The message says where, and what to use instead."""
+    """Rounding has damaged a result, which is withheld. The message says where, and what to do instead.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import xograph
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", xograph.AccuracyWarning)  # raise it as an exception
+    ...     solution = xograph.solve(xograph.models.state_space([1.0, 2.0], A=1, C=1, Q=1, R=1))
+    """
 
 
 def quote(value: object) -> str:

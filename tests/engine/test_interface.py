@@ -1,27 +1,17 @@
 """The public interface is kept for good, so any change to it must be a change to interface.txt as well."""
 
-import ast
 import inspect
-import pkgutil
 import re
-from dataclasses import fields, is_dataclass
 from importlib import import_module
 from pathlib import Path
-from textwrap import dedent
 
 import pytest
 
 import xograph
-import xograph.theory
-from xograph.fitting.series_estimates import Band
-from xograph.structure.tree import FillEdge, TreeNode
-from xograph.sweeps.residuals import Innovations, Parities
+from public import MADE_BY_USERS, RETURNED, THEORIES, attributes
 
 PINNED = Path(__file__).with_name("interface.txt")
 RELEASES = sorted(Path(__file__).parents[1].glob("released/*/interface.txt"))
-THEORIES = [f"xograph.theory.{found.name}" for found in pkgutil.iter_modules(xograph.theory.__path__) if found.ispkg]
-RETURNED = [Band, FillEdge, Innovations, Parities, TreeNode]  # by public attributes, though they are not exported
-MADE_BY_USERS = {"Boundary", "Estimate", "Failure", "Model", "Observation", "Process", "Table"}
 OPERATORS = "getitem iter len add radd sub rsub neg mul rmul truediv rmatmul"
 
 
@@ -29,15 +19,6 @@ def call(function):
     """Its parameters, with their kinds and defaults."""
     kept = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
     return str(inspect.Signature([each.replace(annotation=each.empty) for each in kept]))
-
-
-def attributes(cls):
-    """Those that its instances have and it lacks: a dataclass's fields, or all that it assigns to `self`."""
-    if is_dataclass(cls):
-        return {field.name for field in fields(cls)}
-    nodes = ast.walk(ast.parse(dedent(inspect.getsource(cls))))
-    stored = (node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store))
-    return {node.attr for node in stored if getattr(node.value, "id", None) == "self"}
 
 
 def class_lines(name, cls):

@@ -89,7 +89,7 @@ def test_a_folder_with_nothing_to_serve_or_too_much_is_refused(tmp_path):
         gallery_of(tmp_path)
     with pytest.raises(ModelError, match="Check the path"):
         gallery_of(tmp_path / "absent")
-    for k in range(folder.MOST_FILES + 1):
+    for k in range(folder.MAX_FILES + 1):
         (tmp_path / f"{k}.json").touch()
     with pytest.raises(ModelError, match="one of its subfolders"):
         gallery_of(tmp_path)

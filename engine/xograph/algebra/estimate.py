@@ -20,7 +20,23 @@ MAX_PRINTED_COMPONENTS = 6  # that are printed
 
 @dataclass(frozen=True, eq=False)
 class Estimate(Printable):
-    """What is known of a vector: `mean` is `(dim,)` and `covariance` `(dim, dim)`, NaN where unknown."""
+    """The estimate of a vector: its mean and covariance, with NaN for what is unknown.
+
+    Parameters
+    ----------
+    status : tuple of str
+        For each component, `"estimated"`, `"exact"` (no error) or `"unknown"` (not estimable).
+    mean : ndarray, shape (dim,)
+    covariance : ndarray, shape (dim, dim)
+        The covariance of the mean's error.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> estimate = xograph.estimate(xograph.Observation([3.0], {"x": [[1, 0]]}, sigma=2))
+    >>> estimate.status, estimate.mean, estimate.sd
+    (('estimated', 'unknown'), array([ 3., nan]), array([ 2., nan]))
+    """
 
     status: tuple[Status, ...]
     mean: Floats
@@ -28,13 +44,22 @@ class Estimate(Printable):
 
     @property
     def variance(self) -> Floats:
+        """The variance of each component, shape `(dim,)`."""
         return np.diagonal(self.covariance).copy()
 
     @property
     def sd(self) -> Floats:
+        """The standard deviation of each component, shape `(dim,)`."""
         return np.sqrt(self.variance)
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert to plain data for strict JSON.
+
+        Returns
+        -------
+        dict
+            `status`, `mean` and `covariance` as lists, with None for what is unknown.
+        """
         return {"status": list(self.status), "mean": nullable(self.mean), "covariance": nullable(self.covariance)}
 
     def __str__(self) -> str:

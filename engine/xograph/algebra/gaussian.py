@@ -19,10 +19,34 @@ from .observation import Observation, from_rows, stacked, violated_rows
 
 @dataclass(frozen=True, eq=False)
 class CanonicalForm:
-    """`y1 = M1 x + u1`, `y2 = M2 x`, `y3 = u3`, `y4 = 0`, with unit noises and `[M1; M2]` of full row rank.
+    """An observation's four blocks, as `canonical` returns them.
 
-    `x` stacks the variables in the order of `dims`. `y3` holds the innovations and `y4` the parity checks. With named
-    measurements, stacked as `y` in the order of `measurements`, the left sides are `y1 + F1 y` and so on.
+    They are `y1 = M1 x + u1`, `y2 = M2 x`, `y3 = u3` and `y4 = 0`, with unit noises and `[M1; M2]` of full row rank.
+    With named measurements, stacked as `y`, the left sides are `y1 + F1 y` and so on.
+
+    Attributes
+    ----------
+    dims : dict of str to int
+        The size of each unknown. `x`, of size `n`, stacks them in this order.
+    M1, M2 : ndarray, shape (rows, n)
+        The matrices of the noisy rows and of the exact rows.
+    y1, y2 : ndarray, shape (rows,)
+        Their readings.
+    y3, y4 : ndarray, shape (rows,)
+        The innovations, and the parity checks.
+    consistent : bool
+        Whether the parity checks hold to within rounding, or can hold for some `y`.
+    measurements : dict of str to int
+        The size of each named measurement. `y`, of size `q`, stacks them in this order.
+    F1, F2, F3, F4 : ndarray, shape (rows, q)
+        Each block's weights on the measurements.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> form = xograph.canonical(xograph.Observation([1.0, 3.0], {"x": [[1], [1]]}, sigma=1))
+    >>> form.M1.shape, form.y3.shape, form.consistent
+    ((1, 1), (1,), True)
     """
 
     dims: dict[str, int]

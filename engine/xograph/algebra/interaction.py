@@ -15,9 +15,28 @@ from .table import Table
 
 @dataclass(frozen=True, eq=False)
 class DirectedTree(Generic[K]):
-    """Observations that together say what the original ones did, each an innovation for its parent.
+    """A tree of conditionals, as `compile_tree` returns it.
 
-    `parents` lists them from the roots out, with None for a root. The roots keep the whole complement.
+    Its observations together say what the original ones did, and each is an innovation for its parent. The roots keep
+    the whole complement.
+
+    Attributes
+    ----------
+    parents : dict of str to str or None
+        Each observation's parent, listed from the roots out, with None for a root.
+    observations : dict of str to Observation or Table
+        Each observation's conditional.
+    conflict : str or None
+        The first observation, from the leaves in, at which nothing is possible.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> reading = xograph.Observation([1.0], {"a": [[1]]}, sigma=3)
+    >>> step = xograph.Observation([2.0], {"a": [[-1]], "b": [[1]]}, sigma=4)
+    >>> tree = xograph.compile_tree({"reading": reading, "step": step})
+    >>> print(xograph.estimate(tree.smoothed()["step"], "b"))
+    3.00 ± 5.00
     """
 
     parents: dict[str, str | None]
@@ -26,11 +45,22 @@ class DirectedTree(Generic[K]):
 
     @property
     def arrows(self) -> list[tuple[str, str]]:
-        """From parent to child: the way that estimates flow."""
+        """The `(parent, child)` pairs: the way that estimates flow."""
         return [(parent, child) for child, parent in self.parents.items() if parent is not None]
 
     def smoothed(self) -> dict[str, K]:
-        """For each observation, all that the whole tree says about its unknowns. This is the RTS sweep."""
+        """Run the RTS sweep from the roots out.
+
+        Returns
+        -------
+        dict of str to Observation or Table
+            For each observation, all that the whole tree says about its unknowns.
+
+        Raises
+        ------
+        ModelError
+            If there is a `conflict`.
+        """
         if self.conflict is not None:
             raise ModelError(
                 f"At {quote(self.conflict)} the observations contradict each other, so there is no estimate. "
@@ -45,7 +75,26 @@ class DirectedTree(Generic[K]):
 
 
 def interaction_graph(observations: Mapping[str, Factor]) -> nx.Graph:
-    """A node for each observation. An edge joins two that share unknowns, which its attribute `shared` lists."""
+    """Find which observations share unknowns.
+
+    Parameters
+    ----------
+    observations : mapping of str to Observation or Table
+        The observations, by name.
+
+    Returns
+    -------
+    networkx.Graph
+        A node for each observation. An edge joins two that share unknowns, which its attribute `shared` lists.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> reading = xograph.Observation([1.0], {"a": [[1]]}, sigma=3)
+    >>> step = xograph.Observation([2.0], {"a": [[-1]], "b": [[1]]}, sigma=4)
+    >>> xograph.interaction_graph({"reading": reading, "step": step}).edges["reading", "step"]
+    {'shared': ('a',)}
+    """
     graph = nx.Graph()
     for variable, names in _holders(observations).items():
         for pair in combinations(names, 2):
@@ -55,10 +104,35 @@ def interaction_graph(observations: Mapping[str, Factor]) -> nx.Graph:
 
 
 def compile_tree(observations: Mapping[str, K], root: str | None = None) -> DirectedTree[K]:
-    """From the leaves in, replace each observation by its conditional, and combine its extraction into its parent.
+    """Compile a tree of observations to a directed tree of conditionals.
 
-    The root is the last observation unless one is named. A cycle of the interaction graph does no harm where each
-    unknown can pass along a tree through observations that all hold it, as when three share one variable.
+    From the leaves in, each observation is replaced by its conditional, and its extraction is combined into its parent.
+    A cycle of the interaction graph does no harm where each unknown can pass along a tree through observations that all
+    hold it, as when three share one variable.
+
+    Parameters
+    ----------
+    observations : mapping of str to Observation or Table
+        The observations, by name, all of one kind.
+    root : str, optional
+        The observation to put at the root. By default it is the last.
+
+    Returns
+    -------
+    DirectedTree
+
+    Raises
+    ------
+    ModelError
+        If some unknown closes a cycle.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> reading = xograph.Observation([1.0], {"a": [[1]]}, sigma=3)
+    >>> step = xograph.Observation([2.0], {"a": [[-1]], "b": [[1]]}, sigma=4)
+    >>> xograph.compile_tree({"reading": reading, "step": step}).arrows
+    [('step', 'reading')]
     """
     graph = interaction_graph(observations)
     if root is not None and root not in graph:

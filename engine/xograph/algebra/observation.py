@@ -16,11 +16,32 @@ from .noise import independent_rows
 
 
 class Observation:
-    """`z = sum_j A[j] x_j + noise`, where the noise is one of `sigma`, `cov` or `G`, as in a model file.
+    """A linear Gaussian factor, `z + sum_i E[i] y_i = sum_j A[j] x_j + noise`, for the primitives to work on.
 
-    It is immutable, and is kept as rows with independent noises: `z`, `A` and `variance` show those rows,
-    with the missing readings gone. A variance of zero is an exact row. `E` adds `sum_i E[i] y_i` to the left side,
-    where the `y_i` are named measurements: known vectors, whose values `given` puts in.
+    It is immutable, and is kept as rows with independent noises: the attributes `z`, `A`, `E` and `variance` show those
+    rows, with the missing readings gone, and `len` counts them.
+
+    Parameters
+    ----------
+    z : array_like, shape (p,)
+        The readings. NaN or None is a missing one.
+    A : mapping of str to array_like, shape (p, dim)
+        The matrix of each unknown, by name.
+    sigma : float or array_like, shape (p,), optional
+        The noise's standard deviations. Give exactly one of `sigma`, `cov` and `G`. Zero noise is an exact row.
+    cov : array_like, shape (p, p), optional
+        The noise's covariance, which may be singular.
+    G : array_like, shape (p, q), optional
+        A factor of that covariance: the noise is `G u`, with `u` standard normal.
+    E : mapping of str to array_like, shape (p, dim), optional
+        The matrix of each named measurement: a known vector, whose value `given` puts in later.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> xograph.Observation([2.0], {"a": [[-1]], "b": [[1]]}, sigma=0.5)
+    Observation of a, b, 1 row
+      -1 a +1 b = 2 ± 0.5
     """
 
     def __init__(
@@ -78,18 +99,22 @@ class Observation:
 
     @property
     def z(self) -> Floats:
+        """The reading of each independent row, shape `(rows,)`."""
         return self._a[:, -1].copy()
 
     @property
     def A(self) -> dict[str, Floats]:
+        """The matrix of each unknown, shape `(rows, dim)`, by name."""
         return {name: block for name, block in self._blocks().items() if name not in self._known}
 
     @property
     def E(self) -> dict[str, Floats]:
+        """The matrix of each named measurement, shape `(rows, dim)`, by name."""
         return {name: 0.0 - block for name, block in self._blocks().items() if name in self._known}
 
     @property
     def variance(self) -> Floats:
+        """The noise variance of each row, shape `(rows,)`. Zero is an exact row."""
         return self._v.copy()
 
     def __len__(self) -> int:

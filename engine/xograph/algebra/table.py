@@ -35,9 +35,25 @@ class Weighting(NamedTuple):
 
 
 class Table:
-    """A weight for each combination of its variables' states, with one axis a variable. Zero forbids a combination.
+    """A factor on finite variables: a weight for each combination of their states.
 
-    `states` names each variable's states, or gives their number. It is immutable, and is kept in logarithms.
+    It is immutable, and is kept in logarithms.
+
+    Parameters
+    ----------
+    states : mapping of str to sequence of str or int
+        Each variable's states, or their number.
+    table : array_like, optional
+        Non-negative weights, with one axis for each variable in order. Zero forbids a combination.
+    log_table : array_like, optional
+        The weights' logarithms, in place of `table`.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> weather = xograph.Table({"sky": ["rain", "sun"]}, [0.2, 0.8])
+    >>> xograph.estimate(weather).state
+    'sun'
     """
 
     def __init__(
@@ -65,14 +81,17 @@ class Table:
 
     @property
     def measurements(self) -> Mapping[str, int]:
+        """Each named measurement's number of states."""
         return {name: size for name, size in self._dims.items() if name in self._known}
 
     @property
     def log_table(self) -> Floats:
+        """The logarithms of the weights, with one axis for each variable in `states`."""
         return np.array(self._logs)
 
     @property
     def table(self) -> Floats:
+        """The weights, with one axis for each variable in `states`."""
         return np.array(np.exp(self._logs))
 
     def __repr__(self) -> str:
@@ -94,11 +113,26 @@ def from_logs(states: Mapping[str, States], logs: Floats, known: frozenset[str] 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decision(Estimate):
-    """What is known of a finite variable. Its `mean` and `covariance` are empty.
+    """The estimate of a finite variable: its state in a most likely configuration.
 
-    `state` is its value in a most likely configuration, or None if there is none. `scores` gives, for each of `states`,
-    the logarithm of the best weight that it allows, over the best of all. The `status` is `exact` if only one state
-    is possible, and `unknown` if the best are tied.
+    Attributes
+    ----------
+    status : tuple of one str
+        `"exact"` if only one state is possible, `"unknown"` if the best are tied, and otherwise `"estimated"`.
+    mean, covariance : ndarray
+        Empty.
+    states : tuple of str
+        The variable's states.
+    index : int
+        The place of `state` among them, or -1 if no configuration is possible.
+    scores : ndarray, shape (len(states),)
+        The max-marginals: for each state, the logarithm of the best weight that it allows, over the best of all.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> xograph.estimate(xograph.Table({"sky": ["rain", "sun"]}, [0.2, 0.8]))
+    Decision('sun', estimated, margin 1.38629)
     """
 
     states: States
@@ -107,6 +141,7 @@ class Decision(Estimate):
 
     @property
     def state(self) -> str | None:
+        """The variable's value in a most likely configuration, or None if there is none."""
         return None if self.index < 0 else self.states[self.index]
 
     @property
@@ -117,6 +152,13 @@ class Decision(Estimate):
         return 0.0 if self.status == ("unknown",) else float(-np.delete(self.scores, self.index).max(initial=-np.inf))
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert to plain data for strict JSON.
+
+        Returns
+        -------
+        dict
+            `state`, `status` and `margin`, with None for a margin that is not finite.
+        """
         return {"state": self.state, "status": list(self.status), "margin": nullable(self.margin)}
 
     def __repr__(self) -> str:

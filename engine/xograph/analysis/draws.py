@@ -43,11 +43,38 @@ BATCH = 2**23  # numbers that pass through the sweeps at once
 def sample(
     model: Model, *, count: int = 1, seed: int | None = None, without: str | Iterable[str] = ()
 ) -> dict[str, np.ndarray]:
-    """`count` joint draws from the posterior: for each variable or family, `(count,) + index shape + (dim,)`.
+    """Draw all of a model's variables jointly from the posterior.
 
-    `without` names observations, or families of them, to leave out, and a final `*` stands for any ending: `"y*"` gives
-    a builder's prior. What the rest cannot estimate is NaN. Finite variables get their states' numbers, with no axis
-    for `dim`. A seed fixes the result. Costs about two solves, and a small part of one a draw.
+    Costs about two solves, and a small part of one for each draw.
+
+    Parameters
+    ----------
+    model : Model
+    count : int, default 1
+        The number of draws.
+    seed : int, optional
+        Fixes the result.
+    without : str or iterable of str, optional
+        Observations, or families of them, to leave out. A final `*` stands for any ending, so `"y*"` gives a builder's
+        prior.
+
+    Returns
+    -------
+    dict of str to ndarray
+        For each variable or family, shape `(count,) + index shape + (dim,)`, with NaN for what is not estimable. Finite
+        variables get their states' numbers, with no axis for `dim`.
+
+    Raises
+    ------
+    ModelError
+        If the observations contradict each other.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.sample(model, count=100, seed=0)["x"].shape
+    (100, 3, 1)
     """
     check_model(model)
     rng = np.random.default_rng(None if seed is None else whole(seed, "sample", "the seed"))

@@ -34,10 +34,27 @@ UNCHECKED = LAST_PLACES**2  # of a reading's variance: a residual with less has 
 
 
 def standardised_residuals(solution: Solution) -> dict[str, Floats]:
-    """For each observation, `z - A x` at the estimate, each row divided by that residual's own standard deviation.
+    """Compute each residual `z - A x` at the estimate, divided by that residual's own standard deviation.
 
-    Each is standard normal if the model is right. It is NaN where the row is missing, exact, or checked by no other
-    data. Contradictory data give an empty dict. Costs about six inward sweeps.
+    Each is standard normal if the model is right. Costs about six inward sweeps.
+
+    Parameters
+    ----------
+    solution : Solution
+        From any method but `"filter"`.
+
+    Returns
+    -------
+    dict of str to ndarray, shape (rows,)
+        By observation. A row is NaN if it is missing, exact, or checked by no other data. Contradictory data give an
+        empty dict.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.standardised_residuals(xograph.solve(model))["y[2]"].round(3)
+    array([1.429])
     """
     check_smoothed(solution, "standardised_residuals")
     if not solution.consistent:

@@ -28,29 +28,58 @@ from .minimum_norm import entries_of, nearest_fit, null_space_projection
 from .rows import Readings, readings_of
 from .tape import pull_back, record
 
-ZERO_TOLERANCES = (
-    2.0**-46,
-    2.0**-40,
-    2.0**-51,
-    0.0,
-)  # tried in turn: the share of its terms below which a reading is zero
+# Tried in turn: the share of its terms below which a reading is zero.
+ZERO_TOLERANCES = 2.0**-46, 2.0**-40, 2.0**-51, 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """A copy of a model with new readings, and the value of each variable, `(dim,)`, that they were made from."""
+    """A simulated data set, as `simulate` returns it.
+
+    Attributes
+    ----------
+    model : Model
+        A copy of the model, with new readings.
+    truth : dict of str to ndarray, shape (dim,)
+        The value of each variable that they were made from.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> simulation = xograph.simulate(model, seed=0)
+    >>> error = xograph.solve(simulation.model)["x[0]"].mean - simulation.truth["x[0]"]
+    """
 
     model: Model
     truth: dict[str, Floats]
 
 
 def simulate(model: Model, seed: int) -> Simulation:
-    """Draw a truth, and read it again with fresh noise. The same model and seed give the same result.
+    """Draw a ground truth for a model, and read it again with fresh noise.
 
     *Laws* keep their `z`: exact observations, and those whose `z` is all zero, a family being judged as a whole. The
     truth is drawn from the distribution that they define. Its orthogonal projection on the directions that they
     leave free is that of a draw from the posterior, and is unit normal where that too is free or the data contradict
     each other. Other observations get `z = A truth + G u`, and what is missing stays so. Costs 4 to 15 solves.
+
+    Parameters
+    ----------
+    model : Model
+        Of continuous variables alone.
+    seed : int
+        The same model and seed give the same result.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> list(xograph.simulate(model, seed=0).truth)
+    ['x[0]', 'x[1]', 'x[2]']
     """
     tree, rng = aggregate(model), np.random.default_rng(whole(seed, "simulate", "the seed"))
     check_size(tree)

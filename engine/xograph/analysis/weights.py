@@ -30,11 +30,27 @@ from .tape import pull_back, record
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """`estimate.mean` is the sum of `gains[name] @ z` over the observations, plus the combination's constant.
+    """The weight of each observation in one estimate, as `weights` returns it.
 
-    `gains[name]` has a weight for each row as written, and 0 for a missing one. `shares[name]` is the part of the
-    variance that the observation's noise causes: they add up to 1, or are all 0 if the estimate is exact. An
-    observation with no weight is in neither.
+    An observation with no weight is in neither `gains` nor `shares`.
+
+    Attributes
+    ----------
+    estimate : Estimate
+        Its mean is the sum of `gains[name] @ z` over the observations, plus the combination's constant.
+    gains : dict of str to ndarray, shape (rows,)
+        A weight for each row as written, and 0 for a missing one.
+    shares : dict of str to float
+        The part of the variance that each observation's noise causes. They add up to 1, or are all 0 if the estimate is
+        exact.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> found = xograph.weights(xograph.solve(model), model["x[0]"])
+    >>> round(sum(found.shares.values()), 6)
+    1.0
     """
 
     estimate: Estimate
@@ -43,10 +59,29 @@ class Weights:
 
 
 def weights(solution: Solution, combination: Linear | Mapping[str, ArrayLike]) -> Weights:
-    """The weight of each reading in the estimate of one number, given as `Solution.estimate` takes it.
+    """Compute the weight of each reading in the estimate of one number.
 
-    There are none if it is unknown or the data contradict each other. Where exact rows repeat each other, many gains
-    give the same estimate and these are one such choice; the shares are unique. Costs about four inward sweeps.
+    Where exact rows repeat each other, many gains give the same estimate and these are one such choice; the shares are
+    unique. Costs about four inward sweeps.
+
+    Parameters
+    ----------
+    solution : Solution
+        From any method but `"filter"`.
+    combination : Linear or mapping of str to array_like
+        A linear combination with one component, as `Solution.estimate` takes it.
+
+    Returns
+    -------
+    Weights
+        With no gains or shares if the combination is unknown, or the data contradict each other.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.weights(xograph.solve(model), model["x[0]"]).gains["y[0]"].round(3)
+    array([0.625])
     """
     check_smoothed(solution, "weights")
     model = solution._model

@@ -9,15 +9,7 @@ from ..arrays import Floats
 from ..caching import cached_property
 from ..errors import ModelError, quote, suggest
 from ..graph.model import Model
-from ..models.image_priors import (
-    DEFAULT_PRIOR,
-    MOST_BLOCK,
-    PRIORS,
-    ImageLevels,
-    ImageReadings,
-    image_model,
-    most_pixels,
-)
+from ..models.image_priors import DEFAULT_PRIOR, MAX_BLOCK, PRIORS, ImageLevels, ImageReadings, image_model, most_pixels
 from ..models.lattice import pixels
 from ..progress import Watcher, watched
 from .image_estimates import ImageEstimates, image_estimates
@@ -42,6 +34,13 @@ class ImageFit:
         Its standard deviation, which all channels share. It takes the levels as known.
     notes : tuple of str
         What is unusual about the fit.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> fit = xograph.fit_image([[1.0, 2.0, 3.0]] * 3, noise=1, roughness=1)
+    >>> fit.mean[0].round(3), fit.sample(count=5, seed=0).shape
+    (array([1., 2., 3.]), (5, 3, 3))
     """
 
     def __init__(
@@ -60,7 +59,19 @@ class ImageFit:
         return tuple(image_model(self._readings, channel, self.prior, self._levels) for channel in channels)
 
     def sample(self, *, count: int = 1, seed: int | None = None) -> Floats:
-        """Images drawn from the posterior, `(count,) + mean.shape`. A seed fixes the result. Costs one more solve."""
+        """Draw images from the posterior. Costs one more solve.
+
+        Parameters
+        ----------
+        count : int, default 1
+            The number of draws.
+        seed : int, optional
+            Fixes the result.
+
+        Returns
+        -------
+        ndarray, shape (count,) + mean.shape
+        """
         count = whole(count, "sample", "count", most=MAX_NUMBERS // self.mean.size)
         seed = None if seed is None else whole(seed, "sample", "the seed")
         return self._estimates(count, seed).draws.reshape(count, *self._shape)
@@ -160,7 +171,7 @@ def _readings(image: Floats, coarse: ArrayLike | None, block: int | None, prior:
     if (coarse is None) != (block is None):
         raise ModelError(f"{PLACE}: coarse and block go together. Give both the coarse image and its blocks' side.")
     if coarse is not None:
-        means, side = _channels(coarse, "coarse"), whole(block, PLACE, "block", 2, MOST_BLOCK)
+        means, side = _channels(coarse, "coarse"), whole(block, PLACE, "block", 2, MAX_BLOCK)
         if means.shape != (wanted := (-(-rows // side), -(-columns // side), channels)):
             found, needed = (describe(shape if shape[2] > 1 else shape[:2]) for shape in (means.shape, wanted))
             raise ModelError(f"{PLACE}: coarse is {found}. With blocks of {side}, make it {needed}.")

@@ -16,7 +16,7 @@ from ..models.series.building import checked_count, kind_named, series_model, se
 from ..models.series.dynamics import SeriesSpec
 from ..models.series.kinds import KINDS
 from ..models.series.readings import SeriesReadings, series_readings
-from ..models.series.timeline import MOST_FORECAST, Timeline
+from ..models.series.timeline import MAX_FORECAST, Timeline
 from ..progress import Watcher, watched
 from .series_estimates import Band, Estimates
 from .series_search import Contradiction, FittedParameters, fit_parameters
@@ -44,6 +44,13 @@ class SeriesFit:
         The signal given all the readings. It leaves out the noise of a future reading.
     notes, warnings : tuple of str
         What is unusual about the fit or the solve, and which numbers are withheld.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> fit = xograph.fit_series([1.0, 3.0, 2.0, 6.0, 5.0], forecast=1)
+    >>> fit.kind, fit.smoothed.mean.shape
+    ('level', (6,))
     """
 
     def __init__(self, readings: SeriesReadings, spec: SeriesSpec, fitted: FittedParameters, forecast: int) -> None:
@@ -95,7 +102,19 @@ class SeriesFit:
         return np.append(found, np.full(len(self._rows) - len(found), np.nan))
 
     def sample(self, *, count: int = 1, seed: int | None = None) -> Floats:
-        """Signals drawn from the posterior, `(count, len(times))`. A seed fixes the result."""
+        """Draw signals from the posterior.
+
+        Parameters
+        ----------
+        count : int, default 1
+            The number of draws.
+        seed : int, optional
+            Fixes the result.
+
+        Returns
+        -------
+        ndarray, shape (count, len(times))
+        """
         return self._estimates.sample(count, seed)[:, self._rows]
 
     def __repr__(self) -> str:
@@ -173,7 +192,7 @@ def fit_series(
     values = _values(y)
     readings = series_readings(_times(times, len(values)), values, _likely(likely_periods))
     spec = series_spec(readings, kind, _period(period), harmonics, order)
-    steps = checked_count("The forecast", forecast, 0, MOST_FORECAST)
+    steps = checked_count("The forecast", forecast, 0, MAX_FORECAST)
     if exact is not None:
         pinned = _flags(exact, len(values)) & ~np.isnan(values)
         noisy = np.where(pinned, np.nan, values)

@@ -21,7 +21,13 @@ UNCHECKED = 1e-9  # the share of a reading's variance below which its residual i
 
 
 class Band(NamedTuple):
-    """Estimates and their standard deviations, both NaN where unknown."""
+    """A series of estimates with their errors.
+
+    Attributes
+    ----------
+    mean, sd : ndarray, shape (len(times),)
+        The estimates and their standard deviations, both NaN where unknown.
+    """
 
     mean: Floats
     sd: Floats

@@ -22,7 +22,30 @@ _OTHER_FILES = {
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model file of up to 256 MB. A `ModelError` names the place of any fault, and its cure."""
+    """Read a model file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file of up to 256 MB, in the `xograph/1` format.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        If the file cannot be read or is not a model. The message names the place of the fault, and its cure.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.save(model, "model.json")
+    >>> xograph.load("model.json")
+    Model(3 variables, 5 observations)
+    """
     try:
         with _checked_path(path).open("rb") as file:
             _check_size(os.fstat(file.fileno()).st_size)
@@ -33,7 +56,28 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 
 def loads(data: str | bytes) -> Model:
-    """Read a model from a file's text, or from its bytes in UTF-8, UTF-16 or UTF-32."""
+    """Read a model from the contents of a model file.
+
+    Parameters
+    ----------
+    data : str or bytes
+        The text, or its bytes in UTF-8, UTF-16 or UTF-32.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        If it is not a model. The message names the place of the fault, and its cure.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> xograph.loads('{"format": "xograph/1", "variables": [{"name": "x", "dim": 2}], "observations": []}')
+    Model(1 variable, 0 observations)
+    """
     if not isinstance(data, str | bytes | bytearray):
         raise ModelError(f"{quote(data)} is not a file's text or bytes. To read a file by its path, use load.")
     _check_size(len(data))
@@ -56,7 +100,24 @@ def loads(data: str | bytes) -> Model:
 
 
 def dumps(model: Model) -> str:
-    """A model file's text, with one line for each variable and observation."""
+    """Write a model as the text of a model file.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    str
+        JSON, with one line for each variable and observation, or family of them.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.loads(xograph.dumps(model))
+    Model(3 variables, 5 observations)
+    """
     check_model(model)
     lines = []
     for key, value in to_document(model).items():
@@ -68,7 +129,25 @@ def dumps(model: Model) -> str:
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model file. An existing file is replaced only once the new one is whole."""
+    """Write a model file.
+
+    Parameters
+    ----------
+    model : Model
+    path : str or path-like
+        An existing file is replaced only once the new one is whole.
+
+    Raises
+    ------
+    ModelError
+        If the file cannot be written, or would be over 256 MB.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.save(model, "model.json")
+    """
     data, target = dumps(model).encode("utf-8", "backslashreplace"), _checked_path(path).resolve()
     if len(data) > MAX_BYTES:
         raise ModelError(f"This model's file would be over the limit of {MAX_BYTES >> 20} MB. Save a part of it.")

@@ -19,12 +19,31 @@ from .families import Term, Variables
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Linear:
-    """A vector of size `dim`, or a family of them of shape `shape`, that is linear in the variables.
+    """A linear expression in a model's variables: one vector of size `dim`, or a family of them.
+
+    Get one from `Model.variable` or `model[name]`.
 
     It takes `+`, `-`, `*` and `/` by numbers, and `matrix @` with one matrix or one a member. Indexing picks
     members of a family and components of a single vector; `[..., i]` picks components of either. One that stands for
     finite variables has a `dim` of 0, and can only be indexed. A NaN among its numbers spoils only its own row, which
     may then be observed only where the reading is missing.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        The family's index shape, or `()` for a single vector.
+    terms : tuple
+        For each term: a variable's name, the member of it that each member of the family reads, and the matrices.
+    constant : ndarray, shape (1 or count, dim)
+        The constant part, shared or one for each member.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> x = xograph.Model().variable("x", dim=2, shape=10)
+    >>> x[1:] - np.array([[1, 1], [0, 1]]) @ x[:-1]
+    Linear(in x, dim=2, shape=(9,))
     """
 
     shape: tuple[int, ...]
@@ -36,6 +55,7 @@ class Linear:
 
     @property
     def dim(self) -> int:
+        """The size of each vector."""
         return self.constant.shape[1]
 
     def __repr__(self) -> str:
@@ -120,7 +140,18 @@ class Linear:
         return Linear(spread.shape, terms, constant)
 
     def spread(self, shape: int | tuple[int, ...]) -> "Linear":
-        """The same expression, broadcast against a family of this shape."""
+        """Broadcast the expression against a family.
+
+        Parameters
+        ----------
+        shape : int or tuple of int
+            That family's index shape.
+
+        Returns
+        -------
+        Linear
+            The same expression, repeated as NumPy would broadcast it.
+        """
         return self._spread(checked_shape(shape, self._place()))
 
     def _spread(self, shape: tuple[int, ...]) -> "Linear":
@@ -173,7 +204,25 @@ def mixed_kinds_error(place: str, name: str, finite: bool) -> ModelError:
 
 
 def stack(expressions: Iterable[Linear]) -> Linear:
-    """The expressions one above another, as the rows of one observation."""
+    """Stack expressions one above another, as the rows of one observation.
+
+    Parameters
+    ----------
+    expressions : iterable of Linear
+        One or more, whose index shapes broadcast together.
+
+    Returns
+    -------
+    Linear
+        Its `dim` is the sum of theirs.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> x = xograph.Model().variable("x", shape=10)
+    >>> xograph.stack([x[:-1], x[1:]])
+    Linear(in x, dim=2, shape=(9,))
+    """
     parts = list(expressions) if isinstance(expressions, Iterable) else []
     if not parts or not all(isinstance(part, Linear) for part in parts):
         raise ModelError("stack takes a list of one or more expressions, as in stack([x1 + x2, x1 - x2]).")

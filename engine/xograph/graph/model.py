@@ -25,14 +25,27 @@ from .listing import node_tables
 
 
 class Model(Printable):
-    """An xo-graph.
+    """An xo-graph, or factor graph: unknown variables, and observations that relate them.
 
-    >>> model = Model("Two readings")
+    Add variables with `variable` and observations with `observe` or `weigh`, then pass it to `solve`. `model[name]`
+    gives a variable as an expression. There is no implied prior.
+
+    Parameters
+    ----------
+    title, note : str, optional
+        Text that is shown with the model and saved in its file. Both are attributes too.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.Model("Two readings")
     >>> x = model.variable("x")
     >>> model.observe(x, 1.0, sigma=0.5)
     >>> model.observe(2 * x, 2.4, sigma=1.0)
     >>> model
     Model('Two readings': 1 variable, 2 observations)
+    >>> print(xograph.solve(model)["x"])
+    1.100 ± 0.354
     """
 
     def __init__(self, title: str = "", note: str = "") -> None:
@@ -55,11 +68,31 @@ class Model(Printable):
         time_label: str = "",
         position: ArrayLike | None = None,
     ) -> Linear:
-        """Add an unknown vector of size `dim`, or with `shape` a family of them, and return it as an expression.
+        """Add an unknown vector, or a family of them.
 
-        With `states`, their names or their number, it is finite, and `weigh` observes it.
-        The rest serve pictures only: `label` says what it measures, `times` places the members of a series on
-        an axis called `time_label`, and `position`, of shape `shape + (2,)`, places its nodes.
+        Parameters
+        ----------
+        name : str
+            The members of a family are named `name[i]` or `name[i,j]`.
+        dim : int, default 1
+            The size of each vector.
+        states : sequence of str or int, optional
+            The names of its states, or their number. The variable is then finite, and `weigh` observes it.
+        shape : int or tuple of int, optional
+            The index shape of a family.
+        label : str, optional
+            What it measures, for plots.
+        times : array_like, shape (N,), optional
+            Rising times that place the members of a series on an axis.
+        time_label : str, optional
+            The name of that axis.
+        position : array_like, shape `shape + (2,)`, optional
+            Where its nodes are drawn.
+
+        Returns
+        -------
+        Linear
+            The variable, as an expression.
         """
         family = checked_variables(
             name, dim, states=states, shape=shape, label=label, times=times, time_label=time_label, position=position
@@ -78,11 +111,29 @@ class Model(Printable):
         name: str | None = None,
         position: ArrayLike | None = None,
     ) -> None:
-        """Add `z = expression + noise`: one observation, or a family if the expression is one.
+        """Add the observation `z = expression + noise`, or a family of them if the expression is one.
 
-        The noise is one of `sigma` (one number, or one a row), `cov` or `G`; a family may give a stack, one a
-        member. Zero noise is an exact constraint, and NaN or None in `z` a missing reading. So is one of infinite
-        variance. The rows of the expression and of the noise that belong to a missing reading may hold NaN.
+        Give exactly one of `sigma`, `cov` and `G`; a family may give a stack, one for each member. Zero noise is an
+        exact constraint, and a reading of infinite variance counts as missing. The rows of the expression and of the
+        noise that belong to a missing reading may hold NaN.
+
+        Parameters
+        ----------
+        expression : Linear
+            In this model's continuous variables, with `p` components.
+        z : array_like, shape (p,) or index shape + (p,), default 0
+            The readings. NaN or None is a missing one. One number stands for all, and the last axis may be left out if
+            `p` is 1.
+        sigma : float or array_like, shape (p,), optional
+            The noise's standard deviations.
+        cov : array_like, shape (p, p), optional
+            The noise's covariance, which may be singular.
+        G : array_like, shape (p, q), optional
+            A factor of that covariance: the noise is `G u`, with `u` standard normal.
+        name : str, optional
+            By default `o1`, `o2` and so on.
+        position : array_like, shape index shape + (2,), optional
+            Where its nodes are drawn.
         """
         name, place = self._observation_name(name)
         self._check_linear(expression, place)
@@ -114,10 +165,30 @@ class Model(Printable):
         name: str | None = None,
         position: ArrayLike | None = None,
     ) -> None:
-        """Add a table of weights on finite variables, with one axis for each in `over`. Zero forbids a combination.
+        """Add a table of weights on finite variables.
 
-        Families in `over` give a family of observations, which share one table or have a stack, one a member.
-        `log_table` gives the weights' logarithms instead.
+        Parameters
+        ----------
+        over : sequence of Linear
+            The finite variables, one for each axis of the table. Families give a family of observations, which share
+            one table or have a stack, one for each member.
+        table : array_like, optional
+            Non-negative weights. Zero forbids a combination.
+        log_table : array_like, optional
+            The weights' logarithms, in place of `table`.
+        name : str, optional
+            By default `o1`, `o2` and so on.
+        position : array_like, shape index shape + (2,), optional
+            Where its nodes are drawn.
+
+        Examples
+        --------
+        >>> import xograph
+        >>> model = xograph.Model()
+        >>> sky = model.variable("sky", states=["rain", "sun"])
+        >>> model.weigh([sky], [0.2, 0.8])
+        >>> xograph.solve(model)["sky"].state
+        'sun'
         """
         name, place = self._observation_name(name)
         axes = [over] if isinstance(over, Linear) else over
@@ -147,7 +218,17 @@ class Model(Printable):
         return self._o.names()
 
     def observation(self, name: str) -> Observation:
-        """One observation, ready for the primitives."""
+        """Get one Gaussian observation, for the primitives to work on.
+
+        Parameters
+        ----------
+        name : str
+            A single observation, or one member of a family, such as `"y[3]"`.
+
+        Returns
+        -------
+        Observation
+        """
         family, k = self._member(name)
         if isinstance(family, Tables):
             raise ModelError(f"{quote(name)} is a table. Use model.table({quote(name)}).")
@@ -159,7 +240,17 @@ class Model(Printable):
         return Observation(family.z[k], A, sigma=noise.get("sigma"), cov=noise.get("cov"), G=noise.get("G"))
 
     def table(self, name: str) -> Table:
-        """One observation of finite variables, ready for the primitives."""
+        """Get one observation of finite variables, for the primitives to work on.
+
+        Parameters
+        ----------
+        name : str
+            A single observation, or one member of a family, such as `"y[3]"`.
+
+        Returns
+        -------
+        Table
+        """
         family, k = self._member(name)
         if not isinstance(family, Tables):
             raise ModelError(f"{quote(name)} is Gaussian. Use model.observation({quote(name)}).")
@@ -168,7 +259,13 @@ class Model(Printable):
         return from_logs({x.member(member): x.states for x, member in axes}, one.logs)
 
     def copy(self) -> "Model":
-        """A model that can be added to without changing this one. The arrays are shared."""
+        """Copy the model, sharing its arrays.
+
+        Returns
+        -------
+        Model
+            One that can be added to without changing this one.
+        """
         duplicate = copy(self)
         duplicate._x, duplicate._o = self._x.copy(), self._o.copy()
         return duplicate

@@ -20,12 +20,28 @@ _NOISES = ("sigma", "cov", "G")
 
 
 def to_networkx(model: Model) -> nx.Graph:
-    """The xo-graph, families member by member, with a copy of every array.
+    """Convert a model to a bipartite networkx graph, families member by member, with a copy of every array.
 
     Nodes have `kind` (`"x"` or `"o"`), `bipartite` (0 or 1), `name` and, if it is set, `position`. A variable has `dim`
     and `label`; an observation has `z` and one of `sigma`, `cov` or `G`; an edge has `A`, `(rows, dim)`. A node's key
     is its name, or `("o", name)` for an observation that shares its name with a variable. A finite variable has
     `states`, its observations `table` or `log_table`, and their edges the table's `axis`.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    networkx.Graph
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> graph = xograph.to_networkx(model)
+    >>> graph.nodes["y[0]"]["kind"], graph.edges["y[0]", "x[0]"]["A"]
+    ('o', array([[1.]]))
     """
     check_model(model)
     families = {f.name: _family_entry(f) for f in model._x.families if f.shape}
@@ -55,11 +71,29 @@ def to_networkx(model: Model) -> nx.Graph:
 
 
 def from_networkx(graph: nx.Graph) -> Model:
-    """The model of an xo-graph, as `to_networkx` describes it, or of a plain graph, whose nodes have no `kind`.
+    """Build a model from a networkx graph.
 
     In a plain graph each node is a variable named `str(node)`, and each edge `(u, v)` an observation of `v - u` named
     `"u-v"`. An edge may give `z`, by default 0, and its noise, by default `sigma=1`. A node that gives either gets a
     reading of its own, with the same defaults. There is no other prior. Other attributes are ignored.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        An xo-graph as `to_networkx` describes it, or a plain graph, whose nodes have no `kind`.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import xograph
+    >>> graph = nx.Graph([("a", "b", {"z": 2.0})])
+    >>> graph.nodes["a"].update(z=1.0, sigma=0)
+    >>> print(xograph.solve(xograph.from_networkx(graph))["b"])
+    3.00 ± 1.00
     """
     if not isinstance(graph, nx.Graph):
         raise ModelError(f"{quote(graph)} is not a networkx graph. Make one, as in nx.cycle_graph(5).")

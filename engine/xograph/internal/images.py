@@ -2,19 +2,11 @@
 
 from ..fitting.image_estimates import image_estimates
 from ..fitting.image_search import NO_NOISE_NOTE, fit_image_levels, is_noiseless
-from ..models.image_priors import (
-    DEFAULT_PRIOR,
-    MOST_BLOCK,
-    PRIORS,
-    ImageLevels,
-    ImageReadings,
-    image_model,
-    most_pixels,
-)
+from ..models.image_priors import DEFAULT_PRIOR, MAX_BLOCK, PRIORS, ImageLevels, ImageReadings, image_model, most_pixels
 
 __all__ = [
     "DEFAULT_PRIOR",
-    "MOST_BLOCK",
+    "MAX_BLOCK",
     "NO_NOISE_NOTE",
     "PRIORS",
     "ImageLevels",

@@ -10,16 +10,16 @@ from ..models.series.building import (
     series_model,
     series_spec,
 )
-from ..models.series.dynamics import MOST_ORDER, NoiseParameter, Parameters, SeriesSpec, most_harmonics
+from ..models.series.dynamics import MAX_ORDER, NoiseParameter, Parameters, SeriesSpec, most_harmonics
 from ..models.series.kinds import KINDS, ar_coefficients
 from ..models.series.readings import SeriesReadings, series_readings
-from ..models.series.timeline import MOST_FORECAST
+from ..models.series.timeline import MAX_FORECAST
 
 __all__ = [
     "EXACT_NOTE",
     "KINDS",
-    "MOST_FORECAST",
-    "MOST_ORDER",
+    "MAX_FORECAST",
+    "MAX_ORDER",
     "Band",
     "Contradiction",
     "Estimates",

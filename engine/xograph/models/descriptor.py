@@ -43,15 +43,53 @@ def descriptor(
     lag: int = 1,
     boundary: Boundary | Sequence[Boundary] | None = None,
 ) -> Model:
-    """`E[k] x[k+1] = A[k] x[k] + B[k] u[k] + w[k]` and `y[k] = C[k] x[k] + v[k]`: (2.4) and (2.5), with inputs.
+    """Build the descriptor system `E[k] x[k+1] = A[k] x[k] + B[k] u[k] + w[k]`, `y[k] = C[k] x[k] + v[k]`.
 
-    `y`, `C`, `R`, `x0` and `P0` are as in `state_space`. `E` and `A` are `(m, n)` and of any rank, `Q` is `(m, m)`,
-    and a stack of any of them has `N - 1` entries, as do the known inputs `u`. `S`, `(m, p)`, is the covariance of
-    `w[k]` with `v[k + lag]`: the paper's lag is 1, and most textbooks' 0. `boundary` adds conditions on the ends.
+    These are (2.4) and (2.5) of the xo-graph paper, with inputs. Any matrix, and `y` and `u`, may be a list with one
+    for each step, whose members differ in size. If the state's size changes, the variables are single ones named
+    `x[0]`, `x[1]` and so on.
 
-    Any argument may be a list, one a step, whose members differ in size. If the state's size changes, the variables
-    are single ones named `x[0]`, `x[1]` and so on. The observations are `prior`, `y[k]`, `step[k]`, and `start`,
-    `end` or `ends` for the boundary; with `S` at lag 1, `step[k]` also holds the reading `y[k+1]`, as in (2.6).
+    Parameters
+    ----------
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each step. NaN is a missing one.
+    E, A : array_like, shape (m, n) or (N - 1, m, n)
+        The matrices of `x[k+1]` and of `x[k]`, of any rank.
+    C : array_like, shape (p, n) or (N, p, n)
+        The observation matrix.
+    Q : array_like, shape (m, m) or (N - 1, m, m)
+        The covariance of `w`, which may be singular.
+    R : array_like, shape (p, p) or (N, p, p)
+        The covariance of `v`, which may be singular. An infinite variance leaves that component unread.
+    x0 : array_like, shape (n,), optional
+        The prior mean of `x[0]`, by default zero. It needs `P0`.
+    P0 : array_like, shape (n, n), optional
+        The prior covariance of `x[0]`. Without it the prior is diffuse, as it is on a component of infinite variance.
+    B : array_like, shape (m, q) or (N - 1, m, q), optional
+        The matrix of the known inputs.
+    u : array_like, shape (N - 1, q), optional
+        The known inputs. Give both `B` and `u`, or neither.
+    S : array_like, shape (m, p) or (N - 1, m, p), optional
+        The covariance of `w[k]` with `v[k + lag]`.
+    lag : {0, 1}, default 1
+        The paper's lag is 1, and most textbooks' 0.
+    boundary : Boundary or sequence of Boundary, optional
+        Conditions on the first and the last state.
+
+    Returns
+    -------
+    Model
+        Its unknowns are the family `"x"`. Its observations are `prior`, `y[k]`, `step[k]`, and `start`, `end` or `ends`
+        for the boundary. With `S` at lag 1, `step[k]` also holds the reading `y[k+1]`, as in (2.6).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> y = [[1.0, 5.0], [2.0, 7.0]]  # only the first component has dynamics
+    >>> model = xograph.models.descriptor(y, E=[[1, 0]], A=[[1, 0]], C=np.eye(2), Q=1, R=np.eye(2))
+    >>> xograph.solve(model).means("x").round(3).tolist()
+    [[1.333, 5.0], [1.667, 7.0]]
     """
     place = "descriptor"
     system = checked_system(place, y, u, lag, E=E, A=A, C=C, Q=Q, R=R, B=B, S=S)

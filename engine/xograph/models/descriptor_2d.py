@@ -36,14 +36,41 @@ def descriptor_2d(
     edges: ArrayLike | None = None,
     edge_cov: ArrayLike | None = None,
 ) -> Model:
-    """`A0 x[i+1,j+1] + A1 x[i,j+1] + A2 x[i+1,j] + A3 x[i,j] = w` (2.9) and `y[i,j] = C x[i,j] + v` (2.14).
+    """Build the 2-D descriptor system `A0 x[i+1,j+1] + A1 x[i,j+1] + A2 x[i+1,j] + A3 x[i,j] = w`.
 
-    `y` is `(H, W, p)` or `(H, W)`, and NaN is a missing reading. Each `A` is `(m, n)` and `Q` is `(m, m)`. A matrix
-    is 2-D; or there is one a point (`C`, `R`) or a cell (the rest), in a 4-D array or a 3-D one that goes row by row.
+    This is (2.9) of the xo-graph paper, read as `y[i,j] = C x[i,j] + v` (2.14). A matrix is 2-D; or there is one for
+    each point (`C`, `R`) or cell (the rest), in a 4-D array or a 3-D one that goes row by row. Building takes time in
+    proportion to the points.
 
-    `edges` gives the Dirichlet values: one number, one state or `(H, W, n)`, of which only the rim is read. NaN
-    leaves a component free, as all are without `edges`. The values are exact, or each has covariance `edge_cov`.
-    The observations are named `y[i,j]`, `step[i,j]` and `edge[k]`. Building takes time in proportion to the points.
+    Parameters
+    ----------
+    y : array_like, shape (H, W, p) or (H, W)
+        The readings. NaN is a missing one.
+    A0, A1, A2, A3 : array_like, shape (m, n)
+        The matrices of a cell's four corners.
+    C : array_like, shape (p, n)
+        The observation matrix.
+    Q : array_like, shape (m, m)
+        The covariance of `w`.
+    R : array_like, shape (p, p)
+        The covariance of `v`.
+    edges : float or array_like, shape (n,) or (H, W, n), optional
+        The Dirichlet values, of which only the rim is read. NaN leaves a component free, as all are by default.
+    edge_cov : array_like, shape (n, n), optional
+        The covariance of each value in `edges`. By default they are exact.
+
+    Returns
+    -------
+    Model
+        Its unknowns are the family `"x"`, of shape `(H, W)`, and its observations `y[i,j]`, `step[i,j]` and `edge[k]`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> model = xograph.models.descriptor_2d(np.ones((3, 4)), A0=1, A1=-1, A2=-1, A3=1, C=1, Q=1, R=1)
+    >>> xograph.solve(model).means("x").shape
+    (3, 4, 1)
     """
     field = _Field("descriptor_2d", y, C, R, ALONGSIDE, A0=A0, A1=A1, A2=A2, A3=A3)
     x, m = field.x, mode(rows_of(each) for each in field.given.values())
@@ -64,11 +91,44 @@ def roesser(
     edges: ArrayLike | None = None,
     edge_cov: ArrayLike | None = None,
 ) -> Model:
-    """`[h[i,j+1]; v[i+1,j]] = A x[i,j] + w` (2.10), where `x` is `h`, of size `horizontal`, above `v`.
+    """Build Roesser's 2-D model `[h[i,j+1]; v[i+1,j]] = A x[i,j] + w`, where `x` is `h` above `v`.
 
-    `A` and `Q` are `(n, n)`, or there is one a point. Of `edges`, only `h` on the left and `v` on the top are read.
-    The observations `bottom[j]` and `right[i]` carry `h` along the last row and `v` down the last column. The rest
-    is as in `descriptor_2d`.
+    This is (2.10) of the xo-graph paper. The readings, and the forms of a matrix that varies, are as in
+    `descriptor_2d`.
+
+    Parameters
+    ----------
+    y : array_like, shape (H, W, p) or (H, W)
+        The readings. NaN is a missing one.
+    A : array_like, shape (n, n)
+        The transition matrix, or one for each point.
+    C : array_like, shape (p, n)
+        The observation matrix.
+    Q : array_like, shape (n, n)
+        The covariance of `w`, or one for each point.
+    R : array_like, shape (p, p)
+        The covariance of a reading's noise.
+    horizontal : int
+        The size of `h`, from 1 to `n - 1`.
+    edges : float or array_like, shape (n,) or (H, W, n), optional
+        The boundary values, of which only `h` on the left and `v` on the top are read. NaN leaves one free.
+    edge_cov : array_like, shape (n, n), optional
+        The covariance of each value in `edges`. By default they are exact.
+
+    Returns
+    -------
+    Model
+        As from `descriptor_2d`. The further observations `bottom[j]` and `right[i]` carry `h` along the last row and
+        `v` down the last column.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> A = [[0.5, 0.2], [0.1, 0.5]]
+    >>> model = xograph.models.roesser(np.ones((3, 4)), A=A, C=[[1, 1]], Q=np.eye(2), R=1, horizontal=1, edges=0)
+    >>> xograph.solve(model).means("x").shape
+    (3, 4, 2)
     """
     field = _Field("roesser", y, C, R, (-0.3, -0.3), A=A)
     x, n = field.x, field.x.dim
@@ -105,10 +165,42 @@ def fornasini_marchesini(
     edges: ArrayLike | None = None,
     edge_cov: ArrayLike | None = None,
 ) -> Model:
-    """`x[i,j] = up x[i-1,j] + left x[i,j-1] + diagonal x[i-1,j-1] + w`: the case `A0 = I` (2.11).
+    """Build the 2-D model `x[i,j] = up x[i-1,j] + left x[i,j-1] + diagonal x[i-1,j-1] + w`.
 
-    The three and `Q` are `(n, n)`, or there is one a cell. Of `edges`, only the top and the left are read. The rest
-    is as in `descriptor_2d`.
+    This is the case `A0 = I` of `descriptor_2d`, (2.11) of the xo-graph paper. The readings, and the forms of a matrix
+    that varies, are as there.
+
+    Parameters
+    ----------
+    y : array_like, shape (H, W, p) or (H, W)
+        The readings. NaN is a missing one.
+    up, left : array_like, shape (n, n)
+        The matrices of those neighbours, or one for each cell.
+    diagonal : array_like, shape (n, n), optional
+        Likewise. By default there is no such term.
+    C : array_like, shape (p, n)
+        The observation matrix.
+    Q : array_like, shape (n, n)
+        The covariance of `w`, or one for each cell.
+    R : array_like, shape (p, p)
+        The covariance of a reading's noise.
+    edges : float or array_like, shape (n,) or (H, W, n), optional
+        The boundary values, of which only the top and the left are read. NaN leaves a component free.
+    edge_cov : array_like, shape (n, n), optional
+        The covariance of each value in `edges`. By default they are exact.
+
+    Returns
+    -------
+    Model
+        As from `descriptor_2d`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> model = xograph.models.fornasini_marchesini(np.ones((3, 4)), up=0.5, left=0.5, C=1, Q=1, R=1)
+    >>> xograph.solve(model).means("x").shape
+    (3, 4, 1)
     """
     given = {"up": up, "left": left} | ({} if diagonal is None else {"diagonal": diagonal})
     field = _Field("fornasini_marchesini", y, C, R, ALONGSIDE, **given)
@@ -133,11 +225,42 @@ def nearest_neighbour(
     edges: ArrayLike | None = None,
     edge_cov: ArrayLike | None = None,
 ) -> Model:
-    """`x[i,j] = up x[i-1,j] + down x[i+1,j] + left x[i,j-1] + right x[i,j+1] + w` (2.12) inside the rim.
+    """Build the 2-D model `x[i,j] = up x[i-1,j] + down x[i+1,j] + left x[i,j-1] + right x[i,j+1] + w`.
 
-    The four and `Q` are `(n, n)`, or there is one an inner point; `w` is white. `step[i,j]` is centred on
-    `x[i+1,j+1]` and holds all five points, so the state need not be doubled as in (2.13). The rest is as in
-    `descriptor_2d`.
+    This is (2.12) of the xo-graph paper, and holds inside the rim, with white `w`. The readings, and the forms of a
+    matrix that varies, are as in `descriptor_2d`.
+
+    Parameters
+    ----------
+    y : array_like, shape (H, W, p) or (H, W)
+        The readings. NaN is a missing one.
+    up, down, left, right : array_like, shape (n, n)
+        The matrices of the four neighbours, or one for each inner point.
+    C : array_like, shape (p, n)
+        The observation matrix.
+    Q : array_like, shape (n, n)
+        The covariance of `w`, or one for each inner point.
+    R : array_like, shape (p, p)
+        The covariance of a reading's noise.
+    edges : float or array_like, shape (n,) or (H, W, n), optional
+        The Dirichlet values, of which only the rim is read. NaN leaves a component free, as all are by default.
+    edge_cov : array_like, shape (n, n), optional
+        The covariance of each value in `edges`. By default they are exact.
+
+    Returns
+    -------
+    Model
+        As from `descriptor_2d`. `step[i,j]` is centred on `x[i+1,j+1]` and holds all five points, so the state need not
+        be doubled as in (2.13).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> sides = dict(up=0.25, down=0.25, left=0.25, right=0.25)
+    >>> model = xograph.models.nearest_neighbour(np.ones((3, 4)), **sides, C=1, Q=1, R=1)
+    >>> xograph.solve(model).means("x").shape
+    (3, 4, 1)
     """
     field = _Field("nearest_neighbour", y, C, R, READING, up=up, down=down, left=left, right=right)
     x, inner = field.x, np.s_[1:-1, 1:-1]

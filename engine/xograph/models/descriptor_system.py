@@ -22,9 +22,27 @@ At = int | slice
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """`z = first x[0] + last x[N-1] + noise` of covariance `cov`, or exact without it. NaN in `z` drops a row.
+    """A boundary condition of a descriptor system: `z = first x[0] + last x[N-1] + noise`.
 
-    With one of `first` and `last` it is a separate condition (2.7), and with both a two-point one (2.8).
+    With one of `first` and `last` it is a separate condition, (2.7) of the xo-graph paper, and with both a two-point
+    one (2.8).
+
+    Parameters
+    ----------
+    z : array_like, shape (r,)
+        NaN drops a row.
+    first, last : array_like, shape (r, n), optional
+        The matrices of the first state and of the last. Give at least one.
+    cov : array_like, shape (r, r), optional
+        The covariance of the noise. Without it the condition is exact.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> periodic = xograph.models.Boundary([0], first=1, last=-1)
+    >>> model = xograph.models.descriptor([1.0, 2.0, 4.0], E=1, A=1, C=1, Q=1, R=1, boundary=periodic)
+    >>> xograph.solve(model).means("x").ravel().round(3)
+    array([2.375, 2.25 , 2.375])
     """
 
     z: ArrayLike

@@ -15,11 +15,33 @@ from .arguments import unstacked
 def hidden_markov(
     *, start: ArrayLike, transition: ArrayLike, log_emission: ArrayLike, states: Sequence[str] | None = None
 ) -> Model:
-    """A chain of `S` states, in which `transition[i, j]` weighs a move from `i` to `j`. Its RTS sweep is Viterbi's.
+    """Build a hidden Markov model: a chain of `N` variables with `S` states. Its RTS sweep is the Viterbi algorithm.
 
-    `start` is `(S,)`, and `transition` is `(S, S)` or `(N - 1, S, S)`. Neither need add up to 1. `log_emission` is
-    `(N, S)`: minus infinity forbids a state, and a row of NaN is a missing reading. `states` names the states. The
-    observations are named `start`, `y[k]` and `step[k]`.
+    Parameters
+    ----------
+    start : array_like, shape (S,)
+        The weight of each first state. The weights need not add up to 1.
+    transition : array_like, shape (S, S) or (N - 1, S, S)
+        `transition[i, j]` weighs a move from `i` to `j`. Nor need its rows add up to 1.
+    log_emission : array_like, shape (N, S)
+        The log-likelihood of each step's reading in each state. Minus infinity forbids a state, and a row of NaN is a
+        missing reading.
+    states : sequence of str, optional
+        The states' names.
+
+    Returns
+    -------
+    Model
+        Its unknowns are the family `"x"`, and its observations `start`, `y[k]` and `step[k]`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> logs = np.log([[0.9, 0.2], [0.1, 0.8], [0.1, 0.8]])
+    >>> model = xograph.models.hidden_markov(start=[0.5, 0.5], transition=[[0.7, 0.3], [0.3, 0.7]], log_emission=logs)
+    >>> xograph.solve(model).states("x")
+    array([0, 1, 1])
     """
     place = "hidden_markov"
     logs = numbers(log_emission, place, "log_emission", missing=True, logarithms=True)

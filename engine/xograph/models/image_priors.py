@@ -74,7 +74,7 @@ PRIORS = {
     "quadtree": Prior(_quadtree, 4_200_000, is_tree=True),
 }
 DEFAULT_PRIOR = "thin-plate"  # a membrane is apt to take the noise for texture
-MOST_BLOCK = 16
+MAX_BLOCK = 16
 
 
 def most_pixels(prior: str, fused: bool) -> int:

@@ -13,11 +13,31 @@ from .lattice import READING, Lattice, pixels
 
 
 def membrane(image: ArrayLike, *, noise: ArrayLike, roughness: float) -> Model:
-    """`image = x + noise u`, and each difference of 4-neighbours is `roughness u`.
+    """Build an image model in which `image = x + noise u`, and each difference of 4-neighbours is `roughness u`.
 
-    `image` is `(H, W)`, and NaN is a hole. `noise` is one standard deviation or one a pixel, and `roughness` one
-    standard deviation; either may be zero. The means are `(H, W, 1)`. The observations are named `y[i,j]`,
-    `across[i,j]` and `down[i,j]`. Building takes time in proportion to the pixels.
+    Each `u` is an independent standard normal. Building takes time in proportion to the pixels.
+
+    Parameters
+    ----------
+    image : array_like, shape (H, W)
+        One channel. NaN is a hole.
+    noise : float or array_like, shape (H, W)
+        The standard deviation of a pixel's noise. It may be zero.
+    roughness : float
+        The standard deviation of a difference. It may be zero.
+
+    Returns
+    -------
+    Model
+        Its means are `(H, W, 1)`, and its observations `y[i,j]`, `across[i,j]` and `down[i,j]`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> model = xograph.models.membrane([[1.0, np.nan, 3.0]], noise=0, roughness=1)
+    >>> xograph.solve(model).means("x")[..., 0]
+    array([[1., 2., 3.]])
     """
     grid, slack = _surface("membrane", image, noise, roughness)
     model, x = grid.model, grid.x
@@ -27,10 +47,32 @@ def membrane(image: ArrayLike, *, noise: ArrayLike, roughness: float) -> Model:
 
 
 def thin_plate(image: ArrayLike, *, noise: ArrayLike, roughness: float) -> Model:
-    """As `membrane`, but each second difference along a row or a column is `roughness u`, so a plane costs nothing.
+    """Build an image model in which each second difference along a row or a column is `roughness u`.
 
-    The mixed difference in each square of four pixels is `roughness u / sqrt(2)`, which makes the bending alike in
-    all directions. The observations are named `y[i,j]`, `across[i,j]`, `down[i,j]` and `twist[i,j]`.
+    The readings are as in `membrane`, but a plane costs nothing. The mixed difference in each square of four pixels is
+    `roughness u / sqrt(2)`, which makes the bending alike in all directions.
+
+    Parameters
+    ----------
+    image : array_like, shape (H, W)
+        One channel. NaN is a hole.
+    noise : float or array_like, shape (H, W)
+        The standard deviation of a pixel's noise. It may be zero.
+    roughness : float
+        The standard deviation of a second difference. It may be zero.
+
+    Returns
+    -------
+    Model
+        Its means are `(H, W, 1)`, and its observations `y[i,j]`, `across[i,j]`, `down[i,j]` and `twist[i,j]`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> model = xograph.models.thin_plate([[1.0, 2.0, np.nan]], noise=0, roughness=1)
+    >>> xograph.solve(model).means("x")[..., 0]
+    array([[1., 2., 3.]])
     """
     grid, slack = _surface("thin_plate", image, noise, roughness)
     model, x = grid.model, grid.x

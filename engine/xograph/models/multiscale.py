@@ -16,16 +16,36 @@ from .scales import Levels, Pyramid, read_levels, reading_size, unread_scales, w
 def multiscale(
     y: Levels, *, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None = None
 ) -> Model:
-    """`x[child] = A x[parent] + B w` and `y = C x + v` on a dyadic tree: (2.2) and (2.9) of the multiscale paper.
+    """Build the process `x[child] = A x[parent] + B w`, `y = C x + v` on a dyadic tree.
 
-    `w` has unit covariance and `v` has covariance `R`. The root has the prior `N(0, P0)`, or none without `P0`.
+    These are (2.2) and (2.9) of the multiscale paper, and `w` has unit covariance. With `L` scales there are
+    `N = 2**L - 1` nodes. A matrix is 2-D, or a stack whose length tells what it is.
 
-    `y[m]` is `(2**m, p)`, or `(2**m,)` for one reading a node, or None for a scale without readings; NaN is a
-    missing reading. With `L` scales there are `N = 2**L - 1` nodes, and `"x"` lists them breadth first.
+    Parameters
+    ----------
+    y : sequence of array_like or None
+        The readings of each scale, root first. `y[m]` is `(2**m, p)`, or `(2**m,)` for one reading a node, or None for
+        a scale without readings. NaN is a missing reading.
+    A, B : array_like, shapes (n, n) and (n, r)
+        A stack has `L - 1`, one for each scale below the root; `N - 1`, one for each node below it; or `N`, of which
+        the root's is not used.
+    C, R : array_like, shapes (p, n) and (p, p)
+        The observation matrix, and the covariance of `v`. A stack has `L`, one a scale, or `N`, one a node.
+    P0 : array_like, shape (n, n), optional
+        The covariance of the root, whose mean is zero. Without it there is no prior.
 
-    A matrix is 2-D, or a stack whose length tells what it is. `C` and `R`: `L`, one a scale, or `N`, one a node.
-    `A` and `B`: `L - 1`, one for each scale below the root; `N - 1`, one for each node below it; or `N`, of which
-    the root's is not used. The observations are named `prior` and, at scale 3, `step3[i]` and `y3[i]`.
+    Returns
+    -------
+    Model
+        Its family `"x"` lists the nodes breadth first. Its observations are `prior` and, at scale 3, `step3[i]` and
+        `y3[i]`.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.multiscale([None, [1.0, 3.0]], A=1, B=1, C=1, R=1)
+    >>> xograph.solve(model).means("x").ravel()
+    array([2. , 1.5, 2.5])
     """
     return _model("multiscale", 2, y, A, B, C, R, P0)
 
@@ -33,11 +53,34 @@ def multiscale(
 def quadtree(
     y: Levels, *, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, P0: ArrayLike | None = None
 ) -> Model:
-    """`multiscale` for images: pixel `(i, j)` of a scale is a child of pixel `(i // 2, j // 2)` of the one above.
+    """Build `multiscale` for images: pixel `(i, j)` of a scale is a child of pixel `(i // 2, j // 2)` of the one above.
 
-    `y[m]` is `(2**m, 2**m, p)`, `(2**m, 2**m)` or None; pad an image of another size with NaN. With `L` scales
-    there are `N = (4**L - 1) / 3` nodes, and `"x"` lists them a scale at a time from the root, each row by row.
-    The matrices are as in `multiscale`. The observations at scale 3 are named `step3[i,j]` and `y3[i,j]`.
+    With `L` scales there are `N = (4**L - 1) / 3` nodes.
+
+    Parameters
+    ----------
+    y : sequence of array_like or None
+        The readings of each scale, root first. `y[m]` is `(2**m, 2**m, p)`, `(2**m, 2**m)` or None. Pad an image of
+        another size with NaN.
+    A, B : array_like, shapes (n, n) and (n, r)
+        `x[child] = A x[parent] + B w`. Stacks are as in `multiscale`.
+    C, R : array_like, shapes (p, n) and (p, p)
+        `y = C x + v`, where `v` has covariance `R`. Stacks are as in `multiscale`.
+    P0 : array_like, shape (n, n), optional
+        The covariance of the root, whose mean is zero. Without it there is no prior.
+
+    Returns
+    -------
+    Model
+        Its family `"x"` lists the nodes a scale at a time from the root, each row by row. The observations at scale 3
+        are named `step3[i,j]` and `y3[i,j]`.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.quadtree([None, [[1.0, 2.0], [3.0, 6.0]]], A=1, B=1, C=1, R=1)
+    >>> xograph.solve(model).means("x").ravel()
+    array([3. , 2. , 2.5, 3. , 4.5])
     """
     return _model("quadtree", 4, y, A, B, C, R, P0)
 

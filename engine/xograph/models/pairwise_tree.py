@@ -40,16 +40,40 @@ def pairwise_tree(
     z0: ArrayLike | None = None,
     P0: ArrayLike | None = None,
 ) -> Model:
-    """`(x, y)[s] = F (x, y)[parents[s]] + w`, where `w` has covariance `Q`: (4) of the pairwise paper.
+    """Build the pairwise Markov tree `(x, y)[s] = F (x, y)[parents[s]] + w`: (4) of the pairwise paper.
 
-    `y` is `(N, p)`, or `(N,)` for one reading a node. Node 0 is the root, with `parents[0] = -1`; the others come
-    in any order, with any number of children. `F` and `Q` are square, of size `n + p`, or stacks: `N - 1`, one for
-    each node after the root, or `N`, of which the root's is not used. The root's pair has the prior `N(z0, P0)`,
-    where `z0` is zero by default; without `P0` there is none.
+    Children depend on a missing reading all the same, so the rows of `y` that hold a NaN become a second family of
+    unknowns, `"gap"`, in their order.
 
-    NaN is a missing reading. Children depend on it all the same, so the rows of `y` that hold a NaN become a second
-    family of unknowns, `"gap"`, in their order. The observations are named `prior` and `pair[k]`, which leads to
-    `x[k+1]` if there are no gaps. Those that touch a gap are `to_gap`, `from_gap`, `between_gaps` and `partial`.
+    Parameters
+    ----------
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each node. NaN is a missing one.
+    parents : array_like of int, shape (N,)
+        Each node's parent. Node 0 is the root, with `parents[0] = -1`. The others come in any order, with any number of
+        children.
+    F, Q : array_like, shape (n + p, n + p)
+        The transition matrix of the pair `(x, y)`, and the covariance of its noise. A stack has `N - 1`, one for each
+        node after the root, or `N`, of which the root's is not used.
+    z0 : array_like, shape (n + p,), optional
+        The prior mean of the root's pair, by default zero.
+    P0 : array_like, shape (n + p, n + p), optional
+        Its covariance. Without it there is no prior.
+
+    Returns
+    -------
+    Model
+        Its unknowns are the family `"x"`. Its observations are `prior` and `pair[k]`, which leads to `x[k+1]` if there
+        are no gaps. Those that touch a gap are `to_gap`, `from_gap`, `between_gaps` and `partial`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> F = [[0.5, 0.2], [1.0, 0.0]]
+    >>> model = xograph.models.pairwise_tree([1.0, 2.0, 0.5], parents=[-1, 0, 0], F=F, Q=np.eye(2), P0=np.eye(2))
+    >>> xograph.solve(model).means("x").shape
+    (3, 1)
     """
     place = "pairwise_tree"
     readings = series(y, place, unit="node")

@@ -28,18 +28,41 @@ def reciprocal(
     Pb: ArrayLike | None = None,
     b: ArrayLike | None = None,
 ) -> Model:
-    """A ring whose inverse covariance has `M0[k]` on the diagonal and `-Mplus[k]` at `(k, k+1 mod N)`.
+    """Build a reciprocal process on a ring, from the blocks of its inverse covariance.
 
-    It is read as `y[k] = H[k] x[k] + v`, where `v` has covariance `V`. `y` is `(N, p)`, or `(N,)` for one reading a
-    node; NaN is a missing reading. A matrix is 2-D, or 3-D with one a node. Blocks that fall on one place, as for
-    `N` of 1 or 2, add up. `V` and the inverse covariance may be singular.
+    It is read as `y[k] = H[k] x[k] + v`. Blocks that fall on one place, as for `N` of 1 or 2, add up. The inverse
+    covariance may be singular. Costs O(N n^3).
 
-    With `Pb` the ends are Dirichlet (3.3): `x[0]` and `x[N-1]` have the mean `b`, `(2, n)` and zero by default, and
-    the joint covariance `Pb`, `(2n, 2n)` or 0 to pin them. `M0[0]`, `M0[N-1]` and `Mplus[N-1]` are then not used.
+    Parameters
+    ----------
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each node. NaN is a missing one.
+    M0, Mplus : array_like, shape (n, n) or (N, n, n)
+        The inverse covariance has `M0[k]` on the diagonal and `-Mplus[k]` at `(k, k+1 mod N)`.
+    H : array_like, shape (p, n) or (N, p, n)
+        The observation matrix.
+    V : array_like, shape (p, p) or (N, p, p)
+        The covariance of `v`, which may be singular.
+    Pb : array_like, shape (2n, 2n), optional
+        The joint covariance of `x[0]` and `x[N-1]`, or 0 to pin them. With it the ends are Dirichlet (3.3), and
+        `M0[0]`, `M0[N-1]` and `Mplus[N-1]` are not used.
+    b : array_like, shape (2, n), optional
+        The mean of those ends, by default zero. It needs `Pb`.
 
-    The readings are named `y[k]`. The process is `step[k]` from each node to the next, with `closure` or `prior`,
-    where it has such a form. Otherwise `bridge[k]` ties node `k + 1` to a node on each side, with `ends` or `prior`.
-    Costs O(N n^3).
+    Returns
+    -------
+    Model
+        Its unknowns are the family `"x"`, and its readings `y[k]`. The process is `step[k]` from each node to the next,
+        with `closure` or `prior`, where it has such a form. Otherwise `bridge[k]` ties node `k + 1` to a node on each
+        side, with `ends` or `prior`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import xograph
+    >>> model = xograph.models.reciprocal([1.0, np.nan, 3.0, np.nan], M0=2.5, Mplus=1, H=1, V=0.1)
+    >>> xograph.solve(model).means("x").ravel().round(3)
+    array([1.035, 1.468, 2.635, 1.468])
     """
     place = "reciprocal"
     readings = series(y, place, unit="node")

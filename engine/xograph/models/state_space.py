@@ -17,14 +17,39 @@ def state_space(
     x0: ArrayLike | None = None,
     P0: ArrayLike | None = None,
 ) -> Model:
-    """`x[k+1] = A[k] x[k] + w` and `y[k] = C[k] x[k] + v`, where `w` and `v` have covariances `Q` and `R`.
+    """Build the linear state-space model `x[k+1] = A[k] x[k] + w`, `y[k] = C[k] x[k] + v`.
 
-    `y` is `(N, p)`, or `(N,)` for one reading a step; NaN is a missing reading. A matrix is 2-D, or 3-D with one
-    a step: `N` of `C` and `R`, and `N - 1` of `A` and `Q`. The prior on `x[0]` has mean `x0` (zero by default)
-    and covariance `P0`; without `P0` there is none. The observations are named `prior`, `y[k]` and `step[k]`.
+    A matrix is 2-D, or 3-D with one for each step. Matrices of size 1 may come as a number, or as a flat list with one
+    for each step. Rows of `C` and `R` may hold NaN where the reading is missing.
 
-    Matrices of size 1 may come as a flat list, one a step. An infinite variance in `P0` or `R` leaves that
-    component without a prior, or unread. Rows of `C` and `R` may hold NaN where the reading is missing.
+    Parameters
+    ----------
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each step. NaN is a missing one.
+    A : array_like, shape (n, n) or (N - 1, n, n)
+        The transition matrix.
+    C : array_like, shape (p, n) or (N, p, n)
+        The observation matrix.
+    Q : array_like, shape (n, n) or (N - 1, n, n)
+        The covariance of `w`, which may be singular.
+    R : array_like, shape (p, p) or (N, p, p)
+        The covariance of `v`, which may be singular. An infinite variance leaves that component unread.
+    x0 : array_like, shape (n,), optional
+        The prior mean of `x[0]`, by default zero. It needs `P0`.
+    P0 : array_like, shape (n, n), optional
+        The prior covariance of `x[0]`. Without it the prior is diffuse, as it is on a component of infinite variance.
+
+    Returns
+    -------
+    Model
+        Its unknowns are the family `"x"`, and its observations `prior`, `y[k]` and `step[k]`.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.solve(model).means("x").ravel()
+    array([1.625, 2.25 , 3.125])
     """
     place = "state_space"
     readings = series(y, place)

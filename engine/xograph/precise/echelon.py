@@ -12,9 +12,8 @@ from .arithmetic import DEC_ZERO, ONE, SMALL, SMALL_IF_EXACT, Arithmetic, Row, Z
 Pivots = list[tuple[int, Row]]  # columns and their rows. No row has the column of an earlier one.
 Operation = tuple[int, int, Decimal, Decimal]  # as in `RowLog`
 
-ALWAYS_KEPT = (
-    Decimal(2) ** -10
-)  # of its terms: an entry that is kept however much it depends on the model's last digits
+# Of its terms: an entry that is kept however much it depends on the model's last digits.
+ALWAYS_KEPT = Decimal(2) ** -10
 SAFE_PIVOT = 2**14  # how far a pivot stands above its spread, if it is not marginal
 
 

@@ -10,7 +10,26 @@ from .pattern import Pattern, breadth_first, last_of_each, pattern_of
 
 
 def cycles(model: Model) -> list[tuple[str, ...]]:
-    """A basis of short cycles; a tree has none. Each alternates variables and observations, a variable first."""
+    """Find a basis of short cycles in a model's graph.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    list of tuple of str
+        Each cycle alternates variables and observations, a variable first. A tree has none.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.Model()
+    >>> x = model.variable("x", shape=3)
+    >>> model.observe(x[[1, 2, 0]] - x, sigma=1, name="step")
+    >>> xograph.cycles(model)
+    [('x[0]', 'step[0]', 'x[1]', 'step[1]', 'x[2]', 'step[2]')]
+    """
     check_model(model)
     names = model.variable_names + model.observation_names
     return [tuple(names[node] for node in cycle) for cycle in short_cycles(pattern_of(model))]

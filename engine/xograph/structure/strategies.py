@@ -30,10 +30,31 @@ _ORDERS = {"min-fill": orders.min_fill, "min-degree": orders.min_degree, "dissec
 
 
 def aggregate(model: Model, strategy: str = "auto", root: Root = None) -> XoTree:
-    """Triangulate and aggregate a model's graph into a tree. A graph without cycles is its own tree.
+    """Triangulate and aggregate a model's graph into a junction tree. A graph without cycles is its own tree.
 
-    `root` names the variable or observation where the sweeps turn, by default the last variable. `layers` also
-    grows from there, and takes several names to grow from all of them, such as a grid's first column.
+    Parameters
+    ----------
+    model : Model
+    strategy : {"auto", "layers", "min-fill", "min-degree", "dissection", "cutset"}, default "auto"
+        `"layers"` is the xo-graph paper's aggregation by distance from the root. The next three are elimination orders,
+        among which `"auto"` chooses. `"cutset"` carries a few variables in every node.
+    root : str or sequence of str, optional
+        The variable or observation where the sweeps turn, by default the last variable. `"layers"` also grows from
+        there, and takes several names to grow from all of them, such as a grid's first column.
+
+    Returns
+    -------
+    XoTree
+        It can be passed to `solve` as the strategy, for any model with this graph.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.Model()
+    >>> x = model.variable("x", shape=3)
+    >>> model.observe(x[[1, 2, 0]] - x, sigma=1, name="step")
+    >>> xograph.aggregate(model, "layers")
+    XoTree(layers: 4 nodes, largest 3, cost 36)
     """
     if not isinstance(strategy, str) or strategy not in STRATEGIES:
         raise ModelError(f"There is no strategy {quote(strategy)}. {suggest(strategy, STRATEGIES)}")
@@ -66,9 +87,31 @@ def _build_tree(model: Model, strategy: str, chosen: Ints) -> XoTree:
 def merge_nodes(
     model: Model, *, variables: Sequence[Sequence[str]] = (), observations: Sequence[Sequence[str]] = ()
 ) -> XoTree:
-    """The paper's x- and o-aggregation, by hand: each list of names becomes one node.
+    """Aggregate a model's graph by hand: the xo-graph paper's x- and o-aggregation.
 
-    The result must be a tree; otherwise the error names a cycle that remains.
+    Parameters
+    ----------
+    model : Model
+    variables, observations : sequence of sequence of str, optional
+        Each list of names becomes one node.
+
+    Returns
+    -------
+    XoTree
+
+    Raises
+    ------
+    ModelError
+        If the result is not a tree. The message names a cycle that remains.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.Model()
+    >>> x = model.variable("x", shape=3)
+    >>> model.observe(x[[1, 2, 0]] - x, sigma=1, name="step")
+    >>> xograph.merge_nodes(model, variables=[["x[1]", "x[2]"]], observations=[["step[0]", "step[2]"]]).largest
+    3
     """
     check_model(model)
     model, pattern = model.copy(), pattern_of(model)

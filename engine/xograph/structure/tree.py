@@ -20,7 +20,17 @@ T = TypeVar("T")
 
 
 class TreeNode(NamedTuple):
-    """An x-node's members are variables, and an o-node's observations. A root's parent is None."""
+    """One node of an `XoTree`.
+
+    Attributes
+    ----------
+    kind : {"x", "o"}
+        Whether its members are variables or observations.
+    members : tuple of str
+        Their names.
+    parent : int or None
+        The number of its parent, or None for a root.
+    """
 
     kind: Literal["x", "o"]
     members: tuple[str, ...]
@@ -28,7 +38,15 @@ class TreeNode(NamedTuple):
 
 
 class FillEdge(NamedTuple):
-    """An edge that triangulation adds, between two variables or between two observations."""
+    """An edge that triangulation adds.
+
+    Attributes
+    ----------
+    kind : {"x", "o"}
+        Whether it joins two variables or two observations.
+    first, second : str
+        Their names.
+    """
 
     kind: Literal["x", "o"]
     first: str
@@ -49,9 +67,27 @@ def cached_on_tree(function: Callable[..., T]) -> Callable[..., T]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class XoTree(Printable):
-    """A tree to sweep on, as `aggregate` makes it. A disconnected model gives several roots.
+    """A junction tree to sweep on, as `aggregate` returns it. A disconnected model gives several roots.
 
-    The nodes that hold any one variable are connected. Nodes are numbered breadth-first from the roots.
+    The nodes that hold any one variable are connected. Nodes are numbered breadth first from the roots, and `len`
+    counts them.
+
+    Attributes
+    ----------
+    strategy : str
+        The strategy that made it.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.Model()
+    >>> x = model.variable("x", shape=3)
+    >>> model.observe(x[[1, 2, 0]] - x, sigma=1, name="step")
+    >>> tree = xograph.aggregate(model, "layers")
+    >>> tree.nodes[0]
+    TreeNode(kind='x', members=('x[2]',), parent=None)
+    >>> tree.largest, tree.fill_count
+    (3, 2)
     """
 
     strategy: str
@@ -83,6 +119,7 @@ class XoTree(Printable):
 
     @cached_property
     def nodes(self) -> tuple[TreeNode, ...]:
+        """Each node's `kind`, `members` and `parent`, in the order of their numbers."""
         variables, observations = self._model.variable_names, self._model.observation_names
         return tuple(
             TreeNode("x", tuple(variables[v] for v in self._scopes.of(node)), None if parent < 0 else parent)
@@ -125,13 +162,30 @@ class XoTree(Printable):
         return tuple(FillEdge("x" if a < n else "o", names[a], names[b]) for _, a, b in self._fill())
 
     def rooted_at(self, name: str) -> "XoTree":
-        """The same tree, with the sweeps turning at the node that holds this variable or observation."""
+        """Move the root, where the sweeps turn.
+
+        Parameters
+        ----------
+        name : str
+            A variable or an observation.
+
+        Returns
+        -------
+        XoTree
+            The same tree, rooted at the node that holds it.
+        """
         n = self._pattern.variables
         node = graph_node(self._model, name)
         return self._rerooted(integers([self._home[node] if node < n else self._o_node[node - n]]))
 
     def centred(self) -> "XoTree":
-        """The same tree, rooted at the node where filters from all its extremities meet (the paper's section 6B)."""
+        """Move the root to the centre, where filters from all the extremities meet (the paper's section 6B).
+
+        Returns
+        -------
+        XoTree
+            The same tree, with that root.
+        """
         component = components(self._graph)
         reach, order = np.zeros(len(self), np.int64), np.arange(len(self))
         for _ in range(2):  # each node is farthest from one of the two ends of a longest path

@@ -43,10 +43,26 @@ class Residuals:
 
     @cached_property
     def source(self) -> tuple[str | None, ...]:
+        """The name of the observation that gave rise to each, or None where two branches meet."""
         return tuple(None if k == NONE else self._model._o.name(k) for k in self._observation)
 
 
 class Innovations(Residuals):
+    """The independent prediction errors of a solution, in the order in which the inward sweep meets them.
+
+    On a time series these are the Kalman filter's innovations. One that arises where two branches meet has no `source`,
+    a `row` of -1 and arbitrary units.
+
+    Attributes
+    ----------
+    row : ndarray of int, shape (dof,)
+        The row of observation `source[i]` that gave rise to each.
+    value : ndarray, shape (dof,)
+        That reading, less its prediction from all that its branch of the tree saw before.
+    variance : ndarray, shape (dof,)
+        The variance of each value.
+    """
+
     @property
     def standardised(self) -> Floats:
         """Standard normal if the model is right. Their squares add up to the chi-square."""
@@ -54,6 +70,18 @@ class Innovations(Residuals):
 
 
 class Parities(Residuals):
+    """The exact relations that the data must obey, in the order in which the inward sweep meets them.
+
+    Attributes
+    ----------
+    row : ndarray of int, shape (parity_checks,)
+        The row of observation `source[i]` that gave rise to each, or -1 where two branches meet.
+    value : ndarray, shape (parity_checks,)
+        By how much that reading misses its exact prediction.
+    variance : ndarray, shape (parity_checks,)
+        Zeros.
+    """
+
     @property
     def holds(self) -> Flags:
         """A check that holds to within rounding has the value zero."""

@@ -60,12 +60,8 @@ class Run(ABC):
     outcome: RunResult
 
     def __init__(self, tree: XoTree, packed: Packed, options: RunOptions) -> None:
-        self.tree, self.packed, self.options, self.filters = (
-            tree,
-            packed,
-            options,
-            options.filters or schedule.inward(tree),
-        )
+        self.tree, self.packed, self.options = tree, packed, options
+        self.filters = options.filters or schedule.inward(tree)
         self.outward = schedule.two_filter(tree, self.filters) if options.smoothed else None
 
     @property

@@ -57,9 +57,35 @@ class SolveResult(NamedTuple):
 class Solution(Printable):
     """Estimates and diagnostics, as `solve` returns them. What is unknown is NaN, never a number.
 
-    If the data contradict each other, `consistent` is False, `conflicts` says where, and everything is unknown.
-    `notes` say when a surer way than the one asked for gave the numbers, and `warnings` when some are withheld.
-    The diagnostics beyond the counts are worked out when first asked for.
+    `solution[name]` is the `Estimate` of one variable. The diagnostics beyond the counts are worked out when first
+    asked for.
+
+    Attributes
+    ----------
+    method : str
+        The method that was run: `"rts"`, `"two-filter"` or `"filter"`.
+    consistent : bool
+        False if the data contradict each other. Then `conflicts` says where, and everything is unknown.
+    chi_square : float
+        The least sum of squared, standardised noises that explains the data.
+    dof : int
+        Its degrees of freedom: the number of innovations.
+    parity_checks : int
+        The number of exact relations that the data must obey.
+    notes : tuple of str
+        They say when a more reliable way than the one asked for gave the numbers.
+    warnings : tuple of str
+        They say when some numbers are withheld.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> solution = xograph.solve(model)
+    >>> print(solution["x[2]"])
+    3.125 ± 0.791
+    >>> round(solution.chi_square, 3), solution.dof
+    (2.375, 2)
     """
 
     def __init__(self, model: Model, method: str, found: SolveResult) -> None:
@@ -71,21 +97,51 @@ class Solution(Printable):
 
     @cached_property
     def tree(self) -> XoTree:
-        """The quick route needs none, so it may be made only now."""
+        """The tree of the sweeps. The quick route needs none, so it may be made only now."""
         return self._found.tree()
 
     def means(self, name: str) -> Floats:
-        """Of a variable, a family or one member: index shape + `(dim,)`."""
+        """Get the estimated values of continuous variables.
+
+        Parameters
+        ----------
+        name : str
+            A variable, a family, or one member such as `"x[3]"`.
+
+        Returns
+        -------
+        ndarray, shape index shape + (dim,)
+            NaN where unknown.
+        """
         return self._part(name, self._marginals.mean, axes=1)
 
     def covariances(self, name: str) -> Floats:
-        """Index shape + `(dim, dim)`."""
+        """Get the error covariance of each continuous variable.
+
+        Parameters
+        ----------
+        name : str
+            A variable, a family, or one member such as `"x[3]"`.
+
+        Returns
+        -------
+        ndarray, shape index shape + (dim, dim)
+            NaN in the row and the column of what is unknown.
+        """
         return self._part(name, self._marginals.covariance, axes=2)
 
     def status(self, name: str) -> NDArray[np.str_]:
-        """`"estimated"`, `"exact"` or `"unknown"` for each component: index shape + `(dim,)`.
+        """Tell which components the data determine.
 
-        A finite variable counts as one component.
+        Parameters
+        ----------
+        name : str
+            A variable, a family, or one member such as `"x[3]"`.
+
+        Returns
+        -------
+        ndarray of str, shape index shape + (dim,)
+            `"estimated"`, `"exact"` or `"unknown"`. A finite variable counts as one component.
         """
         if self._model._x.find(name)[0].states:
             statuses = [self._estimate(v).status for v in self._model._x.numbers(name)]
@@ -93,7 +149,18 @@ class Solution(Printable):
         return np.array(STATUSES)[self._part(name, self._marginals.status, axes=1)]
 
     def states(self, name: str) -> Ints:
-        """Of finite variables, in index shape: their states' numbers in a most likely configuration, or -1 if none."""
+        """Get the states of finite variables in a most likely configuration.
+
+        Parameters
+        ----------
+        name : str
+            A variable, a family, or one member such as `"x[3]"`.
+
+        Returns
+        -------
+        ndarray of int, in the index shape
+            The states' numbers, or -1 if no configuration is possible.
+        """
         if not (self._decoding and self._model._x.find(name)[0].states):
             raise ModelError(f"{quote(self._model._x.find(name)[0].name)} is continuous. Use means({quote(name)}).")
         if not self.consistent:
@@ -111,15 +178,47 @@ class Solution(Printable):
         return self._estimate(self._model._x.numbers(name)[0])
 
     def seen(self, name: str) -> tuple[str, ...]:
-        """The observations that one variable's estimate is given, in the model's order. A smoother's has them all."""
+        """List the observations that one variable's estimate is given.
+
+        Parameters
+        ----------
+        name : str
+            A single variable, or one member of a family.
+
+        Returns
+        -------
+        tuple of str
+            In the model's order. A smoother's estimate has them all.
+        """
         return seen_names(self._model, name, self.tree if self.method == "filter" else None)
 
     def estimate(self, combination: Linear | Mapping[str, ArrayLike]) -> Estimate:
-        """Any linear combination, as an expression (`x2 - x0`) or by names (`{"x2": 1, "x0": -1}`).
+        """Estimate any linear combination of the variables, which may be estimable where its parts are not.
 
-        It may be estimable where its parts are not. A coefficient is a number, a row or a matrix; several rows, or
-        a family such as `x[[3, 7]]`, give their joint covariance. Costs one more inward sweep, which
-        is checked as a solve is.
+        Costs one more inward sweep, which is checked as a solve is.
+
+        Parameters
+        ----------
+        combination : Linear or mapping of str to array_like
+            An expression (`x2 - x0`), or coefficients by name (`{"x2": 1, "x0": -1}`). A coefficient is a number, a row
+            or a matrix.
+
+        Returns
+        -------
+        Estimate
+            Several rows, or a family such as `x[[3, 7]]`, are stacked and give their joint covariance.
+
+        Raises
+        ------
+        ModelError
+            If the method was `"filter"`, whose estimates rest on different data.
+
+        Examples
+        --------
+        >>> import xograph
+        >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+        >>> print(xograph.solve(model).estimate({"x[2]": 1, "x[0]": -1}))
+        1.50 ± 1.00
         """
         if self.method == "filter":
             raise ModelError(
@@ -134,7 +233,10 @@ class Solution(Printable):
 
     @cached_property
     def log_likelihood(self) -> float:
-        """Minus infinity for contradictory data. docs/numerics.md gives the convention for singular models."""
+        """The log-likelihood of the data: the Kalman filter's under a proper prior, and the diffuse one under none.
+
+        It is minus infinity for contradictory data. docs/numerics.md gives the convention for singular models.
+        """
         if not self.consistent:
             return -inf
         value = self._found.log_likelihood
@@ -170,16 +272,22 @@ class Solution(Printable):
 
     @property
     def innovations(self) -> Innovations:
-        """The `dof` independent prediction errors."""
+        """The `dof` independent prediction errors, with `value`, `variance`, `standardised`, `source` and `row`."""
         return self._residuals[0]
 
     @property
     def parities(self) -> Parities:
-        """The `parity_checks` exact relations, and by how much the data miss each."""
+        """The `parity_checks` exact relations, with `value` (how far the data miss), `holds`, `source` and `row`."""
         return self._residuals[1]
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data for strict JSON, with None for what is unknown."""
+        """Convert to plain data for strict JSON, as `xograph solve --json` prints it.
+
+        Returns
+        -------
+        dict
+            Each variable's estimate under `variables`, and the diagnostics, with None for what is unknown.
+        """
         return {
             "consistent": self.consistent,
             "conflicts": list(self.conflicts),

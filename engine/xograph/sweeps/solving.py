@@ -47,16 +47,44 @@ def solve(
     *,
     progress: Watcher | None = None,
 ) -> Solution:
-    """Estimate every variable.
+    """Estimate every variable of a model, with its error covariance.
 
-    `method` is `"two-filter"`, `"rts"`, or `"filter"`: each variable given only what the inward sweep has seen, which
-    `Solution.seen` lists. On a time series, with no strategy or root named, that is the Kalman filter.
-    `"auto"` is a quick form of the RTS sweep on a large model where that proves safe, and otherwise the first.
-    `strategy` and `root` are as in `aggregate`; a ready tree may stand for the strategy. The time is proportional to
-    the tree's `cost`. The result is tested against the model, and worked out again in more digits if need be. Numbers
-    that are still in doubt are withheld, with an `AccuracyWarning`.
+    The time is proportional to the tree's `cost`. The result is tested against the model, and worked out again in more
+    digits if need be. Numbers that are still in doubt are withheld, with an `AccuracyWarning`.
 
-    `progress(stage, share)` is called as the work goes on, and can cancel it by raising an exception.
+    Parameters
+    ----------
+    model : Model
+    method : {"auto", "rts", "two-filter", "filter"}, default "auto"
+        `"rts"` and `"two-filter"` are smoothers, which use all the data. `"auto"` is a quick form of the first on a
+        large model where that proves safe, and otherwise the second. `"filter"` gives each variable only what the
+        inward sweep has seen, which `Solution.seen` lists. On a time series, with no strategy or root named, that is
+        the Kalman filter.
+    strategy : str or XoTree, default "auto"
+        How to make the tree, as in `aggregate`, or a tree that is already made for this graph.
+    root : str or sequence of str, optional
+        The variable or observation where the sweeps turn, as in `aggregate`.
+    progress : callable, optional
+        `progress(stage, share)` is called as the work goes on, and can cancel it by raising an exception.
+
+    Returns
+    -------
+    Solution
+        Contradictory data raise nothing: see its `consistent`.
+
+    Raises
+    ------
+    ModelError
+        If an argument is wrong, or the tree is past the size limits.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.solve(model).means("x").ravel()
+    array([1.625, 2.25 , 3.125])
+    >>> xograph.solve(model, "filter").means("x").ravel().round(3)
+    array([1.   , 1.667, 3.125])
     """
     with watched(progress):
         request = _Request(model, method, strategy, root)
@@ -71,7 +99,26 @@ def solve(
 
 
 def log_likelihood(model: Model, strategy: str | XoTree = "auto") -> float:
-    """That of `solve(model)`, from the inward sweep and with no covariances: what a search for noise levels needs."""
+    """Compute a model's log-likelihood from the inward sweep alone, as a search for noise levels needs.
+
+    Parameters
+    ----------
+    model : Model
+    strategy : str or XoTree, default "auto"
+        How to make the tree, as in `aggregate`, or a tree that is already made for this graph.
+
+    Returns
+    -------
+    float
+        That of `solve(model)`, without the cost of the covariances.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> round(xograph.log_likelihood(model), 4)
+    -4.0651
+    """
     return likelihood_terms(model, strategy).log_likelihood
 
 

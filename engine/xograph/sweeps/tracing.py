@@ -30,11 +30,34 @@ StepKind = Literal["filter", "merge", "backward", "smooth"]
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One message: tree node `node` combines what came from the nodes `sources`, and sends the result to `target`.
+    """One message of a trace: a tree node combines what has come in, and sends the result on.
 
-    `filter` and `merge` steps go toward the root, with at most one branch coming in or with several. A `backward`
-    step is the two-filter smoother's filter away from the root. A `smooth` step sums up all the data. Steps of one
-    `round` on different branches are independent.
+    Attributes
+    ----------
+    kind : {"filter", "merge", "backward", "smooth"}
+        `filter` and `merge` steps go toward the root, with at most one branch coming in or with several. A `backward`
+        step is the two-filter smoother's filter away from the root. A `smooth` step sums up all the data.
+    round : int
+        Steps of one round on different branches are independent.
+    node : int
+        The tree node that does the work.
+    sources : tuple of int
+        The tree nodes that its inputs came from.
+    target : int or None
+        The tree node that gets the result, or None where it stays.
+    estimates : dict of str to Estimate
+        Those that this step gives or improves.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> step = xograph.trace(model).steps[0]
+    >>> step.kind, list(step.estimates)
+    ('filter', ['x[0]'])
+    >>> step.output
+    Observation of x[0], 1 row
+      +1 x[0] = 1 ± 1
     """
 
     kind: StepKind
@@ -93,21 +116,41 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """All that happened in a solve, in order: `cycles`, `fill_edges`, `aggregates` and `steps`."""
+    """All that happened in a solve, in order: `cycles`, `fill_edges`, `aggregates` and `steps`.
+
+    Attributes
+    ----------
+    solution : Solution
+    steps : tuple of Step
+        Every message, in the order of the rounds.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.Model()
+    >>> x = model.variable("x", shape=3)
+    >>> model.observe(x[[1, 2, 0]] - x, sigma=1, name="step")
+    >>> found = xograph.trace(model, strategy="layers")
+    >>> [node.members for node in found.aggregates]
+    [('step[1]', 'step[2]'), ('x[0]', 'x[1]')]
+    """
 
     solution: Solution
     steps: tuple[Step, ...] = field(repr=False)
 
     @property
     def tree(self) -> XoTree:
+        """The tree that the sweeps ran on."""
         return self.solution.tree
 
     @cached_property
     def cycles(self) -> tuple[tuple[str, ...], ...]:
+        """A basis of the graph's cycles, as `xograph.cycles` gives it."""
         return tuple(cycles(self.tree._model))
 
     @property
     def fill_edges(self) -> tuple[FillEdge, ...]:
+        """The edges that triangulation added."""
         return self.tree.fill_edges
 
     @property
@@ -117,7 +160,29 @@ class Trace:
 
 
 def trace(model: Model, method: str = "auto", strategy: str | XoTree = "auto", root: Root = None) -> Trace:
-    """`solve` by the careful route, keeping every message. Makes an object for each step."""
+    """Solve a model by the careful route, and keep every message. It makes an object for each step.
+
+    Parameters
+    ----------
+    model : Model
+    method : {"auto", "rts", "two-filter", "filter"}, default "auto"
+        As in `solve`. `"auto"` is the two-filter smoother.
+    strategy : str or XoTree, default "auto"
+        How to make the tree, as in `aggregate`, or a tree that is already made for this graph.
+    root : str or sequence of str, optional
+        The variable or observation where the sweeps turn, as in `aggregate`.
+
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
+    >>> import xograph
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> [step.kind for step in xograph.trace(model, "rts").steps]
+    ['filter', 'filter', 'filter', 'filter', 'filter', 'smooth', 'smooth', 'smooth']
+    """
     result = trace_tree(prepared_tree(model, method, strategy, root), method)
     for message in result.solution.warnings:
         warn(message)

@@ -12,7 +12,7 @@ from xoexamples.images import SAMPLES
 from xograph import ModelError
 from xograph.internal.images import (
     DEFAULT_PRIOR,
-    MOST_BLOCK,
+    MAX_BLOCK,
     NO_NOISE_NOTE,
     PRIORS,
     ImageReadings,
@@ -89,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--page", type=_number(int, 1, 10**4, "from 1"), metavar="N", help="of a file that has several")
     coarse = parser.add_mutually_exclusive_group().add_argument
     coarse("--coarse", metavar="FILE", help="fuse this image, each of whose pixels is the mean of a square block")
-    block = _number(int, 1, MOST_BLOCK, f"from 1 to {MOST_BLOCK}")
+    block = _number(int, 1, MAX_BLOCK, f"from 1 to {MAX_BLOCK}")
     coarse("--fuse", type=block, default=1, metavar="N", help="fuse the image's own means over blocks of N by N")
     add("--add-noise", type=_number(float, 0, 1e30, "from 0"), default=0.0, metavar="SD", help="spoil the image first")
     add("--keep", type=_number(float, 0, 1, "from 0 to 1"), default=1.0, metavar="SHARE", help="of its pixels")
@@ -172,10 +172,10 @@ def _with_coarse(readings: ImageReadings, picture: Picture, name: str) -> ImageR
     if picture.shape != picture.full_shape:
         raise ModelError("An image that is scaled down no longer matches its coarse one. Crop both instead.")
     coarse = _picture(name, lambda shape: scaled_shape(shape, min(max(picture.shape), 2048)))
-    sides = [n for n in range(2, MOST_BLOCK + 1) if tuple(-(-each // n) for each in picture.shape) == coarse.full_shape]
+    sides = [n for n in range(2, MAX_BLOCK + 1) if tuple(-(-each // n) for each in picture.shape) == coarse.full_shape]
     if not sides:
         sizes = f"is {size_text(coarse.full_shape)}, and the image {size_text(picture.shape)}"
-        raise ModelError(f"The coarse image {name} {sizes}. Make it a whole 2 to {MOST_BLOCK} times as small.")
+        raise ModelError(f"The coarse image {name} {sizes}. Make it a whole 2 to {MAX_BLOCK} times as small.")
     if (coarse.depth, coarse.values.shape[2]) != (picture.depth, picture.values.shape[2]):
         raise ModelError(f"The coarse image {name} differs from the image in depth or colour. Save both alike.")
     return replace(readings, coarse=coarse.values, block=sides[0])

@@ -18,7 +18,7 @@ from .messages import StepOrMessage, destination
 from .scene import ALL_GATHERED, MODEL, TREE, X_GATHERED, Data
 
 STAGES = ("Model", "Triangulate", "Aggregate", "Filter", "Smooth")
-MOST_CYCLE_FRAMES = 3
+MAX_CYCLE_FRAMES = 3
 
 
 class Move(NamedTuple):
@@ -131,8 +131,8 @@ def _by_hand(
 
 def _triangulation(graph: Graph, trace: Trace, captions: Captions, batches: list[FillBatch]) -> Iterator[Frame]:
     cycles = [[graph.node("xo"[k % 2], name) for k, name in enumerate(cycle)] for cycle in trace.cycles]
-    for k in range(min(len(cycles), MOST_CYCLE_FRAMES)):
-        shown = slice(k, None if k == MOST_CYCLE_FRAMES - 1 else k + 1)
+    for k in range(min(len(cycles), MAX_CYCLE_FRAMES)):
+        shown = slice(k, None if k == MAX_CYCLE_FRAMES - 1 else k + 1)
         yield Frame("Triangulate", captions.cycles(trace.cycles[shown]), cycles=cycles[shown])
     if not batches:
         yield Frame("Triangulate", captions.no_fill(), cycles=cycles)

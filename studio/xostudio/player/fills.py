@@ -10,7 +10,7 @@ from xograph import XoTree
 from xograph.internal.solving import fill_by_node, is_partition
 from xograph.internal.support import Floats
 
-MOST_FRAMES = 10
+MAX_FRAMES = 10
 Edge = tuple[int, int]
 
 
@@ -24,7 +24,7 @@ class FillBatch(NamedTuple):
 
 def fill_batches(tree: XoTree, points: Floats) -> list[FillBatch]:
     needs = fill_by_node(tree)
-    size = max(1, ceil(len(needs) / MOST_FRAMES))
+    size = max(1, ceil(len(needs) / MAX_FRAMES))
     return [
         FillBatch(
             [node for node, _ in part],

@@ -13,12 +13,12 @@ from xograph.internal.support import Floats
 
 from .graph_layout import shelf_packed
 
-MOST_HANGING, BESIDE = 3, 11.0  # readings below one node, and the gap between them
+MAX_HANGING, BESIDE = 3, 11.0  # readings below one node, and the gap between them
 CANVAS = np.array([600.0, 380.0])  # about what a laptop gives the drawing beside a lesson, in pixels
 MIN_HEIGHT = 56.0  # of a packed x-node, so that there is room for the ring round one that is at work
 LEGIBLE, MIN_GAIN = 0.8, 1.12  # a scale that needs no remedy, and the gain for which the usual style is given up
 LONG, TOO_SMALL = 5, 0.65  # a drawing this many times as wide as it is high is not shown whole below this scale
-MOST_RESTYLED = 100  # nodes
+MAX_RESTYLED = 100  # nodes
 
 
 class Style(NamedTuple):
@@ -42,7 +42,7 @@ def place_tree(tree: XoTree, sizes: Floats, rank: Floats) -> Floats:
         return float((CANVAS / span(points)).min())
 
     usual = _placed(tree, sizes, rank, Style())
-    if not 0 < len(tree) <= MOST_RESTYLED or scale(usual) >= LEGIBLE:
+    if not 0 < len(tree) <= MAX_RESTYLED or scale(usual) >= LEGIBLE:
         return usual
     if span(usual)[0] > LONG * span(usual)[1] and scale(usual) < TOO_SMALL:
         return usual
@@ -108,7 +108,7 @@ def _hanging(tree: XoTree, children: list[list[int]]) -> list[list[int]]:
     tips = {node for node, each in enumerate(children) if tree.nodes[node].kind == "x" and each == leaves[node]}
     in_a_row = len(tips) <= 2 and sum(map(bool, leaves)) > len(tips) + 1
     return [
-        each if len(each) <= MOST_HANGING and (in_a_row or node not in tips) else [] for node, each in enumerate(leaves)
+        each if len(each) <= MAX_HANGING and (in_a_row or node not in tips) else [] for node, each in enumerate(leaves)
     ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from xograph.internal.series import (
     KINDS,
-    MOST_ORDER,
+    MAX_ORDER,
     Estimates,
     NoiseParameter,
     ar_coefficients,
@@ -51,7 +51,7 @@ def _setting(study: Study, name: str) -> Element:
     if name == "period":
         words = f"Period, in {study.series.clock.unit}s" if study.series.clock.unit else "Period"
         return tag("label", tag("span", words), entry(None, "Period", f"{form.period:.7g}", "setting", name))
-    most = most_harmonics(form.period, line) if name == "harmonics" else MOST_ORDER
+    most = most_harmonics(form.period, line) if name == "harmonics" else MAX_ORDER
     return menu(name.title(), {str(k): str(k) for k in range(1, most + 1)}, str(getattr(form, name)), "setting", name)
 
 

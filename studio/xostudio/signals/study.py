@@ -14,7 +14,7 @@ from xograph import ModelError
 from xograph.internal.series import (
     EXACT_NOTE,
     KINDS,
-    MOST_FORECAST,
+    MAX_FORECAST,
     Estimates,
     FittedParameters,
     Parameters,
@@ -176,7 +176,7 @@ def slid(study: Study, name: str, place: object) -> Study:
 
 def horizons(study: Study) -> list[int]:
     """The forecasts on offer: up to half as long as the series."""
-    longest = np.clip((study.given.line.places[-1] + 1) / 2, 20, MOST_FORECAST)
+    longest = np.clip((study.given.line.places[-1] + 1) / 2, 20, MAX_FORECAST)
     return sorted({round(steps) for steps in np.linspace(0, longest, 21)})
 
 
@@ -187,7 +187,7 @@ def with_horizon(study: Study, place: object) -> Study:
 
 def with_forecast(study: Study, steps: object) -> Study:
     """Pins beyond it go. A view of the end goes on showing the end."""
-    steps, line, clock = checked_count("The forecast", steps, 0, MOST_FORECAST), study.given.line, study.series.clock
+    steps, line, clock = checked_count("The forecast", steps, 0, MAX_FORECAST), study.given.line, study.series.clock
     old, end = clock.axis(line.times[-1] + line.step * np.array([study.forecast, steps])).tolist()
     pins, window = tuple(pin for pin in study.pins if pin[0] <= end), study.window
     if window and window[1] >= min(old, end):

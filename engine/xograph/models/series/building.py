@@ -6,9 +6,9 @@ from math import isfinite
 from ...algebra.checks import is_whole
 from ...errors import ModelError, quote, suggest
 from ...graph.model import Model
-from .dynamics import MOST_ORDER, Dynamics, Labels, NoiseParameter, Parameters, SeriesSpec, most_harmonics
+from .dynamics import MAX_ORDER, Dynamics, Labels, NoiseParameter, Parameters, SeriesSpec, most_harmonics
 from .kinds import KINDS, Kind
-from .readings import MOST_STEPS, SeriesReadings
+from .readings import MAX_STEPS, SeriesReadings
 from .timeline import Timeline
 
 
@@ -29,7 +29,7 @@ def series_spec(
     defaults, line, spec = kind_named(kind).settings, readings.line, SeriesSpec(kind)
     if "period" in defaults:
         period = defaults["period"](readings, spec) if period is None else period
-        if not (isfinite(period) and 2 - 1e-3 <= period / line.step < MOST_STEPS):
+        if not (isfinite(period) and 2 - 1e-3 <= period / line.step < MAX_STEPS):
             raise ModelError(f"The period is {period:g}. Make it at least two steps, which is {2 * line.step:g}.")
         spec = replace(spec, period=float(period))
     if "harmonics" in defaults:
@@ -38,7 +38,7 @@ def series_spec(
         spec = replace(spec, harmonics=checked_count("The number of harmonics", count, 1, most))
     if "order" in defaults:
         count = defaults["order"](readings, spec) if order is None else order
-        spec = replace(spec, order=checked_count("The order", count, 1, MOST_ORDER))
+        spec = replace(spec, order=checked_count("The order", count, 1, MAX_ORDER))
     return spec
 
 

@@ -15,9 +15,9 @@ from .timeline import Timeline
 
 Parameters = Mapping[str, float]  # the variances and the other numbers that a fit finds, by name
 Labels = tuple[str, str]  # of the signal and of time, for plots
-MOST_WORK = 10_000_000  # nodes times (state size + 1) squared
-MOST_HARMONICS = 12
-MOST_ORDER = 12
+MAX_WORK = 10_000_000  # nodes times (state size + 1) squared
+MAX_HARMONICS = 12
+MAX_ORDER = 12
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,11 @@ class Dynamics(NamedTuple):
 
 def most_harmonics(period: float, line: Timeline) -> int:
     """One that turned faster than once in two steps would pass for a slower one."""
-    return max(1, min(floor(period / line.step / 2 + 1e-3), MOST_HARMONICS))
+    return max(1, min(floor(period / line.step / 2 + 1e-3), MAX_HARMONICS))
 
 
 def largest_state(nodes: int) -> int:
-    return isqrt(MOST_WORK // nodes) - 1
+    return isqrt(MAX_WORK // nodes) - 1
 
 
 def add_states(model: Model, times: Floats, size: int, labels: Labels) -> Linear:
@@ -74,7 +74,7 @@ def add_states(model: Model, times: Floats, size: int, labels: Labels) -> Linear
 
 
 def check_size(nodes: int, size: int) -> None:
-    if nodes > (most := MOST_WORK // (size + 1) ** 2):
+    if nodes > (most := MAX_WORK // (size + 1) ** 2):
         raise ModelError(
             f"This model would have {nodes:,} states of size {size}, and takes up to {most:,}. "
             "Use a part of the series, or a smaller model: the level takes the most."

@@ -6,7 +6,7 @@ import scipy
 from ...arrays import Floats
 from .readings import SeriesReadings
 
-MOST_CELLS = 2**18  # of the grid that the readings are spread on
+MAX_CELLS = 2**18  # of the grid that the readings are spread on
 PADDING = 8  # frequencies tried for each that the grid resolves
 USUAL = 4  # steps: the shortest period that is proposed without evidence
 STRIKING = 25.0  # the power of a peak over that round it, which noise all but never reaches
@@ -40,7 +40,7 @@ def _spectrum(readings: SeriesReadings) -> tuple[Floats, Floats, Floats]:
     if present.sum() < 8:
         return np.zeros(0), np.zeros(0), np.zeros(0)
     times, values = line.times[readings.at[present]], readings.values[present]
-    width = max(line.step, (times[-1] - times[0]) / MOST_CELLS)
+    width = max(line.step, (times[-1] - times[0]) / MAX_CELLS)
     grid = np.arange(round((times[-1] - times[0]) / width) + 1)
     if len(grid) < 8 or not np.ptp(values):
         return np.zeros(0), np.zeros(0), np.zeros(0)

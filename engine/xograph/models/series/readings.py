@@ -11,7 +11,7 @@ from ...errors import ModelError
 from .timeline import Timeline, timeline_of
 
 LARGEST = 1e60  # of a value, and the inverse of the least spread, so that variances are numbers too
-MOST_STEPS = 1e15
+MAX_STEPS = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,6 @@ def series_readings(times: Floats, values: Floats, likely_periods: Iterable[floa
     size = np.nanmax(abs(values))
     if size > LARGEST or 0 < (spread or size) < 1 / LARGEST:
         raise ModelError(f"The values must lie within ±{LARGEST:g}, and vary by {1 / LARGEST:g} or more. Rescale them.")
-    if not line.places[-1] < MOST_STEPS:
-        raise ModelError(f"The times span more than {MOST_STEPS:g} of their usual gaps. Check the first and the last.")
+    if not line.places[-1] < MAX_STEPS:
+        raise ModelError(f"The times span more than {MAX_STEPS:g} of their usual gaps. Check the first and the last.")
     return SeriesReadings(line, np.searchsorted(line.times, times), values, likely_periods=tuple(likely_periods))

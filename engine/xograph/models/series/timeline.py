@@ -9,8 +9,8 @@ from ...caching import cached_property
 
 OFF_LATTICE = 0.01  # of a step: how far rounding, as of decimal years, may have moved a time
 FINEST = 8  # the most steps of a lattice in the median gap
-MOST_FORECAST = 100_000  # steps
-MOST_FILLED = 1000  # gaps that get times inside them, and about how many those get in all
+MAX_FORECAST = 100_000  # steps
+MAX_FILLED = 1000  # gaps that get times inside them, and about how many those get in all
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +44,9 @@ class Timeline:
         """With so many steps after the end, and some inside the widest gaps, where the band swells."""
         gaps = np.diff(self.places)
         wide = np.flatnonzero(gaps > 1.75)
-        wide = wide[np.argsort(-gaps[wide], kind="stable")[:MOST_FILLED]]
+        wide = wide[np.argsort(-gaps[wide], kind="stable")[:MAX_FILLED]]
         inner = np.rint(gaps[wide]) - 1
-        counts = np.minimum(inner, np.ceil(MOST_FILLED * inner / max(inner.sum(), 1))).astype(np.int64)
+        counts = np.minimum(inner, np.ceil(MAX_FILLED * inner / max(inner.sum(), 1))).astype(np.int64)
         gap = np.repeat(np.arange(len(wide)), counts)
         rank = np.arange(len(gap)) - (np.cumsum(counts) - counts)[gap] + 1
         filled = self.times[wide[gap]] + self.step * np.rint(rank * (inner[gap] + 1) / (counts[gap] + 1))

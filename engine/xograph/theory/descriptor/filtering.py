@@ -32,7 +32,21 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
-    """Each `x[k]` given the readings up to `y[k]`: `(N, n)` and `(N, n, n)`, or lists if the state's size changes."""
+    """The result of `three_block_filter`: each `x[k]` given the readings up to `y[k]`.
+
+    Attributes
+    ----------
+    means : ndarray, shape (N, n)
+        A list of arrays if the state's size changes.
+    covariances : ndarray, shape (N, n, n)
+        Likewise.
+
+    Examples
+    --------
+    >>> from xograph.theory import descriptor
+    >>> descriptor.three_block_filter([1.0, 2.0, 4.0], E=1, A=1, C=1, Q=1, R=1).covariances.ravel().round(3)
+    array([1.   , 0.667, 0.625])
+    """
 
     means: Floats | list[Floats]
     covariances: Floats | list[Floats]
@@ -53,11 +67,50 @@ def three_block_filter(
     S: PerStep | None = None,
     boundary: Boundary | Sequence[Boundary] | None = None,
 ) -> Filtered:
-    """The filter (5.7) with its Riccati equation (5.8), for the model that `descriptor` builds from these arguments.
+    """Run the filter (5.7) with its Riccati equation (5.8), on the model that `models.descriptor` would build.
 
-    Every state must be estimable from the past: `E` above the rows of `C` that are read has full column rank, and
-    so has `C[0]` with the prior and the conditions on `x[0]`. `S` is at lag 1, and the boundary conditions are
-    separate ones. A step costs O((m + p)^3).
+    Every state must be estimable from the past: `E` above the rows of `C` that are read has full column rank, and so
+    has `C[0]` with the prior and the conditions on `x[0]`. A step costs O((m + p)^3).
+
+    Parameters
+    ----------
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each step. NaN is a missing one.
+    E, A : array_like, shape (m, n) or (N - 1, m, n)
+        The matrices of `x[k+1]` and of `x[k]`, of any rank.
+    C : array_like, shape (p, n) or (N, p, n)
+        The observation matrix.
+    Q : array_like, shape (m, m) or (N - 1, m, m)
+        The covariance of `w`, which may be singular.
+    R : array_like, shape (p, p) or (N, p, p)
+        The covariance of `v`, which may be singular. An infinite variance leaves that component unread.
+    x0 : array_like, shape (n,), optional
+        The prior mean of `x[0]`, by default zero. It needs `P0`.
+    P0 : array_like, shape (n, n), optional
+        The prior covariance of `x[0]`. Without it the prior is diffuse, as it is on a component of infinite variance.
+    B : array_like, shape (m, q) or (N - 1, m, q), optional
+        The matrix of the known inputs.
+    u : array_like, shape (N - 1, q), optional
+        The known inputs. Give both `B` and `u`, or neither.
+    S : array_like, shape (m, p) or (N - 1, m, p), optional
+        The covariance of `w[k]` with `v[k+1]`.
+    boundary : Boundary or sequence of Boundary, optional
+        Separate conditions, each on the first state or on the last.
+
+    Returns
+    -------
+    Filtered
+
+    Raises
+    ------
+    ModelError
+        If a state is not estimable from the past, or exact relations contradict each other.
+
+    Examples
+    --------
+    >>> from xograph.theory import descriptor
+    >>> descriptor.three_block_filter([1.0, 2.0, 4.0], E=1, A=1, C=1, Q=1, R=1).means.ravel().round(3)
+    array([1.   , 1.667, 3.125])
     """
     system = checked_system(PLACE, y, u, 1, E=E, A=A, C=C, Q=Q, R=R, B=B, S=S)
     at_ends = _end_parts(checked_conditions(PLACE, boundary, system.dims), len(system.dims))

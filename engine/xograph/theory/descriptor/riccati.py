@@ -28,7 +28,22 @@ UNDRIVEN = (
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """The constant filter `x[k+1] = transition x[k] + gain y[k+1] + input_gain B u[k]`, and its error covariance."""
+    """The constant filter `x[k+1] = transition x[k] + gain y[k+1] + input_gain B u[k]`, from `steady_state`.
+
+    Attributes
+    ----------
+    covariance : ndarray, shape (n, n)
+        The covariance of its error.
+    transition : ndarray, shape (n, n)
+    gain : ndarray, shape (n, p)
+    input_gain : ndarray, shape (n, m)
+
+    Examples
+    --------
+    >>> from xograph.theory import descriptor
+    >>> descriptor.steady_state(E=1, A=1, C=1, Q=1, R=1).poles.round(3)
+    array([0.382])
+    """
 
     covariance: Floats  # (n, n)
     transition: Floats  # (n, n)
@@ -52,9 +67,35 @@ def riccati(
     S: ArrayLike | None = None,
     steps: int = 1,
 ) -> Floats:
-    """The filtered covariance `P` and those after it by (5.8), as `(steps + 1, n, n)`.
+    """Iterate the three-block Riccati equation (5.8) of a constant descriptor system.
 
-    The matrices are 2-D and as in `descriptor`, and `E` above `C` has full column rank. A step costs O((m + p)^3).
+    `E` above `C` must have full column rank. A step costs O((m + p)^3).
+
+    Parameters
+    ----------
+    P : array_like, shape (n, n)
+        The filtered covariance to start from.
+    E, A : array_like, shape (m, n)
+        The dynamics `E x[k+1] = A x[k] + w[k]`.
+    C : array_like, shape (p, n)
+        The readings `y[k] = C x[k] + v[k]`.
+    Q, R : array_like, shapes (m, m) and (p, p)
+        The covariances of `w` and `v`.
+    S : array_like, shape (m, p), optional
+        The covariance of `w[k]` with `v[k+1]`.
+    steps : int, default 1
+        How many steps to take.
+
+    Returns
+    -------
+    ndarray, shape (steps + 1, n, n)
+        `P`, and the filtered covariances after it.
+
+    Examples
+    --------
+    >>> from xograph.theory import descriptor
+    >>> descriptor.riccati(1, E=1, A=1, C=1, Q=1, R=1, steps=2).ravel().round(3)
+    array([1.   , 0.667, 0.625])
     """
     place = "riccati"
     steps = whole(steps, place, "steps", 0, MAX_STEPS)
@@ -68,10 +109,36 @@ def riccati(
 def steady_state(
     *, E: ArrayLike, A: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike, S: ArrayLike | None = None
 ) -> SteadyState:
-    """The fixed point of (5.8) whose filter is stable, by Newton's method, so that a slow filter costs little more.
+    """Find the fixed point of the Riccati equation (5.8) whose filter is stable.
 
-    It needs `z E - A` above `C` to have full column rank wherever `|z| >= 1`, and noise in every mode on the unit
-    circle. The matrices are as in `riccati`.
+    It uses Newton's method, so that a slow filter costs little more.
+
+    Parameters
+    ----------
+    E, A : array_like, shape (m, n)
+        The dynamics `E x[k+1] = A x[k] + w[k]`.
+    C : array_like, shape (p, n)
+        The readings `y[k] = C x[k] + v[k]`.
+    Q, R : array_like, shapes (m, m) and (p, p)
+        The covariances of `w` and `v`.
+    S : array_like, shape (m, p), optional
+        The covariance of `w[k]` with `v[k+1]`.
+
+    Returns
+    -------
+    SteadyState
+
+    Raises
+    ------
+    ModelError
+        Unless `z E - A` above `C` has full column rank wherever `|z| >= 1`, and every mode on the unit circle has
+        noise.
+
+    Examples
+    --------
+    >>> from xograph.theory import descriptor
+    >>> descriptor.steady_state(E=1, A=1, C=1, Q=1, R=1).gain.round(3)
+    array([[0.618]])
     """
     place = "steady_state"
     step, reading = _constant(place, E=E, A=A, C=C, Q=Q, R=R, S=S)

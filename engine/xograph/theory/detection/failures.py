@@ -18,8 +18,20 @@ from ...graph.model import Model
 class Failure:
     """An unknown constant vector, its *size*, that enters some families of observations from an unknown *onset*.
 
-    `effect[family]` is a matrix, or a stack with one a member. Member `k >= onset` then reads
-    `z = sum A x + effect @ size + noise`. Unless the failure is `lasting`, only member `onset` does.
+    Member `k >= onset` then reads `z = sum A x + effect @ size + noise`.
+
+    Parameters
+    ----------
+    effect : mapping of str to array_like, shape (rows, size)
+        For each family of observations a matrix, or a stack with one for each member.
+    lasting : bool, default True
+        If False, the failure enters only member `onset`.
+
+    Examples
+    --------
+    >>> from xograph.theory import detection
+    >>> bias = detection.Failure({"y": 1})
+    >>> outlier = detection.Failure({"y": 1}, lasting=False)
     """
 
     effect: Mapping[str, ArrayLike]
@@ -28,9 +40,32 @@ class Failure:
 
 
 def with_nuisance(model: Model, effect: Mapping[str, ArrayLike], *, name: str = "d") -> Model:
-    """A copy with a new family of unknowns, of which nothing is assumed: `effect[family] @ d[k]` enters member `k`.
+    """Add an unknown input to a model, of which nothing is assumed.
 
     The sweeps extract it as they do any other unknown, which is the paper's nuisance rejection.
+
+    Parameters
+    ----------
+    model : Model
+        Of continuous variables alone.
+    effect : mapping of str to array_like, shape (rows, size)
+        For each one-dimensional family of observations a matrix, or a stack with one for each member.
+        `effect[family] @ d[k]` enters member `k`.
+    name : str, default "d"
+        The name of the new family of unknowns.
+
+    Returns
+    -------
+    Model
+        A copy, with that family.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> xograph.solve(detection.with_nuisance(model, {"step": -1})).means("d").ravel()
+    array([1., 2.])
     """
     place = "with_nuisance"
     stacks = checked_effect(checked_model(model, place), effect, place, "effect")

@@ -24,9 +24,29 @@ MIN_RATE = 1e-100
 
 @dataclass(frozen=True)
 class Verdict:
-    """With nothing wrong, `statistic` is chi-square with `dof` degrees of freedom, and `parity_checks` relations hold.
+    """The result of a chi-square test, from `parity_test` or `signal_test`.
 
-    It is infinite if one of those fails. If there are neither, nothing can be tested: it is NaN, as is `p_value`.
+    Attributes
+    ----------
+    statistic : float
+        With nothing wrong, it is chi-square with `dof` degrees of freedom. It is infinite if a parity check fails, and
+        NaN if nothing can be tested.
+    dof : int
+    parity_checks : int
+        The number of exact relations that hold if nothing is wrong.
+    threshold : float
+        The statistic's critical value, or NaN if `dof` is 0.
+    p_value : float
+        NaN if nothing can be tested.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([1.0, 2.0, 4.0], A=1, C=1, Q=1, R=1)
+    >>> verdict = detection.parity_test(model)
+    >>> round(verdict.p_value, 3), verdict.alarm
+    (0.305, False)
     """
 
     statistic: float
@@ -37,10 +57,12 @@ class Verdict:
 
     @property
     def alarm(self) -> bool:
+        """Whether the statistic passes the threshold, or a parity check fails."""
         return self.statistic > self.threshold or self.statistic == inf
 
     @property
     def testable(self) -> bool:
+        """Whether there is any innovation or parity check to test."""
         return bool(self.dof or self.parity_checks)
 
 
@@ -52,7 +74,29 @@ class _ChiSquare(NamedTuple):
 
 
 def parity_test(subject: Model | Observation, *, false_alarm: float = 0.05) -> Verdict:
-    """Do the data fit at all? Tests the complement: its parity checks and its innovations. Costs one inward sweep."""
+    """Test whether the data fit the model at all, by its parity checks and its innovations.
+
+    Costs one inward sweep.
+
+    Parameters
+    ----------
+    subject : Model or Observation
+        Of continuous variables alone.
+    false_alarm : float, default 0.05
+        The probability of an alarm when nothing is wrong, from 1e-100 to 0.5.
+
+    Returns
+    -------
+    Verdict
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([1.0, 2.0, 40.0], A=1, C=1, Q=1, R=1)
+    >>> detection.parity_test(model).alarm
+    True
+    """
     rate = checked_rate(false_alarm, "parity_test")
     fit = _chi_square(_checked(subject, "parity_test"))
     warn(fit.doubt)
@@ -60,9 +104,31 @@ def parity_test(subject: Model | Observation, *, false_alarm: float = 0.05) -> V
 
 
 def signal_test(subject: Model | Observation, *names: str, false_alarm: float = 0.05) -> Verdict:
-    """Noise, or signal and noise? Tests that the named variables are zero, against their having any value.
+    """Test that the named variables are zero, against their having any value.
 
-    The statistic is twice the log of the generalised likelihood ratio. Costs two inward sweeps.
+    Costs two inward sweeps.
+
+    Parameters
+    ----------
+    subject : Model or Observation
+        Of continuous variables alone.
+    *names : str
+        The variables, or families, that are zero if there is no signal.
+    false_alarm : float, default 0.05
+        The probability of an alarm when nothing is wrong, from 1e-100 to 0.5.
+
+    Returns
+    -------
+    Verdict
+        Its statistic is twice the log of the generalised likelihood ratio.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> verdict = detection.signal_test(xograph.Observation([3.0], {"s": [[1]]}, sigma=1), "s")
+    >>> verdict.statistic, verdict.alarm
+    (9.0, True)
     """
     rate = checked_rate(false_alarm, "signal_test")
     if not names:

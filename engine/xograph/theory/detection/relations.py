@@ -21,11 +21,35 @@ MAX_CARRIED = 500  # unknowns
 def redundancy(
     model: Model, failure: Failure, *, onset: int, step: int | None = None, named: str | Iterable[str] = ()
 ) -> Observation:
-    """What the data up to `step`, by default the last, say once every state and nuisance has been eliminated.
+    """Eliminate every state and nuisance, which leaves relations among the readings and the failure alone.
 
-    The one unknown left is the failure's `"size"`, and `signal_test` of it gives the ratio that `glr` does. The
-    readings of the `named` families become measurements, such as `"y[3]"`, whose weights are then in `E`.
     The cost is linear in the steps, or quadratic with `named`.
+
+    Parameters
+    ----------
+    model : Model
+        A series of continuous variables. Each family has one index, the step, and step `k` uses the observations that
+        hold no later member.
+    failure : Failure
+    onset : int
+        The step at which the failure starts.
+    step : int, optional
+        The last step whose data are used. By default all are.
+    named : str or iterable of str, optional
+        Families of observations whose readings become measurements, such as `"y[3]"`, with their weights in `E`.
+
+    Returns
+    -------
+    Observation
+        Its one unknown is the failure's `"size"`, and `signal_test` of that gives the ratio that `glr` does.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([0, 0, 0, 0, 9, 9, 9], A=1, C=1, Q=0, R=1)
+    >>> print(xograph.estimate(detection.redundancy(model, detection.Failure({"y": 1}), onset=4)))
+    9.000 ± 0.764
     """
     place = "redundancy"
     steps, _ = schedule(checked_model(model, place), place)

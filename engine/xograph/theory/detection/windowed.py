@@ -30,10 +30,32 @@ WITHHELD = (
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """The best explanation of an alarm. What the data do not single out is None.
+    """The best explanation of an alarm, from `Detection.diagnose`. What the data do not single out is None.
 
-    `causes` lists each `(failure, onset)` that explains it best. There are several if the data cannot tell them apart,
-    and none if a parity check has failed in a way that no failure explains.
+    Attributes
+    ----------
+    step : int
+        The step of the alarm.
+    ratio : float
+        Twice the log-likelihood ratio of that explanation.
+    causes : tuple of (str, int)
+        Each `(failure, onset)` that explains it best. There are several if the data cannot tell them apart, and none if
+        a parity check has failed in a way that no failure explains.
+    failure : str or None
+    onset : int or None
+    size : Estimate or None
+        The failure's size, given the failure and the onset.
+    margin : float
+        Its lead in ratio over every other failure. Below about 6, the isolation is in doubt.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([0, 0, 0, 0, 9, 9, 9], A=1, C=1, Q=0, R=1)
+    >>> found = detection.glr(model, {"bias": detection.Failure({"y": 1})}, window=3).diagnose()
+    >>> found.failure, found.onset
+    ('bias', 4)
     """
 
     step: int
@@ -47,10 +69,28 @@ class Diagnosis:
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """`ratios[failure][k, age]` is the ratio at step `k` for the onset `k - age`; `statistic[k]` is their largest.
+    """The likelihood ratios of a series at every step, from `glr`.
 
-    A ratio is NaN if the failure would have left no trace so far. If a parity check in the window has failed, the
-    statistic is infinite, and each ratio is infinity or minus infinity, as it explains that or not.
+    If a parity check in the window has failed, the statistic is infinite, and each ratio is infinity or minus infinity,
+    as it explains that or not.
+
+    Attributes
+    ----------
+    threshold : float
+        The level above which the statistic raises an alarm. NaN if no failure shows in any innovation.
+    statistic : ndarray, shape (steps,)
+        The largest ratio at each step.
+    ratios : dict of str to ndarray, shape (steps, window)
+        `ratios[failure][k, age]` is the ratio at step `k` for the onset `k - age`. It is NaN if the failure would have
+        left no trace so far.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([0, 0, 0, 0, 9, 9, 9], A=1, C=1, Q=0, R=1)
+    >>> detection.glr(model, {"bias": detection.Failure({"y": 1})}, window=3).ratios["bias"].shape
+    (7, 3)
     """
 
     threshold: float  # NaN if no failure shows in any innovation
@@ -69,9 +109,19 @@ class Detection:
         return tuple(name for name in self._tests if np.isnan(self.ratios[name]).all())
 
     def diagnose(self, step: int | None = None) -> Diagnosis | None:
-        """Explain the alarm at a step, by default the first alarm. None if there is no such alarm.
+        """Explain an alarm: which failure, from when, and of what size.
 
         Later steps tell failures apart better, until the true onset leaves the window.
+
+        Parameters
+        ----------
+        step : int, optional
+            The step of the alarm, by default the first alarm. A negative one counts from the end.
+
+        Returns
+        -------
+        Diagnosis or None
+            None if there is no such alarm.
         """
         if step is None:
             return self.diagnose(self.alarms[0]) if len(self.alarms) else None
@@ -114,12 +164,35 @@ class Detection:
 
 
 def glr(model: Model, failures: Mapping[str, Failure], *, window: int = 20, false_alarm: float = 0.001) -> Detection:
-    """Watch a series for any of these failures, with an onset among the latest `window` steps.
+    """Watch a series for failures, by the windowed generalised likelihood ratio.
 
-    Each family of the model has one index, the step, and step `k` uses the observations that hold no later member.
-    `false_alarm` is the expected share of steps that raise an alarm when nothing has failed, among the steps at which
-    a failure would show in an innovation. The cost is one solve, one filter with `window` more columns for each
-    component of failure, and a simulation whose length does not depend on the record's or the rate.
+    The cost is one solve, one filter with `window` more columns for each component of failure, and a simulation whose
+    length does not depend on the record's or the rate.
+
+    Parameters
+    ----------
+    model : Model
+        A series of continuous variables. Each family has one index, the step, and step `k` uses the observations that
+        hold no later member.
+    failures : mapping of str to Failure
+        The failures to look for, by name.
+    window : int, default 20
+        An onset is looked for among this many of the latest steps.
+    false_alarm : float, default 0.001
+        The expected share of steps that raise an alarm when nothing has failed, among the steps at which a failure
+        would show in an innovation.
+
+    Returns
+    -------
+    Detection
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import detection
+    >>> model = xograph.models.state_space([0, 0, 0, 0, 9, 9, 9], A=1, C=1, Q=0, R=1)
+    >>> detection.glr(model, {"bias": detection.Failure({"y": 1})}, window=3).alarms
+    array([4, 5, 6])
     """
     rate, window = checked_rate(false_alarm, "glr"), whole(window, "glr", "window", 1)
     steps, members = schedule(checked_model(model, "glr"), "glr")

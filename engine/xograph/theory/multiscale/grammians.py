@@ -27,16 +27,52 @@ SHALLOWER = "Use a smaller depth."
 
 @dataclass(frozen=True, eq=False)
 class Grammian:
-    """A Grammian, and whether the system has the property that it measures."""
+    """A Grammian, and whether the system has the property that it measures.
+
+    Attributes
+    ----------
+    matrix : ndarray
+        Square and symmetric.
+    holds : bool
+        Decided by exact elimination, and not from the matrix, which squares the condition number.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.reachability(F=1, G=1, depth=2)
+    Grammian(matrix=array([[0.75]]), holds=True)
+    """
 
     matrix: Floats
     holds: bool
 
 
 def reachability(*, F: ArrayLike, G: ArrayLike, Q: ArrayLike | None = None, depth: int, children: int = 2) -> Grammian:
-    """Whether the subtree's inputs can steer its top to any state (Proposition 4.1). O(depth n^3).
+    """Test whether a subtree's inputs can steer its top to any state (Proposition 4.1). Costs O(depth n^3).
 
-    The Grammian is `(n, n)`: (4.9), or with `Q` the stochastic one (5.1).
+    Parameters
+    ----------
+    F : array_like, shape (n, n) or (depth, n, n)
+        The upward model is `x[parent] = mean over children of (F x + G w)`. A stack goes from the top down.
+    G : array_like, shape (n, r) or (depth, n, r)
+        The matrix of the inputs `w`.
+    Q : array_like, shape (r, r) or (depth, r, r), optional
+        Their covariance.
+    depth : int
+        How many scales the subtree reaches below its top.
+    children : int, default 2
+        The number of children of each node.
+
+    Returns
+    -------
+    Grammian
+        Its matrix is `(n, n)`: (4.9), or with `Q` the stochastic one (5.1).
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.reachability(F=[[1, 1], [0, 1]], G=[[0], [1]], depth=2).holds
+    True
     """
     place = "reachability"
     moves, gains = dynamics(F, G, place, whole(depth, place, "depth", 0, MAX_SCALES), "FG")
@@ -51,10 +87,32 @@ def reachability(*, F: ArrayLike, G: ArrayLike, Q: ArrayLike | None = None, dept
 
 
 def observability(*, F: ArrayLike, C: ArrayLike, depth: int, children: int = 2) -> Grammian:
-    """Whether the subtree's inputs and exact readings determine every node at its bottom (Proposition 4.2).
+    """Test whether a subtree's inputs and exact readings determine every node at its bottom (Proposition 4.2).
 
-    The Grammian (4.19) is square, of size `n children**depth`, at most 4,096; siblings are adjacent. Nothing above
-    two siblings sees their difference, so the property holds just when the bottom scale's `C` has rank `n`.
+    Nothing above two siblings sees their difference, so the property holds just when the bottom scale's `C` has rank
+    `n`.
+
+    Parameters
+    ----------
+    F : array_like, shape (n, n) or (depth, n, n)
+        The upward model is `x[parent] = mean over children of (F x + G w)`. A stack goes from the top down.
+    C : array_like, shape (p, n) or (depth + 1, p, n)
+        The observation matrix.
+    depth : int
+        How many scales the subtree reaches below its top.
+    children : int, default 2
+        The number of children of each node.
+
+    Returns
+    -------
+    Grammian
+        Its matrix (4.19) is square, of size `n children**depth`, at most 4,096. Siblings are adjacent.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.observability(F=[[1, 1], [0, 1]], C=[[1, 0]], depth=2).holds
+    False
     """
     place = "observability"
     moves, seen, _ = _read_system(place, F, C, None, depth)
@@ -74,10 +132,33 @@ def observability(*, F: ArrayLike, C: ArrayLike, depth: int, children: int = 2) 
 def reconstructibility(
     *, F: ArrayLike, C: ArrayLike, R: ArrayLike | None = None, depth: int, children: int = 2
 ) -> Grammian:
-    """Whether the subtree's inputs and exact readings determine its top (Theorem 4.1). O(depth n^3).
+    """Test whether a subtree's inputs and exact readings determine its top (Theorem 4.1). Costs O(depth n^3).
 
-    The Grammian is `(n, n)`: (4.29), or with `R` the stochastic one (5.2). Where `F` is singular, the property can
-    hold although the Grammian is singular too.
+    Where `F` is singular, the property can hold although the Grammian is singular too.
+
+    Parameters
+    ----------
+    F : array_like, shape (n, n) or (depth, n, n)
+        The upward model is `x[parent] = mean over children of (F x + G w)`. A stack goes from the top down.
+    C : array_like, shape (p, n) or (depth + 1, p, n)
+        The observation matrix.
+    R : array_like, shape (p, p) or (depth + 1, p, p), optional
+        The positive definite covariance of a reading's noise.
+    depth : int
+        How many scales the subtree reaches below its top.
+    children : int, default 2
+        The number of children of each node.
+
+    Returns
+    -------
+    Grammian
+        Its matrix is `(n, n)`: (4.29), or with `R` the stochastic one (5.2).
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.reconstructibility(F=[[1, 1], [0, 1]], C=[[1, 0]], depth=2).holds
+    True
     """
     place = "reconstructibility"
     moves, seen, noise = _read_system(place, F, C, R, depth)

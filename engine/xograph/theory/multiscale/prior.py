@@ -19,9 +19,23 @@ DOUBLINGS = 50  # enough for a spectral radius of 1 - CANCELLED
 
 @dataclass(frozen=True, eq=False)
 class UpwardModel:
-    """`x[parent] = F x[child] + G w`, where `w` has covariance `Q`. Entry `m` leads from scale `m + 1` to scale `m`.
+    """The model `x[parent] = F x[child] + G w`, from `upward_model`. Entry `m` leads from scale `m + 1` to scale `m`.
 
-    `noise` is the covariance of the last term, `G Q G'`. It exists even where `A` is singular and `G` is NaN.
+    Attributes
+    ----------
+    F : ndarray, shape (L - 1, n, n)
+    G : ndarray, shape (L - 1, n, r)
+        NaN where `A` is singular.
+    Q : ndarray, shape (L - 1, r, r)
+        The covariance of `w`.
+    noise : ndarray, shape (L - 1, n, n)
+        The covariance of the last term, `G Q G'`. It exists even where `A` is singular.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.upward_model(A=0.5, B=1, scales=2).noise
+    array([[[4.]]])
     """
 
     F: Floats  # (L - 1, n, n)
@@ -36,7 +50,28 @@ class UpwardRoots(NamedTuple):
 
 
 def lyapunov(*, A: ArrayLike, B: ArrayLike, P0: ArrayLike, scales: int) -> Floats:
-    """The covariance of a node at each scale, `Px[m+1] = A Px[m] A' + B B'` (2.3), as `(L, n, n)`. O(L n^3)."""
+    """Compute the prior covariance of a node at each scale, `Px[m+1] = A Px[m] A' + B B'` (2.3). Costs O(L n^3).
+
+    Parameters
+    ----------
+    A, B : array_like, shapes (n, n) and (n, r)
+        `x[child] = A x[parent] + B w`, with unit noise `w`. A stack has `L - 1`, the first of which leads to scale 1.
+    P0 : array_like, shape (n, n)
+        The covariance of the root.
+    scales : int
+        Their number `L`, with the root's.
+
+    Returns
+    -------
+    ndarray, shape (L, n, n)
+        Root first.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.lyapunov(A=1, B=1, P0=1, scales=3).ravel()
+    array([1., 2., 3.])
+    """
     place = "lyapunov"
     moves, gains = dynamics(A, B, place, whole(scales, place, "scales", 1, MAX_SCALES) - 1)
     with in_range(place, FEWER):
@@ -44,7 +79,28 @@ def lyapunov(*, A: ArrayLike, B: ArrayLike, P0: ArrayLike, scales: int) -> Float
 
 
 def stationary_covariance(*, A: ArrayLike, B: ArrayLike) -> Floats:
-    """The `(n, n)` solution of `P = A P A' + B B'` (2.4) for a stable `A`: the `P0` that all scales share. O(n^3)."""
+    """Solve `P = A P A' + B B'` (2.4), for the `P0` that all scales share. Costs O(n^3).
+
+    Parameters
+    ----------
+    A, B : array_like, shapes (n, n) and (n, r)
+        `x[child] = A x[parent] + B w`, with unit noise `w`, at every scale.
+
+    Returns
+    -------
+    ndarray, shape (n, n)
+
+    Raises
+    ------
+    ModelError
+        Unless every eigenvalue of `A` is less than 1 in size.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.stationary_covariance(A=0.6, B=0.8).round(6)
+    array([[1.]])
+    """
     place = "stationary_covariance"
     (move,), (gain,) = dynamics(A, B, place, None)
     radius = abs(np.linalg.eigvals(move)).max()
@@ -58,9 +114,27 @@ def stationary_covariance(*, A: ArrayLike, B: ArrayLike) -> Floats:
 
 
 def upward_model(*, A: ArrayLike, B: ArrayLike, P0: ArrayLike | None = None, scales: int) -> UpwardModel:
-    """The same process, run from child to parent: (2.5) to (2.8) and (3.4). O(L n^3).
+    """Reverse a multiscale process, to run from child to parent: (2.5) to (2.8) and (3.4). Costs O(L n^3).
 
-    Without `P0` it is the maximum-likelihood filter's model, `F = A^-1` and `Q = I`, and `A` must be invertible.
+    Parameters
+    ----------
+    A, B : array_like, shapes (n, n) and (n, r)
+        `x[child] = A x[parent] + B w`, with unit noise `w`. A stack has `L - 1`, the first of which leads to scale 1.
+    P0 : array_like, shape (n, n), optional
+        The covariance of the root. Without it the result is the maximum-likelihood filter's model, `F = A^-1` and
+        `Q = I`, and `A` must be invertible.
+    scales : int
+        Their number `L`, with the root's.
+
+    Returns
+    -------
+    UpwardModel
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.upward_model(A=0.6, B=0.8, P0=1, scales=3).F.ravel().round(6)
+    array([0.6, 0.6])
     """
     place = "upward_model"
     moves, gains = dynamics(A, B, place, whole(scales, place, "scales", 1, MAX_SCALES) - 1)

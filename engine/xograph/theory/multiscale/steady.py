@@ -25,7 +25,25 @@ WARM_UP = 64  # scales
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """The system is `stable` if its spectral `radius` is less than `limit`, the radius of the stability circle."""
+    """The result of `stability`.
+
+    Attributes
+    ----------
+    eigenvalues : ndarray of complex, shape (n,)
+        Those of `A`.
+    radius : float
+        The spectral radius.
+    limit : float
+        The radius of the stability circle.
+    stable : bool
+        Whether `radius` is less than `limit`.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> round(multiscale.stability(0.6).limit, 3)
+    0.707
+    """
 
     eigenvalues: np.ndarray  # (n,), complex
     radius: float
@@ -35,7 +53,25 @@ class Stability:
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """Far above the finest scale, `estimate = dynamics @ (sum of the children's estimates) + gain @ y`."""
+    """The filter far above the finest scale: `estimate = dynamics @ (sum of the children's estimates) + gain @ y`.
+
+    Attributes
+    ----------
+    covariance : ndarray, shape (n, n)
+        The maximum-likelihood filter's `P(m|m)`, from (8.5).
+    gain : ndarray, shape (n, p)
+        `K = P C' R^-1` (8.6).
+    dynamics : ndarray, shape (n, n)
+        `(I - K C) F / children`, which the errors obey too (8.7).
+    bayesian : ndarray, shape (n, n)
+        `P(m|m)` under a prior, far below the root as well: (8.27), (8.28).
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.stability(multiscale.steady_state(A=1, B=1, C=1, R=1).dynamics).stable
+    True
+    """
 
     covariance: Floats  # (n, n): the maximum-likelihood filter's P(m|m), from (8.5)
     gain: Floats  # (n, p): K = P C' R^-1 (8.6)
@@ -44,9 +80,28 @@ class SteadyState:
 
 
 def stability(A: ArrayLike, *, p: float = 2, children: int = 2) -> Stability:
-    """Whether `z[parent] = A (sum of z over its children)` dies away in the l_p norm of a scale (Theorem 6.1).
+    """Test whether `z[parent] = A (sum of z over its children)` dies away in the l_p norm of a scale (Theorem 6.1).
 
-    It does just when the spectral radius of `A` is less than `children ** (1/p - 1)`. `p` runs from 1 to infinity.
+    It does just when the spectral radius of `A` is less than `children ** (1/p - 1)`.
+
+    Parameters
+    ----------
+    A : array_like, shape (n, n)
+    p : float, default 2
+        The norm's exponent, from 1 to infinity.
+    children : int, default 2
+        The number of children of each node.
+
+    Returns
+    -------
+    Stability
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import multiscale
+    >>> multiscale.stability(0.6).stable, multiscale.stability(0.6, p=np.inf).stable
+    (True, False)
     """
     place = "stability"
     if isinstance(p, bool) or not isinstance(p, Real) or not float(p) >= 1:
@@ -58,18 +113,64 @@ def stability(A: ArrayLike, *, p: float = 2, children: int = 2) -> Stability:
 
 
 def steady_state(*, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, children: int = 2) -> SteadyState:
-    """The limit of `riccati` for constant matrices (Theorem 8.1), whose error dynamics are l_2-stable. O(n^4).
+    """Find the limit of `riccati` for constant matrices (Theorem 8.1), whose error dynamics are l_2-stable.
 
-    `(A, B)` must be reachable and `(A, C)` observable. The Bayesian limit adds the prior's information on those
-    modes of `A` that are stable. That is (8.27) if all are and (8.28) if none is.
+    The Bayesian limit adds the prior's information on those modes of `A` that are stable. That is (8.27) if all are and
+    (8.28) if none is. Costs O(n^4).
+
+    Parameters
+    ----------
+    A, B : array_like, shapes (n, n) and (n, r)
+        `x[child] = A x[parent] + B w`, with unit noise `w`, at every scale.
+    C, R : array_like, shapes (p, n) and (p, p)
+        `y = C x + v` at every scale, where `v` has the positive definite covariance `R`.
+    children : int, default 2
+        The number of children of each node.
+
+    Returns
+    -------
+    SteadyState
+
+    Raises
+    ------
+    ModelError
+        Unless `(A, B)` is reachable and `(A, C)` observable.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.steady_state(A=1, B=1, C=1, R=1).covariance.round(3)
+    array([[0.414]])
     """
     return _steady("steady_state", A, B, C, R, children)
 
 
 def steady_filter(y: Levels, *, A: ArrayLike, B: ArrayLike, C: ArrayLike, R: ArrayLike, children: int = 2) -> Floats:
-    """Run (3.24) with the steady gain: `(N, n)` estimates in the order of `"x"`, at O(n^2) a node.
+    """Run the upward filter (3.24) with the steady gain, at O(n^2) a node.
 
     Every node must be read. The finest scale starts from a prediction of zero, whose effect dies away upward.
+
+    Parameters
+    ----------
+    y : sequence of array_like
+        The readings of each scale, root first, as for `models.multiscale` or `models.quadtree`.
+    A, B : array_like, shapes (n, n) and (n, r)
+        `x[child] = A x[parent] + B w`, with unit noise `w`, at every scale.
+    C, R : array_like, shapes (p, n) and (p, p)
+        `y = C x + v` at every scale, where `v` has the positive definite covariance `R`.
+    children : {2, 4}, default 2
+        2 for a dyadic tree, or 4 for a quadtree.
+
+    Returns
+    -------
+    ndarray, shape (N, n)
+        The estimates, in the order of `"x"`.
+
+    Examples
+    --------
+    >>> from xograph.theory import multiscale
+    >>> multiscale.steady_filter([[2.0], [1.0, 3.0]], A=1, B=1, C=1, R=1).ravel().round(3)
+    array([1.314, 0.414, 1.243])
     """
     place = "steady_filter"
     levels = data_levels(y, R, place, children)

@@ -23,7 +23,15 @@ SMALLER = "Make F smaller, or use fewer generations."
 
 @dataclass(frozen=True, eq=False)
 class Generation:
-    """What the readings so far say of the `k` nodes of one generation. Make one with `start` or `predict`."""
+    """What the readings so far say of the `k` nodes of one generation. Make one with `start` or `predict`.
+
+    Examples
+    --------
+    >>> from xograph.theory import pairwise
+    >>> root = pairwise.start(n=1, P0=[[1, 1], [1, 2]])
+    >>> root.means, root.readings
+    (array([[0.]]), array([[0.]]))
+    """
 
     _n: int
     _mean: Floats = field(repr=False)  # (k, n + p)
@@ -33,12 +41,12 @@ class Generation:
 
     @property
     def means(self) -> Floats:
-        """Of each node's `x`: `(k, n)`."""
+        """The mean of each node's `x`, shape `(k, n)`."""
         return self._mean[:, : self._n].copy()
 
     @property
     def covariances(self) -> Floats:
-        """Of each node's `x`: `(k, n, n)`."""
+        """The covariance of each node's `x`, shape `(k, n, n)`."""
         return square(self._root[:, : self._n])
 
     @property
@@ -57,28 +65,105 @@ class Generation:
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
-    """Each node's `x`, given the readings of its own generation and of all before it."""
+    """Each node's `x` given the readings of its own generation and of all before it, from `filter_generations`.
+
+    Attributes
+    ----------
+    means : ndarray, shape (N, n)
+    covariances : ndarray, shape (N, n, n)
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import pairwise
+    >>> F = [[0.5, 0.2], [1.0, 0.0]]
+    >>> pairwise.filter_generations([1.0, 2.0], parents=[-1, 0], F=F, Q=np.eye(2), P0=np.eye(2)).covariances.shape
+    (2, 1, 1)
+    """
 
     means: Floats  # (N, n)
     covariances: Floats  # (N, n, n)
 
 
 def generations(parents: ArrayLike) -> list[Ints]:
-    """The nodes of each generation, in rising order, from the root down. O(N log N)."""
+    """Group a tree's nodes by their depth. Costs O(N log N).
+
+    Parameters
+    ----------
+    parents : array_like of int, shape (N,)
+        Each node's parent. Node 0 is the root, with `parents[0] = -1`. The others come in any order, with any number of
+        children.
+
+    Returns
+    -------
+    list of ndarray of int
+        The nodes of each generation, in rising order, from the root down.
+
+    Examples
+    --------
+    >>> from xograph.theory import pairwise
+    >>> pairwise.generations([-1, 0, 0, 1])
+    [array([0]), array([1, 2]), array([3])]
+    """
     return by_depth(read_parents(parents, "generations")[1])
 
 
 def start(*, n: int, P0: ArrayLike, z0: ArrayLike | None = None) -> Generation:
-    """The root before its reading. Its pair is `N(z0, P0)`, and the first `n` components are `x`."""
+    """Start the filter at the root, before its reading.
+
+    Parameters
+    ----------
+    n : int
+        The size of `x`, which is the first part of each pair.
+    P0 : array_like, shape (n + p, n + p)
+        The covariance of the root's pair `(x, y)`.
+    z0 : array_like, shape (n + p,), optional
+        Its mean, by default zero.
+
+    Returns
+    -------
+    Generation
+        Of one node.
+
+    Examples
+    --------
+    >>> from xograph.theory import pairwise
+    >>> root = pairwise.start(n=1, P0=[[1, 1], [1, 2]])
+    >>> root.covariances.round(6)
+    array([[[1.]]])
+    """
     size = columns(P0, "start", "P0")
     return _start(checked_split(n, size, "start", "P0"), size, z0, P0, "start")
 
 
 def predict(generation: Generation, *, parents: ArrayLike, F: ArrayLike, Q: ArrayLike) -> Generation:
-    """The next generation before its readings: (13) and (14), with the prediction and (16) of its `y`.
+    """Predict the next generation before its readings: (13) and (14), with the prediction and (16) of its `y`.
 
-    `parents` gives, for each of its `k` nodes, a place in `generation`; nodes not named there are childless. `F` and
-    `Q` are 2-D, or stacks of `k`. Costs O(k^3 (n + p)^3), and `k (n + p)` is at most 2,048.
+    Costs O(k^3 (n + p)^3), and `k (n + p)` is at most 2,048.
+
+    Parameters
+    ----------
+    generation : Generation
+        The one above.
+    parents : array_like of int, shape (k,)
+        For each new node, a place in `generation`. Nodes not named here are childless.
+    F : array_like, shape (n + p, n + p) or (k, n + p, n + p)
+        The transition matrix of the pair `(x, y)`.
+    Q : array_like, shape (n + p, n + p) or (k, n + p, n + p)
+        The covariance of its noise.
+
+    Returns
+    -------
+    Generation
+        Of `k` nodes.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import pairwise
+    >>> root = pairwise.start(n=1, P0=[[1, 1], [1, 2]])
+    >>> pairwise.predict(root, parents=[0, 0], F=np.eye(2), Q=np.eye(2)).joint_covariance.round(6).tolist()
+    [[2.0, 1.0], [1.0, 2.0]]
     """
     place = "predict"
     count, size = _checked(generation, place)._mean.shape
@@ -90,10 +175,35 @@ def predict(generation: Generation, *, parents: ArrayLike, F: ArrayLike, Q: Arra
 
 
 def update(generation: Generation, y: ArrayLike, *, nodes: ArrayLike | None = None) -> Generation:
-    """Condition on readings: (15) to (19). `y` is `(k, p)`, or has a row for each of `nodes`; NaN is a missing one.
+    """Condition a generation on readings: (15) to (19).
 
-    Nodes may be read one at a time and in any order, with the same result. Each then costs O(k^2), and only a
-    `p x p` matrix is inverted. Raises `ModelError` if a reading contradicts what is known exactly.
+    Nodes may be read one at a time and in any order, with the same result. Each then costs O(k^2), and only a `p x p`
+    matrix is inverted.
+
+    Parameters
+    ----------
+    generation : Generation
+        Of `k` nodes.
+    y : array_like, shape (k, p) or (len(nodes), p)
+        The readings. NaN is a missing one.
+    nodes : array_like of int, optional
+        The places in `generation` that are read. By default all are.
+
+    Returns
+    -------
+    Generation
+
+    Raises
+    ------
+    ModelError
+        If a reading contradicts what is known exactly.
+
+    Examples
+    --------
+    >>> from xograph.theory import pairwise
+    >>> root = pairwise.start(n=1, P0=[[1, 1], [1, 2]])
+    >>> pairwise.update(root, [[4.0]]).means.round(6)
+    array([[2.]])
     """
     place = "update"
     count, p = _checked(generation, place).readings.shape
@@ -115,10 +225,38 @@ def update(generation: Generation, y: ArrayLike, *, nodes: ArrayLike | None = No
 def filter_generations(
     y: ArrayLike, *, parents: ArrayLike, F: ArrayLike, Q: ArrayLike, z0: ArrayLike | None = None, P0: ArrayLike
 ) -> Filtered:
-    """`predict` and `update` down a whole tree. The arguments are those of `models.pairwise_tree`.
+    """Filter a whole tree from the root down, by `predict` and `update`.
 
     On a chain this is the Kalman filter for pairwise Markov chains. The cost is cubic in a generation's size, which
     has the limit of `predict`; `xograph.solve` on the tree cut off below a generation gives the same in linear time.
+
+    Parameters
+    ----------
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each node. NaN is a missing one.
+    parents : array_like of int, shape (N,)
+        Each node's parent. Node 0 is the root, with `parents[0] = -1`. The others come in any order, with any number of
+        children.
+    F, Q : array_like, shape (n + p, n + p)
+        The transition matrix of the pair `(x, y)`, and the covariance of its noise. A stack has `N - 1`, one for each
+        node after the root, or `N`, of which the root's is not used.
+    z0 : array_like, shape (n + p,), optional
+        The prior mean of the root's pair, by default zero.
+    P0 : array_like, shape (n + p, n + p)
+        Its covariance, which must be finite.
+
+    Returns
+    -------
+    Filtered
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import pairwise
+    >>> F = [[0.5, 0.2], [1.0, 0.0]]
+    >>> found = pairwise.filter_generations([1.0, 2.0, 0.5], parents=[-1, 0, 0], F=F, Q=np.eye(2), P0=np.eye(2))
+    >>> found.means.ravel().round(3)
+    array([0.   , 0.617, 0.617])
     """
     place = "filter_generations"
     readings = series(y, place, unit="node")

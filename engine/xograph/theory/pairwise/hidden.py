@@ -17,7 +17,20 @@ UNCORRELATED = 2.0**-30
 
 @dataclass(frozen=True, eq=False)
 class PairModel:
-    """The arguments `F`, `Q` and `P0` of a pairwise tree, each `(n + p, n + p)`."""
+    """The matrices of a pairwise tree, from `from_hidden`.
+
+    Attributes
+    ----------
+    F, Q, P0 : ndarray, shape (n + p, n + p)
+        The arguments of those names of `models.pairwise_tree`.
+
+    Examples
+    --------
+    >>> import xograph
+    >>> from xograph.theory import pairwise
+    >>> pair = pairwise.from_hidden(A=0.5, C=1, Q=1, R=1, P0=1)
+    >>> model = xograph.models.pairwise_tree([1.0, 2.0], parents=[-1, 0], F=pair.F, Q=pair.Q, P0=pair.P0)
+    """
 
     F: Floats
     Q: Floats
@@ -26,7 +39,29 @@ class PairModel:
 
 @dataclass(frozen=True)
 class MarkovTest:
-    """Where a pairwise tree stands among the paper's three classes of model."""
+    """Where a pairwise tree stands among the paper's three classes of model, from `markov_test`.
+
+    Attributes
+    ----------
+    markov : bool
+        Whether `x` alone is a Markov tree, so that this is a hidden Markov tree.
+    independent_noise : bool
+        Whether also, given `x`, each `y` depends on its own node's `x` alone: (1).
+    autonomous : bool
+        Whether, given its parent's `x`, no `x` depends on its parent's `y`: (3).
+    correlation : float
+        The largest between the steps `x[s] - E[x[s] | x[parent]]` of two nodes, or 0 if `markov`.
+    nodes : tuple of two int, or None
+        Those two nodes.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import pairwise
+    >>> F = [[0.5, 0.2], [1.0, 0.0]]
+    >>> pairwise.markov_test(n=1, parents=[-1, 0, 0], F=F, Q=np.eye(2), P0=np.eye(2)).nodes
+    (1, 2)
+    """
 
     markov: bool  # x alone is a Markov tree, so this is a hidden Markov tree
     independent_noise: bool  # and given x, each y depends on its own node's x alone: (1)
@@ -36,9 +71,28 @@ class MarkovTest:
 
 
 def from_hidden(*, A: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike, P0: ArrayLike) -> PairModel:
-    """The hidden Markov tree `x[s] = A x[parent] + w`, `y[s] = C x[s] + v` (1), written as a pairwise one.
+    """Write the hidden Markov tree `x[s] = A x[parent] + w`, `y[s] = C x[s] + v` (1) as a pairwise one.
 
-    `w`, `v` and the root's `x` have the covariances `Q`, `R` and `P0`. All matrices are 2-D.
+    Parameters
+    ----------
+    A : array_like, shape (n, n)
+        The transition matrix.
+    C : array_like, shape (p, n)
+        The observation matrix.
+    Q, R : array_like, shapes (n, n) and (p, p)
+        The covariances of `w` and `v`.
+    P0 : array_like, shape (n, n)
+        The covariance of the root's `x`.
+
+    Returns
+    -------
+    PairModel
+
+    Examples
+    --------
+    >>> from xograph.theory import pairwise
+    >>> pairwise.from_hidden(A=0.5, C=2, Q=1, R=1, P0=1).F.tolist()
+    [[0.5, 0.0], [1.0, 0.0]]
     """
     place = "from_hidden"
     n, p = columns(A, place, "A"), columns(R, place, "R")
@@ -50,11 +104,36 @@ def from_hidden(*, A: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike, P0: A
 
 
 def markov_test(*, n: int, parents: ArrayLike, F: ArrayLike, Q: ArrayLike, P0: ArrayLike) -> MarkovTest:
-    """Whether `x`, the first `n` components of each pair, is a Markov tree by itself.
+    """Test whether `x` is a Markov tree by itself.
 
     Condition (3) suffices, and is needed too where siblings come in pairs with one law (Proposition 1). This test is
     exact on any tree: `x` is Markov just when the root and the steps of all other nodes are uncorrelated. A
     correlation below 1e-9 counts as none. Costs O(N^3 (n + p)^3), and `N (n + p)` is at most 2,048.
+
+    Parameters
+    ----------
+    n : int
+        The size of `x`, which is the first part of each pair.
+    parents : array_like of int, shape (N,)
+        Each node's parent. Node 0 is the root, with `parents[0] = -1`. The others come in any order, with any number of
+        children.
+    F, Q : array_like, shape (n + p, n + p)
+        The transition matrix of the pair `(x, y)`, and the covariance of its noise. A stack has `N - 1`, one for each
+        node after the root, or `N`, of which the root's is not used.
+    P0 : array_like, shape (n + p, n + p)
+        The covariance of the root's pair.
+
+    Returns
+    -------
+    MarkovTest
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import pairwise
+    >>> F = [[0.5, 0.2], [1.0, 0.0]]
+    >>> pairwise.markov_test(n=1, parents=[-1, 0, 0], F=F, Q=np.eye(2), P0=np.eye(2)).markov
+    False
     """
     place = "markov_test"
     above, depth = read_parents(parents, place)

@@ -17,10 +17,27 @@ from .markov import Chain
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """`M0[k] x[k] - Mplus[k-1]' x[k-1] - Mplus[k] x[k+1] = e[k]` (3.1). Make one with `second_order`.
+    """The second-order model `M0[k] x[k] - Mplus[k-1]' x[k-1] - Mplus[k] x[k+1] = e[k]` (3.1).
 
-    Without `Pb` this holds all round a ring. With it, it holds between two ends of mean `b` and covariance `Pb`
-    (3.3), and `M0[0]`, `M0[-1]` and `Mplus[-1]` are zero.
+    Make one with `second_order`, which checks its arguments. Without `Pb` the equation holds all round a ring. With it,
+    it holds between two Dirichlet ends (3.3), and `M0[0]`, `M0[-1]` and `Mplus[-1]` are zero.
+
+    Parameters
+    ----------
+    M0, Mplus : ndarray, shape (N, n, n)
+        The blocks of the equation.
+    Pb : ndarray, shape (2n, 2n), optional
+        The joint covariance of the two ends.
+    b : ndarray, shape (2, n), optional
+        Their mean.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> process.model([1.0, np.nan, 3.0, np.nan], H=1, V=0.1)
+    Model(4 variables, 8 observations)
     """
 
     M0: Floats  # (N, n, n)
@@ -30,7 +47,22 @@ class Process:
     _chain: Chain | None = field(default=None, init=False, repr=False)  # see `chain_of`
 
     def model(self, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Model:
-        """The process with the readings `y[k] = H[k] x[k] + v`, for `xograph.solve`."""
+        """Build the process with the readings `y[k] = H[k] x[k] + v`, for `xograph.solve`.
+
+        Parameters
+        ----------
+        y : array_like, shape (N, p) or (N,)
+            The readings, one row for each node. NaN is a missing one.
+        H : array_like, shape (p, n) or (N, p, n)
+            The observation matrix.
+        V : array_like, shape (p, p) or (N, p, p)
+            The covariance of `v`, which may be singular.
+
+        Returns
+        -------
+        Model
+            Its unknowns are the family `"x"`.
+        """
         readings = checked_readings(self, y, "Process.model")
         if chain := chain_of(self):
             return chain.model(checked_reading(readings, H, V, "Process.model", len(chain.start), "HV"))
@@ -40,7 +72,35 @@ class Process:
 def second_order(
     N: int, *, M0: ArrayLike, Mplus: ArrayLike, Pb: ArrayLike | None = None, b: ArrayLike | None = None
 ) -> Process:
-    """A checked process on `N` nodes. The matrices are those of `xograph.models.reciprocal`. Costs O(N n^3)."""
+    """Make a reciprocal process from the blocks of its inverse covariance, and check them. Costs O(N n^3).
+
+    Parameters
+    ----------
+    N : int
+        The number of nodes.
+    M0, Mplus : array_like, shape (n, n) or (N, n, n)
+        The inverse covariance has `M0[k]` on the diagonal and `-Mplus[k]` at `(k, k+1 mod N)`.
+    Pb : array_like, shape (2n, 2n), optional
+        The joint covariance of `x[0]` and `x[N-1]`, or 0 to pin them. With it the ends are Dirichlet (3.3), and
+        `M0[0]`, `M0[N-1]` and `Mplus[N-1]` are not used.
+    b : array_like, shape (2, n), optional
+        The mean of those ends, by default zero. It needs `Pb`.
+
+    Returns
+    -------
+    Process
+
+    Raises
+    ------
+    ModelError
+        If the inverse covariance is not positive semidefinite.
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> reciprocal.second_order(4, M0=2.5, Mplus=1).M0.shape
+    (4, 1, 1)
+    """
     place = "second_order"
     diagonal, links = blocks(M0, Mplus, whole(N, place, "N", 1, MAX_ENTRIES), Pb is None, place)
     mean, spread = ends(b, Pb, diagonal.shape[1], place)
@@ -61,10 +121,27 @@ def chain_of(process: Process) -> Chain | None:
 
 
 def conjugate(process: Process, x: ArrayLike) -> Floats:
-    """The noise `e` of (3.1) that drives the path `x`, which is `(N, n)` or a stack of such.
+    """Compute the noise `e` of (3.1) that drives a path.
 
-    It is the conjugate process (3.27): `E x[k] e[l]'` is `I` where `k = l` and zero elsewhere. It is NaN at
-    Dirichlet ends, which no noise drives. Costs O(N n^2) a path.
+    It is the conjugate process (3.27): `E x[k] e[l]'` is `I` where `k = l` and zero elsewhere. Costs O(N n^2) a path.
+
+    Parameters
+    ----------
+    process : Process
+    x : array_like, shape (..., N, n)
+        A path, or a stack of them.
+
+    Returns
+    -------
+    ndarray, shape (..., N, n)
+        NaN at Dirichlet ends, which no noise drives.
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.conjugate(process, [1.0, 0.0, 0.0, 0.0]).ravel()
+    array([ 2.5, -1. ,  0. , -1. ])
     """
     (N, n), paths = dimensions(process, "conjugate"), numbers(x, "conjugate", "x")
     if n == 1 and paths.shape == (N,):

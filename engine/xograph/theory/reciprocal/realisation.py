@@ -20,18 +20,64 @@ Kind = Literal["markov", "reciprocal", "neither"]
 
 
 def classify(R: ArrayLike, *, dim: int = 1, tolerance: float = 1e-9) -> Kind:
-    """Whether the definite covariance `R`, `(N dim, N dim)`, is that of a Markov or a reciprocal process.
+    """Tell whether a covariance is that of a Markov process, of a reciprocal process, or of neither.
 
-    Its inverse is then block tridiagonal (4.19), or cyclic block tridiagonal (Theorem 3.2). An entry counts as zero
-    if its partial correlation is within `tolerance`, or within the rounding of the inverse. Costs O((N dim)^3).
+    Its inverse is then block tridiagonal (4.19), or cyclic block tridiagonal (Theorem 3.2). Costs O((N dim)^3).
+
+    Parameters
+    ----------
+    R : array_like, shape (N dim, N dim)
+        The positive definite covariance of all the nodes, with at most 4,000 rows.
+    dim : int, default 1
+        The size of each node.
+    tolerance : float, default 1e-9
+        An entry of the inverse counts as zero if its partial correlation is within this, or within rounding.
+
+    Returns
+    -------
+    {"markov", "reciprocal", "neither"}
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.classify(reciprocal.covariance(process))
+    'reciprocal'
     """
     return _kind(*_checked(R, dim, "classify"), tolerance, "classify")
 
 
 def from_covariance(R: ArrayLike, *, dim: int = 1, dirichlet: bool = False, tolerance: float = 1e-9) -> Process:
-    """The cyclic or the Dirichlet model of a reciprocal covariance, by (2.7) to (2.9) and (3.5).
+    """Find the second-order model of a reciprocal covariance, by (2.7) to (2.9) and (3.5).
 
-    Each node is regressed on its two neighbours. The arguments and the cost are those of `classify`.
+    Each node is regressed on its two neighbours. Costs O((N dim)^3).
+
+    Parameters
+    ----------
+    R : array_like, shape (N dim, N dim)
+        The positive definite covariance of all the nodes, with at most 4,000 rows.
+    dim : int, default 1
+        The size of each node.
+    dirichlet : bool, default False
+        Whether to give the model between two Dirichlet ends, and not the cyclic one.
+    tolerance : float, default 1e-9
+        An entry of the inverse counts as zero if its partial correlation is within this, or within rounding.
+
+    Returns
+    -------
+    Process
+
+    Raises
+    ------
+    ModelError
+        If `R` is not reciprocal.
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.from_covariance(reciprocal.covariance(process)).M0.ravel().round(6)
+    array([2.5, 2.5, 2.5, 2.5])
     """
     place = "from_covariance"
     full, n = _checked(R, dim, place)
@@ -59,11 +105,32 @@ def from_covariance(R: ArrayLike, *, dim: int = 1, dirichlet: bool = False, tole
 
 
 def from_markov(N: int, *, A: ArrayLike, Q: ArrayLike, P0: ArrayLike | None = None) -> Process:
-    """The cyclic model of `x[k+1] = A[k] x[k] + w` on `N` nodes, by (4.11), (4.17) and (4.19).
+    """Find the cyclic model of the Markov process `x[k+1] = A[k] x[k] + w`, by (4.11), (4.17) and (4.19).
 
-    `A` and the definite `Q` are 2-D, or 3-D with `N - 1` entries. `x[0]` has mean zero and the definite covariance
-    `P0`; without `P0`, or where a variance is infinite, it has no prior, and the process is singular. The process
-    keeps this form beside its blocks, which alone cannot hold the variances of an unstable chain. Costs O(N n^3).
+    The process keeps this form beside its blocks, which alone cannot hold the variances of an unstable chain. Costs O(N
+    n^3).
+
+    Parameters
+    ----------
+    N : int
+        The number of nodes.
+    A : array_like, shape (n, n) or (N - 1, n, n)
+        The transition matrix.
+    Q : array_like, shape (n, n) or (N - 1, n, n)
+        The positive definite covariance of `w`.
+    P0 : array_like, shape (n, n), optional
+        The positive definite covariance of `x[0]`, whose mean is zero. Without it, or where a variance is infinite,
+        there is no prior, and the process is singular.
+
+    Returns
+    -------
+    Process
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> reciprocal.from_markov(3, A=1, Q=1, P0=1).M0.ravel()
+    array([2., 2., 1.])
     """
     place = "from_markov"
     N = whole(N, place, "N", 1, MAX_ENTRIES)

@@ -21,7 +21,23 @@ UNSEEN = "the readings y leave part of x unknown. Read more, or solve process.mo
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """The estimate of each node. Its error is itself a reciprocal process (Theorem 6.1)."""
+    """The estimate of each node, from `smooth` or `interpolate`.
+
+    Attributes
+    ----------
+    means : ndarray, shape (N, n)
+    covariances : ndarray, shape (N, n, n)
+    error : Process
+        The model of the estimate's error (6.21), which is itself a reciprocal process (Theorem 6.1).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.smooth(process, [1.0, np.nan, 3.0, np.nan], H=1, V=0.1).error.M0.ravel()
+    array([12.5,  2.5, 12.5,  2.5])
+    """
 
     means: Floats  # (N, n)
     covariances: Floats  # (N, n, n)
@@ -29,11 +45,37 @@ class Smoothed:
 
 
 def smooth(process: Process, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Smoothed:
-    """Solve (6.9) by the double sweep (6.15), (6.16), and correct its ends by (6.17) to (6.19).
+    """Smooth a reciprocal process: solve (6.9) by the double sweep (6.15), (6.16), and correct its ends.
 
-    `y`, `H` and `V` are those of `xograph.models.reciprocal`, but `V` must be definite and every node estimable.
-    NaN is a missing reading, so gaps are interpolated. A process made by `from_markov` is solved in its first-order
-    form, which keeps more digits. Costs O(N (n + p)^3).
+    The correction is (6.17) to (6.19). Gaps are interpolated. A process made by `from_markov` is solved in its
+    first-order form, which keeps more digits. Costs O(N (n + p)^3).
+
+    Parameters
+    ----------
+    process : Process
+    y : array_like, shape (N, p) or (N,)
+        The readings, one row for each node. NaN is a missing one.
+    H : array_like, shape (p, n) or (N, p, n)
+        The observation matrix.
+    V : array_like, shape (p, p) or (N, p, p)
+        The positive definite covariance of a reading's noise.
+
+    Returns
+    -------
+    Smoothed
+
+    Raises
+    ------
+    ModelError
+        If some node is not estimable, or `V` is singular.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.smooth(process, [1.0, np.nan, 3.0, np.nan], H=1, V=0.1).means.ravel().round(3)
+    array([1.035, 1.468, 2.635, 1.468])
     """
     reading = checked_reading(checked_readings(process, y, "smooth"), H, V, "smooth", process.M0.shape[1], "HV")
     information, drive = _information(reading)
@@ -59,10 +101,32 @@ def smooth(process: Process, y: ArrayLike, *, H: ArrayLike, V: ArrayLike) -> Smo
 
 
 def interpolate(process: Process, first: int, last: int, *, b: ArrayLike, Pb: ArrayLike = 0.0) -> Smoothed:
-    """The nodes from `first` to `last`, given only those two (3.20). On a ring the gap may pass node 0.
+    """Estimate the nodes of a gap, given only its two edges (3.20).
 
-    `b`, `(2, n)`, holds their values and `Pb`, `(2n, 2n)`, the covariance of its errors. Nothing outside the gap
-    matters, so smoothed estimates of its edges give those of all within. Costs O(n^3) a node of the gap.
+    Nothing outside the gap matters, so smoothed estimates of its edges give those of all within. Costs O(n^3) a node of
+    the gap.
+
+    Parameters
+    ----------
+    process : Process
+    first, last : int
+        The nodes at the edges. On a ring the gap may pass node 0.
+    b : array_like, shape (2, n)
+        Their values.
+    Pb : array_like, shape (2n, 2n), default 0
+        The covariance of the errors in `b`.
+
+    Returns
+    -------
+    Smoothed
+        For the nodes from `first` to `last`, both included.
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.interpolate(process, 0, 2, b=[1.0, 4.0]).means.ravel()
+    array([1., 2., 4.])
     """
     place = "interpolate"
     N, n = dimensions(process, place)

@@ -28,10 +28,28 @@ class Factored(NamedTuple):
 
 
 def markov_part(process: Process) -> tuple[Floats, Floats]:
-    """`A` and `Q`, each `(N - 1, n, n)`, from the backward Riccati equation (5.1), (5.2) and (5.7).
+    """Find the process given that its last node is zero, as a Markov model `x[k+1] = A[k] x[k] + w`.
 
-    `x[k+1] = A[k] x[k] + w`, with `w` of covariance `Q[k]`, is the process given that its last node is zero.
-    Costs O(N n^3).
+    It comes from the backward Riccati equation (5.1), (5.2) and (5.7). Costs O(N n^3).
+
+    Parameters
+    ----------
+    process : Process
+
+    Returns
+    -------
+    A : ndarray, shape (N - 1, n, n)
+        The transition matrices.
+    Q : ndarray, shape (N - 1, n, n)
+        The covariances of `w`.
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> A, Q = reciprocal.markov_part(process)
+    >>> A.ravel().round(3)
+    array([0.476, 0.4  , 0.   ])
     """
     if found := _proper_chain(process, "markov_part"):
         with in_range("markov_part", SHORTER):
@@ -41,10 +59,27 @@ def markov_part(process: Process) -> tuple[Floats, Floats]:
 
 
 def green(process: Process, s: int) -> Floats:
-    """Green's function `Gamma(k, s)` for every `k`, `(N, n, n)`: the response to a unit `e` at node `s`.
+    """Compute Green's function `Gamma(k, s)` for every `k`: the response to a unit `e` at node `s`.
 
     On a ring (3.23) it is the covariance of `x[k]` and `x[s]`. Between Dirichlet ends (3.10) it is that of the
     process with its ends pinned. Costs O(N n^3).
+
+    Parameters
+    ----------
+    process : Process
+    s : int
+        A node, from 0 to `N - 1`.
+
+    Returns
+    -------
+    ndarray, shape (N, n, n)
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.green(process, 0).ravel().round(3)
+    array([0.756, 0.444, 0.356, 0.444])
     """
     N, n = dimensions(process, "green")
     s = whole(s, "green", "s", 0, N - 1)
@@ -61,7 +96,24 @@ def green(process: Process, s: int) -> Floats:
 
 
 def covariance(process: Process) -> Floats:
-    """The covariance of all the nodes, `(N n, N n)`, by (3.16) or (3.25). Costs O(N^2 n^3)."""
+    """Compute the joint covariance of all the nodes, by (3.16) or (3.25). Costs O(N^2 n^3).
+
+    Parameters
+    ----------
+    process : Process
+        With `N n` at most 4,000.
+
+    Returns
+    -------
+    ndarray, shape (N n, N n)
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.covariance(process)[0].round(3)
+    array([0.756, 0.444, 0.356, 0.444])
+    """
     N, n = dimensions(process, "covariance")
     if N * n > MAX_DENSE:
         raise ModelError(f"covariance: it would have {N * n:,} rows, and the limit is {MAX_DENSE:,}. Use green.")
@@ -76,9 +128,28 @@ def covariance(process: Process) -> Floats:
 
 
 def sample(process: Process, seed: int, count: int | None = None) -> Floats:
-    """A path `(N, n)`, or `count` of them, by (5.10): draw the ends, run the Markov part, and correct its end.
+    """Draw paths of a process by (5.10): draw the ends, run the Markov part, and correct its end.
 
-    A Markov model is just run. The same seed gives the same paths. Costs O(N n^3 + count N n^2).
+    A Markov model is just run. Costs O(N n^3 + count N n^2).
+
+    Parameters
+    ----------
+    process : Process
+    seed : int
+        The same seed gives the same paths.
+    count : int, optional
+        The number of paths. By default there is one, with no axis for it.
+
+    Returns
+    -------
+    ndarray, shape (N, n) or (count, N, n)
+
+    Examples
+    --------
+    >>> from xograph.theory import reciprocal
+    >>> process = reciprocal.second_order(4, M0=2.5, Mplus=1)
+    >>> reciprocal.sample(process, seed=0, count=10).shape
+    (10, 4, 1)
     """
     (N, n), rng = dimensions(process, "sample"), np.random.default_rng(whole(seed, "sample", "seed"))
     paths = 1 if count is None else whole(count, "sample", "count", 1, MAX_ENTRIES // (N * n))

@@ -22,7 +22,7 @@ from .origin import Origin
 
 MAX_NODES = 4000
 MAX_EDGES = 20_000  # for the graph's edges, the fill edges and the copies of variables alike
-MOST_UNPLACED = 100  # nodes without a position, beyond which the whole graph is laid out again
+MAX_UNPLACED = 100  # nodes without a position, beyond which the whole graph is laid out again
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Document:
         if self.places is not None:
             return self.places
         unplaced = np.isnan(self.bare_graph.positions[:, 0])
-        if model_marks(self.model).get("placed") and not unplaced.all() and unplaced.sum() <= MOST_UNPLACED:
+        if model_marks(self.model).get("placed") and not unplaced.all() and unplaced.sum() <= MAX_UNPLACED:
             return kept_points(self.bare_graph)
         return self._laid_out(self.bare_graph)
 

@@ -13,7 +13,7 @@ from xograph.internal.support import quote
 
 from .solved import BLANK
 
-MOST_FILES = 200
+MAX_FILES = 200
 MAX_DEPTH = 3  # levels of subfolders
 IGNORED = re.compile(r"[.~#]|__")  # how the names of hidden files, lock files and archivers' folders begin
 
@@ -28,11 +28,11 @@ class ModelFile(NamedTuple):
 def model_files(folder: Path) -> list[ModelFile]:
     """A folder's own files come before its subfolders. A file whose stem is taken is named with its subfolder."""
     try:
-        paths = list(islice(_files(folder, MAX_DEPTH), MOST_FILES + 1))
+        paths = list(islice(_files(folder, MAX_DEPTH), MAX_FILES + 1))
     except OSError as error:
         raise ModelError(f"Cannot read the folder {quote(str(folder))}: {error.strerror}. Check the path.") from None
-    if len(paths) > MOST_FILES:
-        raise ModelError(f"{quote(str(folder))} holds over {MOST_FILES} model files. Serve one of its subfolders.")
+    if len(paths) > MAX_FILES:
+        raise ModelError(f"{quote(str(folder))} holds over {MAX_FILES} model files. Serve one of its subfolders.")
     found, taken = [], {BLANK}
     for path in paths:
         *folders, last = map(_normalised, path.relative_to(folder).parts)

@@ -14,7 +14,7 @@ from xograph.internal.validation import MAX_DIM
 
 from .sketch import Key, Sketch, TableNode, Variable, names_of
 
-MOST_ROOTS = 16  # that a hint tries
+MAX_ROOTS = 16  # that a hint tries
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Aggregation:
         if not self.cycles:
             return []
         on_cycles = list(dict.fromkeys(group[0] for cycle in self.cycles for group in cycle))
-        roots = on_cycles[:: -(-len(on_cycles) // MOST_ROOTS)]
+        roots = on_cycles[:: -(-len(on_cycles) // MAX_ROOTS)]
         trees = (xograph.aggregate(self._outline, "layers", root) for root in roots)
         best = min(trees, key=_sort_key)
         node = min((node for node in best.nodes if len(node.members) > 1), key=lambda node: node.kind != "x")

@@ -15,12 +15,12 @@ from . import marks, tables
 from .drafts import Estimates, anchored, drafted
 from .sketch import Relation, Sketch, TableNode
 
-MOST_ROWS = 200  # and components, that the inspector makes
+MAX_ROWS = 200  # and components, that the inspector makes
 
 
 def set_dim(sketch: Sketch, name: str, text: str, known: Estimates) -> Sketch:
     """Drafts that touch it are made afresh. Other matrices lose their last columns, or gain zeros."""
-    dim = whole_number(text, "The size", 1, MOST_ROWS)
+    dim = whole_number(text, "The size", 1, MAX_ROWS)
     if sketch.variable(name).states:
         raise ModelError(f"{quote(name)} is finite. Change its states, or switch off Finite.")
     if dim == sketch.variable(name).dim:
@@ -38,7 +38,7 @@ def set_dim(sketch: Sketch, name: str, text: str, known: Estimates) -> Sketch:
 
 def set_rows(relation: Relation, text: str) -> Relation:
     """New rows are zeros, with the noise of the last row."""
-    rows, old, (kind, values) = whole_number(text, "The number of rows", 1, MOST_ROWS), len(relation.z), relation.noise
+    rows, old, (kind, values) = whole_number(text, "The number of rows", 1, MAX_ROWS), len(relation.z), relation.noise
     if rows == old:
         return relation
     more = max(rows - old, 0)

@@ -15,8 +15,8 @@ from ...readers.matrix import read_matrix
 from . import marks
 from .sketch import Relation, Sketch, TableNode, table_node
 
-MOST_STATES = 64  # that the inspector makes
-MOST_ENTRIES = 2**16
+MAX_STATES = 64  # that the inspector makes
+MAX_ENTRIES = 2**16
 FIRST_STATES = ("off", "on")
 
 
@@ -51,8 +51,8 @@ def set_states(sketch: Sketch, name: str, text: str) -> Sketch:
     if not variable.states:
         raise ModelError(f"{quote(name)} is continuous. Switch on Finite first.")
     words = [word for word in words if word]
-    if not 1 <= len(words) <= max(MOST_STATES, len(variable.states)):
-        raise ModelError(f"Give 1 to {MOST_STATES} names with commas between them, as in rain, sun.")
+    if not 1 <= len(words) <= max(MAX_STATES, len(variable.states)):
+        raise ModelError(f"Give 1 to {MAX_STATES} names with commas between them, as in rain, sun.")
     states, old = checked_states(words, f"In {quote(name)}"), variable.states
     renamed = {k: k for k, state in enumerate(old) if state not in states}
     origins = [old.index(state) if state in old else renamed.get(k, len(old) - 1) for k, state in enumerate(states)]
@@ -123,6 +123,6 @@ def _reshaped(relation: TableNode, change: Callable[[Floats], Floats], A: Mappin
 def _shape(sketch: Sketch, name: str, variables: list[str]) -> tuple[int, ...]:
     shape = tuple(len(sketch.variable(each).states) for each in variables)
     check_table_size(shape, f"In {quote(name)}")
-    if np.prod(shape) > MOST_ENTRIES:
-        raise ModelError(f"The table of {quote(name)} would pass {MOST_ENTRIES:,} entries. Join fewer variables to it.")
+    if np.prod(shape) > MAX_ENTRIES:
+        raise ModelError(f"The table of {quote(name)} would pass {MAX_ENTRIES:,} entries. Join fewer variables to it.")
     return shape

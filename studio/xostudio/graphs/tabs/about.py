@@ -13,7 +13,7 @@ from ..lessons.context import hidden_quantities, original
 from ..state import GraphState
 from .content import TabContent
 
-MOST_TEXT = 2_000_000  # characters
+MAX_TEXT = 2_000_000  # characters
 FIRST_STEPS = (
     "Double-click the canvas for each variable.",
     "Drag one variable onto another: an observation joins them. Drag a third onto that observation to join it too.",
@@ -102,7 +102,7 @@ def title_fields(state: GraphState) -> list[Child]:
 
 def text_tab(state: GraphState) -> TabContent:
     text = state.solved.document.text
-    if len(text) > MOST_TEXT:
+    if len(text) > MAX_TEXT:
         words = "This model's text is too long to edit here. Save it, and use an editor."
         return TabContent([hint(words), buttons(button("Save the file", "save"))])
     field = entry(state, "The model as text", text, "retype", style="lines.source", live=True, data_role="text")

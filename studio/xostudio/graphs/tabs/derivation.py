@@ -17,7 +17,7 @@ from . import mathml
 from .content import TabContent
 from .tables import weight_text, weights
 
-MOST_INPUTS = 8
+MAX_INPUTS = 8
 TITLES = {"filter": "Filter", "merge": "Merge", "backward": "Backward filter", "smooth": "Smoother"}
 
 
@@ -71,13 +71,13 @@ def _observations(solved: SolvedModel, names: tuple[str, ...]) -> TabContent:
     if isinstance(whole, Table):
         body: list[Child] = [tag("h3", "As written")]
         body += [
-            _labelled(mathml.name(name), _shown(part)) for name, part in zip(names[:MOST_INPUTS], parts, strict=False)
+            _labelled(mathml.name(name), _shown(part)) for name, part in zip(names[:MAX_INPUTS], parts, strict=False)
         ]
         body += [tag("h3", "Their product"), _shown(whole)] * (len(parts) > 1)
         return TabContent([tag("div", *body, data_role="maths")])
     written = [
         _labelled(mathml.name(node.name), mathml.equation(node.z, node.A, node.noise))
-        for node in map(sketch.relation, names[:MOST_INPUTS])
+        for node in map(sketch.relation, names[:MAX_INPUTS])
     ]
     body = [tag("h3", "As written"), *written, _more(len(names))]
     if len(parts) > 1:
@@ -99,7 +99,7 @@ def _derivation(message: Message, captions: Captions, solved: SolvedModel) -> li
     for each in message.inputs:
         count += not each.own
         symbols.append(mathml.name(each.label) if each.own else mathml.symbol("m", str(count)))
-        if len(came) < MOST_INPUTS:
+        if len(came) < MAX_INPUTS:
             came.append(
                 _labelled(symbols[-1], _shown(each.rows, scaled=not each.own), None if each.own else each.label)
             )
@@ -160,4 +160,4 @@ def _labelled(symbol: Element, formula: Element, label: str | None = None) -> El
 
 
 def _more(count: int) -> Element | None:
-    return hint(f"… and {count - MOST_INPUTS:,} more.") if count > MOST_INPUTS else None
+    return hint(f"… and {count - MAX_INPUTS:,} more.") if count > MAX_INPUTS else None

@@ -13,7 +13,7 @@ from ..state import GraphState
 from .content import TabContent, node_link
 from .tables import weight_text
 
-MOST_ROWS = 8
+MAX_ROWS = 8
 FULL_SHADE = 3.0  # standard deviations
 
 
@@ -34,7 +34,7 @@ def diagnosis_tab(state: GraphState) -> TabContent:
     if consistent and True in kinds:
         _margins(state, content)
     if off:
-        rows = [(node_link(node.key), _off(state, node.name)) for node in off[:MOST_ROWS]]
+        rows = [(node_link(node.key), _off(state, node.name)) for node in off[:MAX_ROWS]]
         content.body += [tag("h3", "Switched off"), table(("Observation", ""), rows, "switched-off"), *effect(state)]
         content.body.append(buttons(button("Switch all on", "switch_off", [node.name for node in off], False)))
     return content
@@ -82,7 +82,7 @@ def _conflicts(state: GraphState, content: TabContent) -> None:
             if isinstance(node := state.sketch.relation(name), TableNode)
             else button("Give it noise", "make_exact", [name], False, enabled=node.exact),
         )
-        for name in names[: 2 * MOST_ROWS]
+        for name in names[: 2 * MAX_ROWS]
     ]
     content.body[:0] = [tag("h3", "Contradiction"), table(("Observation", "", ""), rows, "conflicts")]
 
@@ -92,7 +92,7 @@ def _margins(state: GraphState, content: TabContent) -> None:
     ranked = sorted((name for name, each in found.items() if each.margin < np.inf), key=lambda name: found[name].margin)
     odds = {name: weight_text(found[name].margin) for name in ranked}
     content.badges |= {f"x:{name}": f"{text}:1" for name, text in odds.items()}
-    rows = [(node_link(f"x:{name}"), decision_text(found[name]), f"{odds[name]} to 1") for name in ranked[:MOST_ROWS]]
+    rows = [(node_link(f"x:{name}"), decision_text(found[name]), f"{odds[name]} to 1") for name in ranked[:MAX_ROWS]]
     content.body.append(tag("h3", "Closest calls"))
     if rows:
         content.body.append(
@@ -153,7 +153,7 @@ def _residuals(state: GraphState, content: TabContent) -> None:
         content.badges |= {f"o:{name}": text for name, text in texts.items()}
     rows = [
         (node_link(f"o:{name}"), bar(content.shades[f"o:{name}"], texts[name]), _off(state, name))
-        for name in ranked[:MOST_ROWS]
+        for name in ranked[:MAX_ROWS]
     ]
     fit = f"The chi-square is {number_text(solution.chi_square, 3)} from {counted(solution.dof, 'innovation')}."
     content.body += [

@@ -18,7 +18,7 @@ from .content import TabContent, node_link
 from .diagnosis import effect
 
 NOISES = {"sigma": "σ", "cov": "cov", "G": "G"}
-MOST_MATRICES = 24
+MAX_MATRICES = 24
 
 
 def inspector_tab(state: GraphState) -> TabContent:
@@ -112,7 +112,7 @@ def _rows(state: GraphState, node: Relation) -> list[Child]:
             entry(state, f"A for {name}", matrix_text(A), "set_matrix", node.name, name, live=True),
             _disconnect_button(name, node),
         )
-        for name, A in list(node.A.items())[:MOST_MATRICES]
+        for name, A in list(node.A.items())[:MAX_MATRICES]
     ]
     options = (tag("option", text, value=key) for key, text in NOISES.items())
     chooser = tag("select", *options, value=kind, do=("restate", node.name), aria_label="Noise given as")
@@ -124,7 +124,7 @@ def _rows(state: GraphState, node: Relation) -> list[Child]:
         row("Observation", _name(state, node), tag("span.label", "rows"), rows),
         row("z", z, switch("Missing", node.missing, "switch_off", [node.name])),
         *matrices,
-        hint("Edit its other matrices in the Text tab.") if len(node.A) > MOST_MATRICES else None,
+        hint("Edit its other matrices in the Text tab.") if len(node.A) > MAX_MATRICES else None,
         row(tag("span", "Noise ", chooser), noise, switch("Exact", node.exact, "make_exact", [node.name])),
         tag("div.headline", mathml.equation(node.z, node.A, node.noise)),
     ]

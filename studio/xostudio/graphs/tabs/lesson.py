@@ -20,7 +20,7 @@ from ..lessons.formulas import Evaluator
 from ..lessons.passages import pointers, runs, timeline, title
 from ..state import GraphState
 
-MOST_FAULTS, MOST_MISTAKES = 3, 30
+MAX_FAULTS, MAX_MISTAKES = 3, 30
 UNFIT = "This exercise does not fit the model as it stands."
 TICK, CROSS = "✓", "✗"
 
@@ -51,7 +51,7 @@ def lesson_column(state: GraphState) -> Column:
         more, met = _challenge(state, paragraph, facts, faults)
         content += more
     distinct = sorted({fault.message: fault for fault in sorted(faults, reverse=True)}.values())
-    content += [tag("p.fault", str(fault), data_role="fault") for fault in distinct[:MOST_FAULTS]]
+    content += [tag("p.fault", str(fault), data_role="fault") for fault in distinct[:MAX_FAULTS]]
     if faults and _can_put_back(state):
         content.append(buttons(button("Put the model back", "put_back")))
     items = [_item(state, k, each, content if k == place else None, met) for k, each in enumerate(paragraphs)]
@@ -177,7 +177,7 @@ def _editor(state: GraphState) -> dict[str, Any]:
     link = partial(tag, "button.link", type="button")
     listed = [
         tag("p.fault", link(f"Line {line}", data_line=line), f": {message}", data_role="fault")
-        for line, message in found[:MOST_MISTAKES]
+        for line, message in found[:MAX_MISTAKES]
     ]
     count = counted(len(document.lesson.paragraphs), "paragraph")
     summary = tag("p.hint", f"{count}, {counted(len(found), 'mistake') if found else 'no mistakes'}.", role="status")

@@ -11,10 +11,10 @@ from xograph.internal.support import Floats
 from ...formatting import number_text, shortened
 from ...shell.markup import Child, Element, tag
 
-MOST_WRITTEN = 6  # rows or columns; a larger matrix becomes a heat map
-MOST_CELLS = 64  # along a heat map's side
+MAX_WRITTEN = 6  # rows or columns; a larger matrix becomes a heat map
+MAX_CELLS = 64  # along a heat map's side
 LEVELS = 5
-MOST_TERMS = 4  # beyond which the variables are stacked into one vector
+MAX_TERMS = 4  # beyond which the variables are stacked into one vector
 
 
 def line(*pieces: Child) -> Element:
@@ -50,13 +50,13 @@ def names(texts: Sequence[str]) -> Element:
 
 
 def stacked(texts: Sequence[str]) -> Element:
-    return name(texts[0]) if len(texts) == 1 else _bracketed([[name(text)] for text in _few(texts, MOST_WRITTEN, "⋮")])
+    return name(texts[0]) if len(texts) == 1 else _bracketed([[name(text)] for text in _few(texts, MAX_WRITTEN, "⋮")])
 
 
 def matrix(values: Floats) -> Element:
     """A vector is a column. NaN is shown as a question mark."""
     grid = values[:, None] if values.ndim == 1 else values
-    if max(grid.shape) > MOST_WRITTEN:
+    if max(grid.shape) > MAX_WRITTEN:
         return tag("mtext", heat_map(grid))
     cells = [[tag("mn" if value else "mn.zero", number_text(value)) for value in numbers] for numbers in grid]
     return cells[0][0] if grid.size == 1 else _bracketed(cells)
@@ -66,7 +66,7 @@ def heat_map(grid: Floats) -> Element:
     """Blue is positive and orange negative. Each cell of a very large matrix shows the largest entry that it covers."""
     shape, cells = grid.shape, np.nan_to_num(grid)
     for axis in 0, 1:
-        starts = np.unique(np.linspace(0, shape[axis], MOST_CELLS, endpoint=False).astype(int))
+        starts = np.unique(np.linspace(0, shape[axis], MAX_CELLS, endpoint=False).astype(int))
         high, low = (extreme.reduceat(cells, starts, axis) for extreme in (np.maximum, np.minimum))
         cells = np.where(high >= -low, high, low)
     largest = abs(cells).max()
@@ -100,7 +100,7 @@ def equation(
     if not len(z):
         return tag("p.hint", "no rows: it says nothing")
     if groups is None:
-        groups = [[each] for each in A] if len(A) <= MOST_TERMS else [list(A)]
+        groups = [[each] for each in A] if len(A) <= MAX_TERMS else [list(A)]
     pieces = []
     for group in groups:
         block = np.hstack([A[each] for each in group])

@@ -14,7 +14,7 @@ from ..state import GraphState
 from .content import TabContent, node_link
 from .ellipse import ellipse
 
-MOST_ROWS = 12
+MAX_ROWS = 12
 
 
 def question_tab(state: GraphState) -> TabContent:
@@ -80,13 +80,13 @@ def _answer(state: GraphState, content: TabContent) -> list[Child]:
             + ", …" * (len(weights.gains[name]) > 4),
             "exact" if state.sketch.relation(name).exact else bar(weights.shares[name], f"{weights.shares[name]:.1%}"),
         )
-        for name in ranked[:MOST_ROWS]
+        for name in ranked[:MAX_ROWS]
     ]
-    rest = sum(weights.shares[name] for name in ranked[MOST_ROWS:])
+    rest = sum(weights.shares[name] for name in ranked[MAX_ROWS:])
     return [
         headline,
         table(("It rests on", "weight of z", "share of the variance"), rows, "weights") if rows else None,
-        hint(f"{len(ranked) - MOST_ROWS:,} more have {rest:.1%} between them.") if len(ranked) > MOST_ROWS else None,
+        hint(f"{len(ranked) - MAX_ROWS:,} more have {rest:.1%} between them.") if len(ranked) > MAX_ROWS else None,
     ]
 
 

@@ -17,7 +17,7 @@ from . import mathml
 from .content import TabContent
 from .tables import weights
 
-MOST_CYCLES, MOST_STACKS, MOST_OFFERS = 3, 4, 12
+MAX_CYCLES, MAX_STACKS, MAX_OFFERS = 3, 4, 12
 
 
 def structure_tab(state: GraphState) -> TabContent:
@@ -49,7 +49,7 @@ def _by_hand(state: GraphState, content: TabContent) -> list[Child]:
         " – ".join(map(_name, [*cycle[:10], cycle[0]]))
         if len(cycle) <= 10
         else " – ".join(map(_name, cycle[:6])) + " – …"
-        for cycle in aggregation.cycles[:MOST_CYCLES]
+        for cycle in aggregation.cycles[:MAX_CYCLES]
     ]
     return [
         tag("h3", "Aggregate by hand"),
@@ -74,7 +74,7 @@ def _stacks(state: GraphState, group: Sequence[Key]) -> list[Child]:
         dict.fromkeys(groups[node.key] for node in sketch.relations if node.key in group or own & node.A.keys())
     )
     shown: list[Child] = []
-    for stack in stacks[:MOST_STACKS]:
+    for stack in stacks[:MAX_STACKS]:
         rows = xograph.combine(*(factor_of(model, name) for name in names_of(stack, "o")))
         columns = [names_of(each, "x") for each in dict.fromkeys(groups[f"x:{name}"] for name in rows.dims)]
         whole = xograph.combine(rows, uninformative(model, (name for each in columns for name in each)))
@@ -115,7 +115,7 @@ def _manual_messages(state: GraphState) -> list[Child]:
     if solved.settings.method != BY_HAND:
         return [title, buttons(button("Start sending", "start_sending"))]
     captions, frame = Captions(solved.document.graph, solved.trace), solved.animation.frames[state.position]
-    offers = [button(f"{captions.name(a)} → {captions.name(b)}", "send", a, b) for a, b in frame.offers[:MOST_OFFERS]]
+    offers = [button(f"{captions.name(a)} → {captions.name(b)}", "send", a, b) for a, b in frame.offers[:MAX_OFFERS]]
     return [
         title,
         hint(

@@ -15,9 +15,9 @@ from ..editing.sketch import TableNode, Variable
 from ..state import GraphState
 from . import mathml
 
-MOST_COLUMNS, MOST_ROWS = 8, 16  # beyond which a table is a heat map
-MOST_SCORES = 8
-MOST_TYPED = 4096  # entries
+MAX_COLUMNS, MAX_ROWS = 8, 16  # beyond which a table is a heat map
+MAX_SCORES = 8
+MAX_TYPED = 4096  # entries
 
 
 def weights(whole: Table, scaled: bool = False) -> Element:
@@ -41,7 +41,7 @@ def weight_text(log: float) -> str:
 def scores(decision: Decision) -> Child:
     if decision.state is None:
         return None
-    ranked = sorted(np.argsort(-decision.scores, kind="stable")[:MOST_SCORES].tolist())
+    ranked = sorted(np.argsort(-decision.scores, kind="stable")[:MAX_SCORES].tolist())
     rows = [
         (shortened(decision.states[k]), bar(float(np.exp(decision.scores[k])), weight_text(decision.scores[k])))
         for k in ranked
@@ -77,14 +77,14 @@ def table_fields(state: GraphState, node: TableNode) -> list[Child]:
             "As a matrix",
             entry(state, "Table", matrix_text(tables.matrix_of(typed)), "set_table", node.name, live=True),
         )
-        if values.size <= MOST_TYPED
+        if values.size <= MAX_TYPED
         else hint("Edit so large a table in the Text tab."),
     ]
 
 
 def _fits(values: np.ndarray) -> bool:
     rows, columns = tables.matrix_of(values).shape
-    return rows <= MOST_ROWS and columns <= MOST_COLUMNS
+    return rows <= MAX_ROWS and columns <= MAX_COLUMNS
 
 
 def _grid(states: Mapping[str, Sequence[str]], cell: Callable[[int], Child]) -> Element:
