@@ -10,9 +10,9 @@ from xostudio.graphs.documents.solved import solved_example
 from xostudio.graphs.plots import bands
 from xostudio.graphs.plots.charts import view_data
 from xostudio.graphs.plots.choices import choices
-from xostudio.graphs.session import Session
 from xostudio.graphs.state import GraphState
 from xostudio.graphs.tabs.registry import open_tab
+from xostudio.graphs.view import new_session
 
 
 class User:
@@ -20,7 +20,7 @@ class User:
 
     def __init__(self, start="blank"):
         model = xograph.load(start) if isinstance(start, Path) else start
-        self.session = Session(
+        self.session = new_session(
             GraphState(solved_example(start) if isinstance(start, str) else persistence.opened("", model)[0])
         )
 

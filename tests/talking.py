@@ -58,10 +58,10 @@ class Talker:
         await self._event("data_event", {"model": {"id": self._components[component]}, "data": _encoded(data)})
 
     async def do(self, *action, **about):
-        """Returns once the side panel has been sent, as it is after every action."""
-        answer = self.change("sheet")
-        await self.send("sheet", {"do": action, **about})
-        return await answer
+        """Returns once the server has dealt with the action."""
+        answer = self.change(receipt := f"receipt {next(self._numbers)}")
+        await self.send("markup", {"do": action, "receipt": receipt, **about})
+        await answer
 
     async def _event(self, name, values):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
@@ -94,6 +94,8 @@ class Talker:
                     self._answer(event["attr"], event["new"])
                 if event.get("attr") == "problem" and event["new"]:  # empty at first, so its owner is not known
                     self.troubles.append(event["new"])
+                if receipt := re.search(r"receipt \d+", str(event.get("msg_data"))):
+                    self._answer(receipt[0], None)
 
     def _answer(self, key, value):
         if (future := self._awaited.pop(key, None)) and not future.done():
@@ -103,8 +105,6 @@ class Talker:
         if isinstance(part, dict) and "ReactiveESM" in str(part.get("name")) and "attributes" in part:
             data = part["attributes"]["data"]
             for name, value in data["attributes"].items():
-                if '"tabs"' in str(self.values.get(name)):  # the lesson's column has a "sheet" too
-                    continue
                 self.values[name], self._owners[name], self._components[name] = value, data["id"], part["id"]
             if "animation" in data["attributes"]:
                 self._owners["position"] = data["id"]

@@ -1,7 +1,6 @@
 """Small models with lessons, and what their reader sees."""
 
 import json
-from base64 import b64decode
 
 import xograph
 from acting import User, words
@@ -39,11 +38,11 @@ def reader(model, text):
 
 
 def saved(user):
-    return xograph.loads(b64decode(user.save().cues["download"]["data"]))
+    return xograph.loads(user.save().effects["download"]["data"])
 
 
 def column(user):
-    return json.loads(user.session.sheet[2])
+    return json.loads(user.session.markup["lesson"])
 
 
 def seen(user):

@@ -34,7 +34,7 @@ ORDERS = {
         "assets formatting",
         "report shell",
         "readers charts player",
-        *("graphs", "labs", "signals images", "server", "commands", "cli", "__init__ __main__"),
+        *("graphs", "signals images", "server", "commands", "cli", "__init__ __main__"),
     ],
 }
 

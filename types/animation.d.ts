@@ -20,7 +20,15 @@ type GraphAnimation = GraphScene &
   GraphTimeline & { answer: string[]; finite: boolean; compiles: boolean; byHand: boolean; merged: NodeKey[][]; joined: [NodeKey, NodeKey][] };
 
 /** What the server asks the player to do once. */
-type PlayerCues = { select?: NodeKey[]; heard?: number; seek?: number; fit?: boolean | "if needed"; look?: NodeKey[]; animate?: boolean };
+type PlayerEffects = {
+  load?: boolean;
+  select?: NodeKey[];
+  selections?: number;
+  seek?: number;
+  fit?: boolean | "if needed";
+  look?: NodeKey[];
+  animate?: boolean;
+};
 /** What is highlighted on the canvas, by the open tab, by the selection and by a drag. */
 type Marks = Partial<TabMarks & SelectionMarks & { dragging: boolean; target: NodeKey; wire: Point[]; box: Point[] }>;
 type TabMarks = { lit: Record<NodeKey, string>; shades: Record<NodeKey, number>; badges: Record<NodeKey, string>; cycles: NodeKey[][][]; answer: boolean };

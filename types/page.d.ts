@@ -7,7 +7,7 @@ declare module "*.css" {
 
 /** A model in BokehJS. Its properties are those of its Python class. */
 type BokehModel = Record<string, unknown>;
-type BokehDocument = { get_model_by_name(name: string): BokehModel | null };
+type BokehDocument = { get_model_by_name(name: string): BokehModel | null; on_event(name: string, listener: () => void): void };
 declare const Bokeh: {
   documents: BokehDocument[];
   index: Iterable<BokehModel>;

@@ -54,13 +54,13 @@ class Student:
             await getattr(self, self.rng.choices(list(MOVES), MOVES.values())[0])()
 
     async def step(self):
-        if self.maths and json.loads(self.talker.values["sheet"])["tab"] != "Maths":
+        if self.maths and json.loads(self.talker.values["markup"])["tab"] != "Maths":
             await self.talker.do("tab", "Maths")
         frames = len(json.loads(self.talker.values["animation"])["animation"]["frames"])
         for _ in range(self.rng.randint(1, 4)):
             self.position = (self.position + 1) % frames
             with timed("a step, with Maths open" if self.maths else "a step"):
-                drawn = self.talker.change("sheet")
+                drawn = self.talker.change("markup")
                 await self.talker.set("position", self.position)
                 if self.maths:
                     await drawn

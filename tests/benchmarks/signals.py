@@ -18,8 +18,9 @@ from driving import click, role
 from serving import studio
 from xostudio.readers.series import Series
 from xostudio.signals import study
-from xostudio.signals.lab import LAB, State
+from xostudio.signals.actions import ACTIONS
 from xostudio.signals.precompile import exercise
+from xostudio.signals.state import Inputs, SignalState
 
 SLIDE = """async (slider, [plots, place]) => {
     const [before, began] = [plots.scene.picture, performance.now()];
@@ -73,12 +74,11 @@ def long():
     for count in 100_000, 1_000_000:
         rng = np.random.default_rng(0)
         series = Series(np.arange(float(count)), 0.1 * rng.normal(size=count).cumsum() + rng.normal(size=count))
-        moments, state = [time.perf_counter()], State("long", study.of_series(series))
-        result = LAB.solved(state, None)
+        moments, inputs = [time.perf_counter()], Inputs("long", study.of_series(series))
+        state = SignalState(inputs=inputs, result=SignalState().solve(inputs))
         for action in ("slide", "reading", 30), ("zoom", 0, count / 2), ("fit",):
             moments.append(time.perf_counter())
-            state = LAB.actions[action[0]](state, *action[1:])
-            result = LAB.solved(state, result)
+            state = ACTIONS[action[0]](state, *action[1:])
         spans = np.diff([*moments, time.perf_counter()])
         print("{:,} rows: open {:.2f} s, slider {:.2f}, zoom {:.2f}, fit {:.1f}".format(count, *spans))
 

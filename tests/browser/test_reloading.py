@@ -85,7 +85,7 @@ def test_work_comes_back_though_the_page_asks_for_it_before_it_is_laid_out(page,
     else:
         edit_example_1(page)
     reload_holding(page, "out", "document_ready")
-    page.wait_for_function("sent.some((message) => /open_kept|open_file/.test(message))")
+    page.wait_for_function("sent.some((message) => /open_stored|open_file/.test(message))")
     page.wait_for_timeout(1000)  # for a server that would answer too soon to do so
     page.evaluate("release()")
     if lab:

@@ -18,8 +18,8 @@ from xograph.progress import report
 from xostudio.cli import main
 from xostudio.graphs.actions import ACTIONS
 from xostudio.graphs.documents.solved import solved_example
-from xostudio.graphs.session import Session
 from xostudio.graphs.state import GraphState
+from xostudio.graphs.view import new_session
 from xostudio.server import addresses
 from xostudio.shell import jobs
 
@@ -95,8 +95,7 @@ def test_foreign_origins_and_chosen_sessions_are_refused(server):
 
 
 @pytest.mark.parametrize(
-    "start",
-    ["/static/", "/static/extensions/panel/", "/components/xostudio.graphs.components.panels/Menu/_stylesheets/"],
+    "start", ["/static/", "/static/extensions/panel/", "/components/xostudio.shell.components/Menu/_stylesheets/"]
 )
 def test_the_servers_files_are_out_of_reach(server, tmp_path, start):
     (path := tmp_path / "marks.txt").write_text("private")
@@ -122,7 +121,7 @@ def test_visitors_have_their_own_work_and_only_the_listed_actions(server, cases)
 
 
 def sessions(count):
-    return [Session(GraphState(solved_example("five-variables"))) for _ in range(count)]
+    return [new_session(GraphState(solved_example("five-variables"))) for _ in range(count)]
 
 
 async def until(condition):
@@ -153,7 +152,7 @@ def test_heavy_work_takes_turns_and_light_work_passes_it(monkeypatch):
         await light.do("tab", "Text")
         heavy[2].cancel()
         await tasks[2]
-        assert (light.state.tab, begun, heavy[2].problem) == ("Text", [0], "Cancelled. Nothing has changed.")
+        assert (light.state.tab, begun, heavy[2].state.problem) == ("Text", [0], "Cancelled. Nothing has changed.")
         release.set()
         await asyncio.gather(*tasks)
         assert begun == [0, 1, 3] and not any(session.busy for session in heavy)
@@ -178,10 +177,10 @@ def test_long_work_lets_others_pass(monkeypatch):
     async def room():
         slow, quick = sessions(2)
         task = asyncio.ensure_future(slow.do("endless"))
-        await until(lambda: begun.is_set() and jobs._line)
+        await until(lambda: begun.is_set() and jobs._queue)
         await quick.do("brief")
         await task
-        assert not slow.problem and not jobs._line
+        assert not slow.state.problem and not jobs._queue
 
     monkeypatch.setitem(ACTIONS, "endless", endless)
     monkeypatch.setitem(ACTIONS, "brief", lambda state: (jobs.heavy(), passed.set(), state)[-1])
@@ -191,7 +190,7 @@ def test_long_work_lets_others_pass(monkeypatch):
 
 
 def test_a_stale_slider_request_is_dropped_and_a_step_meanwhile_is_kept(monkeypatch):
-    session, places, tune = Session(GraphState(solved_example("nile"))), [], ACTIONS["tune"]
+    session, places, tune = new_session(GraphState(solved_example("nile"))), [], ACTIONS["tune"]
 
     def noted(state, name, place):
         places.append(place)
@@ -203,4 +202,4 @@ def test_a_stale_slider_request_is_dropped_and_a_step_meanwhile_is_kept(monkeypa
 
     monkeypatch.setitem(ACTIONS, "tune", noted)
     asyncio.run(drag())
-    assert (places, len(session.state.past), session.state.position, session.position) == (["1", "5"], 1, 7, 7)
+    assert (places, len(session.state.history.past), session.state.position, session.position) == (["1", "5"], 1, 7, 7)

@@ -34,7 +34,7 @@ def test_a_drag_is_one_step_to_undo_and_shows_the_answer():
         user.tune("noise", place, field="noise", live=True)
     state = user.tune("noise", "3", field="noise")
     assert state.shows_answer and user.solution["a"].sd == pytest.approx(before * 0.3 / 0.5)
-    assert user.undo().solved.trace.solution["a"].sd == before and not user.state.past
+    assert user.undo().solved.trace.solution["a"].sd == before and not user.state.history.past
 
 
 def test_controls_outlast_moves_and_saving_but_not_new_numbers():

@@ -163,8 +163,8 @@ def test_any_actions_can_be_saved_undone_and_redone(seed):
     again, step = persistence.opened("", persistence.linked_model(persistence.link_code(state.solved, state.position)))
     assert (again.document.text, again.settings, step) == (texts[-1], state.solved.settings, state.position)
     assert json.loads(again.as_json) == json.loads(state.solved.as_json)
-    assert [user.undo().solved.document.text for _ in texts[1:]] == texts[-2::-1] and not user.state.past
-    assert [user.redo().solved.document.text for _ in texts[1:]] == texts[1:] and not user.state.future
+    assert [user.undo().solved.document.text for _ in texts[1:]] == texts[-2::-1] and not user.state.history.past
+    assert [user.redo().solved.document.text for _ in texts[1:]] == texts[1:] and not user.state.history.future
 
 
 def test_typing_is_one_step_to_undo_and_is_not_scolded():
@@ -197,7 +197,7 @@ def test_typing_is_one_step_to_undo_and_is_not_scolded():
 def test_a_mistake_is_explained_and_changes_nothing(action, cure):
     user = User("five-variables")
     state = getattr(user, action[0])(*action[1:], field="here")
-    assert cure in state.mistake.message and state.solved is solved_example("five-variables") and not state.past
+    assert cure in state.mistake.message and state.solved is solved_example("five-variables") and not state.history.past
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -312,5 +312,5 @@ def test_a_cut_or_swollen_link_is_refused():
     user, code = User("ring"), persistence.link_code(solved_example("nile"), 0)
     swollen = base64.urlsafe_b64encode(zlib.compress(b" " * 5_000_000)).decode()
     for bad in code[:-9], "", "é!", swollen:
-        assert "The link was not opened" in user.open_link(bad).problem and not user.state.past
+        assert "The link was not opened" in user.open_link(bad).problem and not user.state.history.past
     assert len(user.open_link(code).sketch.nodes) == 299

@@ -11,12 +11,13 @@ from imaging import saved, waves
 from oracles import surfaces
 from xograph import ModelError
 from xograph.internal.images import PRIORS, ImageLevels, ImageReadings
+from xostudio.images.actions import ACTIONS, EDITS
+from xostudio.images.controls import panel
 from xostudio.images.damage import Damage, Holes
-from xostudio.images.lab import LAB
+from xostudio.images.outcome import window_model
 from xostudio.images.replay import ORDERS, replay
 from xostudio.images.restoring import NO_DATA, TOO_FEW, restore, scores
-from xostudio.images.scene import ACTIONS
-from xostudio.labs.bench import Bench
+from xostudio.images.state import ImageState
 
 
 @pytest.mark.parametrize("side", [5, 60])
@@ -65,51 +66,52 @@ def test_a_replay_ends_on_the_estimate_and_its_filter_has_seen_less(prior, order
         assert filtered[:, 2, 0] == pytest.approx(left[:, 2], rel=1e-5)
 
 
-def bench_of(values):
-    return Bench(LAB).opening("a.png", "key", None, saved(values.astype(np.uint8)))
+def opened_on(values):
+    return ImageState().open_file("a.png", saved(values.astype(np.uint8)), "key")
 
 
-def acted(bench, *actions):
+def acted(page, *actions):
     for name, *arguments in actions:
-        bench = bench.acted(name, tuple(arguments), "", False)
-    return bench
+        page = ACTIONS[name](page, *arguments)
+        assert panel(*page.loaded)
+    return page
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 30), (30, 1), (2, 2), (9, 9)])
 def test_a_constant_image_of_any_shape_comes_back_under_every_model(shape):
-    bench = bench_of(np.full(shape, 77))
+    page = opened_on(np.full(shape, 77))
     for action in ["choose_prior", "membrane"], ["choose_prior", "quadtree"], ["fuse", "4"], ["sweep", "columns"]:
-        bench = acted(bench, action)
-        assert bench.result.restored.mean == pytest.approx(77) and (bench.result.restored.sd > 0).all()
-    assert xograph.solve(LAB.graph(bench.now.state)).means("x") == pytest.approx(77)
+        page = acted(page, action)
+        assert page.result.restored.mean == pytest.approx(77) and (page.result.restored.sd > 0).all()
+    assert xograph.solve(window_model(page.inputs)).means("x") == pytest.approx(77)
 
 
-def test_choices_survive_a_reload_and_a_glance_solves_nothing():
-    plain = bench_of(waves(70, 90))
+def test_choices_survive_a_reload_and_pointing_solves_nothing():
+    plain = opened_on(waves(70, 90))
     changes = ["resize", "64"], ["choose_prior", "quadtree"], ["add_noise", "30"], ["fuse", "2"], ["reseed"]
-    bench = acted(plain, *changes, ["paint", [[9, 9], [30, 20]], 4, False], ["set_level", "roughness", "40"])
-    assert bench.now.state.levels.noise == pytest.approx(30, rel=0.01) and bench.now.state.damage.kept == 0.05
-    pointed = acted(bench, ["point", [1, 0.25]])
-    assert pointed.result.restored is bench.result.restored
-    again = LAB.restored(plain.now.state, json.loads(json.dumps(LAB.kept(pointed.now.state))))
-    assert replace(again, picture=None, fitted=None) == replace(pointed.now.state, picture=None, fitted=None)
-    assert np.array_equal(LAB.solved(again, None).restored.mean, bench.result.restored.mean)
+    page = acted(plain, *changes, ["paint", [[9, 9], [30, 20]], 4, False], ["set_level", "roughness", "40"])
+    assert page.inputs.levels.noise == pytest.approx(30, rel=0.01) and page.inputs.damage.kept == 0.05
+    pointed = acted(page, ["point", [1, 0.25]])
+    assert pointed.result.restored is page.result.restored
+    again = ImageState.with_choices(plain.inputs, json.loads(json.dumps(ImageState.choices(pointed.inputs))))
+    assert replace(again, picture=None, fitted=None) == replace(pointed.inputs, picture=None, fitted=None)
+    assert np.array_equal(ImageState().solve(again).restored.mean, page.result.restored.mean)
 
 
 def test_nothing_that_a_browser_sends_is_trusted():
-    scene = bench_of(waves(9, 9)).now.state
+    scene = opened_on(waves(9, 9)).inputs
     for bad in None, -1, "x", 1e300, "9" * 5000, [[np.nan, 1]], {"a": 1}, [[1, 2], [3]]:
         for name in "resize", "choose_prior", "add_noise", "keep", "fuse", "draw", "point", "sweep":
             with pytest.raises(ModelError):
-                ACTIONS[name](scene, bad)
+                EDITS[name](scene, bad)
         for name, *arguments in ("paint", bad, 1, 0), ("paint", [[1, 1]], bad, 0), ("set_level", bad, 1):
             with pytest.raises(ModelError):
-                ACTIONS[name](scene, *arguments)
-        for key in LAB.kept(scene).keys() - {"fitted"}:
-            assert LAB.restored(scene, LAB.kept(scene) | {key: bad}) is scene
+                EDITS[name](scene, *arguments)
+        for key in ImageState.choices(scene).keys() - {"fitted"}:
+            assert ImageState.with_choices(scene, ImageState.choices(scene) | {key: bad}) is scene
 
 
-@pytest.mark.parametrize("name", LAB.samples)
+@pytest.mark.parametrize("name", ImageState.samples)
 def test_each_sample_opens_well_restored(name):
-    found = LAB.solved(LAB.start(name), None).scores
+    found = ImageState().open_sample(name).result.scores
     assert found.psnr > 20 and 0.85 < found.covered < 0.99

@@ -216,7 +216,7 @@ def test_a_lesson_may_be_one_string_and_survives_edits_saving_and_a_link():
     user.set_readings("b", "8")
     user.add_variable((0, 300))
     linked = User()
-    linked.open_link(user.share().cues["link"]["code"])
+    linked.open_link(user.share().effects["link"]["code"])
     for each in user, User(saved(user)), linked:
         assert each.state.solved.document.lesson_text == text and seen(each) == "It is 4 ."
 

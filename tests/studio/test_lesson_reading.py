@@ -7,8 +7,7 @@ import pytest
 import xograph
 from acting import User, said
 from teaching import chain, column, reader, ring, saved, seen
-from xostudio.graphs.actions.bookmarks import bookmark
-from xostudio.graphs.components.panels import menu_status
+from xostudio.graphs.actions.bookmarks import bookmark, open_work
 
 TOUR = """
 # One
@@ -34,7 +33,7 @@ The same step.
 
 
 def lit(user):
-    return list(json.loads(user.session.sheet[1])["lit"])
+    return list(json.loads(user.session.markup["overlay"])["lit"])
 
 
 def step(user, position):
@@ -45,12 +44,12 @@ def step(user, position):
 def test_paragraphs_drive_the_timeline():
     user = reader(chain(), TOUR)
     animation = user.state.solved.animation
-    filtered = user.turn_to(1).cues["seek"]
+    filtered = user.turn_to(1).effects["seek"]
     assert [(r.variable, r.smoothed) for r in animation.reveals if r.frame == filtered] == [(1, False)]
     assert lit(user) == ["x:x2", "o:s1"]
     smooth = [frame.stage for frame in animation.frames].index("Smooth")
     assert (user.turn_to(4).position, user.turn_to(0).position, user.turn_to(3).position) == (smooth, 0, smooth)
-    assert user.state.tab == "Diagnose" and not user.state.past
+    assert user.state.tab == "Diagnose" and not user.state.history.past
     for place in -1, 5, "1", None:
         assert "no longer in the lesson" in user.turn_to(place).problem
 
@@ -60,7 +59,7 @@ def test_the_timeline_turns_the_prose_and_leaves_an_exercise_open():
     second, fourth, count = user.turn_to(1).position, user.turn_to(3).position, len(user.state.solved.animation.frames)
     for position in [*range(count), *range(count)[::-1]]:
         state, (first, end) = step(user, position), column(user)["stretch"]
-        assert state.reading.place == (3 if position >= fourth else position >= second) and "seek" not in state.cues
+        assert state.reading.place == (3 if position >= fourth else position >= second) and "seek" not in state.effects
         assert first <= position < end
     user.turn_to(4)
     assert step(user, count - 1).reading.place == 4
@@ -74,7 +73,7 @@ def test_a_change_lasts_while_its_paragraph_is_open_and_is_never_saved():
     state = user.turn_to(1)
     assert seen(user) == "3 to 0" and (state.solved.settings.method, state.solved.settings.root) == ("rts", "x1")
     assert xograph.dumps(saved(user)) == text
-    assert user.turn_to(2).solved is first and not user.state.past
+    assert user.turn_to(2).solved is first and not user.state.history.past
 
 
 def test_what_the_reader_changes_meanwhile_stays():
@@ -185,11 +184,11 @@ def test_a_clicker_shows_an_answer_before_it_turns_on():
 
 
 def reloaded(user, mark=None):
-    """As resuming.js does it."""
-    status = json.loads(menu_status(user.state))
+    """As resume.js does it."""
+    status = open_work(user.state)
     again = User(status["example"] or "blank")
     if work := status["work"]:
-        again.open_kept(work["id"], work["name"], work["text"], 0, True)
+        again.open_stored(work["id"], work["name"], work["text"], 0, True)
     assert not again.resume(bookmark(user.state) | (mark or {}), user.state.position).problem
     return again
 
@@ -204,7 +203,7 @@ def test_a_reload_brings_back_an_example_as_it_stood():
     user.tab("Diagnose")
     again = reloaded(user)
     assert again.state.solved.document.example == "nile" and again.state.position == user.state.position
-    assert again.session.sheet == user.session.sheet and again.state.solved.settings == user.state.solved.settings
+    assert again.session.markup == user.session.markup and again.state.solved.settings == user.state.solved.settings
     assert again.turn_to(0).solved.document.origin.values == user.turn_to(0).solved.document.origin.values
 
 
@@ -233,7 +232,7 @@ def test_reset_keeps_the_readers_place_and_answers():
     guesses = user.predict(place, None).reading.guesses
     user.turn_to(1)
     user.tune("reading", "3")
-    assert '["put_back"]' in user.session.sheet[0]
+    assert '["put_back"]' in user.session.markup["controls"]
     state = user.put_back()
     assert state.solved is state.gallery.solved("nile") and (state.reading.place, state.reading.guesses) == (1, guesses)
     assert user.undo().solved.document.origin.values["reading"] == 300
@@ -242,7 +241,7 @@ def test_reset_keeps_the_readers_place_and_answers():
 def test_a_paragraphs_plot_and_tab_do_not_depend_on_the_way_there():
     user = reader("tracking", "A\n\n@plot x, component 1\n@tab Diagnose\nB\n\nC")
     turns = [user.turn_to(place) for place in (2, 1, 0)]
-    assert [(state.cues["plot"], state.tab) for state in turns] == [
+    assert [(state.effects["plot"], state.tab) for state in turns] == [
         ("x, component 1", "Model"),
         ("x, component 1", "Diagnose"),
         ("x, in the plane", "Model"),

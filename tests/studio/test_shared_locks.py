@@ -15,12 +15,12 @@ import xograph
 from xograph.caching import cached_property
 from xograph.compiling import COMPILING, Loop
 from xograph.progress import report, watched
-from xostudio.images.lab import LAB as IMAGES
-from xostudio.labs.bench import Bench
-from xostudio.labs.session import LabSession
+from xostudio.images import actions as images
+from xostudio.images.state import ImageState
 from xostudio.shell import jobs
-from xostudio.shell.session import Visit
-from xostudio.signals import lab
+from xostudio.signals import actions as signals
+from xostudio.signals.state import SignalState
+from xostudio.signals.view import new_session
 
 PATIENCE = 60  # seconds, which only a failing test waits
 LOCKS = type(threading.Lock()), type(threading.RLock()), threading.Condition, threading.Semaphore
@@ -46,7 +46,7 @@ def test_two_long_solves_of_signals_do_not_block_a_third_visitor(monkeypatch):
         return solve(model, **options)
 
     async def room():
-        first, second, third = visitors = [LabSession(lab.LAB) for _ in range(3)]
+        first, second, third = visitors = [new_session(SignalState()) for _ in range(3)]
         for visitor in visitors:
             await visitor.do("open_sample", "nile")
         monkeypatch.setattr("xograph.fitting.series_estimates.solve", long_solve)
@@ -56,17 +56,17 @@ def test_two_long_solves_of_signals_do_not_block_a_third_visitor(monkeypatch):
                 tasks.append(asyncio.ensure_future(visitor.do("open_sample", "sunspots")))
                 await until(lambda count=count: len(solving) == count)
             await until(lambda: first.busy == "Waiting for 1 other job…")
-            before = third.result
+            before = third.state.result
             await asyncio.wait_for(third.do("open_sample", "sunspots"), PATIENCE)
-            assert third.result is not before and not any(task.done() for task in tasks)
+            assert third.state.result is not before and not any(task.done() for task in tasks)
         finally:
             served.set()
             await asyncio.gather(*tasks)
-        assert first.result.picture == second.result.picture == third.result.picture
+        assert first.state.result.picture == second.state.result.picture == third.state.result.picture
 
     monkeypatch.setattr(jobs, "TURN", 0)
     monkeypatch.setattr(jobs, "LIGHT", float("inf"))
-    monkeypatch.setattr(lab, "HEAVY_WORK", float("inf"))
+    monkeypatch.setattr("xostudio.signals.state.HEAVY_WORK", float("inf"))
     monkeypatch.setattr("xostudio.shell.session.QUIET", 0.05)
     asyncio.run(room())
 
@@ -148,15 +148,13 @@ def test_the_watch_finds_a_lock_that_a_class_keeps_in_a_descriptor(monkeypatch, 
     assert [name.endswith("Owner.value.lock") for name in held] == [True]
 
 
-def test_no_lock_is_held_where_the_labs_can_stand_aside():
+def test_no_lock_is_held_where_signals_and_images_can_stand_aside():
     import_module("numba")
     with watching_locks() as (stages, held):
-        bench = Bench(lab.LAB).opening("mine.csv", "key", None, b"t,y\n1,5\n2,7\n3,6\n4,9\n5,8\n6,12\n7,10\n")
-        bench = bench.acted("model", ("trend",), "", False).acted("fit", (), "", False)
-        for words in lab.LAB.exports:
-            bench.exporting(words)
-        bench.graphed("light")
-        Bench(IMAGES).sampling("microaneurysms").graphed("light")
+        state = SignalState().open_file("mine.csv", b"t,y\n1,5\n2,7\n3,6\n4,9\n5,8\n6,12\n7,10\n", "key")
+        for name, *arguments in ("model", "trend"), ("fit",), ("export_csv",), ("graph", "light"):
+            state = new_session(signals.ACTIONS[name](state, *arguments)).state  # which renders it
+        images.graph(ImageState().open_sample("microaneurysms"), "light")
     assert {"Fitting", "Filtering", "Smoothing"} <= stages and not held
 
 
@@ -178,9 +176,9 @@ def test_those_who_wait_in_the_queue_do_not_take_every_thread():
         return served.wait(PATIENCE)
 
     async def room():
-        crowd = [asyncio.ensure_future(Visit(None)._worked(long_work)) for _ in range(300)]
+        crowd = [asyncio.ensure_future(new_session(SignalState()).run(long_work)) for _ in range(300)]
         await asyncio.sleep(0)
-        await Visit(None)._worked(served.set)
+        await new_session(SignalState()).run(served.set)
         assert all(await asyncio.gather(*crowd))
 
     asyncio.run(room())

@@ -20,8 +20,8 @@ from xostudio.graphs.documents import persistence
 from xostudio.graphs.documents.document import Document
 from xostudio.graphs.documents.solved import Settings, solve_document, solved_example
 from xostudio.graphs.plots import bands
-from xostudio.graphs.session import Session
 from xostudio.graphs.state import GraphState
+from xostudio.graphs.view import new_session
 from xostudio.player.animation import STAGES
 
 FILES = sorted(path for path in (Path(__file__).parents[1] / "cases").glob("*.json") if ".expected" not in path.name)
@@ -115,11 +115,12 @@ def test_numbers_are_rounded_to_their_errors(mean, variance, text):
 
 
 def upload(session, name, data):
-    asyncio.run(session.do("open_file", name, len(data), base64.b64encode(data).decode()))
+    session.upload.add(0, base64.b64encode(data).decode())
+    asyncio.run(session.do("open_file", name, len(data)))
 
 
 def test_a_failed_request_changes_nothing(broken_file):
-    session = Session(GraphState(solved_example("ring"), 5))
+    session = new_session(GraphState(solved_example("ring"), 5))
     upload(session, "mine.json", broken_file[0].read_bytes())
     assert (session.state.solved, session.position, session.busy) == (solved_example("ring"), 5, "")
     assert all(word in session.state.problem for word in ["mine.json", *broken_file[1]])
@@ -127,7 +128,7 @@ def test_a_failed_request_changes_nothing(broken_file):
 
 def test_a_model_too_large_to_draw_is_sent_to_the_command():
     session, model = (
-        Session(GraphState(solved_example("ring"))),
+        new_session(GraphState(solved_example("ring"))),
         xograph.models.state_space(np.zeros(2000), A=1, C=1, Q=1, R=1),
     )
     upload(session, "long.json", xograph.dumps(model).encode())
@@ -135,7 +136,7 @@ def test_a_model_too_large_to_draw_is_sent_to_the_command():
 
 
 def test_quick_changes_add_up_and_keep_the_stage():
-    session = Session(GraphState(solved_example("ring")))
+    session = new_session(GraphState(solved_example("ring")))
     session.position = len(session.state.solved.animation.frames) - 1
 
     async def changes():

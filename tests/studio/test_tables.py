@@ -82,11 +82,12 @@ def test_every_tab_explains_every_step(seed, method):
     user = User(random_puzzle(seed).model())
     for position in range(len(user.change({"method": method}).solved.animation.frames)):
         user.session.position = position
-        assert "mistake" not in user.session.sheet[0] and said(user.tab("Maths"))
+        assert "mistake" not in user.session.markup["controls"] and said(user.tab("Maths"))
     for key in user.state.sketch.nodes:
         user.select([key])
         assert all(
-            said(user.tab(name)) is not None and '"class": "mistake"' not in user.session.sheet[0] for name in TABS
+            said(user.tab(name)) is not None and '"class": "mistake"' not in user.session.markup["controls"]
+            for name in TABS
         )
 
 

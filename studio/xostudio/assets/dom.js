@@ -51,10 +51,10 @@ export function popover(button, name, ...children) {
 
 /** The element that an event began at, even in a shadow root. @param {Event} event */
 export function originOf(event) {
-  return /** @type {Element & { type?: string }} */ (event.composedPath()[0]);
+  return /** @type {Element & HTMLOrSVGElement & { type?: string }} */ (event.composedPath()[0]);
 }
 
-/** Whether a key belongs to the control that has the focus. @param {KeyboardEvent} event */
+/** Whether a key or a paste belongs to the control that has the focus. @param {Event} event */
 export function typing(event) {
   const { tagName, type } = originOf(event);
   return tagName === "TEXTAREA" || (tagName === "INPUT" && type !== "range" && type !== "checkbox");

@@ -38,7 +38,7 @@ def run(arguments: list[str]) -> int:
             complain(f"In the lesson of {quote(entry.name)}: {mistake}")
     if options.file is None or is_example(options.file):
         first = GraphState(
-            gallery.solved(options.file or gallery.first), gallery=gallery, cues={"resume": not options.file}
+            gallery.solved(options.file or gallery.first), gallery=gallery, effects={"resume": not options.file}
         )
     else:
         first = GraphState(*opened(Path(options.file).name, load(options.file)), gallery=gallery)

@@ -1,14 +1,14 @@
-"""All that one visitor has before them. Immutable: each action returns a new state."""
+"""The state of the graphs page: the open model and its solution, the step, the tab and the selection."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from xograph import Estimate, Model
 from xograph.internal.solving import fits_model
 
 from ..readers.lesson import Paragraph
-from ..shell.state import PageState
+from ..shell.state import Mistake, PageState, Request
 from .documents.document import Document
 from .documents.gallery import BUILT_IN, Gallery
 from .documents.lesson_progress import LessonProgress, unstaged
@@ -16,7 +16,6 @@ from .documents.solved import Settings, SolvedModel, solve_document
 from .editing.sketch import Key, Sketch
 
 TABS = ("Model", "Inspect", "Maths", "Question", "Diagnose", "Structure", "Text")
-MOST_UNDONE = 200
 
 
 class Version(NamedTuple):
@@ -31,7 +30,7 @@ class GraphState(PageState):
     position: int = 0  # the frame on view
     tab: str = "Model"
     selection: tuple[Key, ...] = ()
-    heard: int = 0  # the number of the canvas's latest selection, of those that have arrived
+    selections: int = 0  # how many of the canvas's own selections have arrived
     picked: tuple[int, ...] = ()  # a node of the tree, or a message's two ends
     question: str = ""
     pair: tuple[str, str] = ("", "")  # the axes of the error ellipse
@@ -39,12 +38,8 @@ class GraphState(PageState):
     hinted: bool = False  # the selection is a hint's
     tuned: bool = False  # one of the example's controls has been moved
     renaming: int = 0  # counts requests to put the cursor in the name
-    typing: str = ""  # the field whose edits so far are one step to undo
-    past: tuple[Version, ...] = ()
-    future: tuple[Version, ...] = ()
     gallery: Gallery = BUILT_IN
     reading: LessonProgress = field(default_factory=LessonProgress)
-    cues: Mapping[str, Any] = field(default_factory=dict)  # for the page to carry out once
 
     @property
     def sketch(self) -> Sketch:
@@ -78,15 +73,34 @@ class GraphState(PageState):
     def version(self) -> Version:
         return Version(self.solved.document, self.solved.settings, self.selection)
 
-    def cued(self, **cues: Any) -> "GraphState":
-        return replace(self, cues={**self.cues, **cues})
+    def restored(self, version: Version) -> "GraphState":
+        before = self.solved.document
+        state = self.showing(solve_document(version.document, version.settings)).selecting(version.selection)
+        state = state if list(before.sketch.nodes) == list(state.sketch.nodes) else state.at(0)
+        return state.with_effects(fit=before.model.title != state.sketch.title or "if needed")
+
+    def synced(self, before: "GraphState", position: int) -> "GraphState":
+        count = len(self.solved.animation.frames)
+        moved = (
+            self.position != before.position or count != len(before.solved.animation.frames) or "fit" in self.effects
+        )
+        if "seek" in self.effects or (moved and self.solved is not before.solved):
+            return self
+        return replace(self, position=min(position, count - 1))
+
+    def refusing(self, request: Request, reason: str) -> "GraphState":
+        """A mistake is explained in its field, if it has one. Only the Text tab does so while the user is typing."""
+        if not request.field:
+            return replace(self, problem=reason)
+        quiet = request.live and request.name != "retype"
+        return replace(self, mistake=None if quiet else Mistake(request.field, request.arguments[-1], reason))
 
     def selecting(self, keys: Sequence[Key]) -> "GraphState":
-        kept = tuple(key for key in dict.fromkeys(keys) if key in self.sketch.nodes)
-        return replace(self, selection=kept, picked=(), hinted=False).cued(select=kept)
+        present = tuple(key for key in dict.fromkeys(keys) if key in self.sketch.nodes)
+        return replace(self, selection=present, picked=(), hinted=False).with_effects(select=present)
 
     def at(self, position: int) -> "GraphState":
-        return replace(self, position=position).cued(seek=position)
+        return replace(self, position=position).with_effects(seek=position)
 
     def showing(self, solved: SolvedModel) -> "GraphState":
         """Keeps the step if the timeline is as it was, and otherwise the stage. A stage's last frame stays its last."""
@@ -103,9 +117,6 @@ class GraphState(PageState):
         state = replace(self, solved=solved, position=position, reading=reading).selecting(self.selection)
         return replace(state, picked=self.picked if same_tree else ())
 
-    def remembering(self, before: "GraphState") -> "GraphState":
-        return replace(self, past=(*before.past, before.version)[-MOST_UNDONE:], future=())
-
     def edited(self, change: Sketch | Model, settings: Settings | None = None) -> "GraphState":
         """One step to undo. Messages sent by hand stay for as long as the graph does."""
         old = self.solved.document
@@ -119,15 +130,15 @@ class GraphState(PageState):
         document = document.with_(attempt=self.reading.place if attempting else None)
         regrouped = document.aggregation.groups != old.aggregation.groups
         if regrouped or not fits_model(self.solved.trace.tree, document.model):
-            return self.showing(solve_document(document, replace(settings, sent=()))).remembering(self)
+            return self.showing(solve_document(document, replace(settings, sent=()))).with_undo(self)
         like = self.solved if settings == self.solved.settings else None
-        return self.showing(solve_document(document, settings, like)).remembering(self)
+        return self.showing(solve_document(document, settings, like)).with_undo(self)
 
     def opening(self, solved: SolvedModel, position: int = 0) -> "GraphState":
         lasting = ("Text",) if solved.document.lesson.paragraphs else ("Text", "Diagnose", "Structure")
         tab, reading = self.tab if self.tab in lasting else "Model", LessonProgress(solved.document.attempt or 0)
-        fresh = GraphState(solved, position, tab, heard=self.heard, gallery=self.gallery, reading=reading)
-        return fresh.remembering(self).cued(select=(), fit=True)
+        fresh = GraphState(solved, position, tab, selections=self.selections, gallery=self.gallery, reading=reading)
+        return fresh.with_undo(self).with_effects(select=(), fit=True)
 
     def _reads(self, kind: str) -> bool:
         return self.paragraph is not None and self.paragraph.kind == kind

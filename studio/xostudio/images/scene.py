@@ -156,7 +156,6 @@ ACTIONS: dict[str, Callable[..., Scene]] = {
     "point": lambda scene, point: replace(scene, point=tuple(_numbers(point, 0, 1, (2,)).tolist())),
     "sweep": lambda scene, order: replace(scene, order=_one_of(order, ["", *ORDERS])),
 }
-GLANCES = "draw", "point", "sweep"
 
 
 def kept(scene: Scene) -> dict[str, Any]:

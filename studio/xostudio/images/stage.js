@@ -8,8 +8,9 @@ import { sweptTo, tinted } from "xostudio/images/replay.js";
 import { Toolbars } from "xostudio/images/toolbars.js";
 import { Viewport } from "xostudio/images/viewport.js";
 import { Transport } from "xostudio/player/transport.js";
+import { connect, listener } from "xostudio/shell/connection.js";
 
-const PLANES = ["fine", "coarse", "truth", "mean", "sd", "sample", "patches"];
+const PLANES = /** @type {const} */ (["fine", "coarse", "truth", "mean", "sd", "sample", "patches"]);
 const WIDE = 1.7; // the shape from which two pictures fill a row
 
 // Bokeh's own kind of array cannot be sliced.
@@ -23,11 +24,11 @@ function legendEntry(kind, words) {
 
 export class Stage {
   showsTruth = false;
-  previews = [];
 
-  /** @param {PanelModel<ImagePlanes & { about: string }>} model */
-  constructor(model) {
+  /** @param {PanelModel<ImagePlanes & { about: string }>} model @param {import("xostudio/shell/connection.js").Send} request */
+  constructor(model, request) {
     this.model = model;
+    this.request = request;
     this.panes = ["input", "estimate", "error"].map((name) => new Pane(name, (pane) => this.enlarge(pane)));
     this.profile = new Profile((share) => this.hover(share === null ? null : [share, this.point[0]]));
     this.toolbars = new Toolbars(this);
@@ -46,7 +47,7 @@ export class Stage {
   }
 
   send(...action) {
-    this.model.send_msg({ do: action });
+    return this.request(action);
   }
 
   load() {
@@ -56,7 +57,6 @@ export class Stage {
     this.about = about;
     const { rows, columns, frames, source, order } = about;
     if (`${about.point}` !== `${before?.point}` || source !== before.source) this.point = about.point;
-    this.previews.shift()?.remove();
     this.showsTruth &&= Boolean(about.truth);
     this.element.classList.remove("empty");
     this.element.classList.toggle("sweeping", Boolean(frames));
@@ -160,9 +160,8 @@ export class Stage {
   }
 
   paint({ points, radius, erases, preview }) {
-    this.previews.push(preview);
     this.showsTruth = false;
-    this.send("paint", points, radius, erases);
+    this.send("paint", points, radius, erases).then(() => preview.remove());
   }
 
   toggleTruth() {
@@ -182,7 +181,6 @@ export class Stage {
 }
 
 export function render({ model }) {
-  const [stage, listening] = [new Stage(model), new AbortController()];
   // The planes of one answer are set one by one.
   let pending = false;
   const flush = () => {
@@ -193,13 +191,12 @@ export function render({ model }) {
     if (!pending) queueMicrotask(flush);
     pending = true;
   };
-  model.on("about", load);
+  const stage = new Stage(model, connect(model, ["about", ...PLANES], load));
   model.on("after_render", load);
   const resizing = new ResizeObserver(() => stage.about && stage.viewport.constrain());
   resizing.observe(stage.grid);
-  window.addEventListener("keydown", (event) => stage.about?.frames && stage.transport.key(event), { signal: listening.signal });
+  listener(model)("keydown", (event) => stage.about?.frames && stage.transport.key(event));
   model.on("remove", () => {
-    listening.abort();
     resizing.disconnect();
     stage.transport.pause();
   });

@@ -1,4 +1,4 @@
-"""The images page. The browser gets every pixel's numbers, so zooming, pointing and playing need no server."""
+"""The view of the images page. The browser gets every pixel's numbers, so zooming and playing need no server."""
 
 import json
 from typing import Any, ClassVar
@@ -6,25 +6,42 @@ from typing import Any, ClassVar
 import numpy as np
 import panel as pn
 import param
-from panel.custom import JSComponent
 
 from xograph.internal.images import PRIORS
 
 from ..assets import esm, text
-from ..labs.page import lab_page
-from ..labs.session import LabSession
 from ..readers.picture import size_text
+from ..shell.components import Component
+from ..shell.data_page import DataMenu, data_page
+from ..shell.session import Session
+from ..shell.upload import Upload
+from .actions import ACTIONS
+from .controls import panel
 from .damage import Holes
-from .lab import LAB
 from .outcome import Outcome
 from .replay import ORDERS
-from .scene import Scene
+from .state import ImageState
 from .writing import COLOURS, scale_top
 
+MAX_UPLOAD = 100 * 2**20
+EXPORTS = {
+    "Estimate": ("export", "estimate"),
+    "Error map, as a picture": ("export", "sd-picture"),
+    "Error map, as numbers": ("export", "sd"),
+}
+HELP = {
+    "Your own image": "Open, drop or paste a PNG, JPEG or TIFF. Transparent pixels are holes",
+    "Zoom": "The wheel, two fingers, or + and −. All three pictures follow",
+    "Pan": "Drag with Move, or with the middle button",
+    "Choose a row": "Click with Move, or use the arrow keys",
+    "Make holes": "Drag with Brush. Eraser brings the pixels back",
+    "Sweep": "Plays the filter and the smoother on a small copy. Space plays, and the arrow keys step",
+    "Graph and sweeps": "The graph of a few pixels around the chosen one",
+}
 PLANES = "fine", "coarse", "truth", "mean", "sd", "sample", "patches"
 
 
-class Pictures(JSComponent):
+class Pictures(Component):
     """Each plane is a float32 array or None. They are apart so that only those that change are sent."""
 
     about = param.String(doc="JSON")
@@ -33,24 +50,21 @@ class Pictures(JSComponent):
     _esm = esm("images/stage.js")
     _stylesheets: ClassVar = [text("assets/controls.css", "player/player.css", "images/stage.css")]
 
+    def sync(self, session: Session) -> None:
+        if outcome := session.state.result:
+            planes = _planes(outcome)
+            changed = {name: planes.get(name) for name in PLANES if planes.get(name) is not getattr(self, name)}
+            self.param.update(about=json.dumps(_about(outcome), allow_nan=False), **changed)
+
 
 def page() -> pn.Template:
-    return lab_page(LAB, _stage, text("images/controls.css"))
+    session = Session(ImageState(), ACTIONS, _render, Upload(MAX_UPLOAD, ".png,.jpg,.jpeg,.tif,.tiff"))
+    menu = DataMenu(session, store="images", exports=EXPORTS, help=HELP)
+    return data_page(session, menu, Pictures(session), text("images/controls.css"))
 
 
-def _stage(session: LabSession[Scene, Outcome]) -> Pictures:
-    pictures = Pictures(margin=0, sizing_mode="stretch_both")
-
-    def publish(_: object) -> None:
-        if outcome := session.bench.result:
-            about, planes = json.dumps(_about(outcome), allow_nan=False), _planes(outcome)
-            changed = {name: planes.get(name) for name in PLANES if planes.get(name) is not getattr(pictures, name)}
-            # Even an answer that changes nothing ends the preview of a stroke.
-            pictures.param.update(about=about + " " * (pictures.about == about), **changed)
-
-    session.param.watch(publish, "bench")
-    pictures.on_msg(session.receive)
-    return pictures
+def _render(state: ImageState) -> dict[str, Any]:
+    return {"controls": panel(*state.loaded) if state.source else []}
 
 
 def _planes(outcome: Outcome) -> dict[str, np.ndarray | None]:

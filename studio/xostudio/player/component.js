@@ -6,8 +6,9 @@ import { Player } from "xostudio/player/player.js";
 import { Presenter } from "xostudio/player/presenter.js";
 import { snapshot } from "xostudio/player/snapshot.js";
 import { Tools } from "xostudio/player/tools.js";
+import { listener } from "xostudio/shell/connection.js";
 
-/** @param {{ model: PanelModel<{ animation: string, overlay: string, spotlight: number, position: number, hovered: number }, PlayerCues> }} context */
+/** @param {{ model: PanelModel<{ animation: string, start: number, overlay: string, spotlight: number, position: number, hovered: number }, PlayerEffects> }} context */
 export function render({ model }) {
   const player = new Player({ stepped, pointed: (node) => (model.hovered = node) });
   const { camera, surface, transport } = player;
@@ -17,6 +18,7 @@ export function render({ model }) {
   new Gestures(editor);
   Object.assign(surface, { role: "application", ariaLabel: "The graph. The up and down arrows go through its nodes." });
   player.top.after(tools.element);
+  let loaded;
 
   function send(...action) {
     model.send_msg({ do: action, position: transport.position });
@@ -32,24 +34,26 @@ export function render({ model }) {
     player.announce();
   }
 
-  function load() {
-    /** @type {{ animation: GraphAnimation, start: number, cues: PlayerCues }} */
-    const { animation, start, cues } = JSON.parse(model.animation);
-    const before = player.drawing;
-    if (cues.fit === true || animation.frames[start].pose !== before?.pose) camera.manual = false;
+  /** @param {PlayerEffects} effects */
+  function load(effects = {}) {
+    loaded = model.animation;
+    /** @type {GraphAnimation} */
+    const animation = JSON.parse(loaded);
+    const [before, { start }] = [player.drawing, model];
+    if (effects.fit === true || animation.frames[start].pose !== before?.pose) camera.manual = false;
     player.load(animation);
     editor.load();
     Object.assign(player.marks, JSON.parse(model.overlay));
-    player.show(start, cues.animate ? 600 : 0, cues.animate);
+    player.show(start, effects.animate ? 600 : 0, effects.animate);
     tools.update();
-    applyCues(cues, before);
+    applyEffects(effects, before);
   }
 
-  /** Unless `fit` is true, the view widens only for nodes that are new or have moved. @param {PlayerCues} cues */
-  function applyCues({ select, heard, seek, fit, look }, before = player.drawing) {
+  /** Unless `fit` is true, the view widens only for nodes that are new or have moved. @param {PlayerEffects} effects */
+  function applyEffects({ select, selections, seek, fit, look }, before = player.drawing) {
     const { drawing } = player;
     if (seek !== undefined) transport.seek(seek);
-    if (select) editor.selectFromServer(select, heard);
+    if (select) editor.selectFromServer(select, selections);
     const outside = (node) => !camera.sees([...drawing.spot(node), ...drawing.spot(node)]);
     if (look) player.look(look);
     if (!camera.size || drawing.pose !== 0) return;
@@ -58,20 +62,16 @@ export function render({ model }) {
     else if (select?.length === 1 && editor.keys.length && outside(select[0])) camera.aim(drawing.subject(drawing.numbers.get(select[0])), 250);
   }
 
-  model.on("animation", load);
-  model.on("overlay", annotate);
-  model.on("msg:custom", applyCues);
+  model.on("overlay", () => loaded === model.animation && annotate());
+  model.on("msg:custom", (effects) => (effects.load ? load(effects) : applyEffects(effects)));
   model.on("spotlight", () => player.light(model.spotlight));
-  const listening = new AbortController();
-  /** @type {Listen} */
-  const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
+  const listen = listener(model);
   listen("keydown", (event) => {
     for (const each of [presenter, ...(presenter.on ? [] : [editor]), camera, transport]) if (!event.defaultPrevented) each.key(event);
   });
   listen("xograph-presenting", ({ detail }) => keepInAddress("present", detail ? "" : null));
   listen("xograph-picture", async ({ detail: { kind, stem } }) => download(`${stem}.${kind}`, await snapshot(player.world, kind)));
   model.on("remove", () => {
-    listening.abort();
     transport.pause();
     for (const each of [camera.watcher, player.watcher, presenter.watcher, presenter.lessons]) each.disconnect();
   });

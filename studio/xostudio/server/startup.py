@@ -24,9 +24,10 @@ from xograph import ModelError
 from xograph.internal.support import quote
 
 from ..graphs.state import GraphState
-from ..graphs.view import page
+from ..graphs.view import page as graphs_page
 from ..images.view import page as images_page
-from ..shell.session import stopping
+from ..shell.frame import routes
+from ..shell.jobs import stopping
 from ..signals.view import page as signals_page
 from .addresses import Public, announcement, origins, own_url
 from .admission import Admission
@@ -84,7 +85,7 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 
 def _listening(first: GraphState, config: ServerConfig) -> Server:
-    pages: dict[str, Any] = {"/": lambda: page(first), "/signals": signals_page, "/images": images_page}
+    pages = routes({"Graphs": lambda: graphs_page(first), "Signals": signals_page, "Images": images_page})
     host, options = config.host, _options(config)
     try:
         for port in PORTS if config.port is None else [config.port or _any_port(host)]:

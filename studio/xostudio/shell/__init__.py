@@ -1,1 +1,1 @@
-"""What every page shares: the frame, the session, the undo history, the job queue, uploads and the theme."""
+"""The page framework: state and undo, the session, the job queue, uploads, the frame, the menu and the theme."""

@@ -1,57 +1,46 @@
-"""What every page has: the header, and the notices of work and of failure."""
+"""The template of every page, and the pages' routes."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import panel as pn
-import param
-from panel.custom import JSComponent
 from panel.io.resources import LOCAL_DIST
 
-from ..assets import esm, import_map, scripts_in, text
-from .session import Visit
+from ..assets import import_map, scripts_in, text
+from .components import Notices
+from .session import Session
 from .theme import PALETTE
 
-PAGES = {"Graphs": "./", "Signals": "signals", "Images": "images"}  # relative, so that a proxy may add a prefix
 
-
-class Notices(JSComponent):
-    busy = param.String()
-    problem = param.String()
-
-    _esm = esm("shell/notices.js")
-    _stylesheets: ClassVar = [text("assets/controls.css", "shell/notices.css")]
-
-
-def framed(here: str, visit: Visit, main: str, styles: Sequence[str], panels: Mapping[str, Any]) -> pn.Template:
-    """`main` embeds the panels by name, except for "toolbar", which goes in the header."""
+def frame(
+    session: Session,
+    toolbar: Sequence[Any],
+    panels: Mapping[str, Any],
+    layout: str = "shell/two_cards.html",
+    styles: Sequence[str] = ("shell/two_cards.css",),
+) -> pn.Template:
+    """A page with the `toolbar` in its header. `layout` embeds the panels by name: by default, plots and controls."""
     if pn.state.curdoc:  # else a page that another process sent would fetch Panel's styles from the internet
         pn.state.curdoc.template_variables["dist_url"] = LOCAL_DIST
-    template = pn.Template(text("shell/frame.html").replace("<!-- main -->", text(main)))
-    style = PALETTE + text("shell/frame.css", *styles)
-    modules = import_map(*scripts_in("."))
-    variables = {"style": style, "modules": modules, "logo": text("assets/logo.svg"), "pages": PAGES, "here": here}
-    for name, value in variables.items():
-        template.add_variable(name, value)
-    for name, panel in {"notices": _notices(visit), **panels}.items():
+    template = pn.Template(text("shell/frame.html").replace("<!-- main -->", text(layout)))
+    template.add_variable("style", PALETTE + text("shell/frame.css", *styles))
+    template.add_variable("modules", import_map(*scripts_in(".")))
+    template.add_variable("logo", text("assets/logo.svg"))
+    notices = Notices(session, busy=session.param.busy, sizing_mode="stretch_width")
+    row = pn.FlexBox(*toolbar, gap="0.4rem 0.45rem", align_items="flex-end", sizing_mode="stretch_width")
+    for name, panel in {"notices": notices, "toolbar": row, **panels}.items():
         template.add_panel(name, panel)
     return template
 
 
-def resend(component: JSComponent, **texts: str) -> None:
-    """Sets JSON parameters so that the page hears even of an equal one, and puts back what was changed in vain."""
-    component.param.update({name: text + " " * (getattr(component, name) == text) for name, text in texts.items()})
+def routes(pages: Mapping[str, Callable[[], pn.Template]]) -> dict[str, Any]:
+    """Takes each page's builder by its title. The first is at "/", and each other at its title in lower case."""
+    paths = {title: title.lower() if k else "" for k, title in enumerate(pages)}
 
+    def build(title: str) -> pn.Template:
+        template = pages[title]()
+        template.add_variable("here", title)
+        template.add_variable("paths", paths)
+        return template
 
-def _notices(visit: Visit) -> Notices:
-    notices = Notices(busy=visit.busy, problem=visit.problem, margin=0, sizing_mode="stretch_width")
-
-    async def receive(event: Any) -> None:
-        if event.data == "Cancel":
-            visit.cancel()
-        else:
-            await visit.do("dismiss")
-
-    visit.param.watch(lambda *_: notices.param.update(busy=visit.busy, problem=visit.problem), ["busy", "problem"])
-    notices.on_msg(receive)
-    return notices
+    return {f"/{path}": lambda title=title: build(title) for title, path in paths.items()}  # Panel calls no partial

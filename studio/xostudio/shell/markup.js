@@ -1,11 +1,14 @@
-// A panel of plain markup. The server sends it as [tag, attributes, ...children], and only what differs is changed, so the cursor stays put.
+// Draws markup that the server sends as [tag, attributes, ...children]. Only what differs is changed, so the cursor stays put.
+import { html } from "xostudio/assets/dom.js";
+import { connect } from "xostudio/shell/connection.js";
+
 const NAMESPACES = { svg: "http://www.w3.org/2000/svg", math: "http://www.w3.org/1998/Math/MathML" };
 const XHTML = "http://www.w3.org/1999/xhtml";
 const PAUSE = 350; // milliseconds without a key, after which a live field acts
 
 function patchChildren(parent, specs, inside) {
   const spare = [...parent.childNodes];
-  const wanted = specs.map((spec) => {
+  const wanted = specs.filter(Boolean).map((spec) => {
     const identity = typeof spec === "string" ? "#text" : `${spec[0]} ${spec[1].class} ${spec[1].key ?? spec[1].do?.[0]}`;
     const at = spare.findIndex((node) => node.identity === identity);
     const namespace = typeof spec === "string" ? null : (NAMESPACES[spec[0]] ?? inside);
@@ -16,7 +19,7 @@ function patchChildren(parent, specs, inside) {
     return node;
   });
   for (const node of spare) node.remove();
-  wanted.forEach((node, k) => parent.childNodes[k] === node || parent.insertBefore(node, parent.childNodes[k] ?? null));
+  for (const [k, node] of wanted.entries()) if (parent.childNodes[k] !== node) parent.insertBefore(node, parent.childNodes[k] ?? null);
 }
 
 function patch(element, [tag, attributes, ...children], inside) {
@@ -28,13 +31,17 @@ function patch(element, [tag, attributes, ...children], inside) {
   patchChildren(element, children, inside);
   if (tag === "input") element.checked = checked;
   if ((tag === "select" || tag === "textarea" || plain.type === "range") && !element.typedIn && element.value !== value) element.value = value;
-  if (focus && focus !== element.asked) requestAnimationFrame(() => (element.focus(), element.select()));
+  if (focus && focus !== element.asked) for (const step of ["focus", "select"]) requestAnimationFrame(() => element[step]());
   Object.assign(element, { action, live, field: key, asked: focus, given: value });
 }
 
-// Passes what is done in `body` to `send(action, about)`. Returns the function that draws the server's next answer in it.
-export function sheetIn(body, send) {
+/**
+ * Passes what is done in `body` to `send`. Returns the function that draws the server's next answer in it.
+ * @param {HTMLElement} body @param {import("xostudio/shell/connection.js").Send} send @returns {(children: unknown[]) => void}
+ */
+export function markupIn(body, send) {
   let timer, awaited, dragged;
+  const on = (type, handle) => body.addEventListener(type, handle);
 
   // A slider has one request under way at a time, so the places that it passed meanwhile are never worked out.
   function slide() {
@@ -45,7 +52,7 @@ export function sheetIn(body, send) {
   }
 
   for (const type of ["input", "change"]) {
-    body.addEventListener(type, ({ target }) => {
+    on(type, ({ target }) => {
       if (target.type !== "range") return;
       target.typedIn = true;
       dragged = { slider: target, place: target.value, live: type === "input" };
@@ -61,21 +68,21 @@ export function sheetIn(body, send) {
     send([...field.action, field.value], { field: field.field, live });
   }
 
-  body.addEventListener("click", ({ target }) => {
+  on("click", ({ target }) => {
     const action = target.closest("button")?.action;
     if (action) send(action);
   });
-  body.addEventListener("change", ({ target }) => {
+  on("change", ({ target }) => {
     if (target.tagName !== "TEXTAREA" && target.type !== "range") send([...target.action, target.type === "checkbox" ? target.checked : target.value]);
   });
-  body.addEventListener("input", ({ target }) => {
+  on("input", ({ target }) => {
     if (target.tagName !== "TEXTAREA") return;
     target.typedIn = true;
     clearTimeout(timer);
     if (target.live) timer = setTimeout(() => submit(target, true), PAUSE);
   });
-  body.addEventListener("focusout", ({ target }) => target.tagName === "TEXTAREA" && submit(target, false));
-  body.addEventListener("keydown", (event) => {
+  on("focusout", ({ target }) => target.tagName === "TEXTAREA" && submit(target, false));
+  on("keydown", (event) => {
     const { target, key, shiftKey, ctrlKey, metaKey, isComposing } = event;
     if (target.tagName !== "TEXTAREA" || isComposing) return;
     if (key === "Enter" && !shiftKey && (ctrlKey || metaKey || !target.classList.contains("lines"))) {
@@ -93,4 +100,13 @@ export function sheetIn(body, send) {
     awaited = false;
     slide();
   };
+}
+
+/** A panel of controls. @param {{ model: PanelModel<{ markup: string }> }} component */
+export function render({ model }) {
+  const body = html("div", { class: "content", "data-role": "controls" });
+  const draw = () => fill(JSON.parse(model.markup));
+  const fill = markupIn(body, connect(model, ["markup"], draw));
+  draw();
+  return html("div", { class: "side" }, body);
 }

@@ -1,6 +1,7 @@
-// Why the last request failed, or that one is being worked on.
+// The notices above a page: the progress of the action under way, and why the last one failed.
 import { html, textButton } from "xostudio/assets/dom.js";
 
+/** @param {{ model: PanelModel<{ busy: string, problem: string }> }} component */
 export function render({ model }) {
   const notice = (name, role, button) => {
     const words = html("div", { role, "data-role": name });
@@ -13,6 +14,6 @@ export function render({ model }) {
     draw();
     return row;
   };
-  const [cancel, dismiss] = ["Cancel", "Dismiss"].map((name) => textButton(name, () => model.send_msg(name)));
+  const [cancel, dismiss] = [textButton("Cancel", () => model.send_msg({ cancel: true })), textButton("Dismiss", () => model.send_msg({ do: ["dismiss"] }))];
   return html("div", {}, notice("busy", "status", cancel), notice("problem", "alert", dismiss));
 }

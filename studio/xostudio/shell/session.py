@@ -1,106 +1,154 @@
-"""One visitor's actions. They run in turn, and in a thread, so that other visitors are not kept waiting."""
+"""One visitor's session of a page: its state, and the running of actions on it."""
 
 import asyncio
-import sys
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
-from typing import Any, TypeVar
+import json
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any, Generic, TypeVar
 
+import panel as pn
 import param
-from bokeh.application.application import SessionContext
-from panel.io import state, unlocked
+from panel.io import unlocked
 
 from xograph import ModelError
-from xograph.internal.support import watched
+from xograph.internal.support import report
 
-from .jobs import queued
+from ..formatting import shortened
+from . import jobs
+from .state import PageState, Request
+from .upload import Upload
 
+S = TypeVar("S", bound=PageState)
 T = TypeVar("T")
 QUIET = 0.4  # seconds before work shows its progress
 FAULT = "That failed through a fault in the studio, and nothing has changed. The server's terminal has the details."
-stopping = threading.Event()  # set when the server stops, which cancels all work
-# A page has one at most, and keeps it while it waits in the queue. With a bound, those who wait could take them all.
-_threads = ThreadPoolExecutor(sys.maxsize, "action")
 
 
-class Cancelled(Exception):
-    pass
+class Session(param.Parameterized, Generic[S]):
+    """Actions run in turn, and in a thread, so that other visitors are not kept waiting. Views watch `state`.
 
+    Parameters
+    ----------
+    state
+        The state that the page opens in.
+    actions
+        All that the browser may ask for, besides "undo", "redo" and "dismiss". Each takes the state and the browser's
+        unchecked arguments, and returns the next state, or refuses by raising `ModelError`. Long work first calls
+        `jobs.heavy()`. The action "open_file" gets a file's name and bytes.
+    render
+        Gives the markup of the page's panels, by name. It runs in the action's thread.
+    upload
+        The files that the page takes.
+    """
 
-class Visit(param.Parameterized):
+    state: S = param.Parameter()  # type: ignore[assignment]
+    markup: dict[str, str] = param.Dict(doc="What `render` gave for the state, each part as JSON")  # type: ignore[assignment]
     busy = param.String("", doc="What is being worked on, once it has taken a while")
-    problem = param.String("", doc="Why the last action failed")
+    theme = param.String("light", doc="Set by the browser")
+    position = param.Integer(0, doc="Set by the browser: the step of the animation on view")
+    hovered = param.Integer(-1, doc="Set by the browser: the item under the pointer")
 
-    def __init__(self, context: SessionContext | None) -> None:
-        super().__init__()
-        self._turn, self._context = asyncio.Lock(), context
-        self._stage, self._cancelled = "", False
-        self._newest: tuple[str, object] = "", None  # the last request's field, and what tells it from others
+    def __init__(
+        self,
+        state: S,
+        actions: Mapping[str, Callable[..., S]],
+        render: Callable[[S], Mapping[str, Any]],
+        upload: Upload | None = None,
+    ) -> None:
+        self.actions, self.upload, self._render = actions, upload or Upload(), render
+        super().__init__(state=state, markup=self._markup(state), position=state.position)
+        self._context = pn.state.curdoc.session_context if pn.state.curdoc else None
+        self._turn, self._job, self._newest = asyncio.Lock(), jobs.Job(), Request("")
         self._loaded: Future[None] = Future()  # not asyncio's, since Bokeh may call back in another thread
-        if context:
-            state.onload(lambda: self._loaded.set_result(None))
+        if self._context:
+            pn.state.onload(lambda: self._loaded.set_result(None))
 
     async def do(self, name: str, *arguments: Any, field: str = "", live: bool = False) -> None:
-        """An action that fails changes nothing, and says why.
+        """Runs an action. One that fails changes nothing, and says why.
 
         A `live` one is part of a drag or of typing in its `field`, and is dropped if the next is waiting behind it.
         """
-        self._newest = request = field, object()
+        self._newest = request = Request(name, arguments, field, live)
         async with self._turn:
-            if self._has_left() or (live and self._newest is not request and self._newest[0] == field):
+            if self._has_left() or (live and self._newest is not request and self._newest.field == field):
                 return
+            before = self._current()
             try:
-                await self._act(name, arguments, field, live)
-            except Cancelled:
-                await self._refuse("Cancelled. Nothing has changed.")
+                state, markup = await self.run(lambda: self._apply(before, request))
             except ModelError as error:
-                await self._refuse(str(error))
+                await self._publish(state=replace(self._current(), problem=str(error)))
+            except jobs.Cancelled:
+                await self._publish(state=replace(self._current(), problem="Cancelled. Nothing has changed."))
             except Exception:
-                await self._refuse(FAULT)
+                await self._publish(state=replace(self._current(), problem=FAULT))
                 raise
+            else:
+                state = state.synced(before, self.position)
+                moved = {} if state.position == self.position else {"position": state.position}
+                await self._publish(state=state, markup=markup, **moved)
 
-    def cancel(self) -> None:
-        """The action under way stops at the engine's next report, and is dropped."""
-        self._cancelled, self._stage = True, "Cancelling…"
+    async def refresh(self) -> None:
+        """Renders the markup again for the step on view. Steps taken meanwhile are passed over."""
+        async with self._turn:
+            if (state := self._current()).position != self.state.position:
+                await self._publish(state=state, markup=await asyncio.to_thread(self._markup, state))
 
-    async def _act(self, name: str, arguments: tuple[Any, ...], field: str, live: bool) -> None:
-        raise NotImplementedError
-
-    async def _refuse(self, problem: str) -> None:
-        raise NotImplementedError
-
-    async def _worked(self, work: Callable[[], T]) -> T:
-        def run() -> T:
-            with queued(self._tell) as job:
-
-                def hear(stage: str, share: float) -> None:
-                    job.give_way()
-                    self._tell(f"{stage}… {share:.0%}")
-
-                with watched(hear):
-                    return work()
-
-        self._stage, self._cancelled = "Working…", False
-        working = asyncio.wrap_future(_threads.submit(copy_context().run, run))
+    async def run(self, work: Callable[[], T]) -> T:
+        """Does the work as a job, and shows its progress."""
+        self._job = jobs.Job()
+        working = asyncio.wrap_future(self._job.start(work))
         try:
             while not (await asyncio.wait([working], timeout=QUIET))[0]:
-                self._cancelled |= self._has_left()
-                await self._publish(busy=self._stage)
+                if self._has_left():
+                    self.cancel()
+                await self._publish(busy=self._job.status)
             return await working
         finally:
             if self.busy:
                 await self._publish(busy="")
 
+    def cancel(self) -> None:
+        self._job.cancel()
+
+    def _current(self) -> S:
+        state = replace(self.state, effects={})
+        return state.synced(state, self.position)
+
+    def _apply(self, before: S, request: Request) -> tuple[S, dict[str, str]]:
+        """The changes of one drag, or of typing in one field, are one step to undo."""
+        try:
+            state = self._act(replace(before, problem="", mistake=None), request.name, *request.arguments)
+        except ModelError as error:
+            state = before.refusing(request, str(error))
+        continues = bool(request.field) and request.field == before.editing
+        editing = request.live and (continues or state.history is not before.history)
+        state = replace(state, history=(before if continues else state).history, editing=request.field * editing)
+        markup = self._markup(state)
+        report("Drawing", 1.0)  # the last chance to cancel
+        return state, markup
+
+    def _act(self, state: S, name: str, *arguments: Any) -> S:
+        match name, arguments:
+            case "undo", ():
+                return state.undo()
+            case "redo", ():
+                return state.redo()
+            case "dismiss", ():
+                return state
+            case "open_file", (file, size, *more):
+                try:
+                    return self.actions[name](state, file, self.upload.take(size), *more)
+                except ModelError as error:
+                    raise ModelError(f"{shortened(file, 60)} was not opened. {error}") from None
+        return self.actions[name](state, *arguments)
+
+    def _markup(self, state: S) -> dict[str, str]:
+        return {name: json.dumps(part, allow_nan=False) for name, part in self._render(state).items()}
+
     def _has_left(self) -> bool:
         session = getattr(self._context, "session", None)
         return session is not None and not session.connection_count
-
-    def _tell(self, stage: str) -> None:
-        if self._cancelled or stopping.is_set():
-            raise Cancelled
-        self._stage = stage
 
     async def _publish(self, **changes: Any) -> None:
         """Bokeh's models may change only under their document's lock, which an asynchronous callback does not hold."""
@@ -109,11 +157,7 @@ class Visit(param.Parameterized):
             with unlocked():  # which sends all that follows from it as one message
                 self.param.update(**changes)
 
-        if self._context:
-            await self._page_loaded()
-        await (self._context.with_locked_document(update) if self._context else update())
-
-    async def _page_loaded(self) -> None:
-        """A script asks for the kept work before the page is laid out, and until then Panel may drop any change."""
-        while not self._loaded.done() and not self._has_left():
+        # A script asks for the stored work before the page is laid out, and until then Panel may drop any change.
+        while self._context and not self._loaded.done() and not self._has_left():
             await asyncio.wait([asyncio.wrap_future(self._loaded)], timeout=QUIET)
+        await (self._context.with_locked_document(update) if self._context else update())

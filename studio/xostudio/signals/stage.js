@@ -2,6 +2,7 @@
 import { html, iconButton, svg, textButton } from "xostudio/assets/dom.js";
 import { COMMON_ICONS } from "xostudio/assets/icons.js";
 import { markElement } from "xostudio/charts/axes.js";
+import { connect } from "xostudio/shell/connection.js";
 import { handle } from "xostudio/signals/gestures.js";
 import { BAND_STYLES, panelElements, panelFrames, parsePicture } from "xostudio/signals/panels.js";
 
@@ -22,7 +23,7 @@ function swatch(name) {
 }
 
 export function render({ model }) {
-  const send = (action, about = {}) => model.send_msg({ do: action, ...about });
+  const send = connect(model, ["picture"], load);
   const scene = { picture: null, frames: [] };
   const drawing = svg("svg", { "aria-hidden": "true" });
   const plots = html("div", { class: "plots", tabindex: 0, role: "application", "aria-label": KEYS, "data-role": "plots" }, drawing);
@@ -67,10 +68,9 @@ export function render({ model }) {
     refresh();
   }
 
-  function load() {
+  function load(unchanged = false) {
     if (!model.picture) return;
     const picture = (scene.picture = parsePicture(model.picture));
-    const refused = model.picture.endsWith(" ");
     document.body.classList.toggle("asking", !picture);
     if (picture) {
       const [[start, end], [low, high]] = [picture.window, picture.whole];
@@ -78,7 +78,7 @@ export function render({ model }) {
       [title.textContent, subtitle.textContent] = [picture.title, picture.subtitle];
       for (const [name, { on, barred }] of Object.entries(picture.layers)) {
         const box = (boxes[name] ??= layerBox(name));
-        if (box.given !== on || refused) box.checked = on; // else it may have been clicked since this picture was made
+        if (box.given !== on || unchanged) box.checked = on; // else it may have been clicked since this picture was made
         [box.given, box.disabled, box.parentElement.title] = [on, Boolean(barred), barred];
       }
       again.hidden = !picture.layers.samples.on;
@@ -91,7 +91,6 @@ export function render({ model }) {
   const watcher = new ResizeObserver(draw);
   watcher.observe(plots);
   plots.scene = scene; // for tests to read the numbers that are drawn
-  model.on("picture", load);
   model.on("remove", () => watcher.disconnect());
   take("Hide");
   load();

@@ -1,4 +1,4 @@
-"""What a visitor can do. Each action takes the state and the page's arguments, and returns the next state."""
+"""The actions of the graphs page. Each takes the state and the browser's arguments, and returns the next state."""
 
 from . import bookmarks, edits, example_controls, files, lessons, navigation
 from .registry import ACTIONS

@@ -1,4 +1,4 @@
-"""Where a visitor is, as the browser keeps it through a reload, and the way back there."""
+"""What the browser stores of the open model and the place in it, and the action that returns there after a reload."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,7 +8,7 @@ from ..documents.document import Document
 from ..documents.example_controls import tuned
 from ..documents.lesson_progress import Guess, LessonProgress
 from ..documents.origin import saved_origin
-from ..documents.persistence import settings_of, view_of
+from ..documents.persistence import document_text, settings_of, view_of
 from ..editing import marks
 from ..lessons.changes import solved_again
 from ..lessons.context import own_work
@@ -17,8 +17,16 @@ from .lessons import MOST_SAID, turn_to
 from .registry import action
 
 
+def open_work(state: GraphState) -> dict[str, Any]:
+    """An unchanged example's name, or else the visitor's own model as a file."""
+    document = state.solved.document
+    if document.example is not None:
+        return {"example": document.example, "work": None}
+    about = {"id": document.work, "name": document.name, "title": document.title, "empty": not state.sketch.nodes}
+    return {"example": None, "work": about | {"text": document_text(*own_work(state))}}
+
+
 def bookmark(state: GraphState) -> dict[str, Any]:
-    """A model of the visitor's own is kept beside this, as a file."""
     reading, (document, settings) = state.reading, own_work(state)
     return {
         "of": _identity(state.solved.document),
@@ -44,10 +52,7 @@ def resume(state: GraphState, mark: Any, step: Any) -> GraphState:
     state = turn_to(state, state.reading.place) if state.paragraph else state
     state = _set(state, view) if challenge else state
     tab = mark["tab"] if mark.get("tab") in TABS else state.tab
-    state = replace(state, tab=tab, tuned=mark.get("tuned") is True)
-    state = replace(
-        state, cues={key: value for key, value in state.cues.items() if key != "plot"}
-    )  # the address has it
+    state = replace(state, tab=tab, tuned=mark.get("tuned") is True).with_effects(plot=None)  # the address has the plot
     return state.at(min(max(step, 0), len(state.solved.animation.frames) - 1) if type(step) is int else 0)
 
 
@@ -87,4 +92,4 @@ def _set(state: GraphState, view: dict[str, Any]) -> GraphState:
         assert wanted
         document, settings = tuned(document, settings, name, values.index(wanted.values[name]))
     solved = solved_again(state.solved, document, settings_of(view))
-    return state if solved is state.solved else state.showing(solved).cued(fit=True)
+    return state if solved is state.solved else state.showing(solved).with_effects(fit=True)

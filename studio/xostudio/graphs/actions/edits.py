@@ -10,25 +10,10 @@ from xograph import ModelError
 from xograph.internal.support import quote
 from xograph.internal.validation import checked_text
 
-from ..documents.solved import solve_document
 from ..editing import aggregation, drawing, fields, kinds, simulation, tables, templates
 from ..editing.sketch import Key, Point, Relation, TableNode, names_of
-from ..state import GraphState, Version
+from ..state import GraphState
 from .registry import action
-
-
-@action
-def undo(state: GraphState) -> GraphState:
-    if not state.past:
-        return state
-    return replace(_restored(state, state.past[-1]), past=state.past[:-1], future=(*state.future, state.version))
-
-
-@action
-def redo(state: GraphState) -> GraphState:
-    if not state.future:
-        return state
-    return replace(_restored(state, state.future[-1]), past=(*state.past, state.version), future=state.future[:-1])
 
 
 @action
@@ -66,7 +51,7 @@ def move(state: GraphState, places: dict[Key, Point]) -> GraphState:
 @action
 def tidy(state: GraphState) -> GraphState:
     places = dict(zip(state.sketch.nodes, state.solved.document.tidy_points().tolist(), strict=True))
-    return move(state, places).at(0).cued(fit=True)
+    return move(state, places).at(0).with_effects(fit=True)
 
 
 @action
@@ -76,13 +61,13 @@ def delete(state: GraphState) -> GraphState:
 
 @action
 def duplicate(state: GraphState) -> GraphState:
-    return _drawn(state, drawing.duplicate(state.sketch, state.selection)).cued(fit=len(state.selection) > 1)
+    return _drawn(state, drawing.duplicate(state.sketch, state.selection)).with_effects(fit=len(state.selection) > 1)
 
 
 @action
 def stamp(state: GraphState, kind: str, size: str) -> GraphState:
     sketch, made = templates.add_template(state.sketch, kind, size)
-    return _drawn(state, (sketch, made if state.sketch.nodes else [])).cued(fit=True)
+    return _drawn(state, (sketch, made if state.sketch.nodes else [])).with_effects(fit=True)
 
 
 @action
@@ -107,7 +92,7 @@ def describe(state: GraphState, part: str, text: str) -> GraphState:
 
 @action
 def retype(state: GraphState, text: str) -> GraphState:
-    return state.edited(xograph.loads(text)).cued(fit="if needed")
+    return state.edited(xograph.loads(text)).with_effects(fit="if needed")
 
 
 @action
@@ -164,12 +149,12 @@ def set_states(state: GraphState, name: str, text: str) -> GraphState:
 
 @action
 def set_table(state: GraphState, name: str, text: str) -> GraphState:
-    return state.edited(state.sketch.with_nodes(tables.set_table(_weighing(state, name), text)))
+    return state.edited(state.sketch.with_nodes(tables.set_table(_table_node(state, name), text)))
 
 
 @action
 def set_weight(state: GraphState, name: str, entry: int, text: str) -> GraphState:
-    return state.edited(state.sketch.with_nodes(tables.set_weight(_weighing(state, name), entry, text)))
+    return state.edited(state.sketch.with_nodes(tables.set_weight(_table_node(state, name), entry, text)))
 
 
 @action
@@ -225,15 +210,8 @@ def _each(state: GraphState, names: list[str], change: Callable[[Relation], Rela
     return state.edited(state.sketch.with_nodes(*map(change, nodes))) if nodes else state
 
 
-def _weighing(state: GraphState, name: str) -> TableNode:
+def _table_node(state: GraphState, name: str) -> TableNode:
     node = state.sketch.relation(name)
     if not isinstance(node, TableNode):
         raise ModelError(f"{quote(name)} has no table. Choose an observation of finite variables.")
     return node
-
-
-def _restored(state: GraphState, version: Version) -> GraphState:
-    before = state.solved.document
-    state = state.showing(solve_document(version.document, version.settings)).selecting(version.selection)
-    same_nodes = list(before.sketch.nodes) == list(state.sketch.nodes)
-    return (state if same_nodes else state.at(0)).cued(fit=before.model.title != state.sketch.title or "if needed")

@@ -1,4 +1,4 @@
-"""Moving an example's controls."""
+"""The action that moves an example's control."""
 
 from dataclasses import replace
 
@@ -15,4 +15,4 @@ def tune(state: GraphState, name: str, place: str) -> GraphState:
     if new is old and settings == state.solved.settings:
         return state
     moved = replace(state.revised(new, settings), tuned=True)
-    return moved if new.same_graph(old) else moved.cued(fit=True)
+    return moved if new.same_graph(old) else moved.with_effects(fit=True)

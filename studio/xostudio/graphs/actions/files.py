@@ -1,6 +1,5 @@
-"""Opening, saving, sharing and exporting."""
+"""Actions that open, save, share and export a model."""
 
-import base64
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,8 +18,6 @@ from ..exports.table import estimates_csv
 from ..state import GraphState
 from .registry import action
 
-MAX_UPLOAD = 10 * 2**20
-
 
 @action
 def open_example(state: GraphState, name: str) -> GraphState:
@@ -28,31 +25,24 @@ def open_example(state: GraphState, name: str) -> GraphState:
 
 
 @action
-def open_file(state: GraphState, name: str, size: int, data: str | None) -> GraphState:
-    """The page does not read a file that is over the limit, so that it cannot choke the connection."""
-    name = shortened(name, 60)
-    with _apologising(f"{name} was not opened."):
-        if size > MAX_UPLOAD:
-            raise ModelError(f"The page takes up to {MAX_UPLOAD >> 20} MB; run 'xograph solve' on it.")
-        if data is None:
-            raise ModelError("It could not be read. Choose a model file, not a folder.")
-        return state.opening(*opened(name, xograph.loads(base64.b64decode(data))))
+def open_file(state: GraphState, name: str, data: bytes) -> GraphState:
+    return state.opening(*opened(shortened(name, 60), xograph.loads(data)))
 
 
 @action
 def open_link(state: GraphState, code: str) -> GraphState:
-    with _apologising("The link was not opened."):
+    with _explained("The link was not opened."):
         return state.opening(*opened("A shared model", linked_model(code)))
 
 
 @action
-def open_kept(state: GraphState, work: str, name: str, text: str, step: int, on_arrival: bool) -> GraphState:
-    """Work that the browser has kept."""
-    with _apologising("Your earlier work was not opened."):
+def open_stored(state: GraphState, work: str, name: str, text: str, step: int, on_arrival: bool) -> GraphState:
+    """Work that the browser has stored."""
+    with _explained("Your earlier work was not opened."):
         solved, _ = opened(name, xograph.loads(text))
     solved = replace(solved, document=replace(solved.document, work=work))
     restored = state.opening(solved, min(max(step, 0), len(solved.animation.frames) - 1))
-    return replace(restored, past=state.past) if on_arrival else restored
+    return replace(restored, history=state.history) if on_arrival else restored
 
 
 @action
@@ -62,13 +52,15 @@ def save(state: GraphState) -> GraphState:
 
 @action
 def share(state: GraphState) -> GraphState:
-    return state.cued(link={"code": link_code(state.solved, state.position)})
+    return state.with_effects(link={"code": link_code(state.solved, state.position)})
 
 
 @action
 def export(state: GraphState, kind: str) -> GraphState:
-    """The page makes SVG and PNG itself, from what is on the canvas."""
+    """The browser makes SVG and PNG itself, from what is on the canvas."""
     solved, settings, model = state.solved, state.solved.settings, state.solved.document.model
+    if kind in ("svg", "png"):
+        return state.with_effects(picture={"kind": kind, "stem": file_stem(solved.document.title)})
     if kind == "csv":
         return _download(state, "-estimates.csv", estimates_csv(model, solved.trace.solution))
     if kind == "html":
@@ -89,13 +81,11 @@ def file_stem(title: str) -> str:
 
 def _download(state: GraphState, ending: str, content: str | bytes) -> GraphState:
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
-    return state.cued(
-        download={"name": file_stem(state.solved.document.title) + ending, "data": base64.b64encode(data).decode()}
-    )
+    return state.with_download(file_stem(state.solved.document.title) + ending, data)
 
 
 @contextmanager
-def _apologising(start: str) -> Iterator[None]:
+def _explained(start: str) -> Iterator[None]:
     try:
         yield
     except ModelError as error:

@@ -1,4 +1,4 @@
-"""Going through a lesson, and writing one. A paragraph's changes are no edits: turning away takes them back."""
+"""Actions for reading and writing a lesson. A paragraph's changes are no edits: turning away takes them back."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -41,7 +41,7 @@ def turn_to(state: GraphState, place: int) -> GraphState:
     if place in state.reading.guesses and paragraph.suppositions:
         stages.append(staged(stages[-1] if stages else state.solved, paragraph.suppositions, []))
     state = _reading(_showing(state, stages[-1] if stages else state.solved), staged=tuple(stages))
-    return _pointed(state if state.solved.document.same_graph(before.document) else state.cued(fit=True))
+    return _pointed(state if state.solved.document.same_graph(before.document) else state.with_effects(fit=True))
 
 
 @action
@@ -66,7 +66,7 @@ def follow_timeline(state: GraphState) -> GraphState:
         return state
     place = starts[max(start for start in starts if start <= state.position)]
     old, new = (pointers(state.solved, each, False, []).plot for each in (state.reading.place, place))
-    return _reading(state if new in (old, None) else state.cued(plot=new), place=place)
+    return _reading(state if new in (old, None) else state.with_effects(plot=new), place=place)
 
 
 @action
@@ -107,9 +107,9 @@ def put_back(state: GraphState) -> GraphState:
     left = _left(state)
     start = left.solved.document.start
     solved = original(left) or (solved_again(left.solved, start, left.solved.settings) if start else left.solved)
-    back = replace(_showing(left, solved), tuned=False).cued(fit=True)
+    back = replace(_showing(left, solved), tuned=False).with_effects(fit=True)
     back = turn_to(back, back.reading.place) if back.paragraph else back
-    return back if solved is left.solved else back.remembering(left)
+    return back if solved is left.solved else back.with_undo(left)
 
 
 @action
@@ -167,7 +167,7 @@ def _left(state: GraphState) -> GraphState:
     elif attempted and solved.document.start:
         solved = solved_again(solved, solved.document.start, solved.settings)
     left = _reading(_showing(state, solved), staged=(), met=met)
-    return left.remembering(state) if attempted else left
+    return left.with_undo(state) if attempted else left
 
 
 def _pointed(state: GraphState) -> GraphState:
@@ -175,6 +175,6 @@ def _pointed(state: GraphState) -> GraphState:
     found = pointers(state.solved, place, place in state.reading.guesses, [])
     tab = found.tab or ("Model" if state.tab in ("Inspect", state.reading.tab) else state.tab)
     state = _reading(replace(state.selecting(()), tab=tab), tab=found.tab)
-    state = state.cued(plot=found.plot) if found.plot else state
-    state = state.cued(look=found.lit) if found.lit else state
+    state = state.with_effects(plot=found.plot) if found.plot else state
+    state = state.with_effects(look=found.lit) if found.lit else state
     return state if found.frame is None else state.at(found.frame)

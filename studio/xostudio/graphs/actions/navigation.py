@@ -1,4 +1,4 @@
-"""Actions that leave the model as it is."""
+"""Actions that leave the model as it is: tabs, selections, questions and the solver's settings."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,11 +11,6 @@ from ..documents.solved import BY_HAND, solve_document
 from ..editing.sketch import Key, Variable
 from ..state import TABS, GraphState
 from .registry import action
-
-
-@action
-def dismiss(state: GraphState) -> GraphState:
-    return replace(state, problem="")
 
 
 @action
@@ -34,7 +29,7 @@ def select(state: GraphState, keys: list[Key], on_canvas: int = 0) -> GraphState
         chosen = _asking(chosen)
     elif not on_canvas and state.tab != "Structure":
         chosen = replace(chosen, tab="Inspect")
-    return replace(chosen, cues={}, heard=on_canvas) if on_canvas else chosen
+    return replace(chosen, effects={}, selections=on_canvas) if on_canvas else chosen
 
 
 @action
@@ -128,7 +123,7 @@ def send(state: GraphState, source: int, target: int) -> GraphState:
         raise ModelError("That message cannot be sent yet. Choose one of the hollow arrows.")
     earlier = tuple((move.source, move.target) for frame in frames[: state.position + 1] for move in frame.moves)
     solved = solve_document(solved.document, replace(solved.settings, sent=(*earlier, (source, target))), like=solved)
-    return replace(state, solved=solved, position=state.position + 1, picked=()).cued(animate=True)
+    return replace(state, solved=solved, position=state.position + 1, picked=()).with_effects(animate=True)
 
 
 def _asking(state: GraphState) -> GraphState:

@@ -1,4 +1,4 @@
-"""The page may ask only for what is listed here."""
+"""The table of actions, and the decorator that adds to it. The browser may ask for nothing else."""
 
 from collections.abc import Callable
 from typing import TypeVar

@@ -1,5 +1,5 @@
 // The gallery: numbered cards in chapters. Their pictures come from the server while it is open.
-import { html, iconButton, svg, textButton } from "xostudio/assets/dom.js";
+import { html, iconButton, originOf, svg, textButton } from "xostudio/assets/dom.js";
 import { COMMON_ICONS } from "xostudio/assets/icons.js";
 
 const GALLERY_ICON = "M3 4h8v7H3zM13 4h8v7h-8zM3 13h8v7H3zM13 13h8v7h-8z";
@@ -10,6 +10,7 @@ const LABS = [
 const AT_ONCE = 3; // pictures asked for and not yet come
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
+/** @param {string} title @param {Node[]} cards @param {"ol" | "ul"} list */
 function chapter(title, cards, list = "ol") {
   const items = html(list, {}, ...cards.map((card) => html("li", {}, card)));
   return html("section", {}, title ? html("h3", {}, title) : "", items);
@@ -24,14 +25,19 @@ function neighbour(cards, from, [across, down]) {
   return beyond.sort((a, b) => distance(a) - distance(b))[0]?.[0];
 }
 
+/** @typedef {{ name: string, title: string, line: string, chapter: string, challenge: boolean }} Entry */
+/** @param {{ model: PanelModel<{ heading: string, entries: Entry[], place: string, picture_box: string }, { name: string, paths: string[][] }> }} component */
 export function render({ model }) {
-  const { title, entries } = JSON.parse(model.course);
-  const open = (name) => (dialog.close(), model.send_msg({ name }));
+  const { entries } = model;
+  function open(name) {
+    dialog.close();
+    model.send_msg({ do: ["open_example", name] });
+  }
 
   const cards = new Map();
   entries.forEach(({ name, title, line, challenge }, k) => {
     const picture = svg("svg", { viewBox: model.picture_box, "aria-hidden": "true" });
-    const heading = html("b", {}, html("span", { class: "number" }, k + 1), " ", html("span", {}, title));
+    const heading = html("b", {}, html("span", { class: "number" }, `${k + 1}`), " ", html("span", {}, title));
     const card = html("a", { href: `?${new URLSearchParams({ example: name })}`, "data-example": name }, picture, heading, " ", html("p", {}, line));
     if (challenge) card.append(" ", html("em", {}, "Challenge"));
     card.addEventListener("click", (event) => {
@@ -41,19 +47,15 @@ export function render({ model }) {
     });
     cards.set(name, card);
   });
-  const chapters = [...new Set(entries.map((entry) => entry.chapter))].map((heading) =>
-    chapter(
-      heading,
-      entries.filter((entry) => entry.chapter === heading).map(({ name }) => cards.get(name)),
-    ),
-  );
+  const cardsIn = (heading) => entries.filter((entry) => entry.chapter === heading).map(({ name }) => cards.get(name));
+  const chapters = [...new Set(entries.map((entry) => entry.chapter))].map((heading) => chapter(heading, cardsIn(heading)));
   const labs = LABS.map(([href, name, line]) => html("a", { href, class: "lab" }, html("b", {}, `${name} →`), " ", html("p", {}, line)));
 
   const next = () => entries[entries.findIndex(({ name }) => name === model.place) + 1];
   const start = textButton("Start at 1", () => open(entries[0].name));
   const onward = textButton("", () => open(next().name), { class: "main" });
   const close = iconButton("Close the gallery", COMMON_ICONS.close, () => dialog.close());
-  const head = html("div", { class: "head" }, html("h2", {}, title), html("div", { class: "buttons" }, start, onward), close);
+  const head = html("div", { class: "head" }, html("h2", {}, model.heading), html("div", { class: "buttons" }, start, onward), close);
   const body = html("div", { class: "chapters" }, ...chapters, chapter("Labs, for your own data", labs, "ul"));
   const dialog = html("dialog", { "aria-label": "Gallery", "data-role": "gallery" }, head, body);
 
@@ -64,7 +66,7 @@ export function render({ model }) {
     const distance = (name) => Math.abs(cards.get(name).getBoundingClientRect().top - innerHeight / 3);
     const name = [...unasked].sort((a, b) => distance(a) - distance(b))[0];
     unasked.delete(name);
-    model.send_msg({ want: "picture", name });
+    model.send_msg({ picture: name });
   }
   model.on("msg:custom", ({ name, paths }) => {
     const drawn = paths.map(([style, colour, d]) => svg("path", { class: style, style: `color: var(--${colour})`, d }));
@@ -90,8 +92,8 @@ export function render({ model }) {
   dialog.addEventListener("keydown", (event) => {
     event.stopPropagation(); // the canvas and the timeline listen on the window
     const all = [...cards.values(), ...labs];
-    if (!all.includes(event.target) || event.altKey) return;
-    const target = event.key in ARROWS ? neighbour(all, event.target, ARROWS[event.key]) : { Home: all[0], End: all.at(-1) }[event.key];
+    if (!all.includes(originOf(event)) || event.altKey) return;
+    const target = event.key in ARROWS ? neighbour(all, originOf(event), ARROWS[event.key]) : { Home: all[0], End: all.at(-1) }[event.key];
     if (!target) return;
     event.preventDefault();
     target.focus();

@@ -1,6 +1,7 @@
 // The lesson beside the canvas, and its editor.
-import { html, iconButton, textButton, unclaimed } from "xostudio/assets/dom.js";
-import { sheetIn } from "xostudio/shell/markup.js";
+import { html, iconButton, originOf, textButton, unclaimed } from "xostudio/assets/dom.js";
+import { connect, listener } from "xostudio/shell/connection.js";
+import { markupIn } from "xostudio/shell/markup.js";
 
 const FOLD = "M15.5 5.5L9 12l6.5 6.5l1.6-1.6L12.2 12l4.9-4.9zM6 5.5h2.2v13H6z";
 const REMINDERS = [
@@ -15,55 +16,57 @@ const REMINDERS = [
   ["@answer", "What follows is the explanation"],
 ];
 
+/** @param {{ model: PanelModel<{ lesson: string }> }} component */
 export function render({ model }) {
-  const send = (action, about = {}) => model.send_msg({ do: action, ...about });
+  const send = connect(model, ["lesson"], draw);
   const list = html("ol", { "aria-live": "polite", "aria-relevant": "additions" });
   const [foot, counter] = [html("div", { class: "foot" }), html("small")];
   const editor = new LessonEditor(send);
-  const [fillList, fillFoot] = [list, foot].map((part) => sheetIn(part, send));
+  const [fillList, fillFoot] = [list, foot].map((part) => markupIn(part, send));
   const edit = textButton("Edit", () => send(["edit_lesson"]), { class: "link", "aria-label": "Edit the lesson" });
   const fold = iconButton("Fold the lesson away", FOLD, () => {
-    fold.ariaPressed = fold.ariaPressed === "false";
+    fold.ariaPressed = String(fold.ariaPressed === "false");
     arrange();
   });
   const head = html("div", { class: "head" }, html("h2", {}, "Lesson ", counter), edit, fold);
   const column = html("div", { class: "lesson", "data-role": "lesson" }, head, list, editor.element, foot);
-  let sheet, shown, following, step;
+  const find = (selector) => /** @type {HTMLElement} */ (list.querySelector(selector));
+  let lesson, shown, following, step;
 
   function arrange() {
     const presented = column.classList.toggle("presented", document.documentElement.classList.contains("presenting"));
-    column.dataset.mode = sheet.mode === "reading" && fold.ariaPressed === "true" && !presented ? "folded" : sheet.mode;
+    column.dataset.mode = lesson.mode === "reading" && fold.ariaPressed === "true" && !presented ? "folded" : lesson.mode;
     document.body.dataset.lesson = column.dataset.mode;
   }
 
   function draw() {
-    const [before, focused] = [sheet, column.matches(":focus-within")];
-    sheet = JSON.parse(model.sheet);
+    const [before, focused] = [lesson, column.matches(":focus-within")];
+    lesson = JSON.parse(model.lesson);
     arrange();
-    counter.textContent = sheet.count ? `${sheet.place + 1} of ${sheet.count}` : "";
-    fillList(sheet.body ?? []);
-    fillFoot(sheet.foot ?? []);
-    editor.draw(sheet, before?.mode !== "writing");
-    const subject = `${sheet.subject} ${sheet.place} ${list.querySelectorAll(".paragraph > *").length}`;
+    counter.textContent = lesson.count ? `${lesson.place + 1} of ${lesson.count}` : "";
+    fillList(lesson.body ?? []);
+    fillFoot(lesson.foot ?? []);
+    editor.draw(lesson, before?.mode !== "writing");
+    const subject = `${lesson.subject} ${lesson.place} ${list.querySelectorAll(".paragraph > *").length}`;
     if (subject !== shown) reveal();
-    if (focused && !column.matches(":focus-within")) list.querySelector("[aria-current]")?.focus({ preventScroll: true });
+    if (focused && !column.matches(":focus-within")) find("[aria-current]")?.focus({ preventScroll: true });
     [shown, following] = [subject, false];
-    follow(step ?? sheet.step);
+    follow(step ?? lesson.step);
   }
 
   // Only the list scrolls, never the page. The open paragraph's title goes first if not all of it fits.
   // On a tablet the page gives the lesson the height that its paragraph needs.
   function reveal() {
-    const paragraph = list.querySelector(".paragraph");
+    const paragraph = find(".paragraph");
     if (!paragraph?.offsetParent) return;
-    const item = paragraph.parentNode;
+    const item = paragraph.parentElement;
     document.body.style.setProperty("--lesson", `${list.offsetTop + paragraph.offsetTop + paragraph.offsetHeight + 4}px`);
     list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, item.offsetTop + item.offsetHeight - list.clientHeight));
   }
 
   // A step within the open paragraph's stretch of the timeline costs the server nothing.
   function follow(position) {
-    if (following || !sheet.stretch || (position >= sheet.stretch[0] && position < sheet.stretch[1])) return;
+    if (following || !lesson.stretch || (position >= lesson.stretch[0] && position < lesson.stretch[1])) return;
     following = true;
     send(["follow_timeline"]);
   }
@@ -71,23 +74,24 @@ export function render({ model }) {
   list.addEventListener("change", (event) => event.stopPropagation(), { capture: true });
   list.addEventListener("submit", (event) => {
     event.preventDefault();
-    send(["predict", sheet.place, event.target.querySelector("input").value], { field: "prediction" });
+    send(["predict", lesson.place, originOf(event).querySelector("input").value], { field: "prediction" });
   });
-  foot.addEventListener("click", ({ target }) => target.dataset.line && editor.select(Number(target.dataset.line)));
-  const listening = new AbortController();
-  const listen = (type, action) => window.addEventListener(type, action, { signal: listening.signal });
-  listen("xograph-step", ({ detail }) => follow((step = detail)));
+  foot.addEventListener("click", (event) => originOf(event).dataset.line && editor.select(Number(originOf(event).dataset.line)));
+  const listen = listener(model);
+  listen("xograph-step", ({ detail }) => {
+    step = detail;
+    follow(step);
+  });
   listen("keydown", (event) => {
-    const turning = sheet.count && event.key?.toLowerCase() === "n" && unclaimed(event) && event.composedPath()[0].tagName !== "SELECT";
+    const turning = lesson.count && event.key?.toLowerCase() === "n" && unclaimed(event) && originOf(event).tagName !== "SELECT";
     if (turning) send(["turn_by", event.shiftKey ? -1 : 1]);
   });
   listen("xograph-turn", ({ detail }) => send(["turn_by", detail, true]));
   listen("xograph-presenting", arrange);
   const watcher = new ResizeObserver(() => requestAnimationFrame(reveal));
   watcher.observe(list);
-  model.on("remove", () => (listening.abort(), watcher.disconnect()));
-  model.on("sheet", draw);
-  fold.ariaPressed = false;
+  model.on("remove", () => watcher.disconnect());
+  fold.ariaPressed = "false";
   draw();
   return column;
 }
@@ -95,8 +99,9 @@ export function render({ model }) {
 // Behind the field lies an unseen copy of its text, which wraps alike and so can number and tint the lines.
 class LessonEditor {
   constructor(send) {
-    [this.copy, this.holder] = [html("div", { class: "copy", "aria-hidden": "true" }), html("div")];
-    this.fill = sheetIn(this.holder, send);
+    this.copy = html("div", { class: "copy", "aria-hidden": "true" });
+    this.holder = html("div");
+    this.fill = markupIn(this.holder, send);
     this.holder.addEventListener("input", () => this.number());
     const reminders = REMINDERS.flatMap(([form, words]) => [html("dt", {}, form), html("dd", {}, words)]);
     const help = html("details", {}, html("summary", {}, "What a lesson can say"), html("dl", {}, ...reminders));

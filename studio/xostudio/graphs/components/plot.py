@@ -8,12 +8,12 @@ from typing import Any
 import panel as pn
 
 from ...formatting import estimate_text, listed, shortened
+from ...shell.session import Session
 from ...shell.theme import select
 from ..documents.solved import SolvedModel
 from ..plots.bands import Axis
 from ..plots.charts import bands_data, view_data
 from ..plots.choices import Choice, choices, first_choice
-from ..session import Session
 from .figure import Figure
 from .panels import Charts
 
@@ -33,7 +33,7 @@ class Plot(pn.viewable.Viewer):
         super().__init__()
         self._session, self.figure = session, Figure()
         self._pane = pn.pane.Bokeh(self.figure.plot, sizing_mode="stretch_both", margin=0)
-        self.charts, self.chooser = Charts(sizing_mode="stretch_both", margin=0), select("Plot", 13)
+        self.charts, self.chooser = Charts(session), select("Plot", 13)
         self.chooser.css_classes = ["unlabelled"]
         self._solved: SolvedModel | None = None
         self._choices: dict[str, Choice] = {}
@@ -57,12 +57,12 @@ class Plot(pn.viewable.Viewer):
     def _open(self) -> None:
         """Another model opens on its own first plot. An edit leaves the choice as it is, and so does a reload."""
         before, state = self._solved, self._session.state
-        solved, wanted = state.solved, [state.cues.get("plot")]
+        solved, wanted = state.solved, [state.effects.get("plot")]
         if before is not solved:
             self._solved, self._choices = solved, choices(solved)
         if before and before.document.name == solved.document.name:
             wanted.append(self.chooser.value)
-        wanted += [] if state.past or state.future else self._addressed
+        wanted += [] if any(state.history) else self._addressed
         options = list(self._choices)
         value = next((title for title in wanted if title in options), first_choice(solved, options))
         self.chooser.param.update(options=options, value=value, visible=len(options) > 1)
@@ -82,12 +82,12 @@ class Plot(pn.viewable.Viewer):
         self.charts.view = json.dumps(data, separators=(",", ":"), allow_nan=False)
 
     def _read(self) -> None:
-        self.charts.numbers = json.dumps(_numbers(self._session) if self._session.hovered_variables else None)
+        self.charts.numbers = json.dumps(_numbers(self._session) if _hovered_variables(self._session) else None)
 
     def _point(self) -> None:
         self.charts.spotlight = self._session.hovered
         if isinstance(self._drawn, Axis):
-            self.figure.point(self._session.hovered_variables)
+            self.figure.point(_hovered_variables(self._session))
 
     def _pointed(self, attr: str, old: Any, new: Any) -> None:
         if isinstance(self._drawn, Axis):
@@ -102,6 +102,12 @@ class Plot(pn.viewable.Viewer):
             )
 
 
+def _hovered_variables(session: Session) -> list[int]:
+    """The variable under the pointer, or those of the observation under it."""
+    graph, node = session.state.solved.document.graph, session.hovered
+    return [node] if 0 <= node < graph.variables else [x for x, o in graph.edges if o == node]
+
+
 def _numbers(session: Session) -> list[Any]:
     """The arguments of `nodeNumbers` in key.js."""
     solved, node = session.state.solved, session.hovered
@@ -111,4 +117,4 @@ def _numbers(session: Session) -> list[Any]:
     if graph.kind(node) == "x" and session.position == 0 and session.state.shows_answer and solution.consistent:
         values = [(True, estimate_text(solution[graph.names[node]]))]
     about = {"name": shortened(graph.names[node]), "kind": graph.kind(node), "time": graph.times.get(node)}
-    return [about, values, [listed([shortened(graph.names[each]) for each in session.hovered_variables])]]
+    return [about, values, [listed([shortened(graph.names[each]) for each in _hovered_variables(session)])]]

@@ -1,8 +1,8 @@
-"""The tabs together, as the page gets them."""
+"""The table of tabs, and the markup of the open one."""
 
-import json
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from xograph import ModelError
 
@@ -34,8 +34,8 @@ def open_tab(state: GraphState) -> TabContent:
     return replace(content, body=[top, tag("div.tab", *content.body, key=state.tab)])
 
 
-def as_json(state: GraphState) -> tuple[str, ...]:
-    """For the panel, for the canvas and for the lesson's column."""
+def markup(state: GraphState) -> dict[str, Any]:
+    """The open tab, its marks on the canvas, and the lesson's column."""
     content, (column, lit) = open_tab(state), lesson_column(state)
     content.lit = dict.fromkeys(lit, "noted") | content.lit
     overlay = {key: value for key, value in vars(content).items() if key != "body"} | {"answer": state.shows_answer}
@@ -43,4 +43,4 @@ def as_json(state: GraphState) -> tuple[str, ...]:
     follows_selection = state.tab in ("Inspect", "Maths")
     subject = state.tab, state.solved.settings.method, state.selection * follows_selection, state.picked
     panel = {"tabs": TABS, "tab": state.tab, "subject": repr(subject), "body": content.body}
-    return tuple(json.dumps(each, allow_nan=False) for each in (panel, overlay, column))
+    return {"controls": panel, "overlay": overlay, "lesson": column}

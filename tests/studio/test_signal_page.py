@@ -1,4 +1,4 @@
-"""The signals lab without a browser: its actions, its pictures, and what it keeps and exports."""
+"""The signals page without a browser: its actions, its pictures, and what it keeps and exports."""
 
 import base64
 import csv
@@ -14,11 +14,13 @@ from xoexamples.signals import SAMPLES
 from xograph import ModelError
 from xograph.compiling import forced
 from xograph.internal.series import KINDS, Estimates, SeriesSpec
-from xostudio.labs.bench import Bench
 from xostudio.readers.series import Series
 from xostudio.signals import study as studies
-from xostudio.signals.lab import LAB, State
+from xostudio.signals.actions import ACTIONS
+from xostudio.signals.persistence import window_model
+from xostudio.signals.state import Inputs, SignalState
 from xostudio.signals.ticks import date_ticks, number_ticks
+from xostudio.signals.view import new_session
 
 
 @pytest.fixture(autouse=True)
@@ -27,14 +29,19 @@ def compiled():
         yield
 
 
-def acted(bench, *actions):
+def acted(page, *actions):
     for name, *arguments in actions:
-        bench = bench.acted(name, tuple(arguments), "", False)
-    return bench
+        page = ACTIONS[name](page, *arguments)
+    controls(page)  # which must not fail either
+    return page
 
 
 def opened(text, choices=None):
-    return Bench(LAB).opening("mine.csv", "key", choices, text.encode())
+    return SignalState().open_file("mine.csv", text.encode(), "key", choices)
+
+
+def controls(page):
+    return new_session(page).markup["controls"]
 
 
 def picture(result):
@@ -45,8 +52,8 @@ def picture(result):
     return json.loads(result.picture, object_hook=unpacked)
 
 
-def exported(bench):
-    data = base64.b64decode(bench.exporting("Estimates as CSV").cues["download"]["data"])
+def exported(page):
+    data = acted(page, ["export_csv"]).effects["download"]["data"]
     return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
 
 
@@ -55,7 +62,7 @@ ALL_LAYERS = [("layer", name, True) for name in studies.LAYERS]
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_sample_opens_near_its_best_levels(name):
-    study = LAB.start(name).study
+    study = SignalState().read_sample(name).study
     before, after = (
         Estimates(study.given, study.form, each.levels).evidence for each in (study, studies.fitted(study))
     )
@@ -76,20 +83,20 @@ def test_a_sample_opens_near_its_best_levels(name):
     ids=["one", "two", "constant", "one time", "tiny", "offset"],
 )
 def test_every_model_draws_exports_and_graphs_an_awkward_series(kind, text):
-    bench = acted(opened(text), ("model", kind), *ALL_LAYERS, ("forecast", "3"))
-    if bench.now.state.study.made_up:
-        assert not picture(bench.result)["panels"][0]["bands"] and "cannot tell" in bench.sheet
+    page = acted(opened(text), ("model", kind), *ALL_LAYERS, ("forecast", "3"))
+    if page.inputs.study.made_up:
+        assert not picture(page.result)["panels"][0]["bands"] and "cannot tell" in controls(page)
         with pytest.raises(ModelError, match="no estimates"):
-            exported(bench)
-        bench = acted(bench, ("slide", "reading", "20"))
-    series, shown = bench.now.state.study.series, picture(bench.result)
+            exported(page)
+        page = acted(page, ("slide", "reading", "20"))
+    series, shown = page.inputs.study.series, picture(page.result)
     main = shown["panels"][0]
     assert sorted(main["dots"][0]["y"]) == sorted(series.values)
     assert main["range"][0] < series.values.min() <= series.values.max() < main["range"][1]
     assert len({words for _, words in main["ticks"]}) > 1 and len({words for _, words in shown["ticks"]}) > 1
-    assert len(exported(bench)) == len(series.values) + bench.now.state.study.forecast
-    assert xograph.solve(LAB.graph(bench.now.state)).consistent
-    nothing = acted(bench, ("hide", 0, *shown["whole"]), ("zoom", shown["whole"][0], shown["whole"][0] + 1e-300))
+    assert len(exported(page)) == len(series.values) + page.inputs.study.forecast
+    assert xograph.solve(window_model(page.inputs.study)).consistent
+    nothing = acted(page, ("hide", 0, *shown["whole"]), ("zoom", shown["whole"][0], shown["whole"][0] + 1e-300))
     assert np.isnan(picture(nothing.result)["panels"][0]["bands"][-1]["mean"]).all()
     assert {row["estimate"] for row in exported(nothing)} == {""}
 
@@ -98,7 +105,7 @@ def test_hiding_is_leaving_out_and_a_pin_is_exact():
     lines = SAMPLES["nile"].data().decode().splitlines(keepends=True)
     levels = ("level", "reading", "15099"), ("level", "level", "1469,1")
     without = acted(opened("".join(lines[:31] + lines[51:])), *levels)
-    hidden = acted(Bench(LAB).sampling("nile"), *levels, ("hide", 0, 1920, 1901))
+    hidden = acted(SignalState().open_sample("nile"), *levels, ("hide", 0, 1920, 1901))
     short, whole = ({row["time"]: float(row["sd"]) for row in exported(each)} for each in (without, hidden))
     assert short == pytest.approx({time: whole[time] for time in short}) and whole["1910"] > 1.9 * whole["1890"]
     bands = [picture(each.result)["panels"][0]["bands"][-1]["sd"][:100] for each in (without, hidden)]
@@ -107,10 +114,10 @@ def test_hiding_is_leaving_out_and_a_pin_is_exact():
     pinned = acted(hidden, ("pin", 1912.8, 456), ("pin", 1e9, 700))
     rows = {row["time"]: (float(row["estimate"]), row["sd"]) for row in exported(pinned)}
     assert (rows["1913"], rows["1980"]) == ((456, "0"), (700, "0"))
-    assert acted(pinned, ("forecast", "0")).now.state.study.pins == ((1913, 456),)
-    assert acted(pinned, ("pin", 1913, 0)).now.state.study.pins == ((1980, 700),)
+    assert acted(pinned, ("forecast", "0")).inputs.study.pins == ((1913, 456),)
+    assert acted(pinned, ("pin", 1913, 0)).inputs.study.pins == ((1980, 700),)
     clash = acted(pinned, ("slide", "level", "0"))
-    assert "contradict" in clash.sheet and {row["estimate"] for row in exported(acted(clash, *ALL_LAYERS))} == {""}
+    assert "contradict" in controls(clash) and {row["estimate"] for row in exported(acted(clash, *ALL_LAYERS))} == {""}
     assert acted(clash, ("fit",)).result.estimates.solution.consistent
 
 
@@ -120,7 +127,7 @@ def test_a_long_series_is_thinned_with_its_extremes_and_a_zoom_brings_back_the_r
     values[[777, 31_234]], values[20_000:20_040] = (9, -11), np.nan
     series = Series(np.arange(50_000.0), values)
     study = studies.Study(series, studies.readings_of(series), SeriesSpec(), {"reading": 1, "level": 0.1})
-    result = LAB.solved(State("long", study), None)
+    result = SignalState().solve(Inputs("long", study))
     main, band = picture(result)["panels"][0], result.estimates.smoothed
     (dots, _), (drawn,) = main["dots"], main["bands"]
     assert len(dots["x"]) < 8000 and len(main["x"]) < 4000
@@ -129,7 +136,7 @@ def test_a_long_series_is_thinned_with_its_extremes_and_a_zoom_brings_back_the_r
         y, high = (each[kept] for each, kept in zip((dots["y"], drawn["mean"] + 2 * drawn["sd"]), near, strict=True))
         assert y.min() <= np.nanmin(values[stretch]) and y.max() >= np.nanmax(values[stretch])
         assert high.max() >= (band.mean + 2 * band.sd)[stretch].max() - 0.01
-    closer = LAB.solved(State("long", studies.zoomed(study, 29_999.5, 32_000)), result)
+    closer = SignalState(result=result).solve(Inputs("long", studies.zoomed(study, 29_999.5, 32_000)))
     assert closer.estimates is result.estimates
     assert_allclose(picture(closer)["panels"][0]["dots"][0]["y"], values[30_000:32_000])
 
@@ -143,18 +150,18 @@ def test_a_flat_start_does_not_set_the_levels_of_a_long_series_to_zero():
 def test_choices_survive_a_reload_and_nonsense_is_passed_over():
     text = "day,a,b\n" + "".join(f"2021-05-{k + 1:02},{k % 5},{k * k % 7}\n" for k in range(28))
     asked = opened(text)
-    assert asked.result.picture == "null" and "Which column" in asked.sheet
-    bench = acted(asked, ("choose", "column", "b"), ("model", "season"), ("setting", "period", "7,5"), *ALL_LAYERS)
-    x = picture(bench.result)["panels"][0]["x"].tolist()
-    bench = acted(bench, ("hide", 0, x[3], x[6]), ("pin", x[9], 1.5), ("zoom", x[2], x[20]), ("redraw",))
-    kept = json.loads(bench.status)["work"]["choices"]
+    assert asked.result.picture == "null" and "Which column" in controls(asked)
+    page = acted(asked, ("choose", "column", "b"), ("model", "season"), ("setting", "period", "7,5"), *ALL_LAYERS)
+    x = picture(page.result)["panels"][0]["x"].tolist()
+    page = acted(page, ("hide", 0, x[3], x[6]), ("pin", x[9], 1.5), ("zoom", x[2], x[20]), ("redraw",))
+    kept = json.loads(json.dumps(page.work, allow_nan=False))["choices"]
     again = opened(text, kept)
-    assert (again.result.picture, again.sheet) == (bench.result.picture, bench.sheet)
-    fresh = acted(asked, ("choose", "column", "b")).now.state
+    assert (again.result.picture, controls(again)) == (page.result.picture, controls(page))
+    fresh = acted(asked, ("choose", "column", "b")).inputs
     for key in kept["study"]:
         for junk in None, "x", [[1]], -1:
-            state = LAB.restored(fresh, kept | {"study": kept["study"] | {key: junk}})
-            assert picture(LAB.solved(state, None))["panels"]
+            state = asked.with_choices(fresh, kept | {"study": kept["study"] | {key: junk}})
+            assert picture(SignalState().solve(state))["panels"]
 
 
 @pytest.mark.parametrize(
@@ -169,14 +176,16 @@ def test_choices_survive_a_reload_and_nonsense_is_passed_over():
 )
 def test_a_wrong_argument_is_refused(action, words):
     with pytest.raises(ModelError, match=words):
-        acted(Bench(LAB).sampling("nile"), action)
+        acted(SignalState().open_sample("nile"), action)
 
 
 def test_the_graph_is_the_same_model_on_the_window():
-    bench = acted(Bench(LAB).sampling("nile"), ("zoom", 1899.5, 1950), ("hide", 0, 1800, 1899), ("hide", 1, 1916, 2000))
-    model = LAB.graph(bench.now.state)
+    page = acted(
+        SignalState().open_sample("nile"), ("zoom", 1899.5, 1950), ("hide", 0, 1800, 1899), ("hide", 1, 1916, 2000)
+    )
+    model = window_model(page.inputs.study)
     assert model.title == "Level, 1900 to 1915"
-    assert_allclose(xograph.solve(model).means("x")[:, 0], bench.result.estimates.smoothed.mean[29:45])
+    assert_allclose(xograph.solve(model).means("x")[:, 0], page.result.estimates.smoothed.mean[29:45])
 
 
 def test_ticks_are_round_and_tell_each_other_apart():
@@ -195,19 +204,21 @@ def test_ticks_are_round_and_tell_each_other_apart():
 
 
 def test_undo_leaves_the_plots_and_the_zoom_as_they_are():
-    bench = acted(Bench(LAB).sampling("nile"), ("pin", 1900, 800), ("layer", "samples", True), ("zoom", 1880, 1920))
-    for back, pins in (bench.undone(), 0), (bench.undone().redone(), 1):
-        study = back.now.state.study
+    page = acted(
+        SignalState().open_sample("nile"), ("pin", 1900, 800), ("layer", "samples", True), ("zoom", 1880, 1920)
+    )
+    for back, pins in (page.undo(), 0), (page.undo().redo(), 1):
+        study = back.inputs.study
         assert (len(study.pins), "samples" in study.layers, study.window) == (pins, True, (1880, 1920))
 
 
 def test_a_fit_that_smooths_nothing_says_so_and_plots_no_rounding():
-    bench = acted(Bench(LAB).sampling("sunspots"), ("model", "level"), ("layer", "components", True))
-    assert bench.now.state.study.levels["reading"] == 0 and "try another model" in bench.sheet
-    assert not picture(bench.result)["panels"][-1]["dots"][0]["y"].any()
+    page = acted(SignalState().open_sample("sunspots"), ("model", "level"), ("layer", "components", True))
+    assert page.inputs.study.levels["reading"] == 0 and "try another model" in controls(page)
+    assert not picture(page.result)["panels"][-1]["dots"][0]["y"].any()
 
 
 def test_the_graph_of_a_long_season_spans_a_period_and_finds_its_size():
-    model = LAB.graph(Bench(LAB).sampling("co2").now.state)
+    model = window_model(SignalState().open_sample("co2").inputs.study)
     states = xograph.solve(model).means("x")
     assert len(states) == 16 and abs(states[:, 1]).max() < 0.1 and 1 < np.hypot(*states[8, 2:4]) < 4  # ppm

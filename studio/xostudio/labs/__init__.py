@@ -1,1 +1,0 @@
-"""The pages for signals and images, and the frame that they share."""
