@@ -7,9 +7,8 @@ from pathlib import Path
 import xograph
 from xostudio.graphs.documents import persistence
 from xostudio.graphs.documents.solved import solved_example
-from xostudio.graphs.plots import bands
-from xostudio.graphs.plots.charts import view_data
 from xostudio.graphs.plots.choices import choices
+from xostudio.graphs.plots.views import view_data
 from xostudio.graphs.state import GraphState
 from xostudio.graphs.tabs.registry import open_tab
 from xostudio.graphs.view import new_session
@@ -50,12 +49,7 @@ def said(state):
 
 def draw_every_plot(solved):
     """What the browser would get of each, by title."""
-    drawn = {}
-    for title, choice in choices(solved).items():
-        if isinstance(choice, bands.Axis):
-            drawn[title] = json.loads(json.dumps(bands.table(solved, choice), allow_nan=False))
-        else:
-            data = view_data(choice() if callable(choice) else choice, solved)
-            drawn[title] = json.loads(json.dumps(data, allow_nan=False))
+    drawn = {title: view_data(title, choice, solved) for title, choice in choices(solved).items()}
+    drawn = json.loads(json.dumps(drawn, allow_nan=False))
     assert drawn
     return drawn

@@ -4,8 +4,6 @@ import json
 
 from playwright.sync_api import expect
 
-from serving import source
-
 
 def role(page, name):
     return page.locator(f'[data-role="{name}"]')
@@ -24,10 +22,6 @@ def visit(page, address="/"):
     expect(role(page, "caption")).to_be_visible()
     expect(role(page, "facts")).to_be_visible()
     return role(page, "caption")
-
-
-def plotted(page, name, test):
-    page.wait_for_function(f"() => {{ const data = {source(name)}; return {test} }}")
 
 
 def centre(locator):

@@ -1,4 +1,4 @@
-"""Starting the real command on loopback, and reading the page as the tests and benchmarks need to."""
+"""Starting the real command on loopback."""
 
 import re
 import subprocess
@@ -26,8 +26,3 @@ def studio(*arguments, command=COMMAND, **options):
         finally:
             process.terminate()
             process.wait(30)
-
-
-def source(name):
-    """JavaScript for the columns of one of the plot's data sources, as the browser has them."""
-    return f"[...Bokeh.documents[0].all_models].findLast((model) => model.name === '{name}').data"

@@ -32,8 +32,9 @@ ORDERS = {
     ],
     "xostudio": [
         "assets formatting",
-        "report shell",
-        "readers charts player",
+        "report charts",
+        "shell",
+        "readers player",
         *("graphs", "signals images", "server", "commands", "cli", "__init__ __main__"),
     ],
 }

@@ -31,6 +31,7 @@ SHORT_SUITE = [
     "tests/studio/test_gallery.py::test_any_model_has_a_picture_with_its_nodes_inside",
     "tests/studio/test_image_files.py",
     "tests/studio/test_notebook.py",
+    "tests/studio/test_plot.py",
     "tests/studio/test_series.py",
     "tests/studio/test_smooth.py",
     "tests/studio/test_workbooks.py",

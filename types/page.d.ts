@@ -5,13 +5,14 @@ declare module "*.css" {
   export default text;
 }
 
-/** A model in BokehJS. Its properties are those of its Python class. */
-type BokehModel = Record<string, unknown>;
-type BokehDocument = { get_model_by_name(name: string): BokehModel | null; on_event(name: string, listener: () => void): void };
+/** A model or a view in BokehJS, whose properties are those of its Python class. */
+// biome-ignore lint/suspicious/noExplicitAny: Bokeh's own declarations are not installed
+type BokehObject = Record<string, any>;
+type BokehDocument = BokehObject;
 declare const Bokeh: {
   documents: BokehDocument[];
-  index: Iterable<BokehModel>;
-  embed: { embed_item(item: object, target?: string | Element): Promise<unknown> };
+  Models: Record<string, new (properties?: object) => BokehObject>;
+  embed: { embed_item(item: object, target?: string | Element): Promise<BokehObject> };
 };
 
 /** What a Panel component's `render` is given as `model`. `Params` are the parameters of its Python class, which also sends each `Message`. */

@@ -8,7 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 SDS = 1.96  # a band's half-width, for 95%
-Kind = Literal["line", "dashed", "thin", "arrow", "area", "dots", "rings", "crosses", "text"]
+Kind = Literal[
+    "line",
+    "dashed",
+    "dotted",
+    "thin",
+    "arrow",
+    "area",
+    "hatched",
+    "dots",
+    "rings",
+    "crosses",
+    "diamonds",
+    "spots",
+    "text",
+]
 Colour = Literal["ink", "muted", "wire", "line", "filter", "smooth", "merge", "aggregate", "truth", "danger"]
 
 
@@ -44,6 +58,7 @@ class Chart:
     square: bool = False  # a unit is as long on one axis as on the other
     x_ticks: Mapping[float, str] | None = None  # in place of numbers; empty hides the axis
     y_ticks: Mapping[float, str] | None = None
+    x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     grid: bool = True
     places: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # links variables with the canvas
@@ -63,13 +78,6 @@ def band(x: ArrayLike, mean: ArrayLike, sd: ArrayLike, colour: Colour, label: st
     at, middle, spread = np.asarray(x, float), np.asarray(mean, float), SDS * np.asarray(sd, float)
     known = np.flatnonzero(np.isfinite(middle))
     runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
-    areas = [
-        Mark(
-            "area",
-            np.append(at[run], at[run][::-1]),
-            np.append((middle + spread)[run], (middle - spread)[run][::-1]),
-            colour,
-        )
-        for run in runs
-    ]
-    return [*areas, Mark("line", at, middle, colour, label)]
+    xs = np.concatenate([[*at[run], *at[run][::-1], np.nan] for run in runs])
+    ys = np.concatenate([[*(middle[run] + spread[run]), *(middle[run] - spread[run])[::-1], np.nan] for run in runs])
+    return [Mark("area", xs, ys, colour), Mark("line", at, middle, colour, label)]

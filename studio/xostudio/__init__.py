@@ -1,14 +1,14 @@
-"""The browser studio and the `xograph` command. Besides the command, `show` alone is a public interface."""
+"""The browser studio and the `xograph` command. Besides the command, `show` and `plot` are its public interface."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from xograph import Model
+    from xograph import Model, Solution
 
     from .graphs.exports.notebook import NotebookAnimation
 
-__all__ = ["show"]
+__all__ = ["plot", "show"]
 
 
 def show(
@@ -27,3 +27,30 @@ def show(
     from .graphs.exports.notebook import notebook_animation  # only now, so that the command starts quickly
 
     return notebook_animation(model, method, strategy, root, height)
+
+
+def plot(solution: "Solution") -> Any:
+    """A solution's estimates with their 95% bands, as the studio plots them.
+
+    Parameters
+    ----------
+    solution
+        From `xograph.solve`. It must be consistent, and have a continuous variable.
+
+    Returns
+    -------
+    holoviews.Overlay or holoviews.Layout
+        A plot for each component of each series, and one for all other variables. Several make a layout. A grid of
+        more than 400 variables gives two images, its estimate and its standard deviation. A notebook displays the
+        result after `holoviews.extension("bokeh")`, and `holoviews.save` writes it to a file.
+
+    Examples
+    --------
+    >>> import xograph, xostudio
+    >>> model = xograph.models.state_space([1.0, 3.0, 2.0], A=1, C=1, Q=1, R=1)
+    >>> type(xostudio.plot(xograph.solve(model))).__name__
+    'Overlay'
+    """
+    from .graphs.exports.plot import solution_plot
+
+    return solution_plot(solution)

@@ -24,10 +24,10 @@ from xostudio.signals.state import Inputs, SignalState
 
 SLIDE = """async (slider, [plots, place]) => {
     const [before, began] = [plots.scene.picture, performance.now()];
-    const watch = (done) => new MutationObserver(done).observe(plots.firstChild, { childList: true });
     slider.value = place;
     slider.dispatchEvent(new Event("change", { bubbles: true }));
-    while (plots.scene.picture === before) await new Promise(watch);
+    while (plots.scene.picture === before) await new Promise((done) => setTimeout(done, 2));
+    await Promise.all(plots.scene.figures.map(({ view }) => view.ready)); // once Bokeh has drawn
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return performance.now() - began;
 }"""

@@ -19,14 +19,14 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import chromium
 import xograph
 from driving import click, enter, role, select, visit
-from serving import source, studio
+from serving import studio
 from xoexamples import EXAMPLES
 
 ROOT = Path(__file__).parents[2]
 # From a click to the end of the first paint: of the caption and canvas, and of the plot once its data have come.
 STEP = """async (button) => {
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    const data = () => [%s, %s, %s];
+    const data = () => [...Bokeh.index].find((view) => view.frame).model.renderers.map((each) => each.data_source.data);
     const [before, began] = [data(), performance.now()];
     button.click();
     await painted();
@@ -37,7 +37,7 @@ STEP = """async (button) => {
     }
     await painted();
     return [canvas, performance.now() - began];
-}""" % tuple(map(source, ["filtered", "smoothed", "now"]))  # noqa: UP031
+}"""
 SLIDE = """async (slider, place) => {
     const [before, began] = [slider.ariaValueText, performance.now()];
     slider.value = slider.value == place ? place + 1 : place;

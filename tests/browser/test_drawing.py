@@ -15,7 +15,6 @@ from driving import (
     node,
     on_canvas,
     place,
-    plotted,
     role,
     saved,
     select,
@@ -24,6 +23,7 @@ from driving import (
     visit,
     wait_until,
 )
+from figures import plotted
 
 
 def joined(page):

@@ -6,11 +6,16 @@ from playwright.sync_api import expect
 
 import xograph
 from driving import centre, click, enter, node, role, select, visit
+from figures import ROWS, pixel
 from xoexamples import EXAMPLES
+from xostudio.assets.palette import PALETTES
 
 
-def marks(page, kind, colour):
-    return role(page, "charts").locator(f'.mark.{kind}[style*="--{colour})"]:not(.waiting)')
+def expect_marks(page, kind, colour, count):
+    """Returns them."""
+    found = f"{ROWS}.filter((row) => row.kind === '{kind}' && row.colour === '{PALETTES['light'][colour]}')"
+    page.wait_for_function(f"{found}.length === {count}")
+    return page.evaluate(found)
 
 
 def card(page, name):
@@ -80,25 +85,26 @@ def test_the_compiled_arrows_appear_from_the_leaves_in(page):
     visit(page, "/?example=compile")
     arrows = role(page, "canvas").locator(".arrowhead:not(.waiting)")
     click(page, "Filter")
-    expect(marks(page, "arrow", "filter")).to_have_count(4)
+    assert [len(arrow["xs"]) for arrow in expect_marks(page, "line", "filter", 4)] == [2] * 4  # a shaft and a head
     expect(arrows).to_have_count(0)
     page.keyboard.press("End")
-    expect(marks(page, "arrow", "smooth")).to_have_count(5)
+    assert [len(arrow["xs"]) for arrow in expect_marks(page, "line", "smooth", 5)] == [2] * 5
     expect(arrows.first).to_be_visible()
 
 
 def test_the_trellis_follows_the_timeline_and_the_pointer(page):
     visit(page, "/?example=viterbi")
-    expect(marks(page, "thin", "line")).to_have_count(1)
-    expect(marks(page, "dashed", "filter")).to_have_count(0)
+    expect_marks(page, "thin", "line", 1)
+    expect_marks(page, "dashed", "filter", 0)
     click(page, "Smooth")
-    expect(marks(page, "rings", "smooth")).to_have_count(1)
+    expect_marks(page, "rings", "smooth", 1)
     page.keyboard.press("End")
     chooser = page.locator(".estimates select")
     expect(chooser).to_have_value("Sent and decoded")  # which the lesson turns to
     chooser.select_option("x, as a trellis")
-    expect(marks(page, "line", "smooth")).to_have_count(10)
-    page.mouse.move(*centre(marks(page, "rings", "smooth").nth(3)))
+    expect_marks(page, "line", "smooth", 10)
+    ring = expect_marks(page, "rings", "smooth", 11)[3]
+    page.mouse.move(*pixel(page, ring["xs"][0][0], ring["ys"][0][0]))
     expect(node(page, "x[3]")).to_have_class(re.compile("hovered"))
     expect(role(page, "readout")).to_contain_text("“11”")
     height = role(page, "charts").bounding_box()["height"]
@@ -118,4 +124,4 @@ def test_a_table_is_edited_cell_by_cell(page):
     enter(page, "Table", "0 0 1")
     expect(role(page, "alerts")).to_contain_text("start, y[1] and step[0] leave no configuration")
     expect(role(page, "plot-words")).to_contain_text("No path is possible")
-    expect(marks(page, "area", "danger")).to_have_count(2)
+    expect_marks(page, "area", "danger", 2)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import xograph
 import xostudio
 from driving import centre, click, node, role
+from figures import ROWS, named, plotted
 from xoexamples import EXAMPLES
 from xostudio.graphs.documents.solved import solved_example
 from xostudio.graphs.exports.handout import handout
@@ -27,14 +28,16 @@ TOUR = """async () => {
         new MutationObserver(() => toggle.ariaLabel === "Play" && done(removeEventListener("xograph-step", hear))).observe(toggle, { attributes: true });
         toggle.click();
     });
-    const marks = [...chooser.options].map((option) => {
+    const marks = [];
+    for (const option of chooser.options) {
         option.selected = true;
         chooser.dispatchEvent(new Event("change"));
-        return document.querySelectorAll(".plot .mark:not(.waiting)").length;
-    });
+        while (document.querySelector("xo-view").figures.some(({ view }) => !view)) await new Promise(requestAnimationFrame);
+        marks.push(ROWS.length);
+    }
     for (let k = 0; k < 40; k++) dispatchEvent(new CustomEvent("xograph-turn", { detail: 1 }));
     return [captions, marks];
-}"""  # noqa: E501
+}""".replace("ROWS", ROWS)  # noqa: E501
 LESSON = """# Start
 @light a
 Alone, b is {estimate(b)}.
@@ -83,7 +86,8 @@ def test_every_example_plays_to_its_end_from_a_file(reader):
     reader.page.add_init_script(NO_WAITING)
     for name in EXAMPLES:
         solved = solved_example(name)
-        page = reader(handout(solved))
+        page = reader(text := handout(solved))
+        assert len(text.encode()) < 3e6, name
         captions, marks = page.evaluate(TOUR)
         assert captions == [frame.caption for frame in solved.animation.frames] and min(marks) > 0, name
         count = len(solved.document.lesson.paragraphs)
@@ -101,19 +105,14 @@ def test_the_bands_are_the_solutions_and_follow_the_pointer(reader):
     page, solution = reader(handout(solved_example("nile"), "dark")), xograph.solve(EXAMPLES["nile"].build())
     expect(page.locator(".stage")).to_have_css("background-color", "rgb(26, 33, 43)")
     page.keyboard.press("End")
-
-    def heights(kind):
-        path = role(page, "plot").locator(f'.mark.{kind}[style*="--smooth"]').get_attribute("d")
-        return np.array(re.findall(r",([-\d.]+)", path), float)
-
+    plotted(page, "smoothed", "data.line_ys[0]?.length === 100")
     means, spreads = solution.means("x").ravel(), 1.96 * np.sqrt(solution.covariances("x").ravel())
-    scale = np.polyfit(means, heights("line"), 1)
-    assert heights("area") == pytest.approx(
-        np.polyval(scale, np.append(means + spreads, (means - spreads)[::-1])), abs=0.1
-    )
+    drawn = named(page, "smoothed")
+    assert drawn["line_ys"][0] == pytest.approx(means)
+    assert drawn["ys"][0][:-1] == pytest.approx(np.append(means + spreads, (means - spreads)[::-1]))
     node(page, "x[1]").hover()
     expect(role(page, "readout")).to_contain_text(re.compile(r"x\[1\] \(1872\)filtered 1141.*smoothed 1111"))
-    expect(page.locator("rect.spot")).to_have_count(1)
+    plotted(page, "pointed", "data.x.join() === '1872'")
     page.mouse.move(*centre(role(page, "plot")))
     expect(page.locator('.hovered[data-kind="x"]')).to_have_attribute("data-node", re.compile(r"x\[[345]\d\]"))
 

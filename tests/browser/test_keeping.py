@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 import xograph
 from driving import click, downloaded, drag, enter, expect_nodes, node, place, role, saved, select, tab, upload, visit
+from figures import VIEWS
 from serving import studio
 
 NAMES = ["<img src=x onerror=alert(1)>", "=1+1", "a_b$\\x", "温度"]
@@ -129,7 +130,7 @@ def test_names_stay_text_everywhere(page):
 
 
 def test_the_dark_theme_reaches_the_plot_and_is_remembered(page):
-    paper = "[...Bokeh.documents[0].all_models].find((model) => model.type === 'Figure').background_fill_color"
+    paper = f"{VIEWS}[0]?.model.background_fill_color"
     visit(page)
     click(page, "Light or dark")
     for come_back in page.reload, lambda: None:  # a reload sends a message right behind the theme

@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import xograph
-from driving import centre, click, in_view, node, plotted, role, upload, visit, wait_until
+from driving import centre, click, in_view, node, role, upload, visit, wait_until
+from figures import plotted
 from serving import studio
 
 SLOW_STUDIO = """

@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from driving import click, downloaded, expect_nodes, node, role, visit
+from figures import VIEWS, plotted
 
 HEARD = """(caption) => {
     window.heard = [];
@@ -34,7 +35,8 @@ def test_a_clicker_takes_the_nile_through_in_a_dozen_clicks(page):
     expect(counter).to_have_text("3 / 203")
     press(page, *["PageDown"] * 10)
     expect(counter).to_have_text("203 / 203")
-    expect(plot.locator('.mark.line[style*="--smooth"]')).to_have_attribute("d", re.compile(r"^M([^L]+L){99}[^L]+$"))
+    plotted(page, "smoothed", "data.line_ys[0]?.length === 100")
+    page.wait_for_function(f"parseFloat({VIEWS}[0].model.below[0].major_label_text_font_size) > 18")
     canvas, box = role(page, "canvas").bounding_box(), plot.bounding_box()
     assert canvas["x"] + canvas["width"] <= box["x"] and box["y"] + box["height"] <= caption.bounding_box()["y"]
 

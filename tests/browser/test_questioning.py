@@ -5,7 +5,8 @@ import re
 from playwright.sync_api import expect
 
 import xograph
-from driving import click, enter, node, place, plotted, role, select, tab, upload, visit
+from driving import click, enter, node, place, role, select, tab, upload, visit
+from figures import expect_words, plotted
 
 SLOT = """(x) => {
     const view = [...Bokeh.index].flatMap((root) => [...root.views.all_views()]).find((each) => each.frame);
@@ -106,7 +107,9 @@ def test_combinations_weights_and_ellipses(page, cases):
     page.keyboard.down("Shift")
     click_estimate(page, 3)
     page.keyboard.up("Shift")
-    expect(role(page, "ellipse")).to_contain_text(re.compile(r"x5x4.*correlation 0\.928"))
+    expect(role(page, "ellipse")).to_contain_text("correlation 0.928")
+    expect_words(page, "x5 | ", "x4 | ")
+    expect(role(page, "ellipse").get_by_role("img")).to_have_accessible_name(re.compile("x4 against x5"))
     select(page, "x3", "x4")
     expect(role(page, "ellipse")).to_contain_text("correlation 1.")
 
@@ -136,7 +139,7 @@ def test_diagnosis_on_the_graph(page, cases, tmp_path):
     expect(node(page, "d")).to_have_attribute("style", re.compile("100%"))
     role(page, "residuals").get_by_role("switch").first.click()
     expect(role(page, "effect")).to_contain_text(re.compile(r"x3\.00\s±\s0\.501\.00\s±\s0\.58"))
-    plotted(page, "before", "data.line_ys[0]?.[0] === 3")
+    plotted(page, "before", "Math.abs(data.y[0] - 3) < 1e-12")
 
 
 def test_sending_messages_by_hand(page):

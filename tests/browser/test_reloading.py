@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from driving import click, expect_nodes, role, upload, visit, wait_until
+from figures import VIEWS
 
 # `hold(direction, words)` keeps back the websocket's next message that has those words, until `release()`. A message of
 # Bokeh's is three frames, and the words are in the last. What is received behind a held message waits too.
@@ -102,8 +103,7 @@ def test_the_theme_reaches_the_plot_though_it_is_sent_before_the_page_is_laid_ou
     page.wait_for_function("sent.some((message) => message.includes('dark'))")
     page.wait_for_timeout(1000)
     page.evaluate("release()")
-    figure = "[...Bokeh.documents[0].all_models].find((model) => model.type === 'Figure')"
-    page.wait_for_function(f"{figure}.background_fill_color === '#1a212b'")
+    page.wait_for_function(f"{VIEWS}[0]?.model.background_fill_color === '#1a212b'")
 
 
 def test_an_example_that_is_answered_during_a_reload_is_what_opens(page):

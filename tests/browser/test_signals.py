@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 from driving import click, downloaded, drag, enter, role, upload
+from figures import expect_words, plotted
 from oracles.kriging import posterior, prior
 from xoexamples.signals import SAMPLES
 
@@ -18,11 +19,12 @@ LEVELS = {"reading": 15099, "level": 1469}
 
 def arrive(page, address="/signals"):
     page.goto(address)
-    expect(page.locator("[data-panel]").first).to_be_visible()
+    expect(page.locator("[data-panel].drawn").first).to_be_visible()
 
 
 def spot(page, time, value):
     """On the page, of a point of the first panel."""
+    shows(page, "plots.scene.frames.length")
     box = role(page, "plots").bounding_box()
     x, y = role(page, "plots").evaluate("({scene: {frames: [{X, Y}]}}, [t, v]) => [X(t), Y(v)]", [time, value])
     return box["x"] + x, box["y"] + y
@@ -71,7 +73,7 @@ def test_a_lesson_on_the_nile(page):
     shows(page, "p.panels[0].draws.length === 5 && p.panels[0].draws.every(({y}) => Math.abs(y[42] - 456) < 1e-6)")
 
     page.reload()
-    expect(page.locator("[data-panel] .thin")).to_have_count(5)
+    plotted(page, "sample", "data.x.length === 5")
     with downloaded(page, "Export", "Estimates as CSV").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     found = [[float(row[name]) for row in rows] for name in ("estimate", "sd")]
@@ -93,7 +95,7 @@ def test_a_lesson_on_the_nile(page):
     for kind, parts in ("multiscale", "Scale of 16 steps"), ("cyclic", "Standardised residuals"):
         page.get_by_label("Model", exact=True).select_option(kind)
         page.get_by_label("components").check()
-        expect(plots).to_contain_text(parts)
+        expect_words(page, parts)
         expect(page.get_by_label("filtered")).to_be_disabled()
     expect(page.get_by_label("Period")).to_have_value("100")
     click(page, "Graph and sweeps")
@@ -104,7 +106,7 @@ def test_a_lesson_on_the_nile(page):
 def test_co2_by_touch_and_a_long_file_of_ones_own(page, tmp_path):
     arrive(page, "/signals?sample=co2")
     plots, fingers = role(page, "plots"), page.context.new_cdp_session(page)
-    expect(page.locator("[data-panel]")).to_contain_text(["CO₂", "Trend", "Season", "1970"])
+    expect_words(page, "CO₂", "Trend", "Season", "1970")
 
     def swipe(*days):
         places = [spot(page, np.datetime64(day, "ms").astype(float).item(), 325) for day in days]
@@ -115,7 +117,7 @@ def test_co2_by_touch_and_a_long_file_of_ones_own(page, tmp_path):
 
     click(page, "Zoom")
     swipe("1969-01-01", "1971-01-01", "1972-01-01")
-    expect(plots).to_contain_text("Jul 1970")
+    expect_words(page, "Jul 1970")
     page.touchscreen.tap(*spot(page, 2 * 86_400_000, 325))
     expect(role(page, "readout")).to_contain_text(re.compile(r"1970-01-03 reading 324\.7 smoothed 324\.\d\d ± 0\.14"))
     click(page, "Hide")

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from driving import click, downloaded, role, upload
+from figures import expect_words
 from xoexamples.nile import flows
 from xostudio.readers.series import MAX_BYTES
 
@@ -27,7 +28,7 @@ def exported(page):
 
 def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     page.goto("/signals")
-    heading, plots, question = role(page, "series"), role(page, "plots"), role(page, "question")
+    heading, question = role(page, "series"), role(page, "question")
     expect(heading).to_contain_text("Nile")
 
     years, flow = flows()
@@ -36,7 +37,7 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     (tmp_path / "nil.csv").write_bytes("\r\n".join(lines).encode("cp1252"))
     upload(page, tmp_path / "nil.csv")
     expect(heading).to_contain_text("nil.csv")
-    expect(plots).to_contain_text("Abfluß")
+    expect_words(page, "Abfluß")
     expect(role(page, "reading")).to_contain_text("newest first")
     peer = UnobservedComponents(flow, "llevel", use_exact_diffuse=True).smooth([15099, 1469.1])
     times, columns = exported(page)
@@ -51,12 +52,12 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     expect(role(page, "preview").locator("th")).to_have_text(["day", "<b>rain</b>", "wind"])
     click(page, "<b>rain</b>")
     click(page, "Day first: 1 April 2020")
-    expect(plots).to_contain_text("<b>rain</b>")
+    expect_words(page, "<b>rain</b>")
     times, columns = exported(page)
     assert (times[-1], columns[0].tolist()) == ("2020-04-09", [1.5, 4.5, 2.5, 4.5, 1.5, 4.5])
 
     page.get_by_label("Values", exact=True).select_option("wind")
-    expect(plots).to_contain_text("wind")
+    expect_words(page, "wind")
     role(page, "reading").locator("summary").click()
     page.get_by_label("Dates", exact=True).select_option("mdy")
     expect(role(page, "preview")).to_contain_text("2020-09-04")
@@ -72,7 +73,7 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     for name, words in {"huge": "100 MB", "long": "2,000,000 rows", "report": "a PDF", "gaps": "is missing"}.items():
         upload(page, tmp_path / f"{name}.csv")
         expect(role(page, "problem")).to_contain_text(words)
-        expect(plots).to_contain_text("wind")
+        expect_words(page, "wind")
 
     book = openpyxl.Workbook()
     for sheet, name in ((book.active, "north"), (book.create_sheet("South"), "south")):
@@ -84,7 +85,7 @@ def test_messy_tables_are_read_asked_about_or_refused(page, tmp_path):
     book.save(tmp_path / "book.xlsx")
     upload(page, tmp_path / "book.xlsx")
     click(page, "South")
-    expect(plots).to_contain_text("south")
+    expect_words(page, "south")
     expect(role(page, "problem")).to_have_count(0)
     times, columns = exported(page)
     assert (times[-1], columns[0].tolist()) == ("2021-06-01", [1.625, 2.625, 0.625] * 2)

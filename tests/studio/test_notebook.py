@@ -41,8 +41,8 @@ def test_a_cell_gets_one_sandboxed_frame_with_the_page_that_is_saved(tmp_path):
     animation.save(tmp_path / "page.html")
     cell, saved = Page(animation._repr_html_()), (tmp_path / "page.html").read_text(encoding="utf-8")
     frame, page = cell.attributes["iframe"], Page(saved)
-    assert cell.tags == ["iframe"] and frame["srcdoc"] == saved and frame["sandbox"] == "allow-scripts"
-    assert page.texts["h1"] == page.texts["title"] == MARKUP and page.tags.count("script") == 3 and "<!--" not in saved
+    assert cell.tags == ["iframe"] and frame["srcdoc"] == saved and frame["sandbox"] == "allow-scripts allow-downloads"
+    assert page.texts["h1"] == page.texts["title"] == MARKUP and page.tags.count("script") == 5 and "<!--" not in saved
     assert scene_of(animation)["animation"]["nodes"][0]["name"] == MARKUP
     with pytest.raises(xograph.ModelError, match="cannot be written"):
         animation.save(tmp_path / "none" / "page.html")
@@ -91,6 +91,7 @@ def test_mistakes_are_explained(model, options, words):
 def test_nothing_of_the_server_is_imported():
     program = (
         "import sys, xostudio; assert 'numpy' not in sys.modules; xostudio.show('ring');"
-        "assert not {'panel', 'bokeh', 'holoviews', 'tornado'} & set(sys.modules)"
+        "assert not {'xostudio.server', 'xostudio.shell.session', 'xostudio.graphs.view'} & set(sys.modules);"
+        "import threading; assert threading.active_count() == 1"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from xoexamples import EXAMPLES
+from xostudio.assets.palette import PALETTES
 from xostudio.graphs.documents.solved import solved_example
 from xostudio.graphs.plots.bands import Axis
 from xostudio.graphs.plots.choices import choices
-from xostudio.shell.theme import PALETTES
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISIONS = {

@@ -19,7 +19,6 @@ from xostudio.signals import study as studies
 from xostudio.signals.actions import ACTIONS
 from xostudio.signals.persistence import window_model
 from xostudio.signals.state import Inputs, SignalState
-from xostudio.signals.ticks import date_ticks, number_ticks
 from xostudio.signals.view import new_session
 
 
@@ -93,7 +92,7 @@ def test_every_model_draws_exports_and_graphs_an_awkward_series(kind, text):
     main = shown["panels"][0]
     assert sorted(main["dots"][0]["y"]) == sorted(series.values)
     assert main["range"][0] < series.values.min() <= series.values.max() < main["range"][1]
-    assert len({words for _, words in main["ticks"]}) > 1 and len({words for _, words in shown["ticks"]}) > 1
+    assert shown["window"][0] < shown["window"][1]
     assert len(exported(page)) == len(series.values) + page.inputs.study.forecast
     assert xograph.solve(window_model(page.inputs.study)).consistent
     nothing = acted(page, ("hide", 0, *shown["whole"]), ("zoom", shown["whole"][0], shown["whole"][0] + 1e-300))
@@ -186,21 +185,6 @@ def test_the_graph_is_the_same_model_on_the_window():
     model = window_model(page.inputs.study)
     assert model.title == "Level, 1900 to 1915"
     assert_allclose(xograph.solve(model).means("x")[:, 0], page.result.estimates.smoothed.mean[29:45])
-
-
-def test_ticks_are_round_and_tell_each_other_apart():
-    def words(ticks):
-        return [text for _, text in ticks]
-
-    def dates(*ends):
-        return words(date_ticks(*np.array(ends, "M8[ms]").astype(float).tolist(), 4))
-
-    assert words(number_ticks(-0.25, 0.35, 4)) == ["−0.2", "0.0", "0.2"]
-    assert words(number_ticks(1e12 + 0.5, 1e12 + 2.5, 2)) == ["1000000000001", "1000000000002"]
-    assert words(number_ticks(-1e-9, 1.1e-8, 3)) == ["0", "5e−9", "1e−8"]
-    assert dates("1958-03-29", "2001-12-29") == ["1960", "1980", "2000"]
-    assert dates("1969-08-15", "1970-05-01") == ["Oct 1969", "Jan 1970", "Apr 1970"]
-    assert dates("2024-02-29T11:00", "2024-03-01T13:00") == ["29 Feb 2024 12:00", "1 Mar", "12:00"]
 
 
 def test_undo_leaves_the_plots_and_the_zoom_as_they_are():

@@ -15,7 +15,6 @@ from acting import draw_every_plot
 from oracles.problems import random_problem
 from xoexamples import EXAMPLES
 from xostudio.formatting import value_text
-from xostudio.graphs.components.figure import Figure
 from xostudio.graphs.documents import persistence
 from xostudio.graphs.documents.document import Document
 from xostudio.graphs.documents.solved import Settings, solve_document, solved_example
@@ -58,10 +57,8 @@ def test_every_setting_gives_a_whole_and_tidy_film(which):
         solution = solved.trace.solution
         final = {opened.graph.names[r.variable]: r.estimate.to_dict() for r in solved.animation.reveals if r.smoothed}
         assert final == (solution.to_dict()["variables"] if solution.consistent else {})
-    figure = Figure()
-    for axis in bands.views(solved).values():
-        figure.draw(solved, axis)
-        assert figure.plot.y_range.start < figure.plot.y_range.end
+    for view in draw_every_plot(solved).values():
+        assert all(ends is None or ends[0] < ends[1] for chart in view["charts"] for ends in chart["ranges"])
 
 
 def layers(solved, choice):
@@ -75,7 +72,7 @@ def test_the_filtered_band_grows_and_then_the_smoothed_one_tightens_it():
     filtered, smoothed = layers(solved, "x")
     assert (np.diff(filtered[0]) == 1).all() and (np.diff(smoothed[0]) == -1).all()
     assert (smoothed[2] <= filtered[2]).all() and smoothed[2, 0] == pytest.approx(1.96 * 4032.16**0.5, rel=1e-5)
-    assert bands.readings(solved, bands.views(solved)["x"])["y"][:2].tolist() == [1120, 1160]
+    assert bands.readings(solved.document.model, bands.views(solved)["x"])["y"][:2].tolist() == [1120, 1160]
 
 
 def test_the_plot_gets_no_number_where_nothing_is_known():

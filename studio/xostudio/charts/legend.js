@@ -1,66 +1,51 @@
-// A plot's key, and the numbers of a node.
+// A plot's legend, and the numbers of a node.
 import { html, svg } from "xostudio/assets/dom.js";
-import { markElement } from "xostudio/charts/axes.js";
+import { bandMarks, tableMarks } from "xostudio/charts/bands.js";
 
-const BAND_KEYS = {
-  filtered: [
-    ["area", "filter"],
-    ["dashed", "filter"],
-  ],
-  smoothed: [
-    ["area", "smooth"],
-    ["line", "smooth"],
-  ],
-  exact: [["diamonds", "ink"]],
-  unknown: [["hatched", "wire"]],
-  truth: [["crosses", "truth"]],
-  "all on": [["dotted", "ink"]],
-};
+/** @import { Mark } from "xostudio/charts/figure.js" */
+const CIRCLE = (r) => `M${10.5 - r} 7a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 const SAMPLES = {
-  box: [
-    [0, 21, 21, 0],
-    [0, 0, 14, 14],
-  ],
-  stroke: [
-    [1, 20],
-    [7, 7],
-  ],
-  point: [[10.5], [7]],
+  area: "M0 0h21v14H0z",
+  hatched: "M2 13L10 1M7 13L15 1M12 13L20 1",
+  dots: CIRCLE(3),
+  rings: CIRCLE(5),
+  crosses: "M7.5 4l6 6m0 -6l-6 6",
+  diamonds: "M5.5 7l5 -7l5 7l-5 7z",
+  text: "",
 };
-const SAMPLE_OF = { area: "box", hatched: "box", dots: "point", rings: "point", crosses: "point", diamonds: "point" };
 
-function keyEntry(words, styles) {
-  const sample = ([kind, colour]) => {
-    const [x, y] = SAMPLES[SAMPLE_OF[kind] ?? "stroke"];
-    return markElement({ kind, colour, x, y, texts: [], opacity: null }, { X: Number, Y: Number }, 14);
-  };
-  return html("span", {}, svg("svg", { viewBox: "0 0 21 14", "aria-hidden": "true" }, ...styles.filter(([kind]) => kind !== "text").map(sample)), words);
+/** A small picture of these marks' styles. @param {Pick<Mark, "kind" | "colour">[]} marks */
+export function swatch(marks) {
+  const sample = ({ kind, colour }) => svg("path", { class: `mark ${kind}`, style: `color: var(--${colour})`, d: SAMPLES[kind] ?? "M1 7H20" });
+  return svg("svg", { viewBox: "0 0 21 14", "aria-hidden": "true" }, ...marks.map(sample));
 }
 
-// Marks that share a label share an entry.
-export function plotKey({ charts }) {
+/** @param {string} name "filtered" or "smoothed" */
+export function bandSwatch(name) {
+  return swatch(bandMarks(name, { x: [], mean: [], sd: [], half: 0 }));
+}
+
+/** An entry for each label. @param {Mark[]} marks */
+export function legend(marks) {
   const styles = new Map();
-  for (const { label, kind, colour } of charts.flatMap((chart) => chart.marks)) {
-    if (label) styles.set(label, { ...styles.get(label), [kind]: colour });
-  }
-  const entries = [...styles].map(([label, colours]) => keyEntry(label, Object.entries(colours)));
-  const { table } = charts[0];
-  if (!table) return entries;
+  for (const mark of marks) if (mark.label) styles.set(mark.label, { ...styles.get(mark.label), [mark.kind]: mark });
+  return [...styles].map(([label, kinds]) => html("span", {}, swatch(Object.values(kinds)), label));
+}
+
+/** The legend of all that a view shows at any step. */
+export function viewLegend({ charts }) {
+  const [marks, { table }] = [charts.flatMap((chart) => chart.marks), charts[0]];
+  if (!table) return legend(marks);
   const present = new Set(["filtered", "smoothed", ...table.reveals.map((reveal) => reveal[3]), table.before.length && "all on"]);
   if (table.truth.some((value) => value !== null)) present.add("truth");
-  return [
-    ...entries,
-    ...Object.keys(BAND_KEYS)
-      .filter((name) => present.has(name))
-      .map((name) => keyEntry(name, BAND_KEYS[name])),
-  ];
+  return legend([...marks, ...tableMarks(table, [0, 1], 0, false).filter(({ label }) => present.has(label))]);
 }
 
-// `values` are the estimates so far, each as whether it is smoothed and its text. `observed` are names.
+/** @param {{name: string, kind: string, time?: string}} node @param {any[][]} values each as whether it is smoothed, and its text @param {string[]} observed */
 export function nodeNumbers({ name, kind, time }, values, observed) {
   const head = html("b", {}, time ? `${name} (${time})` : name);
   if (kind === "o") return [head, html("span", {}, `observes ${observed.join(", ")}`)];
   const latest = new Map(values.map(([smoothed, text]) => [smoothed ? "smoothed" : "filtered", text]));
-  const parts = [...latest].map(([phase, text]) => keyEntry(`${phase} ${text}`, BAND_KEYS[phase]));
+  const parts = [...latest].map(([phase, text]) => html("span", {}, bandSwatch(phase), `${phase} ${text}`));
   return [head, ...(parts.length ? parts : [html("span", {}, "no estimate at this step")])];
 }

@@ -94,14 +94,12 @@ def page(first: GraphState) -> pn.Template:
             state = replace(state, problem=str(error))
     session = new_session(state)
     player, plot = Player(session), Plot(session)
-    session.param.watch(lambda event: plot.paint(event.new), "theme")
     panels = {
         "lesson": Lesson(session),
         "player": player,
         "chooser": plot.chooser,
         "charts": plot.charts,
         "side": Tabs(session),
-        "plot": plot,  # last, since Bokeh goes through all earlier ones as it adds each
     }
     styles = ["charts/marks.css", "charts/legend.css", "graphs/view.css", "player/presenting.css"]
     tools = toolbar(session, first.effects.get("resume", False), requested)

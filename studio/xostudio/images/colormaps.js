@@ -57,10 +57,3 @@ export function figure(value, step) {
   const text = places > 6 || Math.abs(value) >= 1e7 ? Number(value.toPrecision(4)).toExponential() : value.toFixed(clamp(places, 0, 6));
   return (Number(text) ? text : text.replace(/^-/, "")).replaceAll("-", "−");
 }
-
-export function roundTicks(low, high, most) {
-  const unit = 10 ** Math.floor(Math.log10((high - low) / most));
-  const step = [1, 2, 5, 10].find((each) => (high - low) / (each * unit) <= most) * unit;
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, k) => [(first + k) * step, figure((first + k) * step, step)]);
-}

@@ -48,7 +48,7 @@ class Pictures(Component):
     fine, coarse, truth, mean, sd, sample, patches = (param.Parameter() for _ in PLANES)
 
     _esm = esm("images/stage.js")
-    _stylesheets: ClassVar = [text("assets/controls.css", "player/player.css", "images/stage.css")]
+    _stylesheets: ClassVar = [text("assets/controls.css", "player/player.css", "charts/marks.css", "images/stage.css")]
 
     def sync(self, session: Session) -> None:
         if outcome := session.state.result:

@@ -8,6 +8,9 @@ import { snapshot } from "xostudio/player/snapshot.js";
 import { Tools } from "xostudio/player/tools.js";
 import { listener } from "xostudio/shell/connection.js";
 
+/** The frame on view, and whether the first frame shows the final estimates. It tells of each "change". */
+export const clock = Object.assign(new EventTarget(), { position: 0, answering: false });
+
 /** @param {{ model: PanelModel<{ animation: string, start: number, overlay: string, spotlight: number, position: number, hovered: number }, PlayerEffects> }} context */
 export function render({ model }) {
   const player = new Player({ stepped, pointed: (node) => (model.hovered = node) });
@@ -26,7 +29,7 @@ export function render({ model }) {
 
   function stepped(position) {
     model.position = position;
-    model.document.get_model_by_name("clock").tags = [position, Boolean(player.marks.answer)];
+    Object.assign(clock, { position, answering: Boolean(player.marks.answer) }).dispatchEvent(new Event("change"));
   }
 
   function annotate() {

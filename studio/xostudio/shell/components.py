@@ -71,7 +71,6 @@ class Menu(Component):
     def __init__(self, session: Session, **params: Any) -> None:
         files = {"accept": session.upload.accept, "limit": session.upload.limit}
         super().__init__(session, sizing_mode=None, align="end", **files, **params)
-        self.param.watch(lambda event: session.param.update(theme=event.new), "theme")
 
     def sync(self, session: Session) -> None:
         self.can_undo, self.can_redo = map(bool, session.state.history)

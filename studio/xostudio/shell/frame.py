@@ -7,6 +7,7 @@ import panel as pn
 from panel.io.resources import LOCAL_DIST
 
 from ..assets import import_map, scripts_in, text
+from ..charts.elements import figure_template
 from .components import Notices
 from .session import Session
 from .theme import PALETTE
@@ -25,6 +26,7 @@ def frame(
     template = pn.Template(text("shell/frame.html").replace("<!-- main -->", text(layout)))
     template.add_variable("style", PALETTE + text("shell/frame.css", *styles))
     template.add_variable("modules", import_map(*scripts_in(".")))
+    template.add_variable("figure", figure_template())
     template.add_variable("logo", text("assets/logo.svg"))
     notices = Notices(session, busy=session.param.busy, sizing_mode="stretch_width")
     row = pn.FlexBox(*toolbar, gap="0.4rem 0.45rem", align_items="flex-end", sizing_mode="stretch_width")

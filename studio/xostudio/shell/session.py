@@ -45,7 +45,6 @@ class Session(param.Parameterized, Generic[S]):
     state: S = param.Parameter()  # type: ignore[assignment]
     markup: dict[str, str] = param.Dict(doc="What `render` gave for the state, each part as JSON")  # type: ignore[assignment]
     busy = param.String("", doc="What is being worked on, once it has taken a while")
-    theme = param.String("light", doc="Set by the browser")
     position = param.Integer(0, doc="Set by the browser: the step of the animation on view")
     hovered = param.Integer(-1, doc="Set by the browser: the item under the pointer")
 

@@ -49,11 +49,12 @@ export function handle(plots, scene, send) {
   }
 
   function refresh() {
-    const frame = scene.frames[cursor?.panel];
+    const frames = cursor ? scene.frames : [];
+    const frame = frames[cursor?.panel];
     const stops = frame ? stopsOf(frame.panel) : [];
     const time = stops[nearestIndex(stops, cursor?.time)];
-    const { X, left, right, top } = scene.frames[0] ?? {};
-    const [marks, bottom] = [[], scene.frames.at(-1)?.bottom];
+    const { X, left, right, top } = frames[0] ?? {};
+    const [marks, bottom] = [[], frames.at(-1)?.bottom];
     if (frame && cursor.anchor !== undefined) {
       const [from, to] = [cursor.anchor, cursor.time].map((each) => clamp(X(each), left, right)).sort((a, b) => a - b);
       marks.push(svg("rect", { class: "selection", x: from, width: to - from, y: top, height: bottom - top }));
@@ -70,32 +71,36 @@ export function handle(plots, scene, send) {
   }
 
   // A pin within reach is freed, and a reading within reach is pinned. Elsewhere the signal must pass the pointer.
-  function pin([x, y]) {
-    const [{ panel, X, Y, timeAt, valueAt, bottom }] = scene.frames;
+  function pin(x, y) {
+    const [{ panel, X, Y, xAt, yAt, bottom }] = scene.frames;
     if (y > bottom) return;
     const away = ([time, value]) => Math.hypot(X(time) - x, Y(value) - y);
     const closest = (points) => points.filter((point) => away(point) < GRASP).sort((a, b) => away(a) - away(b))[0];
     const readings = panel.dots.flatMap((dots) => dots.x.map((time, k) => [time, dots.y[k]]));
-    const pixel = 10 ** Math.floor(Math.log10(valueAt(0) - valueAt(1)));
-    send(["pin", ...(closest(scene.picture.pins) ?? closest(readings) ?? [timeAt(x), Math.round(valueAt(y) / pixel) * pixel])]);
+    const pixel = 10 ** Math.floor(Math.log10(yAt(0) - yAt(1)));
+    send(["pin", ...(closest(scene.picture.pins) ?? closest(readings) ?? [xAt(x), Math.round(yAt(y) / pixel) * pixel])]);
   }
 
   function point(event) {
     const box = plots.getBoundingClientRect();
     const [x, y] = [event.clientX - box.left, event.clientY - box.top];
-    const [{ timeAt, left, right }] = scene.frames;
+    const [{ xAt, left, right }] = scene.frames;
     readout.ariaLive = "off";
     cursor = {
       panel: Math.max(
         scene.frames.findLastIndex((frame) => y > frame.top),
         0,
       ),
-      time: timeAt(clamp(x, left, right)),
+      time: xAt(clamp(x, left, right)),
     };
     return [x, y];
   }
 
-  const on = (type, action) => plots.addEventListener(type, (event) => scene.frames.length && (action(event), refresh()));
+  const on = (type, action) =>
+    plots.addEventListener(type, (event) => {
+      if (scene.frames.length) action(event);
+      refresh();
+    });
   on("pointerdown", (event) => {
     if (event.button || !event.isPrimary) return;
     plots.setPointerCapture(event.pointerId);
@@ -104,7 +109,9 @@ export function handle(plots, scene, send) {
   on("pointermove", (event) => {
     if (!event.isPrimary) return;
     const [x] = point(event);
-    if (!press || plots.dataset.tool === "Pin" || !(press.dragged ||= Math.abs(x - press.at[0]) > DRAG)) return;
+    if (!press || plots.dataset.tool === "Pin") return;
+    press.dragged ||= Math.abs(x - press.at[0]) > DRAG;
+    if (!press.dragged) return;
     [cursor.anchor, press.end] = [press.time, cursor.time];
     if (plots.dataset.tool === "Hide") during("hide", ["hide", press.kept, press.time, press.end]);
   });
@@ -115,13 +122,15 @@ export function handle(plots, scene, send) {
       const place = type === "pointerup" && point(event);
       if (dragged && tool === "Hide") during("hide", ["hide", kept, time, end], false);
       else if (dragged) view(Math.min(time, end), Math.max(Math.abs(end - time), scene.picture.narrowest));
-      else if (place && tool === "Pin") pin(place);
+      else if (place && tool === "Pin") pin(place[0], place[1]);
       else if (place && tool === "Hide") send(["show", time]);
       press = null;
       if (!place) cursor = null;
     });
   }
-  on("pointerleave", (event) => event.pointerType === "touch" || (cursor = null));
+  on("pointerleave", (event) => {
+    if (event.pointerType !== "touch") cursor = null;
+  });
   on("blur", () => (cursor = null));
   on("wheel", (event) => {
     event.preventDefault();

@@ -13,7 +13,6 @@ from ..charts.decimation import MOST_WHOLE, extremes, scattered
 from ..formatting import number_text, shortened
 from ..graphs.exports.table import Z_95
 from .study import LAYERS, Study
-from .ticks import date_ticks, number_ticks
 
 Json = dict[str, Any]
 MOST_CAREFUL = 1_200_000  # the work of a sweep, up to which the careful route is offered for the sake of a plot
@@ -51,7 +50,6 @@ def picture(title: str, study: Study, estimates: Estimates) -> Json:
         "narrowest": view.narrowest,
         "step": view.step,
         "end": view.rows_x[-1] if study.forecast else None,
-        "ticks": (date_ticks if clock.dated else number_ticks)(*view.window, 9),
         "dates": clock.precision if clock.dated else "",
         "across": "" if clock.dated else shortened(study.series.time_name, 40),
         "hidden": study.hidden,
@@ -111,7 +109,7 @@ def _signal(view: _View, study: Study, estimates: Estimates, layers: frozenset[s
     chosen = view.outline(list(bands.values()), view.at[view.rows[extremes(view.rows_x[view.rows], [seen], [seen])]])
     pins = [value for place, value in study.pins if view.window[0] <= place <= view.window[1]]
     last = [Band(*(each[chosen] for each in band)) for band in list(bands.values())[-1:]]
-    panel = _panel(shortened(study.label, 40), _range(np.append(seen, pins), last), 7, view.x[chosen])
+    panel = _panel(shortened(study.label, 40), _range(np.append(seen, pins), last), view.x[chosen])
     panel["bands"] = [_band(name, name, band, chosen) for name, band in bands.items()]
     hidden = np.where(np.isnan(used), values, np.nan)
     panel["dots"] = [view.dots("reading", used, chosen), view.dots("hidden", hidden, chosen)]
@@ -126,11 +124,11 @@ def _components(view: _View, study: Study, estimates: Estimates) -> list[Json]:
     for name, band in estimates.parts.items():
         chosen, title = view.outline([band]), f"slope per {step_words(study)}" if name == "slope" else name
         limits = _range(np.zeros(0), [Band(band.mean[chosen], band.sd[chosen])])
-        panels.append(_panel(title, limits, 4, view.x[chosen]) | {"bands": [_band(name, "smoothed", band, chosen)]})
+        panels.append(_panel(title, limits, view.x[chosen]) | {"bands": [_band(name, "smoothed", band, chosen)]})
     if len(panels) < 3:
         rest = estimates.readings.values - estimates.smoothed.mean[view.at]
         rest *= study.levels["reading"] > 0  # or else it is rounding
-        panel = _panel("reading less signal", _range(rest[view.rows], []), 4)
+        panel = _panel("reading less signal", _range(rest[view.rows], []))
         panels.append(panel | {"dots": [view.dots("remainder", rest)]})
     return panels
 
@@ -141,21 +139,13 @@ def _innovations(view: _View, study: Study, estimates: Estimates) -> Json:
     title = f"standardised {name}s: "
     title += f"{np.mean(abs(known) > Z_95):.1%} lie outside ±1.96, where 5% should" if len(known) else "there are none"
     reach = 1.08 * float(np.nanmax(abs(values[view.rows]), initial=3))
-    panel = _panel(title, (-reach, reach), 4) | {"dots": [view.dots(name, values)], "limit": Z_95}
-    return panel | {"ticks": number_ticks(-2, 2, 2)} if reach < 6 else panel
+    return _panel(title, (-reach, reach)) | {"dots": [view.dots(name, values)], "limit": Z_95}
 
 
-def _panel(title: str, limits: tuple[float, float] | None, ticks: int, x: Floats | None = None) -> Json:
+def _panel(title: str, limits: tuple[float, float] | None, x: Floats | None = None) -> Json:
     """With nothing known, it has no scale."""
-    scale = {"range": limits or (-1, 1), "ticks": number_ticks(*limits, ticks) if limits else []}
-    return {
-        "title": title,
-        **scale,
-        "x": _packed(np.zeros(0) if x is None else x),
-        "bands": [],
-        "dots": [],
-        "draws": [],
-    }
+    times = _packed(np.zeros(0) if x is None else x)
+    return {"title": title, "range": limits, "x": times, "bands": [], "dots": [], "draws": []}
 
 
 def _band(name: str, style: str, band: Band, chosen: Ints) -> Json:

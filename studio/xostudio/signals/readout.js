@@ -1,5 +1,6 @@
 // The numbers at one time, in words.
 import { html } from "xostudio/assets/dom.js";
+import { estimateText, numberText } from "xostudio/charts/numbers.js";
 
 const DATE_LENGTHS = { Y: 4, M: 7, D: 10, h: 16, m: 16, s: 19 };
 
@@ -24,30 +25,11 @@ export function dotsAt(panel, time) {
   return panel.dots.flatMap(({ name, x, y }) => y.filter((_, k) => x[k] === time).map((value) => [name, value]));
 }
 
-function figure(value, digits) {
-  const rounded = Number(value.toPrecision(digits));
-  const plain = !rounded || (Math.abs(rounded) >= 1e-5 && Math.abs(rounded) < 1e15);
-  return (plain ? `${rounded}` : rounded.toExponential()).replaceAll("-", "−");
-}
-
-// To the digits that the standard deviation warrants.
-function estimateWords(mean, sd) {
-  if (mean === null) return "unknown";
-  if (!sd) return `exactly ${figure(mean, 13)}`;
-  const last = Math.floor(Math.log10(sd)) - 1;
-  if (last > -7 && last < 5)
-    return [mean, sd]
-      .map((value) => value.toFixed(Math.max(-last, 0)))
-      .join(" ± ")
-      .replace("-", "−");
-  return `${figure(mean, Math.min(Math.max(Math.floor(Math.log10(Math.abs(mean))) - last + 1, 1), 16))} ± ${figure(sd, 2)}`;
-}
-
 function timeWords(time, precision) {
-  if (!precision) return figure(time, 14);
+  if (!precision) return numberText(time, 14);
   const date = new Date(Math.floor(time));
   if (precision === "Q") return `${date.getUTCFullYear()}-Q${Math.floor(date.getUTCMonth() / 3) + 1}`;
-  const microseconds = precision === "us" ? (time - date).toFixed(3).slice(2) : "";
+  const microseconds = precision === "us" ? (time - date.getTime()).toFixed(3).slice(2) : "";
   return (
     date
       .toISOString()
@@ -61,9 +43,9 @@ export function readoutAt(picture, panel, time) {
   const pinned = first ? picture.pins.filter(([place]) => place === time).map(([, value]) => ["pinned", value]) : [];
   const dots = dotsAt(panel, time).filter(([name, value]) => name !== "hidden" || value !== pinned[0]?.[1]);
   const rows = [
-    ...[...pinned, ...dots.slice(0, 3)].map(([name, value]) => [name, figure(value, first ? 15 : 3)]),
+    ...[...pinned, ...dots.slice(0, 3)].map(([name, value]) => [name, numberText(value, first ? 15 : 3)]),
     ...(dots.length > 3 ? [["", "and more"]] : []),
-    ...panel.bands.map(({ name, mean, sd }) => [first && time > (picture.end ?? Infinity) ? "forecast" : name, estimateWords(mean[k], sd[k])]),
+    ...panel.bands.map(({ name, mean, sd }) => [first && time > (picture.end ?? Infinity) ? "forecast" : name, estimateText(mean[k], sd[k])]),
   ];
   const cells = rows.filter(([name], i) => name !== "forecast" || i === rows.length - 1).flat();
   return [html("b", {}, `${timeWords(time, picture.dates)} `), ...cells.map((words) => html("span", {}, `${words} `))];

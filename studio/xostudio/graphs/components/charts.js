@@ -1,42 +1,37 @@
-// The charts, laid over Bokeh's plot of bands. Of bands they give only the description, unless the page is presenting.
-import { keepInAddress, svg } from "xostudio/assets/dom.js";
-import { hatching } from "xostudio/charts/axes.js";
-import { Charting } from "xostudio/charts/charting.js";
-import { nodeNumbers, plotKey } from "xostudio/charts/legend.js";
+// The plot and its legend on the graphs page.
+import { keepInAddress } from "xostudio/assets/dom.js";
+import { nodeNumbers, viewLegend } from "xostudio/charts/legend.js";
+import { ViewElement } from "xostudio/charts/view.js";
+import { clock } from "xostudio/player/component.js";
 
+/** @param {{model: PanelModel<{view: string, numbers: any[], spotlight: number[], hovered: number}>}} context */
 export function render({ model }) {
-  const clicked = (variable, { shiftKey }) => model.send_msg({ do: ["ask_about", variable, 0, shiftKey] });
-  const charting = new Charting({ pointed: (variable) => (model.hovered = variable), clicked });
-  const step = () => charting.step(...(model.document.get_model_by_name("clock")?.tags ?? [0]));
-  const readout = document.querySelector(".readout");
-  readout.after(svg("svg", { width: 0, height: 0, "aria-hidden": "true" }, hatching()));
-  let key;
+  const [charts, readout] = [new ViewElement(), document.querySelector(".readout")];
+  charts.dataset.role = "charts";
+  charts.pointed = (variable) => Object.assign(model, { hovered: variable });
+  charts.clicked = (...place) => model.send_msg({ do: ["ask_about", ...place] });
+  const step = () => charts.step(clock.position, clock.answering);
+  let legend;
 
-  // The key gives way to the numbers of the node under the pointer.
-  function read() {
-    const numbers = JSON.parse(model.numbers);
-    readout.replaceChildren(...(numbers ? nodeNumbers(...numbers) : key));
-  }
+  // The legend gives way to the numbers of the node under the pointer.
+  const read = () => readout.replaceChildren(...(model.numbers.length ? nodeNumbers(model.numbers[0], model.numbers[1], model.numbers[2]) : legend));
 
   // The address names a plot that is not the model's first, so that a reload opens it again.
   function load() {
     const view = JSON.parse(model.view);
-    const drawn = !view.charts[0].table || document.documentElement.classList.contains("presenting");
-    document.body.classList.toggle("charted", drawn);
-    charting.load(drawn ? view : { ...view, charts: [] });
-    key = plotKey(view);
-    step();
+    document.body.classList.toggle("banded", Boolean(view.charts[0].table));
+    charts.load(view);
+    legend = viewLegend(view);
     read();
     keepInAddress("plot", view.chosen ? view.title : null);
   }
 
-  const listening = new AbortController();
-  window.addEventListener("xograph-step", step, { signal: listening.signal });
-  window.addEventListener("xograph-presenting", load, { signal: listening.signal });
+  clock.addEventListener("change", step);
   model.on("view", load);
   model.on("numbers", read);
-  model.on("spotlight", () => charting.light([model.spotlight]));
-  model.on("remove", () => (charting.watcher.disconnect(), listening.abort()));
+  model.on("spotlight", () => charts.light(model.spotlight));
+  model.on("remove", () => clock.removeEventListener("change", step));
+  step();
   load();
-  return charting.element;
+  return charts;
 }

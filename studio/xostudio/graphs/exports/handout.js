@@ -1,24 +1,24 @@
 // A handout: the player, the plots and the lesson, linked to each other and to nothing else.
 import { html, iconButton, presentButton, unclaimed } from "xostudio/assets/dom.js";
 import { COMMON_ICONS } from "xostudio/assets/icons.js";
-import { Panning } from "xostudio/player/panning.js";
-import { Presenter } from "xostudio/player/presenter.js";
-import { Player } from "xostudio/player/player.js";
-import { Charting } from "xostudio/charts/charting.js";
-import { nodeNumbers, plotKey } from "xostudio/charts/legend.js";
+import { nodeNumbers, viewLegend } from "xostudio/charts/legend.js";
+import { ViewElement } from "xostudio/charts/view.js";
 import { Reader } from "xostudio/graphs/exports/lesson.js";
+import { Panning } from "xostudio/player/panning.js";
+import { Player } from "xostudio/player/player.js";
+import { Presenter } from "xostudio/player/presenter.js";
 
 const { scenes, lesson } = JSON.parse(document.getElementById("data").textContent);
 const player = new Player({ stepped, pointed: point });
 const presenter = new Presenter(player);
-const charting = new Charting({ pointed: (node) => node === hovered || (player.light(node), point(node)) });
+const charts = new ViewElement();
 const reader = new Reader(lesson, { present, mark });
 const readout = html("div", { class: "readout", "data-role": "readout" });
 const [chooser, level] = [html("select", { "aria-label": "Plot" }), html("small", {}, "95%")];
 let [scene, hovered, key] = [null, -1, []];
 
 function stepped(position) {
-  charting.step(position, false);
+  charts.step(position, false);
   if (hovered >= 0) point(hovered);
   reader.follow(position);
 }
@@ -32,24 +32,17 @@ function point(node) {
     .map(([x]) => x);
   const known = scene.values.filter(([frame, variable]) => variable === node && frame <= position).map((value) => value.slice(2));
   hovered = node;
-  charting.light([node, ...observed]);
-  readout.replaceChildren(
-    ...(node < 0
-      ? key
-      : nodeNumbers(
-          animation.nodes[node],
-          known,
-          observed.map((x) => animation.nodes[x].name),
-        )),
-  );
+  charts.light([node, ...observed]);
+  const names = observed.map((x) => animation.nodes[x].name);
+  readout.replaceChildren(...(node < 0 ? key : nodeNumbers(animation.nodes[node], known, names)));
 }
 
 function choose(...wanted) {
   const view = [...wanted, scene.first].map((title) => scene.plots.find((plot) => plot.title === title)).find(Boolean);
   chooser.value = view.title;
   level.hidden = !view.charts[0].table;
-  charting.load(view);
-  key = plotKey(view);
+  charts.load(view);
+  key = viewLegend(view);
   point(-1);
 }
 
@@ -83,12 +76,17 @@ function switchTheme() {
   dataset.theme = dark ? "light" : "dark";
 }
 
-const plot = html("div", { class: "plot", "data-role": "plot" }, charting.element);
+const plot = html("div", { class: "plot", "data-role": "plot" }, charts);
 document.querySelector(".stage").append(player.element);
 document.querySelector(".estimates").append(html("div", { class: "heading" }, html("h2", {}, "Estimates ", level), chooser), readout, plot);
 document.querySelector(".about .heading").append(presentButton(), iconButton("Light or dark", COMMON_ICONS.theme, switchTheme));
 document.querySelector(".lesson").append(reader.element);
 document.body.dataset.lesson = lesson.length ? "reading" : "";
+charts.pointed = (node) => {
+  if (node === hovered) return;
+  player.light(node);
+  point(node);
+};
 chooser.addEventListener("change", () => choose(chooser.value));
 new Panning(player.surface, player.camera);
 addEventListener("keydown", (event) => {

@@ -6,7 +6,10 @@ from functools import cache
 from html import escape
 from urllib.parse import quote
 
+from bokeh.resources import Resources
+
 from ...assets import import_map, text
+from ...charts.elements import figure_template
 from ...formatting import shortened
 from ..documents.lesson_progress import unstaged
 from ..documents.solved import SolvedModel
@@ -32,10 +35,12 @@ def handout(solved: SolvedModel, theme: str = "") -> str:
 
 @cache
 def _assets() -> dict[str, str]:
-    sheets = ["assets/palette.css", "assets/controls.css", "player/player.css", "charts/marks.css", "charts/charts.css"]
+    sheets = ["assets/palette.css", "assets/controls.css", "player/player.css", "charts/marks.css"]
     sheets += ["charts/legend.css", "graphs/exports/handout.css", "player/presenting.css"]
     modules = import_map("graphs/exports/handout.js")
-    return {"style": text(*sheets), "modules": modules, "logo": quote(text("assets/logo.svg"))}
+    bokeh = Resources("inline", components=["bokeh"], minified=True, dev=False).js_raw[0]
+    scripts = {"bokeh": bokeh, "template": figure_template(), "modules": modules}
+    return {"style": text(*sheets), "logo": quote(text("assets/logo.svg")), **scripts}
 
 
 def _escaped(words: str) -> str:

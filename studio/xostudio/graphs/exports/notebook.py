@@ -41,7 +41,8 @@ class NotebookAnimation:
         page = escape(self._page, quote=False).replace("'", "&#39;")
         style = f"display: block; width: 100%; height: {self._height}px; border: 0; border-radius: 12px"
         return (
-            f'<iframe title="{escape(self._title)}" sandbox="allow-scripts" allow="fullscreen *" style="{style}" '
+            f'<iframe title="{escape(self._title)}" sandbox="allow-scripts allow-downloads" allow="fullscreen *" '
+            f'style="{style}" '
             f"srcdoc='{page}'></iframe>"
         )
 

@@ -10,9 +10,8 @@ from ...report import alerts
 from ..documents.solved import SolvedModel
 from ..lessons.checking import Scene, worked
 from ..lessons.passages import timeline
-from ..plots.bands import Axis
-from ..plots.charts import bands_data, view_data
 from ..plots.choices import choices, first_choice
+from ..plots.views import view_data
 
 MOST_BYTES = 40 * 2**20
 Data = dict[str, Any]
@@ -67,12 +66,7 @@ def handout_data(solved: SolvedModel) -> Data:
 
 def _scene(solved: SolvedModel) -> Data:
     offered = choices(solved)
-    plots = [
-        bands_data(title, each, solved)
-        if isinstance(each, Axis)
-        else view_data(each() if callable(each) else each, solved) | {"title": title}
-        for title, each in offered.items()
-    ]
+    plots = [view_data(title, each, solved) for title, each in offered.items()]
     values = [(r.frame, r.variable, r.smoothed, estimate_text(r.estimate)) for r in solved.animation.reveals]
     return {
         "animation": json.loads(solved.as_json),

@@ -1,21 +1,21 @@
 """What the plot shows, as plain data. The estimates are the trace's; none is computed here."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from xoexamples.charts import SDS
+from xoexamples.charts import SDS, Chart, Mark
 from xograph import Estimate, Model, Solution
-from xograph.internal.graph import dims_of, observations_of, variables_of
+from xograph.internal.graph import dims_of, observations_of, pattern_of, variables_of
 from xograph.internal.support import Floats, Ints
 
-from ...formatting import component
+from ...formatting import component, shortened
 from ..documents.solved import SolvedModel
 from ..editing import marks
+from ..editing.sketch import Variable
 
 Columns = dict[str, Any]
 Band = tuple[str, float | None, float | None]
@@ -46,28 +46,31 @@ class Axis:
 
 
 def views(solved: SolvedModel) -> dict[str, Axis]:
-    """One for each component of each series, then one for all other variables."""
-    model, names = solved.document.model, solved.document.graph.names
+    return axes(solved.document.model, solved.document.sketch.variables)
+
+
+def axes(model: Model, nodes: Sequence[Variable] = (), without: Collection[str] = ()) -> dict[str, Axis]:
+    """One for each component of each series, then one for all other variables but the families in `without`."""
+    names = list(model.variable_names)
     dims, views, rest = dims_of(model), {}, []
     for family, first in zip(variables_of(model).families, variables_of(model).starts, strict=False):
         members = first + np.arange(family.count)
         if len(family.shape) != 1 or family.count < 2:
-            rest += members.tolist() * (not family.states)
+            rest += members.tolist() * (not family.states and family.name not in without)
             continue
         x = np.arange(family.count, dtype=float) if family.times is None else family.times
-        joined = family.times is not None or in_sequence(solved, members.tolist())  # the nodes of a tree are not
+        joined = family.times is not None or in_sequence(model, members.tolist())  # the nodes of a tree are not
         for index in range(family.dim):
             axis = _series(members, index, x, names, dims, True, family.time_label, family.label)
             views[title(family.name, index, family.dim)] = replace(axis, series=joined)
-    nodes = solved.document.sketch.variables
-    if len(timed := [v for v in rest if "time" in nodes[v].marks]) > 1:  # a series that an edit has broken up
+    if len(timed := [v for v in rest if nodes and "time" in nodes[v].marks]) > 1:  # a series that an edit has broken up
         x = np.array([nodes[v].marks["time"] for v in timed], float)
         if (np.diff(x) > 0).all() and len(set(dims[timed])) == 1:
             rest, first_node = sorted(set(rest) - set(timed)), nodes[timed[0]]
             for index in range(first_node.dim):
                 name = title(first_node.name.partition("[")[0], index, first_node.dim)
                 views[name] = _series(np.array(timed), index, x, names, dims, True, "", first_node.label)
-    if _is_chain(solved, rest):
+    if _is_chain(model, names, rest):
         members, stem = np.array(rest), names[rest[0]].rstrip("0123456789")
         for index in range(dims[rest[0]]):
             name = title(f"{stem}…", index, dims[rest[0]])
@@ -91,25 +94,23 @@ def _series(members: Ints, index: int, x: Floats, names: list[str], dims: Ints, 
     return Axis(members, np.full(len(members), index), x, [names[v] for v in members], True, numbered, *labels)
 
 
-def _is_chain(solved: SolvedModel, variables: list[int]) -> bool:
+def _is_chain(model: Model, names: list[str], variables: list[int]) -> bool:
     """Variables written out one by one, as x0, x1, ..., each sharing an observation with the next."""
-    graph, dims = solved.document.graph, dims_of(solved.document.model)
-    stems = {(match[1] if (match := re.fullmatch(r"(.*?)\d+\]?", graph.names[v])) else v, dims[v]) for v in variables}
+    dims = dims_of(model)
+    stems = {(match[1] if (match := re.fullmatch(r"(.*?)\d+\]?", names[v])) else v, dims[v]) for v in variables}
     if len(stems) != 1 or len(variables) * dims[variables[0]] < 6:
         return False
-    return in_sequence(solved, variables)
+    return in_sequence(model, variables)
 
 
-def in_sequence(solved: SolvedModel, variables: Sequence[int]) -> bool:
+def in_sequence(model: Model, variables: Sequence[int]) -> bool:
     """Whether each shares an observation with the next."""
-    touching: dict[int, set[int]] = {v: set() for v in variables}
-    for x, o in solved.document.graph.edges:
-        touching.get(x, set()).add(o)
-    return all(touching[a] & touching[b] for a, b in pairwise(variables))
+    touching = pattern_of(model).touches.T.tocsr()[list(variables)]
+    return bool(touching[:-1].multiply(touching[1:]).sum(axis=1).all())
 
 
 def table(solved: SolvedModel, axis: Axis) -> Columns:
-    """Every estimate that the plot may show, each as its status, mean and spread. layers.js picks those of a step."""
+    """Every estimate that the plot may show, each as its status, mean and spread. bands.js picks those of a step."""
     sketch, names, solution = solved.document.sketch, solved.document.graph.names, solved.trace.solution
     scalars = list(zip(axis.variable.tolist(), axis.index.tolist(), strict=True))
     slots: dict[int, list[int]] = {}
@@ -157,13 +158,25 @@ def direct_readings(model: Model) -> Iterator[tuple[int, int, float]]:
                         yield int(v), int(index), value
 
 
-def readings(solved: SolvedModel, axis: Axis) -> Columns:
+def readings(model: Model, axis: Axis) -> Columns:
     places = dict(zip(zip(axis.variable.tolist(), axis.index.tolist(), strict=True), axis.x, strict=True))
-    points = [
-        (places[v, index], value) for v, index, value in direct_readings(solved.document.model) if (v, index) in places
-    ]
+    points = [(places[v, index], value) for v, index, value in direct_readings(model) if (v, index) in places]
     x, y = np.reshape(points, (-1, 2)).T
     return {"x": x, "y": y}
+
+
+def chart(axis: Axis, estimates: list[Mark], readings: Columns, extent: tuple[float, float] | None) -> Chart:
+    """With nothing known, it has no vertical scale."""
+    dots = Mark("dots", readings["x"], readings["y"], "muted", "reading" * bool(len(readings["x"])), opacity=0.75)
+    return Chart(
+        [*estimates, dots],
+        shortened(axis.x_label, 50),
+        shortened(axis.y_label, 50),
+        x_ticks=None if axis.numbered else {k: shortened(name, 14) for k, name in enumerate(axis.names)},
+        y_ticks=None if extent else {},
+        x_range=axis.span,
+        y_range=extent or (-1.0, 1.0),
+    )
 
 
 def extent(table: Columns, data: Floats) -> tuple[float, float] | None:

@@ -1,9 +1,9 @@
-"""Each plot in words, for those who cannot see it."""
+"""A plot of bands in words, for those who cannot see it."""
 
-from xoexamples.charts import View
 from xograph.internal.support import counted
 
-from ...formatting import listed, shortened, value_text
+from ...charts.data import describe_axes
+from ...formatting import shortened, value_text
 from ..documents.solved import SolvedModel
 from .bands import Axis
 
@@ -13,7 +13,7 @@ MOST_LISTED = 12
 def describe_bands(title: str, axis: Axis, solved: SolvedModel) -> str:
     """A few estimates one by one, and of many the ends and the extremes."""
     solution, names, count = solved.trace.solution, solved.document.graph.names, len(axis.x)
-    start = f"Plot of {title}{_axes(axis.x_label, axis.y_label)}: {counted(count, 'estimate')} with 95% bands."
+    start = f"Plot of {title}{describe_axes(axis.x_label, axis.y_label)}: {counted(count, 'estimate')} with 95% bands."
     if not solution.consistent:
         return f"Plot of {title}. The data contradict each other, so there are no estimates."
     slots = [(solution[names[v]], index) for v, index in zip(axis.variable.tolist(), axis.index.tolist(), strict=True)]
@@ -34,15 +34,3 @@ def describe_bands(title: str, axis: Axis, solved: SolvedModel) -> str:
         f"{start} With all the data, first {told(0)}; last {told(count - 1)}; "
         f"lowest {told(lowest)}; highest {told(highest)}.{unknown}"
     )
-
-
-def describe_view(view: View) -> str:
-    """Its own sentence follows as text."""
-    labels = list(dict.fromkeys(mark.label for chart in view.charts for mark in chart.marks if mark.label))
-    axes = "".join(_axes(chart.x_label, chart.y_label) for chart in view.charts)
-    return f"Plot: {view.title}{axes}." + (f" It shows {listed(labels, 8)}." if labels else "")
-
-
-def _axes(x_label: str, y_label: str) -> str:
-    named = " against ".join(shortened(label, 50) for label in (y_label, x_label) if label)
-    return f" ({named})" if named else ""

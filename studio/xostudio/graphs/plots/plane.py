@@ -29,7 +29,7 @@ def outline(estimate: Estimate, points: int = 73) -> Floats:
 
 
 def plane_view(solved: SolvedModel, title: str, members: range) -> View:
-    document, drawn, places, joined = solved.document, [], {}, in_sequence(solved, members)
+    document, drawn, places, joined = solved.document, [], {}, in_sequence(solved.document.model, members)
     for phase, estimates in phases(solved).items():
         known = {v: estimates[v] for v in members if v in estimates and np.isfinite(estimates[v].mean[:2]).all()}
         for v, estimate in known.items():

@@ -85,7 +85,7 @@ def _answer(solved: SolvedModel) -> Chart | None:
     mean, sd = np.array([(each.mean[k], each.sd[k]) for each, k in zip(estimates, choice.index, strict=True)]).T
     if not (abs(mean) + SDS * sd < 1e200).any():
         return None
-    readings = bands.readings(solved, choice)
+    readings = bands.readings(solved.document.model, choice)
     return Chart([Mark("dots", readings["x"], readings["y"], "muted"), *band(choice.x, mean, sd, "smooth")])
 
 
