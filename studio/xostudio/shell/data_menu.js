@@ -16,7 +16,7 @@ function graphDialog({ title, text, page }) {
   });
   const close = textButton("Close", () => dialog.close(), { class: "main" });
   const bar = html("div", { class: "buttons" }, html("h2", {}, "Graph and sweeps"), edit, close);
-  const frame = html("iframe", { sandbox: "allow-scripts", allow: "fullscreen", title: "Graph and sweeps", srcdoc: page });
+  const frame = html("iframe", { sandbox: "allow-scripts allow-downloads", allow: "fullscreen", title: "Graph and sweeps", srcdoc: page });
   frame.addEventListener("load", () => frame.focus()); // so that the keys step
   const dialog = html("dialog", { "aria-label": "Graph and sweeps" }, bar, frame);
   dialog.addEventListener("close", () => dialog.remove());
