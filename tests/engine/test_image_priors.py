@@ -8,7 +8,7 @@ from imaging import waves
 from oracles import surfaces
 from xograph import fit_image
 from xograph.models.image_priors import PRIORS, ImageLevels
-from xostudio.images.damage import Damage
+from xostudio.images.degradation import Degradation
 
 BOUNDS = 0.1, 255
 
@@ -26,7 +26,7 @@ def judged(readings, channel=0):
 @pytest.mark.parametrize(("shape", "block"), [((11, 18), 1), ((1, 13), 2), ((12, 8), 4), ((19, 21), 8)])
 def test_each_channel_has_the_posterior_of_a_direct_solve(prior, shape, block):
     colour = np.dstack([waves(*shape), 255 - waves(*shape), np.zeros(shape)])
-    readings = Damage(added=5, kept=0.6, block=block).done_to(colour)
+    readings = Degradation(added=5, kept=0.6, block=block).apply(colour)
     restored = fitted(readings, prior, noise=5, roughness=3)
     for channel in range(3):
         mean, covariance = surfaces.posterior(readings.fine[..., channel], prior, 5, 3, **judged(readings, channel))
@@ -44,7 +44,7 @@ def test_a_stiff_plate_held_by_one_corner_keeps_four_digits():
 
 
 def test_a_sample_strays_by_its_standard_deviation_in_each_channel_apart():
-    readings = Damage(added=5, kept=0.5).done_to(np.dstack([waves(60, 60)] * 3))
+    readings = Degradation(added=5, kept=0.5).apply(np.dstack([waves(60, 60)] * 3))
     restored = fitted(readings, "membrane", noise=5, roughness=10)
     errors = ((restored.sample(seed=1)[0] - restored.mean) / restored.sd[..., None]).reshape(-1, 3)
     assert np.cov(errors.T) == pytest.approx(np.eye(3), abs=0.1)
@@ -52,7 +52,7 @@ def test_a_sample_strays_by_its_standard_deviation_in_each_channel_apart():
 
 @pytest.mark.parametrize(("prior", "block"), [("membrane", 1), ("thin-plate", 1), ("quadtree", 1), ("thin-plate", 2)])
 def test_the_fit_is_the_maximum_of_the_readings_likelihood(prior, block):
-    readings = Damage(added=30, kept=0.8, block=block).done_to(waves(11, 12)[..., None])
+    readings = Degradation(added=30, kept=0.8, block=block).apply(waves(11, 12)[..., None])
 
     def cost(levels):
         return -surfaces.log_likelihood(readings.fine[..., 0], prior, *levels, **judged(readings))
@@ -69,8 +69,8 @@ def test_tiles_find_the_levels_that_made_a_large_image_and_noise_that_was_added_
     flat = np.full((200, 180, 1), np.nan)
     flat[:2, :2] = 0
     truth = fit_image(flat, "thin-plate", noise=1, roughness=4).sample(seed=0)[0]
-    fit = fitted(Damage(added=9).done_to(truth), "thin-plate")
+    fit = fitted(Degradation(added=9).apply(truth), "thin-plate")
     assert fit.noise == pytest.approx(9, rel=0.02)
     assert 0.8 * 4 < fit.roughness < 4  # a tile's free edges hide some stiffness
-    edges = Damage(added=20).done_to(255.0 * (waves(40, 40)[..., None] > 128))
+    edges = Degradation(added=20).apply(255.0 * (waves(40, 40)[..., None] > 128))
     assert fitted(edges, "membrane").noise < 20 == fitted(edges, "membrane", least_noise=20).noise

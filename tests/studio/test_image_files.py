@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 
 from imaging import chunk, deep_png, png, saved, tiff, waves
 from xograph import ModelError
-from xostudio.images.writing import image_file
+from xostudio.images.image_files import image_file
 from xostudio.readers import picture
 from xostudio.readers.image import read_image
 from xostudio.readers.picture import scaled_shape

@@ -1,4 +1,4 @@
-"""The images page without a browser: its damage, scores, replays and state."""
+"""The images page without a browser: its degradation, scores, replays and state."""
 
 import json
 from dataclasses import replace
@@ -13,10 +13,10 @@ from xograph import ModelError
 from xograph.internal.images import PRIORS, ImageLevels, ImageReadings
 from xostudio.images.actions import ACTIONS, EDITS
 from xostudio.images.controls import panel
-from xostudio.images.damage import Damage, Holes
-from xostudio.images.outcome import window_model
+from xostudio.images.degradation import Degradation, Holes
 from xostudio.images.replay import ORDERS, replay
-from xostudio.images.restoring import NO_DATA, TOO_FEW, restore, scores
+from xostudio.images.restoration import NO_DATA, TOO_FEW, restore, scores
+from xostudio.images.result import window_model
 from xostudio.images.state import ImageState
 
 
@@ -32,14 +32,14 @@ def test_what_cannot_be_estimated_gets_no_number(side):
 
 def test_damage_is_seeded_and_scored():
     truth = waves(100, 100)[..., None].astype(np.float32)
-    few, many = (Damage(added=25.5, kept=share, seed=3).done_to(truth) for share in (0.2, 0.7))
+    few, many = (Degradation(added=25.5, kept=share, seed=3).apply(truth) for share in (0.2, 0.7))
     assert few.count == pytest.approx(2000, abs=150) and np.array_equal(few.fine == many.fine, ~np.isnan(few.fine))
     restored = restore(many, "thin-plate", ImageLevels(25.5, 3))
     found = scores(truth, 255, many, restored)
     assert found.input_psnr == pytest.approx(20, abs=0.2)
     assert found.covered == pytest.approx((abs(restored.mean - truth) < 1.96 * restored.sd).mean(), abs=1e-3)
     assert found.psnr == pytest.approx(10 * np.log10(255**2 / ((restored.mean - truth) ** 2).mean()))
-    assert scores(truth, 255, Damage().done_to(truth), restored) == (False, None, None, None)
+    assert scores(truth, 255, Degradation().apply(truth), restored) == (False, None, None, None)
 
 
 def test_a_stroke_covers_the_pixels_within_its_radius_at_any_size():
@@ -52,7 +52,7 @@ def test_a_stroke_covers_the_pixels_within_its_radius_at_any_size():
 
 @pytest.mark.parametrize(("prior", "order"), [*(("membrane", order) for order in ORDERS), ("quadtree", "rings")])
 def test_a_replay_ends_on_the_estimate_and_its_filter_has_seen_less(prior, order):
-    readings = Damage(added=5).done_to(waves(5, 6)[..., None])
+    readings = Degradation(added=5).apply(waves(5, 6)[..., None])
     played, final = replay(readings, prior, ImageLevels(5, 8), order), restore(readings, prior, ImageLevels(5, 8))
     turn = max(frame.end for frame in played.frames if frame.stage == "Filter")
     assert played.frames[-1].end == len(played.patches) == 2 * turn
@@ -90,7 +90,7 @@ def test_choices_survive_a_reload_and_pointing_solves_nothing():
     plain = opened_on(waves(70, 90))
     changes = ["resize", "64"], ["choose_prior", "quadtree"], ["add_noise", "30"], ["fuse", "2"], ["reseed"]
     page = acted(plain, *changes, ["paint", [[9, 9], [30, 20]], 4, False], ["set_level", "roughness", "40"])
-    assert page.inputs.levels.noise == pytest.approx(30, rel=0.01) and page.inputs.damage.kept == 0.05
+    assert page.inputs.levels.noise == pytest.approx(30, rel=0.01) and page.inputs.degradation.kept == 0.05
     pointed = acted(page, ["point", [1, 0.25]])
     assert pointed.result.restored is page.result.restored
     again = ImageState.with_choices(plain.inputs, json.loads(json.dumps(ImageState.choices(pointed.inputs))))

@@ -17,7 +17,7 @@ from xograph.internal.series import KINDS, Estimates, SeriesSpec
 from xostudio.readers.series import Series
 from xostudio.signals import study as studies
 from xostudio.signals.actions import ACTIONS
-from xostudio.signals.persistence import window_model
+from xostudio.signals.exports import window_model
 from xostudio.signals.state import Inputs, SignalState
 from xostudio.signals.view import new_session
 
@@ -63,7 +63,7 @@ ALL_LAYERS = [("layer", name, True) for name in studies.LAYERS]
 def test_a_sample_opens_near_its_best_levels(name):
     study = SignalState().read_sample(name).study
     before, after = (
-        Estimates(study.given, study.form, each.levels).evidence for each in (study, studies.fitted(study))
+        Estimates(study.given, study.form, each.levels).evidence for each in (study, studies.with_fit(study))
     )
     assert 0 < after.log_likelihood - before.log_likelihood < 0.025 * before.dof
 
@@ -135,7 +135,7 @@ def test_a_long_series_is_thinned_with_its_extremes_and_a_zoom_brings_back_the_r
         y, high = (each[kept] for each, kept in zip((dots["y"], drawn["mean"] + 2 * drawn["sd"]), near, strict=True))
         assert y.min() <= np.nanmin(values[stretch]) and y.max() >= np.nanmax(values[stretch])
         assert high.max() >= (band.mean + 2 * band.sd)[stretch].max() - 0.01
-    closer = SignalState(result=result).solve(Inputs("long", studies.zoomed(study, 29_999.5, 32_000)))
+    closer = SignalState(result=result).solve(Inputs("long", studies.with_window(study, 29_999.5, 32_000)))
     assert closer.estimates is result.estimates
     assert_allclose(picture(closer)["panels"][0]["dots"][0]["y"], values[30_000:32_000])
 

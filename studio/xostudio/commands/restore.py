@@ -21,9 +21,9 @@ from xograph.internal.images import (
     most_pixels,
 )
 
-from ..images.damage import Damage
-from ..images.restoring import restore, scores
-from ..images.writing import DEEPEST, FORMATS, error_file, image_file, scale_top
+from ..images.degradation import Degradation
+from ..images.image_files import DEEPEST, FORMATS, error_file, image_file, scale_top
+from ..images.restoration import restore, scores
 from ..readers.image import MAX_BYTES, read_image
 from ..readers.picture import Picture, Shape, scaled_shape, size_text
 from .progress_line import ticker
@@ -37,7 +37,7 @@ def run(arguments: list[str]) -> int:
     _check_files(options)
     with ticker():
         picture = _image(options)
-        readings = Damage(options.add_noise, options.keep, options.fuse, seed=options.seed).done_to(picture.values)
+        readings = Degradation(options.add_noise, options.keep, options.fuse, seed=options.seed).apply(picture.values)
         if options.coarse:
             readings = _with_coarse(readings, picture, options.coarse)
         if not readings.count:

@@ -7,10 +7,10 @@ from xograph import ModelError
 from ..graphs.actions.files import file_stem
 from ..graphs.exports.preview import graph_preview
 from ..shell.data_state import data_actions
-from .outcome import window_model
-from .scene import ACTIONS as EDITS
+from .image_files import error_file, image_file, scale_top
+from .inputs import ACTIONS as EDITS
+from .result import window_model
 from .state import ImageState
-from .writing import error_file, image_file, scale_top
 
 
 def export(state: ImageState, kind: str) -> ImageState:

@@ -17,11 +17,11 @@ from ..shell.session import Session
 from ..shell.upload import Upload
 from .actions import ACTIONS
 from .controls import panel
-from .damage import Holes
-from .outcome import Outcome
+from .degradation import Holes
+from .image_files import COLOURS, scale_top
 from .replay import ORDERS
+from .result import ImageResult
 from .state import ImageState
-from .writing import COLOURS, scale_top
 
 MAX_UPLOAD = 100 * 2**20
 EXPORTS = {
@@ -67,17 +67,17 @@ def _render(state: ImageState) -> dict[str, Any]:
     return {"controls": panel(*state.loaded) if state.source else []}
 
 
-def _planes(outcome: Outcome) -> dict[str, np.ndarray | None]:
+def _planes(outcome: ImageResult) -> dict[str, np.ndarray | None]:
     if replay := outcome.replay:
         return {"fine": replay.readings.fine, "coarse": replay.readings.coarse, "patches": replay.patches}
     readings, restored = outcome.readings, outcome.restored
-    truth = outcome.scene.picture.values if outcome.scores.spoilt else None
+    truth = outcome.inputs.picture.values if outcome.scores.degraded else None
     found = {"mean": restored.mean, "sd": restored.sd, "sample": restored.sample}
     return {"fine": readings.fine, "coarse": readings.coarse, "truth": truth, **found}
 
 
-def _about(outcome: Outcome) -> dict[str, Any]:
-    scene, replay = outcome.scene, outcome.replay
+def _about(outcome: ImageResult) -> dict[str, Any]:
+    scene, replay = outcome.inputs, outcome.replay
     readings = replay.readings if replay else outcome.readings
     rows, columns, channels = readings.fine.shape
     (black, white), (low, high) = scene.source.limits, scene.source.extremes
@@ -98,7 +98,7 @@ def _about(outcome: Outcome) -> dict[str, Any]:
         "colours": COLOURS,
         "point": scene.point,
         "draw": scene.draw,
-        "painted": scene.damage.holes != Holes(),
+        "painted": scene.degradation.holes != Holes(),
         "order": scene.order,
         "orders": {scene.order: "Scales"} if PRIORS[scene.prior].is_tree else ORDERS,
         "frames": [frame._asdict() for frame in replay.frames] if replay else None,

@@ -9,24 +9,24 @@ from xograph import ModelError
 
 from ..graphs.exports.preview import graph_preview
 from ..shell.data_state import data_actions
-from . import persistence, study
+from . import exports, study
 from .state import Inputs, SignalState, read_again
 from .study import Study
 
 _ON_STUDY: dict[str, Callable[..., Study]] = {
     "model": study.with_model,
     "setting": study.with_setting,
-    "slide": study.slid,
+    "slide": study.with_slider,
     "level": study.with_level,
-    "fit": study.fitted,
+    "fit": study.with_fit,
     "forecast": study.with_horizon,
-    "hide": study.hiding,
-    "show": study.showing,
-    "pin": study.pinning,
-    "clear": study.cleared,
+    "hide": study.with_hidden_range,
+    "show": study.without_hidden_range,
+    "pin": study.with_pin_toggled,
+    "clear": study.without_marks,
     "layer": study.with_layer,
-    "redraw": study.redrawn,
-    "zoom": study.zoomed,
+    "redraw": study.with_next_seed,
+    "zoom": study.with_window,
 }
 
 
@@ -47,12 +47,12 @@ def export_csv(state: SignalState) -> SignalState:
     if (now := inputs.answered()).made_up:
         raise ModelError(f"There are no estimates to export. {now.note}")
     assert result.estimates
-    text = persistence.estimates_csv(now, result.estimates)
+    text = exports.estimates_csv(now, result.estimates)
     return state.with_download(f"{PurePath(inputs.name).stem}-estimates.csv", text.encode("utf-8-sig"))
 
 
 def graph(state: SignalState, theme: str) -> SignalState:
-    model = persistence.window_model(state.loaded[0].answered())
+    model = exports.window_model(state.loaded[0].answered())
     return state.with_effects(graph=graph_preview("Signals", model, theme))
 
 

@@ -1,4 +1,4 @@
-"""The panel beside the plots."""
+"""The side panel of the signals page: the model, its settings, the level sliders and the fit's figures."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ..formatting import number_text
 from ..shell.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
 from .descriptions import description, parameter_label
 from .plots import step_words
-from .slider_steps import nearest_notch, notches
+from .slider_steps import nearest_index, slider_values
 from .study import Study, horizons
 
 CONTRADICTION = "Nothing is estimated: with so little noise, the exact values contradict each other. "
@@ -57,9 +57,9 @@ def _setting(study: Study, name: str) -> Element:
 
 def _levels(study: Study) -> list[Child]:
     def control(name: str, level: NoiseParameter) -> Element:
-        values, value = notches(level, study.given), study.levels[name]
+        values, value = slider_values(level, study.given), study.levels[name]
         text = number_text(value, 5 if value >= 1000 or 0.999 < abs(value) < 1 else 4)
-        return slider(parameter_label(name, level), text, nearest_notch(values, value), len(values), "slide", name)
+        return slider(parameter_label(name, level), text, nearest_index(values, value), len(values), "slide", name)
 
     sliders = {name: control(name, level) for name, level in parameters_of(study.form, study.given.line).items()}
     lags = [name for name in sliders if name.startswith("lag")]
@@ -100,7 +100,7 @@ def _forecast(study: Study) -> Element:
     steps = horizons(study)
     words = step_words(study, study.forecast) if study.forecast else "none"
     words = words if study.forecast != 1 or words[0].isdigit() else f"1 {words}"
-    return slider("Forecast", words, nearest_notch([*steps], study.forecast), len(steps), "forecast")
+    return slider("Forecast", words, nearest_index([*steps], study.forecast), len(steps), "forecast")
 
 
 def _typed_levels(study: Study) -> Element:

@@ -1,4 +1,4 @@
-"""How a table was read, and the question that it leaves open, for the side panel."""
+"""The import panel: a preview of how a table was read, and the questions that it raises."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ _LABELS = {
 _ALWAYS_SHOWN = ("sheet", "column", "group")
 
 
-def asking(name: str, reading: TablePreview, notes: Sequence[str] = (), problem: str = "") -> list[Child]:
+def import_panel(name: str, reading: TablePreview, notes: Sequence[str] = (), problem: str = "") -> list[Child]:
     """With a `problem`, the open question comes first. Each control sends `("choose", key, answer)`."""
     by_key = {question.key: question for question in reading.questions}
     settled = [by_key[key] for key in _LABELS if key in by_key and by_key[key].answer and len(by_key[key].options) > 1]

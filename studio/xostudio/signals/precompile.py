@@ -1,4 +1,4 @@
-"""Each compiled loop that the page can need, run once."""
+"""Compiling the loops that the signals page needs, by running them on short series."""
 
 import numpy as np
 

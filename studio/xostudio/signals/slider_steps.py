@@ -10,7 +10,7 @@ DECADE = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)
 NEAR_ONE = (0.995, 0.998, 0.999, 0.9999)
 
 
-def notches(level: NoiseParameter, readings: SeriesReadings) -> list[float]:
+def slider_values(level: NoiseParameter, readings: SeriesReadings) -> list[float]:
     """For a variance: zero, then from too small to show up to far more than the readings change."""
     if level.bounds:
         low, high = level.bounds
@@ -21,5 +21,5 @@ def notches(level: NoiseParameter, readings: SeriesReadings) -> list[float]:
     return [0.0, *(float(f"{digits}e{power}") for power in powers for digits in DECADE)]
 
 
-def nearest_notch(values: list[float], value: float) -> int:
+def nearest_index(values: list[float], value: float) -> int:
     return int(np.argmin(abs(np.array(values) - value)))

@@ -81,7 +81,7 @@ class SignalState(DataState[Inputs, Result]):
 
     def choices(self, inputs: Inputs) -> dict[str, Any]:
         reading = {key: answer for key, answer in asdict(inputs.choices).items() if answer is not None}
-        return {"reading": reading, "study": inputs.study and persistence.kept(inputs.study)}
+        return {"reading": reading, "study": inputs.study and persistence.stored_choices(inputs.study)}
 
     def with_choices(self, inputs: Inputs, choices: dict[str, Any]) -> Inputs:
         """What no longer makes sense is passed over, or the page could never be opened again."""
@@ -91,7 +91,7 @@ class SignalState(DataState[Inputs, Result]):
                 reading = reading.chosen(key, answer)
             if inputs.data and reading != inputs.choices:
                 inputs = read_again(replace(inputs, choices=reading))
-            inputs = replace(inputs, study=persistence.restored(inputs.answered(), choices["study"]))
+            inputs = replace(inputs, study=persistence.with_choices(inputs.answered(), choices["study"]))
         return inputs
 
     def with_view(self, inputs: Inputs, current: Inputs) -> Inputs:

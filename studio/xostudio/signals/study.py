@@ -1,4 +1,4 @@
-"""A series, and all that the user has chosen about it. Immutable: each action returns a new study.
+"""A series with the user's model, levels, marks and view, and the checked edits that each return a new one.
 
 Places along the time axis are those of `Clock.axis`, as the browser knows them. Its arguments are checked here.
 """
@@ -34,8 +34,8 @@ from xograph.internal.support import quote
 
 from ..readers.series import Series, read_series
 from ..shell.jobs import heavy
-from .presets import OPENINGS
-from .slider_steps import notches
+from .presets import PRESETS
+from .slider_steps import slider_values
 
 LAYERS = ("filtered", "smoothed", "samples", "components", "innovations")
 MOST_MARKS = 200  # hidden ranges, and pins
@@ -92,7 +92,7 @@ def readings_of(series: Series) -> SeriesReadings:
 
 
 def of_sample(name: str) -> Study:
-    series, (kind, levels, forecast, layers, harmonics) = read_series(SAMPLES[name].data()), OPENINGS[name]
+    series, (kind, levels, forecast, layers, harmonics) = read_series(SAMPLES[name].data()), PRESETS[name]
     given = readings_of(series)
     study = Study(series, given, series_spec(given, kind, harmonics=harmonics), levels, forecast=forecast)
     return replace(study, layers=study.layers.union(layers), sample=SAMPLES[name])
@@ -105,9 +105,9 @@ def of_series(series: Series, kind: str = "level") -> Study:
 def with_model(study: Study, kind: str) -> Study:
     """With levels fitted to as much of the series as can be done at once."""
     form = series_spec(study.given, kind)
-    if study.sample and OPENINGS[study.sample.name].kind == kind:
-        opening = of_sample(study.sample.name)
-        return replace(study, form=opening.form, levels=opening.levels, note="", made_up=False)
+    if study.sample and PRESETS[study.sample.name].kind == kind:
+        preset = of_sample(study.sample.name)
+        return replace(study, form=preset.form, levels=preset.levels, note="", made_up=False)
     readings = study.readings().compact()
     guess, count = initial_parameters(readings, form), len(readings.line.times)
     most = QUICK_FIT * count // (Estimates(readings, form, guess).work * (len(guess) - 1))
@@ -137,7 +137,7 @@ def _from_start(readings: SeriesReadings, form: SeriesSpec, count: int, guess: P
     return guess if note == EXACT_NOTE else {name: value or guess[name] / 100 for name, value in levels.items()}
 
 
-def fitted(study: Study) -> Study:
+def with_fit(study: Study) -> Study:
     readings = study.readings().compact()
     if Estimates(readings, study.form, study.levels).work * len(study.levels) > QUICK_FIT:
         heavy()
@@ -150,7 +150,7 @@ def with_setting(study: Study, name: str, typed: object) -> Study:
     form, line = study.form, study.given.line
     if name not in KINDS[form.kind].settings:
         return study
-    value = number(typed, f"The {name}")
+    value = parse_number(typed, f"The {name}")
     if name == "period":
         form = series_spec(study.given, form.kind, value, 1)
         form = replace(form, harmonics=min(study.form.harmonics, most_harmonics(value, line)))
@@ -161,17 +161,17 @@ def with_setting(study: Study, name: str, typed: object) -> Study:
 
 
 def with_level(study: Study, name: str, typed: object) -> Study:
-    level = {str(name): number(typed, "The level")}
+    level = {str(name): parse_number(typed, "The level")}
     check_parameters(level, parameters_of(study.form, study.given.line))
     return replace(study, levels={**study.levels, **level}, note="", made_up=False)
 
 
-def slid(study: Study, name: str, place: object) -> Study:
+def with_slider(study: Study, name: str, place: object) -> Study:
     spec = parameters_of(study.form, study.given.line).get(str(name))
     if spec is None:  # a slider of the model before
         return study
-    values = notches(spec, study.given)
-    return with_level(study, name, values[int(np.clip(number(place, "The place"), 0, len(values) - 1))])
+    values = slider_values(spec, study.given)
+    return with_level(study, name, values[int(np.clip(parse_number(place, "The place"), 0, len(values) - 1))])
 
 
 def horizons(study: Study) -> list[int]:
@@ -182,7 +182,7 @@ def horizons(study: Study) -> list[int]:
 
 def with_horizon(study: Study, place: object) -> Study:
     steps = horizons(study)
-    return with_forecast(study, steps[int(np.clip(number(place, "The place"), 0, len(steps) - 1))])
+    return with_forecast(study, steps[int(np.clip(parse_number(place, "The place"), 0, len(steps) - 1))])
 
 
 def with_forecast(study: Study, steps: object) -> Study:
@@ -195,27 +195,27 @@ def with_forecast(study: Study, steps: object) -> Study:
     return replace(study, forecast=steps, pins=pins, window=window)
 
 
-def hiding(study: Study, kept: object, start: object, end: object) -> Study:
+def with_hidden_range(study: Study, kept: object, start: object, end: object) -> Study:
     """After the first `kept` ranges, so that a drag keeps replacing its own."""
-    low, high = sorted([number(start, "The start"), number(end, "The end")])
-    return _marked(study, hidden=(*study.hidden[: int(number(kept, "The count"))], (low, high)))
+    low, high = sorted([parse_number(start, "The start"), parse_number(end, "The end")])
+    return _marked(study, hidden=(*study.hidden[: int(parse_number(kept, "The count"))], (low, high)))
 
 
-def showing(study: Study, place: object) -> Study:
-    at = number(place, "The time")
+def without_hidden_range(study: Study, place: object) -> Study:
+    at = parse_number(place, "The time")
     return _marked(study, hidden=tuple(each for each in study.hidden if not each[0] <= at <= each[1]))
 
 
-def pinning(study: Study, place: object, value: object) -> Study:
+def with_pin_toggled(study: Study, place: object, value: object) -> Study:
     """At the nearest time that is drawn. If that is pinned already, it is set free."""
     line, clock = study.given.line.extended(study.forecast), study.series.clock
-    wanted = np.clip(number(place, "The time"), *clock.axis(line.times[[0, -1]]))
+    wanted = np.clip(parse_number(place, "The time"), *clock.axis(line.times[[0, -1]]))
     at = float(clock.axis(line.times[line.nearest(clock.times([wanted]))])[0])
     others = tuple(pin for pin in study.pins if pin[0] != at)
-    return _marked(study, pins=others if others != study.pins else (*others, (at, number(value, "The value"))))
+    return _marked(study, pins=others if others != study.pins else (*others, (at, parse_number(value, "The value"))))
 
 
-def cleared(study: Study, what: str) -> Study:
+def without_marks(study: Study, what: str) -> Study:
     return _marked(study, pins=()) if what == "pins" else _marked(study, hidden=())
 
 
@@ -224,18 +224,18 @@ def with_layer(study: Study, name: str, on: object) -> Study:
     return replace(study, layers=study.layers | named if on else study.layers - named)
 
 
-def redrawn(study: Study) -> Study:
+def with_next_seed(study: Study) -> Study:
     return replace(study, seed=study.seed + 1)
 
 
-def zoomed(study: Study, start: object = None, end: object = None) -> Study:
+def with_window(study: Study, start: object = None, end: object = None) -> Study:
     if start is None:
         return replace(study, window=None)
-    window = number(start, "The start"), number(end, "The end")
+    window = parse_number(start, "The start"), parse_number(end, "The end")
     return replace(study, window=window if window[0] < window[1] else None)
 
 
-def number(typed: object, words: str) -> float:
+def parse_number(typed: object, words: str) -> float:
     """A decimal comma will do, unless it might separate thousands."""
     text = str(typed).strip().replace("−", "-")
     whole, comma, rest = text.partition(",")

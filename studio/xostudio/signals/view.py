@@ -14,7 +14,7 @@ from ..shell.session import Session
 from ..shell.upload import Upload
 from .actions import ACTIONS
 from .controls import controls
-from .import_dialog import asking
+from .import_dialog import import_panel
 from .state import SignalState
 
 ACCEPT = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm"
@@ -56,11 +56,11 @@ def _controls(state: SignalState) -> list[Child]:
         return []
     inputs, result = state.loaded
     if inputs.question:
-        return asking(inputs.name, inputs.question.reading, problem=inputs.question.problem)
+        return import_panel(inputs.name, inputs.question.reading, problem=inputs.question.problem)
     assert inputs.study and result.estimates
     sample, series = inputs.study.sample, inputs.study.series
     if sample:
         about: list[Child] = [tag("p.hint.about", f"{sample.note} Data: {sample.credit}.")]
     else:
-        about = asking(inputs.name, series.reading, series.notes)
+        about = import_panel(inputs.name, series.reading, series.notes)
     return about + controls(inputs.study, result.estimates)

@@ -1,4 +1,4 @@
-"""Images as files."""
+"""Writing an estimate or an error map as a PNG, TIFF or JPEG file."""
 
 import io
 import struct

@@ -1,4 +1,4 @@
-"""Spoiling an image on purpose, so that its restoration can be judged."""
+"""Degrading an image on purpose with noise, lost pixels and holes, so that its restoration can be scored."""
 
 import zlib
 from dataclasses import dataclass
@@ -48,14 +48,14 @@ class Holes:
 
 
 @dataclass(frozen=True)
-class Damage:
+class Degradation:
     added: float = 0.0  # the standard deviation of noise, on fine and coarse pixels alike
     kept: float = 1.0  # the chance of each fine pixel
     block: int = 1  # the side of a coarse pixel; 1 for no coarse image
     holes: Holes = Holes()  # in the fine pixels only
     seed: int = 0
 
-    def done_to(self, values: np.ndarray) -> ImageReadings:
+    def apply(self, values: np.ndarray) -> ImageReadings:
         """One seed gives the same noise at any strength, and a larger share keeps the pixels of a smaller one."""
         keeping, *noises = np.random.default_rng(self.seed).spawn(3)
 

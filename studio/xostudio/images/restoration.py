@@ -32,7 +32,7 @@ class Restored:
 class Scores(NamedTuple):
     """Against the truth, over the pixels where it is known. None where there is nothing to compare."""
 
-    spoilt: bool  # if not, the image is just a reading, and its truth is not known
+    degraded: bool  # if not, the image is just a reading, and its truth is not known
     input_psnr: float | None  # in decibels, over the fine pixels that were read
     psnr: float | None
     covered: float | None  # the share of the truth that lies in the 95% band
