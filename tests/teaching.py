@@ -4,7 +4,7 @@ import json
 
 import xograph
 from acting import User, words
-from xostudio.graphs.lessons.checking import mistakes, worked
+from xostudio.graphs.lessons.checking import evaluate_lesson, mistakes
 from xostudio.readers.lesson import with_lesson
 
 
@@ -52,7 +52,7 @@ def seen(user):
 
 def transcript(solved):
     lines = []
-    for each in worked(solved):
+    for each in evaluate_lesson(solved):
         lines += [f"# {each.title}", _told(each.body)]
         if each.answer:
             lines.append(f"  {list(each.answer.choices)} -> {list(each.answer.right)} {each.answer.finding}")
@@ -62,4 +62,4 @@ def transcript(solved):
 
 
 def _told(scene):
-    return scene.text if scene.pointers.frame is None else f"(step {scene.pointers.frame + 1}) {scene.text}"
+    return scene.text if scene.focus.frame is None else f"(step {scene.focus.frame + 1}) {scene.text}"

@@ -9,8 +9,8 @@ from acting import User
 from xoexamples import EXAMPLES
 from xostudio.graphs.documents.gallery import BUILT_IN
 from xostudio.graphs.lessons.challenges import check_challenge
-from xostudio.graphs.lessons.checking import mistakes, worked
-from xostudio.graphs.lessons.context import facts_of
+from xostudio.graphs.lessons.checking import evaluate_lesson, mistakes
+from xostudio.graphs.lessons.context import evaluator_for
 
 SAME, RISES, FALLS, EQUAL = "It stays the same", "It rises", "It falls", "They are equal"
 CLAIMS = {  # what each exercise's explanation takes its answer to be
@@ -44,7 +44,7 @@ CLAIMS = {  # what each exercise's explanation takes its answer to be
 
 
 def check(name, solved):
-    paragraphs = list(worked(solved))
+    paragraphs = list(evaluate_lesson(solved))
     assert not solved.document.lesson.faults and not [fault for each in paragraphs for fault in each.faults]
     answers = [each.answer for each in paragraphs if each.kind == "exercise"]
     assert [answer.value if answer.typed else " or ".join(answer.right) for answer in answers] == CLAIMS[name]
@@ -54,7 +54,7 @@ def check(name, solved):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_lesson_holds_at_the_defaults_and_at_each_controls_ends(name):
     user, controls = User(name), EXAMPLES[name].controls
-    steps = [each.body.pointers.frame for each in check(name, user.state.solved) if each.kind == "prose"]
+    steps = [each.body.focus.frame for each in check(name, user.state.solved) if each.kind == "prose"]
     assert len(steps) >= 3 and steps[0] == 0 < max(steps)
     for top in (False, True) if controls else ():
         for control in controls:
@@ -71,7 +71,7 @@ def challenged(name):
 
 def met(user):
     assert not user.state.problem
-    return check_challenge(user.state.paragraph, facts_of(user.state), []).met
+    return check_challenge(user.state.paragraph, evaluator_for(user.state), []).met
 
 
 def test_only_a_comparison_with_b_makes_every_parcel_estimable():

@@ -13,7 +13,7 @@ from acting import User
 from teaching import chain, column, reader, ring, saved, seen, transcript
 from xoexamples import EXAMPLES
 from xostudio.graphs.documents.persistence import opened
-from xostudio.graphs.lessons.checking import mistakes, worked
+from xostudio.graphs.lessons.checking import evaluate_lesson, mistakes
 from xostudio.graphs.lessons.formulas import Evaluator
 from xostudio.readers.lesson import MAX_LETTERS, MAX_PARAGRAPHS, read_lesson, with_lesson
 
@@ -32,7 +32,7 @@ def facts(model):
 
 def test_the_manuals_lesson_has_no_mistake():
     solved = solved_of(EXAMPLES["five-variables"].build(), SAMPLE)
-    assert [each.kind for each in worked(solved)] == ["prose", "prose", "exercise", "challenge"]
+    assert [each.kind for each in evaluate_lesson(solved)] == ["prose", "prose", "exercise", "challenge"]
     assert mistakes(solved) == []
     assert "x5 − x3 is known to ±0.3." in transcript(solved)
 
@@ -57,7 +57,7 @@ def test_the_way_it_is_typed_makes_no_difference(retyped):
 
 def test_emphasis_is_light_and_the_rest_stays_text():
     text = "*a* **b {2*3*4}** `{c}` 2 * 3 * 4, x*y*z, \\*d\\* \\{e} <b>f</b> $g$\n\\@h"
-    (paragraph,) = worked(solved_of(chain(), text))
+    (paragraph,) = evaluate_lesson(solved_of(chain(), text))
     assert [(run.text, run.style) for run in paragraph.body.runs if run.style] == [
         *(("a", "em"), ("b ", "strong"), ("24", "strong"), ("{c}", "code"))
     ]
@@ -233,5 +233,5 @@ def test_the_lesson_to_start_from_has_no_mistake(start):
 
 def test_an_answer_may_be_in_per_cent():
     for formula in "weight(b, x1)", "100 * weight(b, x1)":
-        (exercise,) = worked(solved_of(chain(), f"@ask {formula}\nHow much does b count?"))
+        (exercise,) = evaluate_lesson(solved_of(chain(), f"@ask {formula}\nHow much does b count?"))
         assert [exercise.answer.accepts(said) for said in ("25%", "25 %", "50%")] == [True, True, False]

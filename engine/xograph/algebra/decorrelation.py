@@ -23,7 +23,7 @@ MIN_SHARE = {"cov": 2.0**-49, "G": 2.0**-94}
 MIN_LITERAL_SHARE = {"cov": 2.0**-92, "G": 2.0**-172}  # the same, for the last digits of this arithmetic
 INDEFINITE = 2.0**-36  # of a deviation: a literal factor drops so much only where a variance is negative
 MAX_DRIFT = 2.0**-40  # of a multiplier. More would only hide real entries from the kernel's test for zero.
-# A standard deviation so many bits below another has its claim to be a pivot cut so.
+# A reading whose standard deviation is so many bits below another's has its pivot score multiplied by the penalty.
 FAR_BELOW, PIVOT_PENALTY = 20, 2.0**-8
 NEGLIGIBLE = 2.0**-80  # a multiplier that is a rounding error of this arithmetic
 

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from ..compiling import Loop, helper, inlined
 
-SIZE_DECAY = (
-    4  # of a size, each time that it is handed on. Without it sizes could grow along a chain where weights do not.
-)
+# A size shrinks by this each time that it is handed on, or sizes could grow along a chain where weights do not.
+SIZE_DECAY = 4
 
 
 class RowLog(NamedTuple):

@@ -61,7 +61,8 @@ class Animation:
 
     def data(self) -> Data:
         looks = [
-            (r.frame, r.variable, "smoothed" if r.smoothed else "filtered", look(r.estimate)) for r in self.reveals
+            (r.frame, r.variable, "smoothed" if r.smoothed else "filtered", status_class(r.estimate))
+            for r in self.reveals
         ]
         frames = [{key: value for key, value in vars(frame).items() if key != "steps"} for frame in self.frames]
         return {"stages": STAGES, "frames": frames, "looks": looks, "fills": self.fills, "conflicts": self.conflicts}
@@ -176,7 +177,7 @@ def _round(trace: Trace, steps: list[Step], captions: Captions) -> Frame:
     return Frame(stage, captions.sweep(steps), TREE, moves=list(dict.fromkeys(moves)), active=active, steps=steps)
 
 
-def look(estimate: Estimate) -> str:
+def status_class(estimate: Estimate) -> str:
     """The CSS class for an estimate: its status, or "partly-unknown" or "partly-exact" if components differ."""
     kinds = set(estimate.status)
     return kinds.pop() if len(kinds) == 1 else "partly-unknown" if "unknown" in kinds else "partly-exact"

@@ -5,7 +5,7 @@ from typing import Any
 from zlib import crc32
 
 from ..documents.document import Document
-from ..documents.example_controls import tuned
+from ..documents.example_controls import with_control
 from ..documents.lesson_progress import Guess, LessonProgress
 from ..documents.origin import saved_origin
 from ..documents.persistence import document_text, settings_of, view_of
@@ -90,6 +90,6 @@ def _set(state: GraphState, view: dict[str, Any]) -> GraphState:
     wanted = document.origin and saved_origin(document.origin.example.name, view.get("controls", {}))
     for name, _, values in wanted.example.controls if wanted else ():
         assert wanted
-        document, settings = tuned(document, settings, name, values.index(wanted.values[name]))
+        document, settings = with_control(document, settings, name, values.index(wanted.values[name]))
     solved = solved_again(state.solved, document, settings_of(view))
     return state if solved is state.solved else state.showing(solved).with_effects(fit=True)

@@ -12,10 +12,10 @@ from ..documents.lesson_progress import Guess
 from ..documents.solved import SolvedModel
 from ..lessons.challenges import check_challenge
 from ..lessons.changes import change_faults, reverted, solved_again, staged
-from ..lessons.context import facts_of, original
+from ..lessons.context import evaluator_for, original
 from ..lessons.exercises import answer
 from ..lessons.formulas import Evaluator
-from ..lessons.passages import pointers, timeline
+from ..lessons.passages import focus_of, timeline
 from ..lessons.starter import starter
 from ..state import GraphState
 from .registry import action
@@ -65,7 +65,7 @@ def follow_timeline(state: GraphState) -> GraphState:
     if not starts:
         return state
     place = starts[max(start for start in starts if start <= state.position)]
-    old, new = (pointers(state.solved, each, False, []).plot for each in (state.reading.place, place))
+    old, new = (focus_of(state.solved, each, False, []).plot for each in (state.reading.place, place))
     return _reading(state if new in (old, None) else state.with_effects(plot=new), place=place)
 
 
@@ -160,7 +160,7 @@ def _left(state: GraphState) -> GraphState:
         for stage in reversed(reading.staged):
             solved = reverted(stage, solved)
         return _reading(_showing(state, solved), staged=())
-    met = reading.met | ({reading.place} if check_challenge(paragraph, facts_of(state), []).met else set())
+    met = reading.met | ({reading.place} if check_challenge(paragraph, evaluator_for(state), []).met else set())
     attempted = solved.document.attempt is not None
     if reading.staged:
         solved = reading.staged[0].base
@@ -172,7 +172,7 @@ def _left(state: GraphState) -> GraphState:
 
 def _pointed(state: GraphState) -> GraphState:
     place = state.reading.place
-    found = pointers(state.solved, place, place in state.reading.guesses, [])
+    found = focus_of(state.solved, place, place in state.reading.guesses, [])
     tab = found.tab or ("Model" if state.tab in ("Inspect", state.reading.tab) else state.tab)
     state = _reading(replace(state.selecting(()), tab=tab), tab=found.tab)
     state = state.with_effects(plot=found.plot) if found.plot else state

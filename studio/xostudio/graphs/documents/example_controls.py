@@ -13,16 +13,16 @@ from .solved import Settings
 USER_MARKS = ("note", "group", "fill")
 
 
-def tunable(document: Document) -> Origin:
+def controlled_origin(document: Document) -> Origin:
     if document.origin is None:
         raise ModelError("This model's numbers are your own now. Open the example again to use its controls.")
     return document.origin
 
 
-def tuned(old: Document, settings: Settings, name: str, place: int) -> tuple[Document, Settings]:
+def with_control(old: Document, settings: Settings, name: str, place: int) -> tuple[Document, Settings]:
     """Sets a control. Positions, notes and merges are kept if the graph is unchanged, and the lesson always is."""
-    before = tunable(old)
-    origin = before.tuned(name, place)
+    before = controlled_origin(old)
+    origin = before.with_control(name, place)
     if origin.picks_tree(name) or (settings.strategy, settings.root) == before.tree != origin.tree:
         settings = replace(settings, strategy=origin.tree[0], root=origin.tree[1], centred=False, sent=())
     if origin.values == before.values:

@@ -38,7 +38,7 @@ class Origin:
         """The strategy and the root."""
         return self.example.tree(self.values) if self.example.tree else (self.example.strategy, self.example.root)
 
-    def tuned(self, name: str, place: int) -> "Origin":
+    def with_control(self, name: str, place: int) -> "Origin":
         """With one control at this place among its values."""
         values = next((control.values for control in self.example.controls if control.name == name), ())
         if not 0 <= place < len(values):
@@ -48,7 +48,7 @@ class Origin:
     def picks_tree(self, name: str) -> bool:
         """Whether this control is a menu of strategies or roots, which the toolbar can overrule."""
         menu = next(control.values for control in self.example.controls if control.name == name)
-        return isinstance(menu[0], str) and len({self.tuned(name, k).tree for k in range(len(menu))}) > 1
+        return isinstance(menu[0], str) and len({self.with_control(name, k).tree for k in range(len(menu))}) > 1
 
     def fits(self, sketch: Sketch) -> bool:
         """Whether the sketch still has the example's nodes and numbers."""
@@ -74,5 +74,5 @@ def saved_origin(name: str | None, values: dict[str, Any]) -> Origin | None:
         value = values.get(control.name, origin.values[control.name])
         if value not in control.values:
             return None
-        origin = origin.tuned(control.name, control.values.index(value))
+        origin = origin.with_control(control.name, control.values.index(value))
     return origin

@@ -13,7 +13,7 @@ from xograph.internal.graph import dims_of
 from xograph.internal.solving import check_size, filter_tree, root_names, solve_tree, trace_tree, tree_for
 from xograph.internal.support import Floats, cached_property
 
-from ...player.animation import Animation, animate, look
+from ...player.animation import Animation, animate, status_class
 from ...player.manual_messages import Route
 from ...player.scene import Data, scene, with_node_states
 from ..editing import fields, marks
@@ -60,7 +60,7 @@ class SolvedModel:
         """`answer` is each variable's look once all is solved."""
         document, solution = self.document, self.trace.solution
         data = self.scene | self.animation.data()
-        data["answer"] = [look(solution[name]) for name in document.model.variable_names if solution.consistent]
+        data["answer"] = [status_class(solution[name]) for name in document.model.variable_names if solution.consistent]
         data["finite"] = bool(document.graph.variables) and not dims_of(document.model).any()
         data["compiles"] = self.settings.method == "rts"
         data["byHand"] = self.settings.method == BY_HAND

@@ -1,6 +1,6 @@
 """Converting one frame of the animation to the nodes, edges and boxes of a TikZ picture."""
 
-from ...player.animation import Animation, look
+from ...player.animation import Animation, status_class
 from ...player.scene import ALL_GATHERED, MODEL, X_GATHERED, Data
 from .tikz import Box, Edge, Node, tikz_picture
 
@@ -10,7 +10,7 @@ GATHERED_FROM = {"x": X_GATHERED, "o": ALL_GATHERED}
 def tikz_of(scene: Data, animation: Animation, position: int) -> str:
     frame, glyphs, groups = animation.frames[position], scene["glyphs"], scene["groups"]
     pose = frame.pose
-    looks = {reveal.variable: look(reveal.estimate) for reveal in animation.reveals if reveal.frame <= position}
+    looks = {reveal.variable: status_class(reveal.estimate) for reveal in animation.reveals if reveal.frame <= position}
 
     def anchor(k: int) -> tuple[float, float]:
         group = groups[glyphs[k]["group"]]

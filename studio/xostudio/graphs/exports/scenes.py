@@ -8,7 +8,7 @@ from xograph import ModelError
 from ...formatting import estimate_text
 from ...report import alerts
 from ..documents.solved import SolvedModel
-from ..lessons.checking import Scene, worked
+from ..lessons.checking import RenderedPassage, evaluate_lesson
 from ..lessons.passages import timeline
 from ..plots.choices import choices, first_choice
 from ..plots.views import view_data
@@ -40,8 +40,8 @@ def handout_data(solved: SolvedModel) -> Data:
             )
         return numbers[other]
 
-    def passage(scene: Scene) -> Data:
-        found = scene.pointers
+    def passage(scene: RenderedPassage) -> Data:
+        found = scene.focus
         return {
             "runs": scene.runs,
             "scene": number(scene.solved),
@@ -59,7 +59,7 @@ def handout_data(solved: SolvedModel) -> Data:
             "explanation": passage(each.explanation) if each.answer and each.explanation else None,
             "starts": list(timeline(each.body.solved, place).items()),
         }
-        for place, each in enumerate(worked(solved))
+        for place, each in enumerate(evaluate_lesson(solved))
     ]
     return {"scenes": scenes, "lesson": lesson}
 

@@ -37,8 +37,8 @@ class ChallengeResult(NamedTuple):
     met: bool
 
 
-def check_challenge(paragraph: Paragraph, facts: Evaluator, faults: list[Fault]) -> ChallengeResult:
-    document, earlier = facts.solved.document, len(faults)
+def check_challenge(paragraph: Paragraph, evaluator: Evaluator, faults: list[Fault]) -> ChallengeResult:
+    document, earlier = evaluator.solved.document, len(faults)
     allowed: dict[str, int] = {}
     for line, _, rest in paragraph.body.cued("allow"):
         with collecting_faults(faults, line):
@@ -51,7 +51,7 @@ def check_challenge(paragraph: Paragraph, facts: Evaluator, faults: list[Fault])
     goals: list[Check] = []
     for line, _, rest in paragraph.body.cued("goal"):
         with collecting_faults([] if checks else faults, line):  # a goal may name what the reader has just deleted
-            goals.append(_check(rest, facts))
+            goals.append(_check(rest, evaluator))
     return ChallengeResult(goals + checks, len(faults) == earlier and all(check.holds for check in goals + checks))
 
 
@@ -81,8 +81,8 @@ def _violations(start: Sketch, now: Sketch, allowed: dict[str, int]) -> Iterator
             yield f"You have {verb} {listed(names)}, and the limit is {most:,}."
 
 
-def _check(text: str, facts: Evaluator) -> Check:
-    solved, goal = facts.solved, " ".join(text.lower().split())
+def _check(text: str, evaluator: Evaluator) -> Check:
+    solved, goal = evaluator.solved, " ".join(text.lower().split())
     if goal in ("tree", "smallest tree"):
         return _tree(solved, smallest_largest_node(solved.document.sketch) if goal != "tree" else None)
     if goal in _GOALS and not solved.trace.solution.consistent:
@@ -96,7 +96,7 @@ def _check(text: str, facts: Evaluator) -> Check:
         return Check(not names, f"Still unknown: {listed(names)}." if names else "Everything is estimable.")
     for at, depth in naming.outside_quotes(text):
         for sign in (sign for sign in _RELATIONS if not depth and text.startswith(sign, at)):
-            return _compared(text[:at].strip(), sign, text[at + len(sign) :], facts)
+            return _compared(text[:at].strip(), sign, text[at + len(sign) :], evaluator)
     raise ModelError(f"There is no goal {quote(text)}. {suggest(goal, _GOALS)} A comparison will also do.")
 
 
@@ -111,8 +111,8 @@ def _tree(solved: SolvedModel, best: int | None) -> Check:
     return Check(largest <= best, f"{words}. " + ("None does better." if largest <= best else f"The best has {best}."))
 
 
-def _compared(formula: str, sign: str, bound: str, facts: Evaluator) -> Check:
-    left, right, relation = facts.value(formula), facts.value(bound), _RELATIONS[sign]
+def _compared(formula: str, sign: str, bound: str, evaluator: Evaluator) -> Check:
+    left, right, relation = evaluator.value(formula), evaluator.value(bound), _RELATIONS[sign]
     if relation is eq and (isinstance(left, Word) or isinstance(right, Word)):
         holds = value_text(left) == value_text(right)
     else:

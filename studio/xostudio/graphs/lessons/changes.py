@@ -13,7 +13,7 @@ from ...formatting import number_text
 from ...readers.lesson import CHANGES, Cue, Fault
 from ...readers.matrix import read_matrix
 from ..documents.document import Document
-from ..documents.example_controls import tunable, tuned
+from ..documents.example_controls import controlled_origin, with_control
 from ..documents.lesson_progress import Staged
 from ..documents.solved import Settings, SolvedModel, solve_document
 from ..editing import fields
@@ -50,7 +50,7 @@ def staged(solved: SolvedModel, cues: Sequence[Cue], faults: list[Fault], start:
     for cue in sorted(cues, key=lambda cue: cue.word != "set"):
         with collecting_faults(faults, cue.line):
             if cue.word == "set":
-                document, settings = tuned(document, settings, *_control_position(cue, document))
+                document, settings = with_control(document, settings, *_control_position(cue, document))
             elif cue.word in SETTINGS:
                 settings = replace(settings, **_setting(cue, document), sent=())
             else:
@@ -82,7 +82,7 @@ def without(stage: Staged, document: Document, settings: Settings) -> tuple[Docu
     for name, _, values in first.example.controls if first and second else ():
         assert first and second
         if document.origin and first.values[name] != second.values[name] == document.origin.values.get(name):
-            document, settings = tuned(document, settings, name, values.index(first.values[name]))
+            document, settings = with_control(document, settings, name, values.index(first.values[name]))
     was, became = asdict(stage.base.settings), asdict(stage.settings)
     back = {name: was[name] for name, value in asdict(settings).items() if value == became[name] and name != "sent"}
     return document, replace(settings, **back)
@@ -117,7 +117,7 @@ def _sides(cue: Cue) -> list[str]:
 def _control_position(cue: Cue, document: Document) -> tuple[str, int]:
     name, text = _sides(cue)
     control = naming.control(name, document)
-    tunable(document)
+    controlled_origin(document)
     values: list[Any] = list(control.values)
     if isinstance(values[0], str):
         return control.name, values.index(naming.one_of(text, values, "choice"))

@@ -9,16 +9,16 @@ from .challenges import ChallengeResult, check_challenge
 from .changes import staged
 from .exercises import Answer, answer
 from .formulas import Evaluator
-from .passages import Focus, TextRun, pointers, runs, title
+from .passages import Focus, TextRun, focus_of, text_runs, title
 from .quantities import cached
 
 
-class Scene(NamedTuple):
+class RenderedPassage(NamedTuple):
     """A passage, and the solved model that it was evaluated on."""
 
     solved: SolvedModel
     runs: list[TextRun]
-    pointers: Focus
+    focus: Focus
 
     @property
     def text(self) -> str:
@@ -30,14 +30,14 @@ class EvaluatedParagraph(NamedTuple):
 
     title: str
     kind: str
-    body: Scene
-    explanation: Scene | None
+    body: RenderedPassage
+    explanation: RenderedPassage | None
     answer: Answer | None
     standing: ChallengeResult | None
     faults: list[Fault]
 
 
-def worked(solved: SolvedModel) -> Iterator[EvaluatedParagraph]:
+def evaluate_lesson(solved: SolvedModel) -> Iterator[EvaluatedParagraph]:
     """Each paragraph as a reader who changes nothing sees it. Costs a solve for each that makes a change."""
     for place in range(len(solved.document.lesson.paragraphs)):
         yield _evaluated(solved, place)
@@ -45,7 +45,9 @@ def worked(solved: SolvedModel) -> Iterator[EvaluatedParagraph]:
 
 def mistakes(solved: SolvedModel) -> list[Fault]:
     def find() -> list[Fault]:
-        return sorted({*solved.document.lesson.faults, *(fault for each in worked(solved) for fault in each.faults)})
+        return sorted(
+            {*solved.document.lesson.faults, *(fault for each in evaluate_lesson(solved) for fault in each.faults)}
+        )
 
     return cached(solved, "mistakes", find)
 
@@ -55,22 +57,24 @@ def _evaluated(solved: SolvedModel, place: int) -> EvaluatedParagraph:
     kind = paragraph.kind
     faults: list[Fault] = []
 
-    def scene(facts: Evaluator, answered: bool) -> Scene:
+    def rendered(evaluator: Evaluator, answered: bool) -> RenderedPassage:
         passage = paragraph.answer if answered else paragraph.body
-        return Scene(facts.solved, runs(passage, facts, faults), pointers(facts.solved, place, answered, faults))
+        return RenderedPassage(
+            evaluator.solved, text_runs(passage, evaluator, faults), focus_of(evaluator.solved, place, answered, faults)
+        )
 
     start = solved.document if kind == "challenge" else None
     asked = staged(solved, paragraph.changes, faults, start) if paragraph.changes or start else solved
-    facts = Evaluator(asked, lambda: solved if kind == "prose" else asked)
-    body = scene(facts, False)
+    evaluator = Evaluator(asked, lambda: solved if kind == "prose" else asked)
+    body = rendered(evaluator, False)
     if kind == "exercise" and paragraph.suppositions:
-        facts = facts._replace(solved=staged(asked, paragraph.suppositions, faults))
+        evaluator = evaluator._replace(solved=staged(asked, paragraph.suppositions, faults))
     return EvaluatedParagraph(
         title(paragraph),
         kind,
         body,
-        scene(facts, True) if kind != "prose" else None,
-        answer(paragraph, facts, faults) if kind == "exercise" else None,
-        check_challenge(paragraph, facts, faults) if start else None,
+        rendered(evaluator, True) if kind != "prose" else None,
+        answer(paragraph, evaluator, faults) if kind == "exercise" else None,
+        check_challenge(paragraph, evaluator, faults) if start else None,
         faults,
     )

@@ -9,7 +9,7 @@ from .changes import reverted, solved_again, staged, without
 from .formulas import Evaluator, names_in
 
 
-def facts_of(state: GraphState) -> Evaluator:
+def evaluator_for(state: GraphState) -> Evaluator:
     """The evaluator for the open paragraph's text, question or goals."""
     solved, stages, paragraph = state.solved, state.reading.staged, state.paragraph
     assert paragraph
@@ -26,7 +26,7 @@ def facts_of(state: GraphState) -> Evaluator:
     return Evaluator(solved, before)
 
 
-def facts_after(state: GraphState, asked: SolvedModel) -> Evaluator:
+def answer_evaluator(state: GraphState, asked: SolvedModel) -> Evaluator:
     """The evaluator for an answered exercise, with the changes that it asks about."""
     assert state.paragraph
     suppositions = state.paragraph.suppositions

@@ -41,25 +41,25 @@ class Answer(NamedTuple):
         )
 
 
-def answer(paragraph: Paragraph, facts: Evaluator, faults: list[Fault]) -> Answer | None:
-    """`facts` are those after the exercise's changes. Its choices depend only on those before."""
+def answer(paragraph: Paragraph, evaluator: Evaluator, faults: list[Fault]) -> Answer | None:
+    """`evaluator` are those after the exercise's changes. Its choices depend only on those before."""
     (ask,), options = paragraph.body.cued("ask"), paragraph.body.cued("choice")
     with collecting_faults(faults, ask.line):
         if ask.rest.lower() in ("largest", "larger", "smallest", "smaller"):
-            return _extreme(options, facts, 1 if ask.rest[0] in "lL" else -1, faults)
+            return _extreme(options, evaluator, 1 if ask.rest[0] in "lL" else -1, faults)
         if options:
             raise ModelError("@choice goes with @ask largest or @ask smallest. Ask that, or remove the choices.")
         if found := re.fullmatch(r"change (?:in|of)\s(.+)", ask.rest, re.IGNORECASE):
             if not paragraph.suppositions:
                 raise ModelError("Nothing changes here. Add a line such as @if off o1.")
-            return _trend(found[1], facts)
-        return _value(ask.rest, facts)
+            return _trend(found[1], evaluator)
+        return _value(ask.rest, evaluator)
     return None
 
 
-def _value(text: str, facts: Evaluator) -> Answer:
+def _value(text: str, evaluator: Evaluator) -> Answer:
     found = re.fullmatch(r'(.*)\swithin\s([^")]+)', text)
-    value = facts.value(found[1] if found else text)
+    value = evaluator.value(found[1] if found else text)
     if isinstance(value, Word):
         if found or not value.choices:
             raise ModelError("That cannot be asked for. Ask for a number, a status or a state; within takes a number.")
@@ -74,8 +74,8 @@ def _value(text: str, facts: Evaluator) -> Answer:
     return Answer((UNKNOWN,), (), f"It is {value_text(value)}.", True, value, tolerance)
 
 
-def _trend(formula: str, facts: Evaluator) -> Answer:
-    old, new = number(facts._replace(solved=facts.before()).value(formula)), number(facts.value(formula))
+def _trend(formula: str, evaluator: Evaluator) -> Answer:
+    old, new = number(evaluator._replace(solved=evaluator.before()).value(formula)), number(evaluator.value(formula))
     if old is None:
         right = TRENDS_OF_UNKNOWN[new is not None]
         return Answer(TRENDS_OF_UNKNOWN, (right,), right + ("." if new is None else f": {value_text(new)}."))
@@ -87,7 +87,7 @@ def _trend(formula: str, facts: Evaluator) -> Answer:
     return Answer(TRENDS, (right,), f"{right}, from {first} to {second}.")
 
 
-def _extreme(options: list[Cue], facts: Evaluator, sign: int, faults: list[Fault]) -> Answer | None:
+def _extreme(options: list[Cue], evaluator: Evaluator, sign: int, faults: list[Fault]) -> Answer | None:
     if len(options) < 2:
         raise ModelError("There is nothing to compare. Add two or more lines such as @choice The first: sd(x1).")
     values: dict[str, float | None] = {}
@@ -97,7 +97,7 @@ def _extreme(options: list[Cue], facts: Evaluator, sign: int, faults: list[Fault
             label = ": ".join(words) or formula
             if label in (*values, EQUAL, UNDECIDABLE):
                 raise ModelError(f"There is a choice {quote(label)} already. Word this one differently.")
-            values[label] = number(facts.value(formula))
+            values[label] = number(evaluator.value(formula))
     if len(values) < len(options):
         return None
     known = {label: sign * value for label, value in values.items() if value is not None}

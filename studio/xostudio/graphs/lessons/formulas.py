@@ -80,8 +80,8 @@ def difference(first: float, second: float) -> float:
 class _Parser:
     """Recursive descent. A quantity's argument is handed on as text."""
 
-    def __init__(self, text: str, facts: Evaluator) -> None:
-        self.text, self.facts, self.at = text, facts, 0
+    def __init__(self, text: str, evaluator: Evaluator) -> None:
+        self.text, self.evaluator, self.at = text, evaluator, 0
 
     def sum(self, depth: int) -> Value:
         total = self.product(depth)
@@ -112,11 +112,11 @@ class _Parser:
         if name in _FUNCTIONS:
             inner = number(self.operand(depth + 1))
             return None if inner is None else _FUNCTIONS[name](inner)
-        solved, source = self.facts.solved, ""
+        solved, source = self.evaluator.solved, ""
         while name not in QUANTITIES:
             if name in _FUNCTIONS or (source and name in SOURCES):
                 raise ModelError(f"{quote(name)} is out of place. Write, say, before filtered sd(x).")
-            solved, source = (self.facts.before(), source) if name == "before" else (solved, name)
+            solved, source = (self.evaluator.before(), source) if name == "before" else (solved, name)
             name = self.name()
         return evaluate(solved, name, self.argument(), source)
 
@@ -126,7 +126,7 @@ class _Parser:
         found = _NAME.match(self.text, self.at)
         if not found:
             word = re.split(r"[(*/+|]", self.text[self.at :])[0].strip() or self.peek()
-            variable = word in variables_of(self.facts.solved.document.model)
+            variable = word in variables_of(self.evaluator.solved.document.model)
             cure = f"Write, say, estimate({word})." if variable else suggest(word, _NAMES.values())
             raise ModelError(f"There is no quantity {quote(word)}. {cure}")
         self.at = found.end()

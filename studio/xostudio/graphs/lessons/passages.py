@@ -44,17 +44,17 @@ def title(paragraph: Paragraph) -> str:
     return paragraph.title or start or "Look"
 
 
-def runs(passage: Passage, facts: Evaluator, faults: list[Fault]) -> list[TextRun]:
+def text_runs(passage: Passage, evaluator: Evaluator, faults: list[Fault]) -> list[TextRun]:
     found = []
     for text, style, line in passage.spans:
         found.append(TextRun("?" if line else text, style, bool(line)))
         if line:
             with collecting_faults(faults, line):
-                found[-1] = TextRun(facts.text(text), style, True)
+                found[-1] = TextRun(evaluator.text(text), style, True)
     return found
 
 
-def pointers(solved: SolvedModel, place: int, answered: bool, faults: list[Fault]) -> Focus:
+def focus_of(solved: SolvedModel, place: int, answered: bool, faults: list[Fault]) -> Focus:
     """What a passage selects. An answer inherits the question's highlights and plot unless it has its own."""
     paragraph = solved.document.lesson.paragraphs[place]
     found = Focus(usual_frame(solved, place, answered), plot=_usual_plot(solved, place))

@@ -17,7 +17,7 @@ from xograph.internal.solving import STATUSES, all_means, free_count, solve_tree
 from xograph.internal.support import quote
 
 from ...formatting import estimate_text, listed
-from ...player.animation import look
+from ...player.animation import status_class
 from ...readers.combination import read_combination
 from ..documents.solved import SolvedModel
 from . import naming
@@ -125,7 +125,7 @@ def _chopped(value: float, scale: float = 1.0) -> float:
 def _status(query: Query) -> Word:
     estimate = _estimate(query)
     partly = ("partly exact", "partly unknown") * (len(estimate.status) > 1)
-    return Word(look(estimate).replace("-", " "), (*sorted(STATUSES), *partly))
+    return Word(status_class(estimate).replace("-", " "), (*sorted(STATUSES), *partly))
 
 
 def _state(query: Query) -> Word:

@@ -10,7 +10,7 @@ import numpy as np
 from xoexamples.charts import SDS, Chart, Mark, band
 from xograph.internal.support import Floats
 
-from ...player.animation import look
+from ...player.animation import status_class
 from ..documents.gallery import Entry
 from ..documents.solved import SolvedModel
 from . import bands
@@ -64,7 +64,7 @@ def _graph(solved: SolvedModel, box: Floats) -> Iterator[Path]:
                 "o conflict" if node in solved.animation.conflicts else "o missing" if node in graph.missing else "o"
             )
         else:
-            style = f"x {look(solution[graph.names[node]]) if solution.consistent else 'unknown'}"
+            style = f"x {status_class(solution[graph.names[node]]) if solution.consistent else 'unknown'}"
         styles.setdefault(style, []).append(node)
     for style, nodes in styles.items():
         yield Path(

@@ -82,7 +82,7 @@ def _controls(origin: Origin, settings: Settings) -> Child:
             common = {"key": key, "do": ("tune", name), "value": str(values.index(value))}
             options = [tag("option", str(text), value=str(k)) for k, text in enumerate(values)]
             if origin.picks_tree(name):
-                trees = {origin.tuned(name, k).tree: str(k) for k in range(len(values))}
+                trees = {origin.with_control(name, k).tree: str(k) for k in range(len(values))}
                 root = settings.root if settings.strategy == "layers" else None
                 common["value"] = "" if settings.centred else trees.get((settings.strategy, root), "")
                 options += [tag("option", "as in the toolbar", value="", disabled=True)] * (not common["value"])

@@ -14,10 +14,10 @@ from ..editing.sketch import Key
 from ..lessons.challenges import check_challenge
 from ..lessons.changes import change_faults
 from ..lessons.checking import mistakes
-from ..lessons.context import facts_after, facts_of, original
+from ..lessons.context import answer_evaluator, evaluator_for, original
 from ..lessons.exercises import Answer, answer
 from ..lessons.formulas import Evaluator
-from ..lessons.passages import pointers, runs, timeline, title
+from ..lessons.passages import focus_of, text_runs, timeline, title
 from ..state import GraphState
 
 MAX_FAULTS, MAX_MISTAKES = 3, 30
@@ -38,17 +38,17 @@ def lesson_column(state: GraphState) -> Column:
         return Column({"mode": ""}, [])
     end = paragraphs[place + 1].line if place + 1 < len(paragraphs) else float("inf")
     faults = [fault for fault in state.solved.document.lesson.faults if paragraph.line <= fault.line < end]
-    facts, found = facts_of(state), pointers(state.solved, place, place in state.reading.guesses, faults)
+    evaluator, found = evaluator_for(state), focus_of(state.solved, place, place in state.reading.guesses, faults)
     own = state.reading.staged[0].base if state.reading.staged else state.solved
     unmade = change_faults(own.document, paragraph.changes) if paragraph.kind != "challenge" else []
     faults += unmade
-    content, met = [_prose(paragraph.body, facts, faults)], False
+    content, met = [_prose(paragraph.body, evaluator, faults)], False
     if paragraph.changes and not state.reading.staged and state.solved.document.attempt is None:
         content.append(buttons(button("Set it up", "turn_to", place)))
     if paragraph.kind == "exercise":
-        content += [hint(UNFIT)] if unmade else _exercise(state, paragraph, facts, faults)
+        content += [hint(UNFIT)] if unmade else _exercise(state, paragraph, evaluator, faults)
     elif paragraph.kind == "challenge":
-        more, met = _challenge(state, paragraph, facts, faults)
+        more, met = _challenge(state, paragraph, evaluator, faults)
         content += more
     distinct = sorted({fault.message: fault for fault in sorted(faults, reverse=True)}.values())
     content += [tag("p.fault", str(fault), data_role="fault") for fault in distinct[:MAX_FAULTS]]
@@ -107,18 +107,18 @@ def _navigation(state: GraphState) -> list[Child]:
     return [buttons(back, on("Next", do=("turn_by", 1), disabled=last, aria_label="Next paragraph"))]
 
 
-def _prose(passage: Passage, facts: Evaluator, faults: list[Fault]) -> Child:
+def _prose(passage: Passage, evaluator: Evaluator, faults: list[Fault]) -> Child:
     parts: list[Child] = []
-    for text, style, live in runs(passage, facts, faults):
+    for text, style, live in text_runs(passage, evaluator, faults):
         part = tag("span.live", text) if live else text
         parts.append(tag(style, part) if style else part)
     return tag("p", *parts) if parts else None
 
 
-def _exercise(state: GraphState, paragraph: Paragraph, facts: Evaluator, faults: list[Fault]) -> list[Child]:
+def _exercise(state: GraphState, paragraph: Paragraph, evaluator: Evaluator, faults: list[Fault]) -> list[Child]:
     place, guess = state.reading.place, state.reading.guesses.get(state.reading.place)
-    blocked = change_faults(facts.solved.document, paragraph.suppositions)
-    after = facts_after(state, facts.solved) if guess else facts
+    blocked = change_faults(evaluator.solved.document, paragraph.suppositions)
+    after = answer_evaluator(state, evaluator.solved) if guess else evaluator
     found = answer(paragraph, after, faults)
     faults += blocked
     if blocked or found is None:
@@ -155,9 +155,9 @@ def _verdict(guess: Guess, found: Answer) -> Child:
 
 
 def _challenge(
-    state: GraphState, paragraph: Paragraph, facts: Evaluator, faults: list[Fault]
+    state: GraphState, paragraph: Paragraph, evaluator: Evaluator, faults: list[Fault]
 ) -> tuple[list[Child], bool]:
-    checks, met = check_challenge(paragraph, facts, faults)
+    checks, met = check_challenge(paragraph, evaluator, faults)
     lines = (
         tag("p.check", tag("b.right" if holds else "b.wrong", TICK if holds else CROSS), words)
         for holds, words in checks
@@ -166,7 +166,7 @@ def _challenge(
     aside = stages and not attempted and stages[0].base.document.modified and not stages[0].base.document.example
     return [
         tag("div.verdict", tag("b.right", "Solved") if met else None, *lines, role="status", data_role="verdict"),
-        _prose(paragraph.answer, facts, faults) if met else None,
+        _prose(paragraph.answer, evaluator, faults) if met else None,
         hint("This starts from the model as it was opened. Yours comes back when you leave.") if aside else None,
         buttons(button("Start again", "start_again", state.reading.place, enabled=attempted)),
     ], met
