@@ -5,6 +5,7 @@ tests/benchmarks/accuracy.py runs the same sweep at length, and `--replay` shows
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 import xograph
 from oracles.near_singular import KINDS, case
@@ -138,3 +139,15 @@ def test_twin_states_are_unknown_and_the_rest_are_as_if_they_were_one(steps, met
     assert (twins.dof, twins.chi_square) == pytest.approx((single.dof, single.chi_square), rel=1e-9)
     np.testing.assert_allclose(twins.means("x")[:, :2], single.means("x")[:, :2], rtol=1e-7)
     np.testing.assert_allclose(twins.covariances("x")[:, :2, :2], single.covariances("x")[:, :2, :2], rtol=1e-7)
+
+
+@pytest.mark.parametrize("offset", [0, 1e6, 1e9, 1e12, 1e14])
+def test_an_exact_season_on_a_large_offset_is_given(offset):
+    angles = 2 * np.pi / 5 * np.array([1, 2])
+    turns = [[[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]] for angle in angles]
+    A, C, season = block_diag([[1, 1], [0, 1]], *turns), [[1, 0, 1, 0, 1, 0]], np.arange(16) * 7 % 5 - 2.0
+    solution = xograph.solve(xograph.models.state_space(offset + season, A=A, C=C, Q=np.zeros((6, 6)), R=0))
+    means = solution.means("x")
+    assert (solution.status("x") == "exact").all() and solution.parity_checks == 10
+    assert means[:, 0] == pytest.approx(offset, rel=1e-12, abs=1e-12)
+    assert means[:, 2] + means[:, 4] == pytest.approx(season, abs=1e-7)

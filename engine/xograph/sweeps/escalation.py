@@ -40,6 +40,7 @@ AGREEMENT = 1e-9  # between two precisions
 CONFIRMED = 1e-11  # between floats and a surer run
 FLOAT_AGREEMENT = 1e-7  # between the two runs in floats
 REDUNDANT = 1e-5  # when readings move by a dozen times their rounding, if redundant rows already miss by that
+WELL_CONDITIONED = 2.0**-42  # of the largest exact value: how far such a movement may take the others
 
 LAST_DIGITS = (
     "The answer hangs on the last digits of the model's numbers, however many digits are worked with. Give a prior to "
@@ -249,7 +250,24 @@ def _is_insensitive(run: PreciseRun, moved: str, tolerance: float) -> bool:
         other = PreciseRun(run.tree, run.packed, run.options, run.digits, 4 * run.margin, moved).outcome
     except RankLost:
         return False
+    if run.literal:
+        _clear_rounding_of_offsets(run, other)
     return _agrees_with(run, other, tolerance)
+
+
+def _clear_rounding_of_offsets(run: PreciseRun, other: RunResult) -> None:
+    """A small exact value beside a large one, such as a season on an offset, moves by the large one's last digits.
+
+    That is no sign of ill conditioning, so such differences are taken out of `other`.
+    """
+    pattern, unit = run.tree._pattern, np.array(run.unit, float)
+    part = np.repeat(pattern.component[: pattern.variables], pattern.dims)
+    for ours, theirs in (run.outcome.smoothed, other.smoothed), (run.outcome.filtered, other.filtered):
+        if ours and theirs:
+            exact, largest = ours.status == EXACT, np.zeros(len(pattern.component))
+            np.maximum.at(largest, part[exact], abs(ours.mean / unit)[exact])
+            close = exact & (abs(ours.mean - theirs.mean) <= WELL_CONDITIONED * largest[part] * unit)
+            theirs.mean[close] = ours.mean[close]
 
 
 def _zeros_change_nothing(run: PreciseRun) -> bool:
