@@ -14,7 +14,8 @@ from serving import studio
 SLOW_STUDIO = """
 import time
 from xograph.progress import report
-from xostudio import actions, cli
+from xostudio import cli
+from xostudio.graphs import actions
 
 def endless(state, name):
     while True:

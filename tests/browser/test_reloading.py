@@ -96,11 +96,11 @@ def test_work_comes_back_though_the_page_asks_for_it_before_it_is_laid_out(page,
         expect_nodes(page, 6, 4)
 
 
-def test_the_theme_reaches_the_plot_though_it_is_sent_before_the_page_is_laid_out(page):
+def test_the_theme_reaches_the_plot_though_it_is_set_before_the_page_is_laid_out(page):
     visit(page)
     click(page, "Light or dark")
     reload_holding(page, "out", "document_ready")
-    page.wait_for_function("sent.some((message) => message.includes('dark'))")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
     page.wait_for_timeout(1000)
     page.evaluate("release()")
     page.wait_for_function(f"{VIEWS}[0]?.model.background_fill_color === '#1a212b'")

@@ -7,7 +7,7 @@ from xograph.internal.images import NO_NOISE_NOTE, is_noiseless
 
 from ..formatting import number_text, shortened
 from ..readers.picture import scaled_shape, size_text
-from ..shell.markup import Child, Element, button, hint, menu, slider, tag
+from ..shell.markup import Child, Element, button, dropdown, hint, slider, tag
 from .inputs import BLOCKS, MOST_ADDED, SHARES, SIZES, ImageInputs
 from .priors import PRIOR_INFO
 from .restoration import Scores
@@ -43,8 +43,8 @@ def _data(inputs: ImageInputs) -> list[Child]:
     added = round(degradation.added / inputs.grey_level)
     controls = tag(
         "div.controls",
-        menu("Size", sizes, str(inputs.size), "resize"),
-        menu("Coarse image", blocks, str(degradation.block), "fuse"),
+        dropdown("Size", sizes, str(inputs.size), "resize"),
+        dropdown("Coarse image", blocks, str(degradation.block), "fuse"),
         slider("Added noise", number_text(degradation.added, 3), added, MOST_ADDED + 1, "add_noise"),
         slider("Pixels kept", f"{100 * degradation.kept:g}%", SHARES.index(degradation.kept), len(SHARES), "keep"),
     )
@@ -67,7 +67,7 @@ def _model(inputs: ImageInputs) -> list[Child]:
         )
         for key, level in inputs.levels._asdict().items()
     )
-    priors = menu("Prior", {name: prior.title for name, prior in PRIOR_INFO.items()}, inputs.prior, "choose_prior")
+    priors = dropdown("Prior", {name: prior.title for name, prior in PRIOR_INFO.items()}, inputs.prior, "choose_prior")
     origin = (
         "Both levels are the most likely ones for these data." if is_fitted else "Fit finds the most likely levels."
     )

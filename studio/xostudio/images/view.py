@@ -59,7 +59,7 @@ class Pictures(Component):
 
 def page() -> pn.Template:
     session = Session(ImageState(), ACTIONS, _render, Upload(MAX_UPLOAD, ".png,.jpg,.jpeg,.tif,.tiff"))
-    menu = DataMenu(session, store="images", exports=EXPORTS, help=HELP)
+    menu = DataMenu(session, store="images", exports=EXPORTS, help=HELP, noun="an image")
     return data_page(session, menu, Pictures(session), text("images/controls.css"))
 
 

@@ -62,7 +62,6 @@ class Menu(Component):
     limit = param.Integer(doc="The most bytes in a file")
     can_undo = param.Boolean()
     can_redo = param.Boolean()
-    theme = param.String("light", doc="Set by the browser")
 
     effects: ClassVar[tuple[str, ...]] = ("download",)
     _esm = esm("shell/menu.js")

@@ -4,7 +4,7 @@ import { warn } from "xostudio/shell/connection.js";
 import { Menu } from "xostudio/shell/menu.js";
 import { addressKeeper, freshKey, pruneFiles, stored, storedFile, storeFile, storeWork, tabStep } from "xostudio/shell/storage.js";
 
-/** @typedef {{ store: string, work: { name: string, key: string } | null, samples: string[], pastes_text: boolean }} Params */
+/** @typedef {{ store: string, work: { name: string, key: string } | null, samples: string[], noun: string, pastes_text: boolean, has_graph: boolean }} Params */
 /** @typedef {{ title: string, text: string, page: string }} Graph a model's file, and its handout */
 
 /** @param {Graph} graph */
@@ -27,7 +27,7 @@ function graphDialog({ title, text, page }) {
 export function render({ model }) {
   const [menu, address, saved] = [new Menu(model), addressKeeper("sample"), stored("sessionStorage", model.store)];
   const note = html("span", { class: "gap", role: "status" });
-  const invite = () => note.replaceChildren(html("span", {}, model.pastes_text ? "Drop a file here, or paste cells" : "Drop or paste an image here"));
+  const invite = () => note.replaceChildren(html("span", {}, model.pastes_text ? "Drop a file here, or paste cells" : `Drop or paste ${model.noun} here`));
 
   // A new file is stored before it is opened, so that a reload finds whatever the page has shown.
   function upload(file, name = file.name, key = freshKey(), choices = null) {
@@ -70,7 +70,7 @@ export function render({ model }) {
   invite();
   arrive();
 
-  const graph = textButton("Graph and sweeps", () => menu.send("graph", model.theme), { class: "graph" });
-  const element = menu.element(menu.open(upload), menu.exports(), menu.history(), menu.theme(), menu.help(), note, graph);
+  const graph = textButton("Graph and sweeps", () => menu.send("graph", document.documentElement.dataset.theme), { class: "graph" });
+  const element = menu.element(menu.open(upload), menu.exports(), menu.history(), menu.theme(), menu.help(), note, model.has_graph ? graph : []);
   return element;
 }

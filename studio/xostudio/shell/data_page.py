@@ -18,6 +18,8 @@ class DataMenu(Menu):
     store = param.String(doc="The key of this page's work in the browser's storage")
     work = param.Dict(None, doc="What to store there")
     samples = param.List(item_type=str)
+    has_graph = param.Boolean()
+    noun = param.String("a file", doc="What to drop on the page")
     pastes_text = param.Boolean(doc="Whether pasted cells are opened as a file")
 
     effects = ("download", "graph")
@@ -26,7 +28,9 @@ class DataMenu(Menu):
 
     def sync(self, session: Session) -> None:
         super().sync(session)
-        self.param.update(work=session.state.work, samples=list(session.state.samples))
+        self.param.update(
+            work=session.state.work, samples=list(session.state.samples), has_graph="graph" in session.actions
+        )
 
 
 def data_page(session: Session, menu: DataMenu, plots: Any, style: str = "") -> pn.Template:

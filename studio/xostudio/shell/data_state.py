@@ -47,17 +47,17 @@ class DataState(PageState, ABC, Generic[D, R]):
     def solve(self, inputs: D) -> R:
         """May reuse parts of this state's result, which may be of other data."""
 
-    @abstractmethod
     def choices(self, inputs: D, /) -> dict[str, Any]:
         """As plain data under a megabyte, for the browser to store."""
+        return {}
 
-    @abstractmethod
     def with_choices(self, inputs: D, choices: dict[str, Any], /) -> D:
         """Those choices again, on inputs just read. They come from the browser unchecked."""
+        return inputs
 
-    @abstractmethod
     def with_view(self, inputs: D, current: D) -> D:
         """The inputs, with those parts of `current` that Undo leaves alone, such as the zoom."""
+        return inputs
 
     @property
     def loaded(self) -> tuple[D, R]:

@@ -76,7 +76,7 @@ def slider(label: str, text: str, place: int, places: int, *action: Any, key: st
     return tag("label", tag("span", label, tag("b", text)), control)
 
 
-def menu(label: str, options: Mapping[str, str], value: str, *action: Any) -> Element:
+def dropdown(label: str, options: Mapping[str, str], value: str, *action: Any) -> Element:
     """For a "div.controls". `options` maps each value, which is the action's last argument, to its words."""
     listed = (tag("option", words, value=each) for each, words in options.items())
     control = tag("select", *listed, key="\n".join(map(str, action)), do=action, value=value, aria_label=label)

@@ -11,8 +11,7 @@ const ICONS = {
 };
 const PIECE = 2 ** 19; // bytes of a file in one message
 
-/** @typedef {{ exports: Record<string, unknown[]>, help: Record<string, string>, accept: string, limit: number, theme: string }} Settings */
-/** @typedef {Settings & { can_undo: boolean, can_redo: boolean }} MenuParams */
+/** @typedef {{ exports: Record<string, unknown[]>, help: Record<string, string>, accept: string, limit: number, can_undo: boolean, can_redo: boolean }} MenuParams */
 
 /** The letter pressed with Ctrl or Cmd, if any. @param {KeyboardEvent} event */
 export function shortcut(event) {
@@ -106,14 +105,14 @@ export class Menu {
 
   theme() {
     const [chosen, dark] = [stored("localStorage", "theme"), matchMedia("(prefers-color-scheme: dark)")];
-    const apply = (theme) => {
-      document.documentElement.dataset.theme = this.model.theme = theme;
-      return theme;
-    };
-    const followSystem = () => apply(chosen.get() ?? (dark.matches ? "dark" : "light"));
+    const root = document.documentElement;
+    const followSystem = () => root.setAttribute("data-theme", chosen.get() ?? (dark.matches ? "dark" : "light"));
     dark.addEventListener("change", followSystem);
     followSystem();
-    return iconButton("Light or dark", COMMON_ICONS.theme, () => chosen.set(apply(this.model.theme === "dark" ? "light" : "dark")));
+    return iconButton("Light or dark", COMMON_ICONS.theme, () => {
+      root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+      chosen.set(root.dataset.theme);
+    });
   }
 
   help(name = "How to") {

@@ -1,7 +1,8 @@
-"""The base class of every page's state, with its undo history."""
+"""The base class of a page's state, with its undo history, and the table of a page's actions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from inspect import isclass, isfunction
 from typing import Any, ClassVar, NamedTuple, Self
 
 
@@ -78,3 +79,10 @@ class PageState:
         if not future:
             return self
         return replace(self.restored(future[-1]), history=History((*past, self.version), future[:-1]))
+
+
+def actions_in(*namespaces: Mapping[str, Any]) -> dict[str, Callable[..., Any]]:
+    """The table of actions in these modules' globals: each public function declared to return a page's state."""
+    public = {name: each for found in namespaces for name, each in found.items() if isfunction(each) and name[0] != "_"}
+    returns = {name: each.__annotations__.get("return") for name, each in public.items()}
+    return {name: public[name] for name, kind in returns.items() if isclass(kind) and issubclass(kind, PageState)}

@@ -1,4 +1,4 @@
-"""The page's colours and controls. palette.css is the one place where the colours are set."""
+"""The theme: the palette, which only palette.css sets, and Panel's select styled with it."""
 
 import panel as pn
 

@@ -14,7 +14,7 @@ from xograph.internal.series import (
 from xograph.internal.solving import totals_withheld
 
 from ..formatting import number_text
-from ..shell.markup import Child, Element, button, buttons, entry, hint, menu, notices, row, slider, tag
+from ..shell.markup import Child, Element, button, buttons, dropdown, entry, hint, notices, row, slider, tag
 from .descriptions import description, parameter_label
 from .plots import step_words
 from .slider_steps import nearest_index, slider_values
@@ -30,7 +30,7 @@ def controls(study: Study, estimates: Estimates) -> list[Child]:
     return [
         tag(
             "div.controls.single",
-            menu("Model", {name: description(name).title for name in KINDS}, study.form.kind, "model"),
+            dropdown("Model", {name: description(name).title for name in KINDS}, study.form.kind, "model"),
         ),
         hint(description(study.form.kind).about),
         tag("div.controls", *(_setting(study, name) for name in kind.settings)) if kind.settings else None,
@@ -52,7 +52,9 @@ def _setting(study: Study, name: str) -> Element:
         words = f"Period, in {study.series.clock.unit}s" if study.series.clock.unit else "Period"
         return tag("label", tag("span", words), entry(None, "Period", f"{form.period:.7g}", "setting", name))
     most = most_harmonics(form.period, line) if name == "harmonics" else MAX_ORDER
-    return menu(name.title(), {str(k): str(k) for k in range(1, most + 1)}, str(getattr(form, name)), "setting", name)
+    return dropdown(
+        name.title(), {str(k): str(k) for k in range(1, most + 1)}, str(getattr(form, name)), "setting", name
+    )
 
 
 def _levels(study: Study) -> list[Child]:

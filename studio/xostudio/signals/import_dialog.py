@@ -6,7 +6,7 @@ from xograph.internal.support import counted
 
 from ..formatting import shortened
 from ..readers.choices import Question, TablePreview
-from ..shell.markup import Child, Element, button, buttons, hint, menu, table, tag
+from ..shell.markup import Child, Element, button, buttons, dropdown, hint, table, tag
 
 MOST_BUTTONS = 12
 _LABELS = {
@@ -53,13 +53,13 @@ def _question(question: Question) -> list[Child]:
     if len(question.options) > MOST_BUTTONS:
         return [
             heading,
-            tag("div.controls", menu(_LABELS[question.key], {"": "Choose…", **question.options}, "", *action)),
+            tag("div.controls", dropdown(_LABELS[question.key], {"": "Choose…", **question.options}, "", *action)),
         ]
     return [heading, buttons(*(button(shortened(words, 48), *action, key) for key, words in question.options.items()))]
 
 
 def _menus(questions: Sequence[Question]) -> Child:
-    menus = [menu(_LABELS[each.key], each.options, each.answer or "", "choose", each.key) for each in questions]
+    menus = [dropdown(_LABELS[each.key], each.options, each.answer or "", "choose", each.key) for each in questions]
     return tag("div.controls", *menus) if menus else None
 
 

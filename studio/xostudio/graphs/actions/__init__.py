@@ -1,6 +1,6 @@
 """The actions of the graphs page. Each takes the state and the browser's arguments, and returns the next state."""
 
-from . import bookmarks, edits, example_controls, files, lessons, navigation
-from .registry import ACTIONS
+from ...shell.state import actions_in
+from . import bookmarks, edits, files, lessons, navigation
 
-__all__ = ["ACTIONS", "bookmarks", "edits", "example_controls", "files", "lessons", "navigation"]
+ACTIONS = actions_in(*map(vars, (bookmarks, edits, files, lessons, navigation)))

@@ -14,7 +14,6 @@ from ..lessons.changes import solved_again
 from ..lessons.context import own_work
 from ..state import TABS, GraphState
 from .lessons import MOST_SAID, turn_to
-from .registry import action
 
 
 def open_work(state: GraphState) -> dict[str, Any]:
@@ -40,17 +39,16 @@ def bookmark(state: GraphState) -> dict[str, Any]:
     }
 
 
-@action
 def resume(state: GraphState, mark: Any, step: Any) -> GraphState:
     """A bookmark of another model, and whatever in it does not fit this one, is passed over."""
     if not isinstance(mark, dict) or mark.get("of") != _identity(state.solved.document):
         return state
-    state = replace(state, reading=_reading(state.solved.document, mark))
+    state = replace(state, reading=_progress(state.solved.document, mark))
     view = marks.checked(mark.get("view", {}), marks.ON_MODELS, "The place that the browser kept")
     challenge = state.paragraph is not None and state.paragraph.kind == "challenge"
-    state = state if challenge else _set(state, view)
+    state = state if challenge else _with_view(state, view)
     state = turn_to(state, state.reading.place) if state.paragraph else state
-    state = _set(state, view) if challenge else state
+    state = _with_view(state, view) if challenge else state
     tab = mark["tab"] if mark.get("tab") in TABS else state.tab
     state = replace(state, tab=tab, tuned=mark.get("tuned") is True).with_effects(plot=None)  # the address has the plot
     return state.at(min(max(step, 0), len(state.solved.animation.frames) - 1) if type(step) is int else 0)
@@ -60,7 +58,7 @@ def _identity(document: Document) -> str:
     return f"{document.example or document.work} {crc32(document.lesson_text.encode())}"
 
 
-def _reading(document: Document, mark: dict[str, Any]) -> LessonProgress:
+def _progress(document: Document, mark: dict[str, Any]) -> LessonProgress:
     kinds = [paragraph.kind for paragraph in document.lesson.paragraphs]
 
     def kind(place: object) -> str | None:
@@ -82,7 +80,7 @@ def _reading(document: Document, mark: dict[str, Any]) -> LessonProgress:
     )
 
 
-def _set(state: GraphState, view: dict[str, Any]) -> GraphState:
+def _with_view(state: GraphState, view: dict[str, Any]) -> GraphState:
     """An example's controls and toolbar. A file holds its own."""
     document, settings = state.solved.document, state.solved.settings
     if document.example is None:

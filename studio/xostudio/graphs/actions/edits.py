@@ -10,67 +10,56 @@ from xograph import ModelError
 from xograph.internal.support import quote
 from xograph.internal.validation import checked_text
 
+from ..documents.example_controls import with_control
 from ..editing import aggregation, drawing, fields, kinds, simulation, tables, templates
 from ..editing.sketch import Key, Point, Relation, TableNode, names_of
 from ..state import GraphState
-from .registry import action
 
 
-@action
 def add_variable(state: GraphState, at: Point) -> GraphState:
     return _drawn(state, drawing.add_variable(state.sketch, at))
 
 
-@action
 def add_observation(state: GraphState, at: Point) -> GraphState:
     """Of the selected variables, if there are any."""
     variables = names_of(state.selection, "x")
     return _drawn(state, drawing.add_observation(state.sketch, None if variables else at, variables, state.known))
 
 
-@action
 def branch(state: GraphState, key: Key, at: Point) -> GraphState:
     return _drawn(state, drawing.branch(state.sketch, key, at, state.known))
 
 
-@action
 def connect(state: GraphState, keys: list[Key]) -> GraphState:
     return _drawn(state, drawing.connect(state.sketch, keys, state.known))
 
 
-@action
 def disconnect(state: GraphState, variable: str, observation: str) -> GraphState:
     return state.edited(drawing.disconnect(state.sketch, variable, observation))
 
 
-@action
 def move(state: GraphState, places: dict[Key, Point]) -> GraphState:
     return state.edited(drawing.move(state.sketch, places))
 
 
-@action
 def tidy(state: GraphState) -> GraphState:
     places = dict(zip(state.sketch.nodes, state.solved.document.tidy_points().tolist(), strict=True))
     return move(state, places).at(0).with_effects(fit=True)
 
 
-@action
 def delete(state: GraphState) -> GraphState:
     return state.edited(drawing.delete(state.sketch, state.selection)).at(0) if state.selection else state
 
 
-@action
 def duplicate(state: GraphState) -> GraphState:
     return _drawn(state, drawing.duplicate(state.sketch, state.selection)).with_effects(fit=len(state.selection) > 1)
 
 
-@action
 def stamp(state: GraphState, kind: str, size: str) -> GraphState:
     sketch, made = templates.add_template(state.sketch, kind, size)
     return _drawn(state, (sketch, made if state.sketch.nodes else [])).with_effects(fit=True)
 
 
-@action
 def rename(state: GraphState, key: Key, name: str) -> GraphState:
     (sketch, made), settings = drawing.rename(state.sketch, key, name), state.solved.settings
     root = made[0][2:] if settings.root == key[2:] else settings.root
@@ -78,86 +67,70 @@ def rename(state: GraphState, key: Key, name: str) -> GraphState:
     return replace(state.edited(sketch, replace(settings, root=root)).selecting(selection), renaming=0)
 
 
-@action
 def annotate(state: GraphState, key: Key, text: str) -> GraphState:
     return state.edited(
         state.sketch.with_nodes(state.sketch[key].marked(note=checked_text(text, "The node", "note") or None))
     )
 
 
-@action
 def describe(state: GraphState, part: str, text: str) -> GraphState:
     return state.edited(replace(state.sketch, title=text) if part == "title" else replace(state.sketch, note=text))
 
 
-@action
 def retype(state: GraphState, text: str) -> GraphState:
     return state.edited(xograph.loads(text)).with_effects(fit="if needed")
 
 
-@action
 def set_dim(state: GraphState, name: str, text: str) -> GraphState:
     return state.edited(fields.set_dim(state.sketch, name, text, state.known))
 
 
-@action
 def set_rows(state: GraphState, name: str, text: str) -> GraphState:
     return _each(state, [name], lambda node: fields.set_rows(node, text))
 
 
-@action
 def set_readings(state: GraphState, name: str, text: str) -> GraphState:
     return _each(state, [name], lambda node: fields.set_readings(node, text))
 
 
-@action
 def set_matrix(state: GraphState, name: str, variable: str, text: str) -> GraphState:
     return _each(state, [name], lambda node: fields.set_matrix(node, variable, text))
 
 
-@action
 def set_noise(state: GraphState, names: list[str], kind: str, text: str) -> GraphState:
     return _each(state, names, lambda node: fields.set_noise(node, kind, text))
 
 
-@action
 def restate(state: GraphState, name: str, kind: str) -> GraphState:
     return _each(state, [name], lambda node: fields.with_noise_kind(node, kind))
 
 
-@action
 def make_exact(state: GraphState, names: list[str], exact: bool) -> GraphState:
     return _each(state, names, lambda node: fields.made_exact(node, exact))
 
 
-@action
 def switch_off(state: GraphState, names: list[str], off: bool) -> GraphState:
     return state.edited(
         state.sketch.with_nodes(*(fields.switched(state.sketch.relation(name), on=not off) for name in names))
     )
 
 
-@action
 def make_finite(state: GraphState, name: str, finite: bool) -> GraphState:
     return state.edited(kinds.converted(state.sketch, name, finite))
 
 
-@action
 def set_states(state: GraphState, name: str, text: str) -> GraphState:
     return state.edited(tables.set_states(state.sketch, name, text))
 
 
-@action
 def set_table(state: GraphState, name: str, text: str) -> GraphState:
     return state.edited(state.sketch.with_nodes(tables.set_table(_table_node(state, name), text)))
 
 
-@action
 def set_weight(state: GraphState, name: str, entry: int, text: str) -> GraphState:
     return state.edited(state.sketch.with_nodes(tables.set_weight(_table_node(state, name), entry, text)))
 
 
-@action
 def pin(state: GraphState, name: str, index: int) -> GraphState:
     """Adds a reading of one component."""
     sketch, (key,) = drawing.add_observation(state.sketch, None, [name], state.known)
@@ -167,34 +140,38 @@ def pin(state: GraphState, name: str, index: int) -> GraphState:
     return _drawn(state, (sketch.with_nodes(reading), [key]))
 
 
-@action
+def tune(state: GraphState, name: str, place: str) -> GraphState:
+    old = state.solved.document
+    index = fields.whole_number(place, "The control's place", 0, 9999)
+    new, settings = with_control(old, state.solved.settings, name, index)
+    if new is old and settings == state.solved.settings:
+        return state
+    moved = replace(state.revised(new, settings), tuned=True)
+    return moved if new.same_graph(old) else moved.with_effects(fit=True)
+
+
 def simulate(state: GraphState, seed: str) -> GraphState:
     if not state.sketch.variables:
         raise ModelError("There is nothing to simulate. Draw a graph first.")
     return state.edited(simulation.simulated(state.sketch, seed))
 
 
-@action
 def unsimulate(state: GraphState) -> GraphState:
     return state.edited(simulation.measured(state.sketch))
 
 
-@action
 def merge(state: GraphState) -> GraphState:
     return replace(state.edited(aggregation.merge(state.sketch, state.selection)).at(0), tab="Structure")
 
 
-@action
 def add_fill_edge(state: GraphState) -> GraphState:
     return replace(state.edited(aggregation.add_fill_edge(state.sketch, state.selection)).at(0), tab="Structure")
 
 
-@action
 def merge_fill_edges(state: GraphState) -> GraphState:
     return state.edited(aggregation.merge_fill_edges(state.sketch)).at(0)
 
 
-@action
 def split(state: GraphState) -> GraphState:
     return state.edited(aggregation.split(state.sketch, state.selection)).at(0)
 

@@ -16,26 +16,21 @@ from ..exports.picture import tikz_of
 from ..exports.script import python_script
 from ..exports.table import estimates_csv
 from ..state import GraphState
-from .registry import action
 
 
-@action
 def open_example(state: GraphState, name: str) -> GraphState:
     return state.opening(state.gallery.solved(name))
 
 
-@action
 def open_file(state: GraphState, name: str, data: bytes) -> GraphState:
     return state.opening(*opened(shortened(name, 60), xograph.loads(data)))
 
 
-@action
 def open_link(state: GraphState, code: str) -> GraphState:
     with _explained("The link was not opened."):
         return state.opening(*opened("A shared model", linked_model(code)))
 
 
-@action
 def open_stored(state: GraphState, work: str, name: str, text: str, step: int, on_arrival: bool) -> GraphState:
     """Work that the browser has stored."""
     with _explained("Your earlier work was not opened."):
@@ -45,17 +40,14 @@ def open_stored(state: GraphState, work: str, name: str, text: str, step: int, o
     return replace(restored, history=state.history) if on_arrival else restored
 
 
-@action
 def save(state: GraphState) -> GraphState:
     return _download(state, ".json", file_text(state.solved))
 
 
-@action
 def share(state: GraphState) -> GraphState:
     return state.with_effects(link={"code": link_code(state.solved, state.position)})
 
 
-@action
 def export(state: GraphState, kind: str) -> GraphState:
     """The browser makes SVG and PNG itself, from what is on the canvas."""
     solved, settings, model = state.solved, state.solved.settings, state.solved.document.model

@@ -10,16 +10,13 @@ from ...readers.combination import read_combination, written
 from ..documents.solved import BY_HAND, solve_document
 from ..editing.sketch import Key, Variable
 from ..state import TABS, GraphState
-from .registry import action
 
 
-@action
 def tab(state: GraphState, name: str) -> GraphState:
     state = replace(state, tab=name if name in TABS else state.tab, renaming=0)
     return _asking(state) if name == "Question" else state
 
 
-@action
 def select(state: GraphState, keys: list[Key], on_canvas: int = 0) -> GraphState:
     """The canvas numbers its own selections from 1. It has shown them already, and may have a newer one by now."""
     chosen = replace(state.selecting(keys), renaming=0)
@@ -32,7 +29,6 @@ def select(state: GraphState, keys: list[Key], on_canvas: int = 0) -> GraphState
     return replace(chosen, effects={}, selections=on_canvas) if on_canvas else chosen
 
 
-@action
 def pick(state: GraphState, nodes: list[int], keys: list[Key], number: int = 1) -> GraphState:
     """A click in the tree, on a node or a message."""
     chosen = select(state, keys, number)
@@ -41,28 +37,24 @@ def pick(state: GraphState, nodes: list[int], keys: list[Key], number: int = 1) 
     return replace(chosen, picked=tuple(nodes), tab="Maths" if state.tab == "Model" or not keys else chosen.tab)
 
 
-@action
 def start_renaming(state: GraphState) -> GraphState:
     if len(state.selection) != 1:
         raise ModelError("Renaming takes one node. Click it first.")
     return replace(state, tab="Inspect", renaming=state.renaming + 1)
 
 
-@action
 def ask(state: GraphState, text: str) -> GraphState:
     if text.strip():
         read_combination(text, state.solved.document.model)
     return replace(state, tab="Question", question=text.strip())
 
 
-@action
 def pair(state: GraphState, axis: int, text: str) -> GraphState:
     if text.strip():
         read_combination(text, state.solved.document.model)
     return replace(state, pair=(state.pair[0], text.strip()) if axis else (text.strip(), state.pair[1]))
 
 
-@action
 def ask_about(state: GraphState, number: int, index: int, also: bool) -> GraphState:
     """A click on an estimate in the plot. With Shift it is paired with the one before."""
     if not 0 <= number < state.solved.document.graph.variables:
@@ -78,17 +70,14 @@ def ask_about(state: GraphState, number: int, index: int, also: bool) -> GraphSt
     return replace(state.selecting([node.key]), tab="Question", question=text, pair=("", ""))
 
 
-@action
 def show_direction(state: GraphState, number: int) -> GraphState:
     return replace(state, direction=max(number, 0))
 
 
-@action
 def hint(state: GraphState) -> GraphState:
     return replace(state.selecting(state.solved.document.aggregation.hint()), hinted=True).at(0)
 
 
-@action
 def change(state: GraphState, changes: dict[str, Any]) -> GraphState:
     """Another strategy, smoother or root."""
     document, settings = state.solved.document, replace(state.solved.settings, **changes, sent=())
@@ -99,7 +88,6 @@ def change(state: GraphState, changes: dict[str, Any]) -> GraphState:
     return state.at(len(state.solved.animation.frames) - 1) if changes.get("method") == BY_HAND else state
 
 
-@action
 def sweep_by_hand(state: GraphState) -> GraphState:
     state = change(state.selecting(()), {"strategy": BY_HAND})
     stages = [frame.stage for frame in state.solved.animation.frames]
@@ -110,12 +98,10 @@ def sweep_by_hand(state: GraphState) -> GraphState:
     )
 
 
-@action
 def start_sending(state: GraphState) -> GraphState:
     return change(state, {"method": BY_HAND})
 
 
-@action
 def send(state: GraphState, source: int, target: int) -> GraphState:
     """After stepping back, it takes the place of the later messages."""
     solved, frames = state.solved, state.solved.animation.frames
