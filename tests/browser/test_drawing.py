@@ -57,7 +57,7 @@ def test_move_box_select_duplicate_delete_and_lay_out(page):
 
     click(page, "Select")
     drag(page, (still[0] - 45, still[1] - 45), (place(page, "x2")[0] + 20, place(page, "o1")[1] + 40))
-    expect(role(page, "controls")).to_contain_text("2 variables and 1 observation")
+    expect(role(page, "side-panel")).to_contain_text("2 variables and 1 observation")
     click(page, "Select")
     click(page, "Duplicate")
     expect_nodes(page, 7, 5)

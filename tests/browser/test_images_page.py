@@ -23,7 +23,7 @@ def send(page, name, data):
 
 def opened(page, name, data):
     send(page, name, data)
-    expect(role(page, "controls").locator("h2")).to_have_text(name)
+    expect(role(page, "side-panel").locator("h2")).to_have_text(name)
 
 
 def drawn(page, name):

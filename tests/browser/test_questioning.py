@@ -126,7 +126,7 @@ def test_diagnosis_on_the_graph(page, cases, tmp_path):
     upload(page, cases / "contradiction.json")
     expect(page.locator("[data-node].conflict")).to_have_count(2)
     role(page, "conflicts").get_by_role("switch").first.click()
-    expect(role(page, "controls")).to_contain_text("With everything on, the data contradict")
+    expect(role(page, "side-panel")).to_contain_text("With everything on, the data contradict")
     expect(page.locator("[data-node].conflict")).to_have_count(0)
 
     model = xograph.Model()

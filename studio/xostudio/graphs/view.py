@@ -61,11 +61,11 @@ class Player(Component):
             await self._session.refresh()
 
 
-class Tabs(Controls):
+class TabPanel(Controls):
     _esm = esm("graphs/components/tabs.js")
 
 
-class Lesson(Component):
+class LessonColumn(Component):
     lesson = param.String(doc="JSON")
 
     _esm = esm("graphs/components/lesson.js")
@@ -95,11 +95,11 @@ def page(first: GraphState) -> pn.Template:
     session = new_session(state)
     player, plot = Player(session), Plot(session)
     panels = {
-        "lesson": Lesson(session),
+        "lesson": LessonColumn(session),
         "player": player,
         "chooser": plot.chooser,
         "charts": plot.charts,
-        "side": Tabs(session),
+        "side": TabPanel(session),
     }
     styles = ["charts/marks.css", "charts/legend.css", "graphs/view.css", "player/presenting.css"]
     tools = toolbar(session, first.effects.get("resume", False), requested)

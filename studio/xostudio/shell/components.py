@@ -19,6 +19,7 @@ class Component(JSComponent):
     """A view of a session, which a script draws. A subclass names the script, and sets its parameters in `sync`.
 
     The script sends `{do: [action, ...arguments], field, live}`, and gets a `receipt` back if it adds one.
+    Panel gives the container the subclass's name as a CSS class, such as "tab-panel", which its styles may match.
     """
 
     effects: ClassVar[tuple[str, ...]] = ()  # those of a state that the script gets, as a message

@@ -104,7 +104,7 @@ export function markupIn(body, send) {
 
 /** A panel of controls. @param {{ model: PanelModel<{ markup: string }> }} component */
 export function render({ model }) {
-  const body = html("div", { class: "content", "data-role": "controls" });
+  const body = html("div", { class: "content", "data-role": "side-panel" });
   const draw = () => fill(JSON.parse(model.markup));
   const fill = markupIn(body, connect(model, ["markup"], draw));
   draw();

@@ -9,7 +9,7 @@ const PEEK = 24; // pixels of a note below the figures, which show that there is
 /** @param {{ model: PanelModel<{ markup: string }> }} component */
 export function render({ model }) {
   const tabs = html("div", { role: "tablist" });
-  const body = html("div", { class: "content", role: "tabpanel", "data-role": "controls" });
+  const body = html("div", { class: "content", role: "tabpanel", "data-role": "side-panel" });
   const send = connect(model, ["markup"], draw);
   const fill = markupIn(body, send);
   let subject;
