@@ -79,12 +79,12 @@ class CheckedRun:
 
     @property
     def decisions(self) -> RankDecisions | None:
-        """None if the counts are withheld."""
+        """Those of the continuous part, whatever the tables allow. None if the counts are withheld."""
         found = self.outcome
         return (
             None
             if isnan(found.chi_square)
-            else RankDecisions(found.consistent, found.dof, found.parity_checks, self.run.margin)
+            else RankDecisions(self.run.outcome.consistent, found.dof, found.parity_checks, self.run.margin)
         )
 
 
