@@ -56,11 +56,11 @@ class Student:
     async def step(self):
         if self.maths and json.loads(self.talker.values["markup"])["tab"] != "Maths":
             await self.talker.do("tab", "Maths")
-        frames = len(json.loads(self.talker.values["animation"])["animation"]["frames"])
+        frames = len(json.loads(self.talker.values["animation"])["frames"])
         for _ in range(self.rng.randint(1, 4)):
             self.position = (self.position + 1) % frames
             with timed("a step, with Maths open" if self.maths else "a step"):
-                drawn = self.talker.change("markup")
+                drawn = self.talker.change("lesson")  # it holds the step, so it changes even if the tab does not
                 await self.talker.set("position", self.position)
                 if self.maths:
                     await drawn
@@ -73,22 +73,24 @@ class Student:
             for live in True, True, False:
                 with timed("a slider"):
                     await self.talker.do("tune", name, str(self.rng.randrange(len(values))), field=name, live=live)
-            self._follow()
+            await self._follow()
 
     async def edit(self):
         with timed("an edit"):
             await self.talker.do("add_variable", [self.rng.uniform(0, 500), self.rng.uniform(0, 500)])
         self.edited = True
-        self._follow()
+        await self._follow()
 
     async def open(self):
         self.example, self.edited = self.rng.choice(list(EXAMPLES)), False
         with timed("opening an example"):
             await self.talker.do("open_example", self.example)
-        self._follow()
+        await self._follow()
 
-    def _follow(self):
-        self.position = json.loads(self.talker.values["animation"])["start"]
+    async def _follow(self):
+        """As the player does, it goes to the server's step and reports that."""
+        self.position = json.loads(self.talker.values["lesson"])["step"]
+        await self.talker.set("position", self.position)
 
 
 class Restorer:
@@ -140,7 +142,7 @@ async def measure(server, seconds):
 
 def main():
     seconds = min(float(sys.argv[1]) if len(sys.argv) > 1 else 60, LONGEST)
-    subprocess.run([sys.executable, "-c", "from xostudio.server.warming import exercise; exercise()"], check=True)
+    subprocess.run([sys.executable, "-c", "from xostudio.server.precompile import exercise; exercise()"], check=True)
     with studio("--no-browser") as server:
         sizes = asyncio.run(measure(server, seconds))
     times["all steps"] = times["a step"] + times["a step, with Maths open"]

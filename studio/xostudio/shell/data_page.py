@@ -35,7 +35,7 @@ class DataMenu(Menu):
 
 def data_page(session: Session, menu: DataMenu, plots: Any, style: str = "") -> pn.Template:
     """`style` is CSS for the page's own markup in the controls."""
-    menu.styles = {"flex": "1"}
+    menu.styles = {"flex": "1 1 20rem"}  # on a phone it takes its own row
     samples = action_select(session, "Sample", 15, _samples, lambda name: ("open_sample", name))
     return frame(session, [samples, menu], {"plots": plots, "controls": Controls(session, stylesheets=[style])})
 
