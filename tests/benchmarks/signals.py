@@ -27,6 +27,7 @@ SLIDE = """async (slider, [plots, place]) => {
     slider.value = place;
     slider.dispatchEvent(new Event("change", { bubbles: true }));
     while (plots.scene.picture === before) await new Promise((done) => setTimeout(done, 2));
+    await new Promise((done) => setTimeout(done));
     await Promise.all(plots.scene.figures.map(({ view }) => view.ready)); // once Bokeh has drawn
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return performance.now() - began;

@@ -32,7 +32,7 @@ TOUR = """async () => {
     for (const option of chooser.options) {
         option.selected = true;
         chooser.dispatchEvent(new Event("change"));
-        while (document.querySelector("xo-view").figures.some(({ view }) => !view)) await new Promise(requestAnimationFrame);
+        while (document.querySelector("xo-view").figures.some(({ view }) => view?.model.hold_render ?? true)) await new Promise(requestAnimationFrame);
         marks.push(ROWS.length);
     }
     for (let k = 0; k < 40; k++) dispatchEvent(new CustomEvent("xograph-turn", { detail: 1 }));

@@ -117,7 +117,7 @@ def test_co2_by_touch_and_a_long_file_of_ones_own(page, tmp_path):
 
     click(page, "Zoom")
     swipe("1969-01-01", "1971-01-01", "1972-01-01")
-    expect_words(page, "Jul 1970")
+    expect_words(page, "Jan 1970", "Jan 1971")
     page.touchscreen.tap(*spot(page, 2 * 86_400_000, 325))
     expect(role(page, "readout")).to_contain_text(re.compile(r"1970-01-03 reading 324\.7 smoothed 324\.\d\d ± 0\.14"))
     click(page, "Hide")

@@ -64,7 +64,7 @@ export class Figure {
   /** Keeps the user's zoom. @param {Mark[]} marks */
   draw(marks) {
     this.marks = marks;
-    if (this.view) this.#fill();
+    if (this.view) this.#changing();
   }
 
   /** The plot's frame in pixels from `origin`, with the scales `X` and `Y` and their inverses. @param {{left: number, top: number}} origin */
@@ -91,10 +91,11 @@ export class Figure {
     if (this.view && this.view.model.min_border_left !== pixels) this.#changing().min_border_left = pixels;
   }
 
-  // Bokeh paints at once on some changes, which is slow, and fails while it is taking in new data. So it waits for all.
+  // Bokeh paints at once on some changes, and fails if it paints or gets data while still taking in the last. So all
+  // the changes of one task are drawn together, after it.
   #changing() {
     const plot = this.view.model;
-    if (!plot.hold_render) setTimeout(() => plot.setv({ hold_render: false }));
+    if (!plot.hold_render) setTimeout(() => this.view && this.#fill());
     plot.hold_render = true;
     return plot;
   }
@@ -123,7 +124,6 @@ export class Figure {
     this.everyLabel = new Bokeh.Models.AllLabels();
     this.view = view;
     this.#update();
-    this.element.classList.add("drawn");
     laidOut?.();
   }
 
@@ -144,7 +144,6 @@ export class Figure {
     plot.center.find((each) => each.dimension === 1).setv({ visible: grid, grid_line_color: line });
     plot.renderers.find(({ name }) => name === "text").glyph.setv({ text_font: this.font, text_font_size: `${0.92 * em}px` });
     plot.renderers.find(({ name }) => name === "dots").level = dense ? "underlay" : "glyph";
-    this.#fill();
   }
 
   #setAxis(axis, k) {
@@ -177,7 +176,7 @@ export class Figure {
     const [low, high] = this.axes.ranges[1];
     const near = (y) => clamp(y, low - 1e4 * (high - low), high + 1e4 * (high - low)); // or the canvas would not fill it
     const marks = this.marks.map((mark) => (mark.kind === "arrow" ? this.#arrow(mark) : mark));
-    for (const { name: kind, tags, glyph, data_source: source } of this.#changing().renderers.filter(({ tags }) => tags.length)) {
+    for (const { name: kind, tags, glyph, data_source: source } of this.view.model.renderers.filter(({ tags }) => tags.length)) {
       const data = { [glyph.x ? "x" : "xs"]: [], [glyph.x ? "y" : "ys"]: [], text: [], name: [], colour: [], opacity: [], size: [] };
       const [across, up] = Object.values(data);
       for (const { x, y, texts, name = "", colour, opacity, scale = kind === "dots" ? dotScale(x.length) : 1 } of marks.filter((mark) => mark.kind === kind)) {
@@ -198,6 +197,8 @@ export class Figure {
       source.data = data;
     }
     if (this.#hovered) this.#hover(true);
+    this.view.model.hold_render = false;
+    this.element.classList.add("drawn");
   }
 
   #arrow(mark) {
