@@ -39,6 +39,7 @@ export class Figure {
   /** @type {Mark[]} */ marks = [];
   #watchers = [new ResizeObserver(() => this.#resized()), new MutationObserver(() => this.#update())];
   #listening = new AbortController();
+  #nextTask = new MessageChannel();
   #embedding = null;
   #refits = 0;
   em = 14; // the size of the type, in pixels
@@ -49,6 +50,7 @@ export class Figure {
   /** @param {{tools?: string[], tapped?: (event: any) => void, laidOut?: () => void}} options `tools` names those of Bokeh's to keep. */
   constructor(options = {}) {
     this.options = options;
+    this.#nextTask.port1.onmessage = () => this.#fill();
     this.#watchers[0].observe(this.element);
     this.#watchers[1].observe(document.documentElement, { attributeFilter: ["data-theme"] });
     systemDark.addEventListener("change", () => this.#update(), { signal: this.#listening.signal });
@@ -80,6 +82,7 @@ export class Figure {
   async remove() {
     for (const watcher of this.#watchers) watcher.disconnect();
     this.#listening.abort();
+    this.#nextTask.port1.close();
     this.element.remove();
     await this.#embedding;
     if (this.view) Bokeh.documents.splice(Bokeh.documents.indexOf(this.view.model.document), 1)[0].views_manager.clear();
@@ -95,7 +98,7 @@ export class Figure {
   // the changes of one task are drawn together, after it.
   #changing() {
     const plot = this.view.model;
-    if (!plot.hold_render) setTimeout(() => this.view && this.#fill());
+    if (!plot.hold_render) this.#nextTask.port2.postMessage(null);
     plot.hold_render = true;
     return plot;
   }
