@@ -26,12 +26,11 @@ SLIDE = """async (slider, [plots, place]) => {
     const [before, began] = [plots.scene.picture, performance.now()];
     slider.value = place;
     slider.dispatchEvent(new Event("change", { bubbles: true }));
-    while (plots.scene.picture === before) await new Promise((done) => setTimeout(done, 2));
-    await new Promise((done) => setTimeout(done));
-    await Promise.all(plots.scene.figures.map(({ view }) => view.ready)); // once Bokeh has drawn
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const painted = ({ view }) => new Promise((done) => view.repainted.connect(() => plots.scene.picture !== before && done()));
+    await Promise.all(plots.scene.figures.map(painted));
+    await new Promise((done) => setTimeout(done)); // Bokeh paints within a frame, which ends before this
     return performance.now() - began;
-}"""
+}"""  # noqa: E501
 
 
 def slides(page, label, sliders):
