@@ -100,7 +100,7 @@ def test_a_folder_imports_only_those_above_it(package):
 @pytest.mark.parametrize("package", ORDERS)
 def test_the_manual_gives_the_folders_in_that_order(package):
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    section = page.partition(f"## `{FOLDERS[package].name}/{package}`")[2].partition("\n## ")[0]
+    section = page.partition(f"## `{FOLDERS[package].name}/{package}`")[2].partition("\n#")[0]
     named = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|(.*?)\|", section, re.MULTILINE)))
     rank, folders = ranks(package), {part_of(name) for name in modules(package) if name.count(".") > 1}
     assert folders <= set(named)
