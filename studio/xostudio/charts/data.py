@@ -1,6 +1,6 @@
 """A view as the plain data that view.js draws."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,13 +24,10 @@ def view_json(
         return style | times | {"x": _listed(mark.x), "y": _listed(mark.y), "texts": list(mark.texts)}
 
     def chart_data(chart: Chart) -> Data:
-        ticks = (
-            each and sorted((float(at), text) for at, text in each.items()) for each in (chart.x_ticks, chart.y_ticks)
-        )
         return {
             "marks": list(map(mark_data, chart.marks)),
             "labels": (chart.x_label, chart.y_label),
-            "ticks": [None if each is None else list(each) for each in ticks],
+            "ticks": [_ticks(chart.x_ticks), _ticks(chart.y_ticks)],
             "ranges": [each and _listed(each) for each in (chart.x_range, chart.y_range)],
             "grid": chart.grid,
             "square": chart.square,
@@ -47,6 +44,11 @@ def view_json(
 def describe_axes(x_label: str, y_label: str) -> str:
     named = " against ".join(shortened(label, 50) for label in (y_label, x_label) if label)
     return f" ({named})" if named else ""
+
+
+def _ticks(ticks: Mapping[float, str] | None) -> list[tuple[float, str]] | None:
+    """In ascending order, which Bokeh's test for overlapping labels assumes."""
+    return None if ticks is None else sorted((float(at), text) for at, text in ticks.items())
 
 
 def _listed(values: ArrayLike) -> list[float | None]:
